@@ -1,0 +1,63 @@
+using System.Globalization;
+using PfmSharp.Cli.Reporting;
+using PfmSharp.Core.Voxels;
+
+namespace PfmSharp.Cli.CommandLine;
+
+/// <summary>What a running command is given.</summary>
+internal sealed class CommandContext
+{
+    private const int MostJobs = 4096;
+
+    public CommandContext(Arguments arguments, IReadOnlyList<string> words, Terminal terminal, CancellationToken cancellation)
+    {
+        Arguments = arguments;
+        Words = words;
+        Terminal = terminal;
+        Cancellation = cancellation;
+        Jobs = arguments.Integer(CommonFlags.Jobs, 1, MostJobs) ?? AvailableCores();
+        Log = new Log(terminal, arguments.Integer(CommonFlags.Verbosity, 0) ?? 1) { ProgressLines = arguments.Integer(CommonFlags.Segments, 1) ?? 10 };
+    }
+
+    public static string Version => typeof(CommandContext).Assembly.GetName().Version!.ToString(3);
+
+    public Arguments Arguments { get; }
+
+    /// <summary>Everything after <c>pfm</c>, the subcommand included.</summary>
+    public IReadOnlyList<string> Words { get; }
+
+    /// <summary>The command as a POSIX shell would need it typed.</summary>
+    public string CommandLine => "pfm " + ShellWords.Join(Words);
+
+    public Terminal Terminal { get; }
+
+    /// <summary>Standard output, for results alone.</summary>
+    public TextWriter Out => Terminal.Out;
+
+    public Log Log { get; }
+
+    /// <summary>From <c>-jobs</c>, or the cores available. A command with a flag of its own for this may set it.</summary>
+    public int Jobs { get; set; }
+
+    public bool Overwrite => Arguments.Has(CommonFlags.Overwrite);
+
+    /// <summary>Cancelled by Ctrl-C, SIGTERM and SIGHUP.</summary>
+    public CancellationToken Cancellation { get; }
+
+    public VoxelLoop Loop(Progress? progress = null) => new(Jobs, progress is null ? null : progress.Advance, Cancellation);
+
+    private static int AvailableCores()
+    {
+        // The runtime has already applied the affinity mask and the cgroup limit.
+        int cores = Environment.ProcessorCount;
+        foreach (string name in (string[])["SLURM_CPUS_PER_TASK", "OMP_NUM_THREADS"])
+        {
+            if (int.TryParse(Environment.GetEnvironmentVariable(name)?.Split(',')[0], CultureInfo.InvariantCulture, out int limit) && limit > 0)
+            {
+                cores = Math.Min(cores, limit);
+            }
+        }
+
+        return cores;
+    }
+}

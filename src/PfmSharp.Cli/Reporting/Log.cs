@@ -1,0 +1,82 @@
+using System.Diagnostics;
+
+namespace PfmSharp.Cli.Reporting;
+
+/// <summary>Messages on standard error, one line each. Any thread may write.</summary>
+internal sealed class Log(Terminal terminal, int verbosity)
+{
+    private readonly Lock gate = new();
+    private readonly List<string> warnings = [];
+    private readonly long started = Stopwatch.GetTimestamp();
+    private int barLength;
+
+    /// <summary>How many lines a <see cref="Progress"/> prints where it cannot draw a bar; 0 shows no progress at all.</summary>
+    public int ProgressLines { get; set; } = 10;
+
+    /// <summary>Also told every line, whatever the verbosity, for a log file.</summary>
+    public Action<string>? Copy { get; set; }
+
+    /// <summary>The warnings so far, for sidecars and reports.</summary>
+    public IReadOnlyList<string> Warnings => warnings;
+
+    public TimeSpan Elapsed => Stopwatch.GetElapsedTime(started);
+
+    /// <summary>A number with its noun: "1 voxel", "9,035 voxels".</summary>
+    public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 || noun == "series" ? "" : "s")}";
+
+    public void Info(string message) => Write(message, level: 1);
+
+    public void Detail(string message) => Write(message, level: 2);
+
+    public void Error(string message) => Write("error: " + message, level: 0);
+
+    /// <summary>Shown at every verbosity, since a warning bears on the numbers; and once, however often it is raised.</summary>
+    public void Warn(string message)
+    {
+        lock (gate)
+        {
+            if (!warnings.Contains(message))
+            {
+                warnings.Add(message);
+                Write("warning: " + message, level: 0);
+            }
+        }
+    }
+
+    /// <param name="label">Such as "fitting".</param>
+    /// <param name="total">The items that <see cref="Progress.Advance"/> will be told of.</param>
+    public Progress Progress(string label, long total) => new(this, label, total, verbosity > 0 ? ProgressLines : 0, terminal.Interactive);
+
+    /// <summary>Replaces the line that the bar stands on; an empty text clears it.</summary>
+    public void DrawBar(string text)
+    {
+        lock (gate)
+        {
+            if (barLength > 0 || text.Length > 0)
+            {
+                terminal.Error.Write($"\r{text.PadRight(barLength)}\r");
+                barLength = text.Length;
+            }
+        }
+    }
+
+    private void Write(string message, int level)
+    {
+        // File names and labels may hold control characters, which must not reach the screen as commands.
+        char[] line = message.ToCharArray();
+        for (int i = 0; i < line.Length; i++)
+        {
+            line[i] = char.IsControl(line[i]) ? ' ' : line[i];
+        }
+
+        lock (gate)
+        {
+            Copy?.Invoke(new string(line));
+            if (verbosity >= level)
+            {
+                DrawBar("");
+                terminal.Error.WriteLine("pfm: " + new string(line));
+            }
+        }
+    }
+}
