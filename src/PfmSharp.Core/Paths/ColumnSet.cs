@@ -1,0 +1,58 @@
+using System.Numerics;
+
+namespace PfmSharp.Core.Paths;
+
+/// <summary>A set of columns, one bit each.</summary>
+internal sealed class ColumnSet(int capacity)
+{
+    private const int WordBits = 32;
+
+    private readonly uint[] words = new uint[(capacity + WordBits - 1) / WordBits];
+
+    public int Count { get; private set; }
+
+    public bool Contains(int column) => (words[(uint)column / WordBits] & (1u << column)) != 0;
+
+    /// <summary>The members among the 32 columns of a block, as bits.</summary>
+    public uint InBlock(int block) => words[block];
+
+    public void Add(int column)
+    {
+        Count += Contains(column) ? 0 : 1;
+        words[(uint)column / WordBits] |= 1u << column;
+    }
+
+    public void Remove(int column)
+    {
+        Count -= Contains(column) ? 1 : 0;
+        words[(uint)column / WordBits] &= ~(1u << column);
+    }
+
+    public void Clear()
+    {
+        Array.Clear(words);
+        Count = 0;
+    }
+
+    /// <summary>Becomes a copy of a set of the same capacity.</summary>
+    public void CopyFrom(ColumnSet other)
+    {
+        other.words.AsSpan().CopyTo(words);
+        Count = other.Count;
+    }
+
+    /// <summary>Writes the members in rising order, and gives the part of the buffer that they fill.</summary>
+    public Span<int> List(Span<int> buffer)
+    {
+        int count = 0;
+        for (int word = 0; word < words.Length; word++)
+        {
+            for (uint bits = words[word]; bits != 0; bits &= bits - 1)
+            {
+                buffer[count++] = (word * WordBits) + BitOperations.TrailingZeroCount(bits);
+            }
+        }
+
+        return buffer[..count];
+    }
+}

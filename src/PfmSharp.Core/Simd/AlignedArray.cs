@@ -1,0 +1,34 @@
+namespace PfmSharp.Core.Simd;
+
+/// <summary>Zeroed doubles that start on a cache line and never move, so that kernels may hold pointers to them. The collector frees them.</summary>
+internal readonly unsafe struct AlignedArray
+{
+    private const int LineBytes = 64;
+
+    private readonly double[] storage;
+
+    public AlignedArray(int length)
+    {
+        storage = GC.AllocateArray<double>(checked(length + (2 * LineBytes / sizeof(double))), pinned: true);
+        Length = length;
+        fixed (double* first = storage)
+        {
+            Start = (double*)(((nuint)first + LineBytes - 1) & ~(nuint)(LineBytes - 1));
+        }
+    }
+
+    public int Length { get; }
+
+    public double* Start { get; }
+
+    public Span<double> Span => new(Start, Length);
+
+    public ref double this[int index]
+    {
+        get
+        {
+            System.Diagnostics.Debug.Assert((uint)index < Length, "The index is outside the array.");
+            return ref Start[index];
+        }
+    }
+}
