@@ -15,6 +15,7 @@ namespace PfmSharp.Core.Regression;
 internal sealed class BandedGram
 {
     private readonly double[] rows;
+    private readonly double[] samples;
     private readonly int stride;
     private int repeatedRows;
 
@@ -25,6 +26,7 @@ internal sealed class BandedGram
         ArgumentOutOfRangeException.ThrowIfLessThan(maxKernelLength, 1);
         Scans = scans;
         stride = maxKernelLength + 1;
+        samples = new double[maxKernelLength];
         rows = new double[checked(2 * maxKernelLength * stride)];
     }
 
@@ -36,6 +38,9 @@ internal sealed class BandedGram
 
     /// <summary>L, with the kernel's leading and trailing zeros.</summary>
     public int KernelLength { get; private set; }
+
+    /// <summary>A copy of h.</summary>
+    public ReadOnlySpan<double> Kernel => samples.AsSpan(0, KernelLength);
 
     /// <summary>P = N + L − 1.</summary>
     public int Columns => Scans + KernelLength - 1;
@@ -53,6 +58,7 @@ internal sealed class BandedGram
     public void Fill(ReadOnlySpan<double> kernel)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(kernel.Length, stride);
+        kernel.CopyTo(samples);
         int length = KernelLength = kernel.Length;
         HalfBand = Math.Max(0, Convolution.Support(kernel).Length - 1);
         repeatedRows = Math.Max(0, Scans - length);

@@ -1,0 +1,343 @@
+using System.Runtime.Intrinsics;
+using PfmSharp.Core.Statistics;
+using static PfmSharp.Core.Regression.Quads;
+
+namespace PfmSharp.Core.Regression;
+
+/// <summary>Solves min ‖y − Z·x‖ for one <see cref="VoxelDesign"/> after another, as the pseudo-inverse would, in time linear in the scans.</summary>
+/// <remarks>
+/// Nearly every voxel is solved by Cholesky's method on A = ZᵀZ, which loses as many digits as ‖A⁻¹‖ has. That norm is estimated along with
+/// the solution, by solving for a fixed random p too: ‖A⁻¹p‖²/(pᵀA⁻¹p) is close below it. If a few digits are lost, a step on the
+/// explicit residual restores them. If more are, or a singular value may be under the cut-off, Z is factorised by rotations instead, and
+/// inverse iteration finds the singular vectors to drop. No voxel needs a dense decomposition.
+/// </remarks>
+internal sealed class LeastSquares
+{
+    /// <summary>Up to this ‖A⁻¹‖, the first solution has about nine digits.</summary>
+    private const double NeedsNoRefinement = 1e6;
+
+    /// <summary>Up to this ‖A⁻¹‖, the variances, which are not refined, have about six digits.</summary>
+    private const double SuitsCholesky = 1e9;
+
+    /// <summary>The cut-off is at a condition of 1e14 for A; the margin is for the estimate falling short.</summary>
+    private const double SurelyRegular = 1e12;
+
+    /// <summary>The first solution from rotations has two digits at the cut-off, and each step adds six.</summary>
+    private const int RefinementsAfterRotations = 2;
+
+    private const int MaxInverseIterations = 60;
+
+    /// <summary>A direction has settled when a step turns it by less than the root of this.</summary>
+    private const double SettledSquare = 1e-20;
+
+    private const double CutOffTolerance = 1e-3;
+    private const double ConditionTolerance = 1e-7;
+
+    private readonly SharedDesign shared;
+    private readonly VoxelDesign design;
+    private readonly BorderedFactor factor = new();
+    private readonly DroppedDirections dropped = new();
+    private readonly SymmetricProduct multiply;
+    private readonly SymmetricProduct divide;
+    private readonly double[] sharedNorms;
+    private readonly double[] residual;
+    private readonly SeededRandom random = new(0);
+    private Lanczos? lanczos;
+    private double[] probe = [];
+    private double[] groups = [];
+    private double[] vector = [];
+    private double[] other = [];
+    private double[] solution = [];
+    private double smallestDropped;
+    private bool rotated;
+
+    public LeastSquares(SharedDesign shared, VoxelDesign design)
+    {
+        (this.shared, this.design, multiply, divide) = (shared, design, Multiply, Divide);
+        residual = new double[Padded(shared.Scans)];
+        sharedNorms = new double[design.BorderColumns];
+        for (int c = 0; c < sharedNorms.Length; c++)
+        {
+            sharedNorms[c] = c < shared.Rank ? shared.Basis[c].Norm : 1;
+        }
+    }
+
+    /// <summary>x, until the next call of <see cref="Solve"/>.</summary>
+    public Span<double> Solution => solution.AsSpan(0, design.Columns);
+
+    public int Rank { get; private set; }
+
+    /// <summary>Whether the pseudo-inverse dropped anything but all-zero columns.</summary>
+    public bool IsSingular => dropped.Count > 0;
+
+    /// <summary>Fits y + mean. The mean is kept apart because it is often a thousand times the rest, and its fit is known.</summary>
+    public void Solve(double[] centred, double mean)
+    {
+        Prepare();
+        design.Correlate(centred, solution);
+        design.WriteNormalMatrix(factor);
+        double inverseNorm = factor.TryFactorise(1 / SurelyRegular) ? SolveWithProbes() : double.PositiveInfinity;
+        rotated = !(inverseNorm <= SuitsCholesky);
+        if (rotated)
+        {
+            design.FactoriseByRotations(factor);
+            DropSmallSingularValues();
+            Solution.Clear();
+        }
+
+        for (int step = rotated ? 1 + RefinementsAfterRotations : inverseNorm > NeedsNoRefinement ? 1 : 0; step > 0; step--)
+        {
+            Refine(centred);
+        }
+
+        Rank = design.Columns - design.IdleColumns - dropped.Count;
+        DropConstantColumns();
+        AddConstant(Solution, mean * Math.Sqrt(shared.Scans));
+        dropped.RemoveFrom(Solution);
+    }
+
+    /// <summary>‖y + mean − Z·x‖², from the residual itself, since yᵀy − xᵀZᵀy loses a good fit to rounding.</summary>
+    public double ResidualSquares(double[] centred, double mean)
+    {
+        // The idle constant columns hand their share back to the shared ones.
+        Solution.CopyTo(vector);
+        double constant = -mean * Math.Sqrt(shared.Scans);
+        for (int v = 0; v < design.Constants.Length; v++)
+        {
+            constant += Math.Sign(design.Constants[v]) * vector[design.Events + shared.Rank + v];
+        }
+
+        AddConstant(vector, constant);
+        centred.CopyTo(residual, 0);
+        design.SubtractFit(vector, residual);
+        return Dot(residual, residual);
+    }
+
+    /// <summary>Each event's variance, for noise of variance 1.</summary>
+    public void EventVariances(Span<double> variances)
+    {
+        if (!rotated)
+        {
+            factor.InverseDiagonal(variances, groups);
+            return;
+        }
+
+        // The recurrence would carry the rounding of the largest variances into the smallest, so each gets a solve of its own.
+        for (int i = 0; i < design.Events; i++)
+        {
+            Array.Clear(vector);
+            vector[i] = 1;
+            QueueVariance(i, design.Events, IsSingular ? 0 : i & -Size, variances);
+        }
+    }
+
+    /// <summary>The variance of each combination of the border's coefficients; the rows of weights lie end to end.</summary>
+    public void BorderVariances(ReadOnlySpan<double> weights, Span<double> variances)
+    {
+        Array.Clear(vector);
+        for (int i = 0; i < variances.Length; i++)
+        {
+            weights.Slice(i * design.BorderColumns, design.BorderColumns).CopyTo(vector.AsSpan(design.Events));
+            QueueVariance(i, variances.Length, rotated ? 0 : design.Events, variances);
+            Array.Clear(vector, 0, rotated ? design.Events : 0);
+        }
+    }
+
+    /// <summary>Z's largest singular value over its smallest. Idle columns are left out.</summary>
+    public double ConditionNumber()
+    {
+        double largest = LargestSingularValue(ConditionTolerance);
+        return SharedDesign.Condition(largest, IsSingular ? smallestDropped : 1 / Math.Sqrt(LargestEigenvalue(divide, ConditionTolerance)));
+    }
+
+    private void Prepare()
+    {
+        int columns = design.Columns;
+        if (probe.Length < columns)
+        {
+            // Restarted, so that a voxel's probe does not depend on the voxels before it.
+            int room = design.Gram.Columns + design.BorderColumns;
+            (probe, vector, other, solution, groups) = (new double[room], new double[room], new double[room], new double[room], new double[room * Size]);
+            random.Restart(0);
+            random.FillNormal(probe);
+        }
+
+        dropped.Reset(columns);
+        smallestDropped = double.MaxValue;
+    }
+
+    // Returns ‖A⁻¹‖ with the shared basis scaled to norm 1, which is what limits Cholesky's accuracy; infinity if Z as it is may be singular.
+    private double SolveWithProbes()
+    {
+        (double[] groups, double[] probe, double[] solution) = (this.groups, this.probe, this.solution);
+        (int events, int columns) = (design.Events, design.Columns);
+        for (int i = 0; i < columns; i++)
+        {
+            Store(groups, i * Size, Vector256.Create(solution[i], probe[i], probe[i] * (i < events ? 1 : sharedNorms[i - events]), 0));
+        }
+
+        factor.Solve(groups);
+        Vector256<double> squares = default, products = default;
+        for (int i = 0; i < columns; i++)
+        {
+            Vector256<double> group = Load(groups, i * Size);
+            solution[i] = group[0];
+            group = i < events ? group : group * Vector256.Create(1, 1, sharedNorms[i - events], 1);
+            squares += group * group;
+            products += group * probe[i];
+        }
+
+        Vector256<double> norms = Vector256.Abs(squares / products);
+        return norms[1] * design.EigenvalueBound(shared.LhsCount) <= SurelyRegular ? norms[2] : double.PositiveInfinity;
+    }
+
+    private void Refine(double[] centred)
+    {
+        centred.CopyTo(residual, 0);
+        design.SubtractFit(solution, residual);
+        design.Correlate(residual, vector);
+        Divide(vector, vector);
+        for (int i = 0; i < design.Columns; i++)
+        {
+            solution[i] += vector[i];
+        }
+    }
+
+    private void DropSmallSingularValues()
+    {
+        double cutOff = SharedDesign.CutOff * Math.Sqrt(design.EigenvalueBound(shared.LhsCount));
+        random.Restart(1);
+        for (bool exact = false; dropped.Count < design.Columns; exact = true)
+        {
+            double smallest = SmallestSingularValue(cutOff);
+            cutOff = smallest < cutOff && !exact ? SharedDesign.CutOff * LargestSingularValue(CutOffTolerance) : cutOff;
+            if (!(smallest < cutOff))
+            {
+                return;
+            }
+
+            dropped.Add(vector);
+            smallestDropped = Math.Min(smallestDropped, smallest);
+        }
+    }
+
+    // Inverse iteration, which leaves the singular vector in vector. Each step multiplies a direction under the cut-off by a hundred against
+    // those ten times above it, so a value still that large after a few steps shows that there is none.
+    private double SmallestSingularValue(double cutOff)
+    {
+        const int StepsToSurface = 3;
+        int columns = design.Columns;
+        random.FillNormal(vector.AsSpan(0, columns));
+        for (int step = 0; step < MaxInverseIterations; step++)
+        {
+            Divide(vector, other);
+            double growth = SharedDesign.Normalise(other.AsSpan(0, columns), other);
+            double turn = 0;
+            for (int i = 0; i < columns; i++)
+            {
+                turn += (other[i] - vector[i]) * (other[i] - vector[i]);
+                vector[i] = other[i];
+            }
+
+            if (step >= StepsToSurface && growth * 100 * cutOff * cutOff < 1)
+            {
+                return double.PositiveInfinity;
+            }
+
+            if (turn < SettledSquare)
+            {
+                break;
+            }
+        }
+
+        Array.Clear(residual);
+        design.SubtractFit(vector, residual);
+        return Math.Sqrt(Dot(residual, residual));
+    }
+
+    // A constant voxelwise column less the shared basis' own constant is zero, and is known without a search.
+    private void DropConstantColumns()
+    {
+        for (int v = 0; v < design.Constants.Length; v++)
+        {
+            if (design.Constants[v] != 0)
+            {
+                Array.Clear(vector);
+                vector[design.Events + shared.Rank + v] = -Math.Sign(design.Constants[v]);
+                AddConstant(vector, 1);
+                dropped.Add(vector);
+                smallestDropped = 0;
+            }
+        }
+    }
+
+    private void AddConstant(Span<double> x, double norm)
+    {
+        for (int c = 0; c < design.SharedColumns; c++)
+        {
+            x[design.Events + c] += norm * shared.Basis[c].ShareOfConstant;
+        }
+    }
+
+    // The variance of bᵀx is bᵀP·A⁻¹·P·b, where P takes out the dropped directions. Takes b from vector, and solves when four are waiting.
+    private void QueueVariance(int index, int count, int firstRow, Span<double> variances)
+    {
+        int lane = index % Size;
+        dropped.RemoveFrom(vector);
+        design.ClearIdleVoxelwise(vector);
+        if (lane == 0)
+        {
+            Array.Clear(groups, firstRow * Size, (design.Columns - firstRow) * Size);
+        }
+
+        for (int i = firstRow; i < design.Columns; i++)
+        {
+            groups[(i * Size) + lane] = vector[i];
+        }
+
+        if (lane == Size - 1 || index == count - 1)
+        {
+            Vector256<double> forms = factor.InverseForm(groups, firstRow);
+            for (int i = 0; i <= lane; i++)
+            {
+                variances[index - lane + i] = forms[i];
+            }
+        }
+    }
+
+    private double LargestSingularValue(double tolerance) => Math.Sqrt(LargestEigenvalue(multiply, tolerance));
+
+    private double LargestEigenvalue(SymmetricProduct matrix, double tolerance) =>
+        (lanczos ??= new Lanczos()).LargestEigenvalue(matrix, probe.AsSpan(0, design.Columns), tolerance);
+
+    // product = A·x.
+    private void Multiply(double[] x, double[] product)
+    {
+        Array.Clear(residual);
+        design.SubtractFit(x, residual);
+        design.Correlate(residual, product);
+        for (int i = 0; i < design.Columns; i++)
+        {
+            product[i] = -product[i];
+        }
+    }
+
+    // quotient = P·A⁻¹·P·x; the two may be the same array.
+    private void Divide(double[] x, double[] quotient)
+    {
+        x.AsSpan(0, design.Columns).CopyTo(quotient);
+        dropped.RemoveFrom(quotient);
+        for (int i = 0; i < design.Columns; i++)
+        {
+            Store(groups, i * Size, Vector256.Create(quotient[i]));
+        }
+
+        factor.Solve(groups);
+        for (int i = 0; i < design.Columns; i++)
+        {
+            quotient[i] = groups[i * Size];
+        }
+
+        dropped.RemoveFrom(quotient);
+    }
+}
