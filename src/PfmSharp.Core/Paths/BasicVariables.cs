@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using PfmSharp.Core.Simd;
 using static PfmSharp.Core.Paths.BlockVector;
 
@@ -21,9 +22,10 @@ internal sealed unsafe class BasicVariables
     public BasicVariables(int capacity, PathKernels kernels)
     {
         this.kernels = kernels;
-        int rows = Padded(capacity), blocks = Padded(BlocksFor(capacity));
+        int rows = Padded(capacity), blocks = (BlocksFor(capacity) + 3) & ~3;
         (values, slopes, bounds, barredSides, knots) = (new(rows), new(rows), new(rows), new(rows), new(rows));
         (blockLambdas, blockKnots) = (new(blocks), new(blocks));
+        Tags = new IndexTags(capacity);
         nothing = new BlockVector(capacity);
         arrays = new BasicArrays
         {
@@ -37,6 +39,8 @@ internal sealed unsafe class BasicVariables
         };
     }
 
+    public IndexTags Tags { get; }
+
     /// <summary>Makes every row a correlation, with x = 0.</summary>
     /// <param name="correlations">c.</param>
     /// <param name="lambda">The present λ.</param>
@@ -46,6 +50,7 @@ internal sealed unsafe class BasicVariables
     {
         barredCorrelationSide = positiveOnly ? -1 : 0;
         arrays.Negligible = NegligibleShare * scale;
+        Tags.Fit(correlations.Length);
         correlations.CopyTo(values.Span);
         values.Span[correlations.Length..].Clear();
         slopes.Span.Clear();
@@ -61,19 +66,27 @@ internal sealed unsafe class BasicVariables
     /// <summary>The sign of the coefficient in the row.</summary>
     public double Sign(int row) => barredSides[row];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Value(int row, double lambda) => values[row] + ((blockLambdas[row >> BlockShift] - lambda) * slopes[row]);
 
     public double Slope(int row) => slopes[row];
 
     /// <summary>The side, +1 or −1, on which the row meets its bound.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Side(int row) => Math.CopySign(1, Value(row, 0));
 
     /// <summary>The first row to meet its bound, the lowest of equals, and the λ at which it does; 0 if none ever does.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (int Row, double Lambda) NextKnot()
     {
-        int start = kernels.FirstLargest(blockKnots.Start, blockKnots.Length) << BlockShift;
-        int row = start + kernels.FirstLargest(knots.Start + start, BlockSize);
-        return (row, knots[row]);
+        double top = 0;
+        for (double* block = blockKnots.Start, end = block + blockKnots.Length; block < end; block += 4)
+        {
+            top = double.MaxNative(top, double.MaxNative(double.MaxNative(block[0], block[1]), double.MaxNative(block[2], block[3])));
+        }
+
+        int row = Tags.IndexIn(top);
+        return top > 0 ? (row, knots[row]) : (0, 0);
     }
 
     /// <summary>Pins a row's variable to its bound, and gives the row to the variable whose column is pivoted.</summary>
@@ -84,6 +97,7 @@ internal sealed unsafe class BasicVariables
     /// <param name="pivot">What stood in the place of that −1.</param>
     /// <param name="lambda">The present λ.</param>
     /// <returns>By how much the entering variable's slope has changed.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Exchange(int row, double tightSide, Entering entering, BlockVector column, double pivot, double lambda)
     {
         // At a knot the value is on its bound but for rounding. Removing that remainder too keeps the rows a solution of the equations.
@@ -94,7 +108,7 @@ internal sealed unsafe class BasicVariables
         slopes[row] = -wasTight;
         bounds[row] = Math.Abs(wasTight);
         barredSides[row] = entering.IsCoefficient ? entering.Sign : barredCorrelationSide;
-        kernels.Move(arrays, column, lambda, valueStep, slopeStep);
+        kernels.Move(arrays, Tags, column, lambda, valueStep, slopeStep);
         return slopeStep;
     }
 
@@ -108,7 +122,7 @@ internal sealed unsafe class BasicVariables
     private void Refresh(int firstBlock, int lastBlock, double lambda)
     {
         (nothing.First, nothing.Last) = (firstBlock, lastBlock);
-        kernels.Move(arrays, nothing, lambda, 0, 0);
+        kernels.Move(arrays, Tags, nothing, lambda, 0, 0);
     }
 }
 

@@ -23,16 +23,23 @@ internal sealed class BlockVector(int capacity)
     /// <summary>The index of the first entry of <see cref="Window"/>.</summary>
     public int Start => First << BlockShift;
 
-    /// <summary>The stored blocks, end to end. They may run past the last column, with zeros.</summary>
-    public ReadOnlySpan<double> Window => Entries.Span[Start..((Last + 1) << BlockShift)];
+    public int Length => (Last - First + 1) << BlockShift;
 
-    public double this[int index] => index >> BlockShift >= First && index >> BlockShift <= Last ? Entries[index] : 0;
+    /// <summary>The stored blocks, end to end. They may run past the last column, with zeros.</summary>
+    public ReadOnlySpan<double> Window => Entries.Span.Slice(Start, Length);
+
+    public double this[int index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => (uint)((index >> BlockShift) - First) <= (uint)(Last - First) ? Entries[index] : 0;
+    }
 
     public static int BlocksFor(int length) => (length + BlockSize - 1) >> BlockShift;
 
     public static int Padded(int length) => BlocksFor(length) << BlockShift;
 
     /// <summary>Sets one entry, widening the window to hold it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Set(int index, double value)
     {
         int block = index >> BlockShift;

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace PfmSharp.Core.Paths;
 
@@ -11,17 +12,20 @@ internal sealed class ColumnSet(int capacity)
 
     public int Count { get; private set; }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Contains(int column) => (words[(uint)column / WordBits] & (1u << column)) != 0;
 
     /// <summary>The members among the 32 columns of a block, as bits.</summary>
     public uint InBlock(int block) => words[block];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(int column)
     {
         Count += Contains(column) ? 0 : 1;
         words[(uint)column / WordBits] |= 1u << column;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Remove(int column)
     {
         Count -= Contains(column) ? 1 : 0;

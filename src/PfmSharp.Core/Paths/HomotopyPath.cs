@@ -130,7 +130,7 @@ internal abstract unsafe class HomotopyPath
     public double Drift(double lambda)
     {
         Correlations.CopyTo(mismatch.Span);
-        foreach (int column in Active.List(members))
+        foreach (int column in ActiveColumns())
         {
             ReadOnlySpan<double> entries = Gram.Column(column, out int firstRow);
             fixed (double* source = entries)
@@ -147,6 +147,8 @@ internal abstract unsafe class HomotopyPath
 
         return worst;
     }
+
+    protected Span<int> ActiveColumns() => Active.List(members);
 
     protected double AboveRounding(double rss) => double.MaxNative(rss, LeastRssShare * Energy);
 

@@ -2,17 +2,20 @@ using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Paths;
 
-/// <summary>What a <see cref="ProductForm"/> sums for one row or column, as its kernel sees it. The arrays of terms have room for whole words of picks.</summary>
+/// <summary>What a <see cref="ProductForm"/> sums for one row or column, as its kernel sees it.</summary>
 internal unsafe struct TermSum
 {
-    public double* Staged;
+    public int Index;
+    public double Sign;
     public double* Unpivoted;
-    public double* Store;
-    public nint* Origins;
+    public double* Summed;
+    public double* Weighing;
+
+    /// <summary>Scratch, for as many terms as the shelf has room.</summary>
     public double* Weights;
-    public ulong* Picks;
-    public int Count;
-    public double* Target;
+
+    /// <summary>Scratch for a column of G; all 0 between calls.</summary>
+    public double* Staged;
 }
 
 /// <summary>The arrays of <see cref="BasicVariables"/>, as its kernel sees them.</summary>
@@ -24,6 +27,8 @@ internal unsafe struct BasicArrays
     public double* BarredSides;
     public double* Knots;
     public double* BlockLambdas;
+
+    /// <summary>The highest knot of each block, tagged with its row.</summary>
     public double* BlockKnots;
     public double Negligible;
 }
@@ -31,9 +36,6 @@ internal unsafe struct BasicArrays
 /// <summary>The vector loops of both paths. Lanes run along the columns of one series; <see cref="PathKernels{T}"/> has the formulas.</summary>
 internal abstract unsafe class PathKernels
 {
-    /// <summary>The terms that one word of <see cref="TermSum.Picks"/> covers.</summary>
-    public const int PickBits = 64;
-
     public static PathKernels For(VectorWidth width) => width switch
     {
         VectorWidth.Bits512 => new PathKernels<Lanes512>(),
@@ -41,13 +43,13 @@ internal abstract unsafe class PathKernels
         _ => new PathKernels<Lanes128>(),
     };
 
-    public abstract double SumBlock(in TermSum sum, int block, double* tails, double floor, bool always);
+    public abstract void Sum(in TermSum sum, Shelf shelf, ReadOnlySpan<double> start, int firstRow, BlockVector result);
 
-    public abstract void Move(in BasicArrays basic, BlockVector column, double lambda, double valueStep, double slopeStep);
+    public abstract void Move(in BasicArrays basic, IndexTags tags, BlockVector column, double lambda, double valueStep, double slopeStep);
 
-    public abstract void ScoreDuals(double* duals, double* tightSides, BlockVector row, double side, double slack, double* scores);
+    public abstract double RatioTest(double* duals, double* tightSides, IndexTags tags, BlockVector row, double side, double slack);
 
     public abstract void AddScaled(double* target, double* source, int count, double factor);
 
-    public abstract int FirstLargest(double* values, int count);
+    public abstract void Copy(double* source, double* target, int count);
 }

@@ -8,49 +8,48 @@ namespace PfmSharp.Core.Paths;
 internal sealed unsafe class PathKernels<T> : PathKernels
     where T : unmanaged, ILanes<T>
 {
+    /// <summary>Half a unit in the last place. A contribution this small, against the entries beside the pivot, is less than their own rounding.</summary>
+    private const double BelowRounding = 1.0 / (1L << 53);
+
     /// <summary>
-    /// One block of target = G − Σ weight·term, summed oldest first over the terms whose weight times tail exceeds the floor. Clears the staged block of G.
-    /// Gives the largest absolute result; or −1, with nothing written, if no term is left and the block is not <paramref name="always"/> needed.
+    /// result = start·unpivoted − Σ weight·term over the shelf's terms, each weighted by its other side's entry at the index. The home block comes first
+    /// and sets the scale of rounding; the sum then goes outwards on each side until no term is above that.
     /// </summary>
-    /// <remarks>This is the innermost loop of a path: a load, a product and a difference for each vector, with four sums held in registers.</remarks>
-    public override double SumBlock(in TermSum sum, int block, double* tails, double floor, bool always)
+    public override void Sum(in TermSum sum, Shelf shelf, ReadOnlySpan<double> start, int firstRow, BlockVector result)
     {
-        int count = tails is null ? 0 : sum.Count;
-        if (!Pick(sum.Weights, tails, count, floor, sum.Picks) && !always)
+        start.CopyTo(new Span<double>(sum.Staged + firstRow, start.Length));
+        double* weights = sum.Weights, scales = shelf.Scales, entries = sum.Weighing + sum.Index, peaks = result.Peaks.Start;
+        long* origins = shelf.Origins;
+        double sign = sum.Sign;
+        for (nint k = 0, count = shelf.Count; k < count; k++)
         {
-            return -1;
+            weights[k] = entries[origins[k]] * scales[k] * sign;
         }
 
-        T peak = T.Zero;
-        for (nint at = (nint)block * BlockSize, end = at + BlockSize; at < end; at += 4 * T.Count)
+        int home = sum.Index >> BlockShift, first = home, last = home;
+        int stagedFirst = firstRow >> BlockShift, stagedLast = (firstRow + start.Length - 1) >> BlockShift;
+        double floor = BelowRounding * (peaks[home] = SumBlock(sum, shelf, home, 0, true, result));
+        for (int block = home - 1; block >= stagedFirst || block >= shelf.First; block--)
         {
-            double* staged = sum.Staged + at, mask = sum.Unpivoted + at, store = sum.Store + at;
-            T sum0 = T.Load(staged) * T.Load(mask);
-            T sum1 = T.Load(staged + T.Count) * T.Load(mask + T.Count);
-            T sum2 = T.Load(staged + (2 * T.Count)) * T.Load(mask + (2 * T.Count));
-            T sum3 = T.Load(staged + (3 * T.Count)) * T.Load(mask + (3 * T.Count));
-            for (nint first = 0; first < count; first += PickBits)
+            if ((peaks[block] = SumBlock(sum, shelf, block, floor, block >= stagedFirst, result)) < 0)
             {
-                double* weights = sum.Weights + first;
-                nint* origins = sum.Origins + first;
-                for (ulong picked = sum.Picks[(nuint)first / PickBits]; picked != 0; picked &= picked - 1)
-                {
-                    nuint k = (uint)BitOperations.TrailingZeroCount(picked);
-                    T weight = T.All(weights[k]);
-                    double* entries = store + origins[k];
-                    sum0 -= weight * T.Load(entries);
-                    sum1 -= weight * T.Load(entries + T.Count);
-                    sum2 -= weight * T.Load(entries + (2 * T.Count));
-                    sum3 -= weight * T.Load(entries + (3 * T.Count));
-                }
+                break;
             }
 
-            StoreFour(sum.Target + at, sum0, sum1, sum2, sum3);
-            StoreFour(staged, T.Zero, T.Zero, T.Zero, T.Zero);
-            peak = T.Max(peak, T.Max(T.Max(T.Abs(sum0), T.Abs(sum1)), T.Max(T.Abs(sum2), T.Abs(sum3))));
+            first = peaks[block] > floor ? block : first;
         }
 
-        return T.Largest(peak);
+        for (int block = home + 1; block <= stagedLast || block <= shelf.Last; block++)
+        {
+            if ((peaks[block] = SumBlock(sum, shelf, block, floor, block <= stagedLast, result)) < 0)
+            {
+                break;
+            }
+
+            last = peaks[block] > floor ? block : last;
+        }
+
+        (result.First, result.Last) = (first, last);
     }
 
     /// <summary>
@@ -61,11 +60,12 @@ internal sealed unsafe class PathKernels<T> : PathKernels
     /// with b = 1 for a correlation and 0 for a coefficient. The gap g = b·λ − σ·v shrinks linearly to −|e| at λ = 0, and so closes at
     /// λ·|e| / (|e| + g). With g clamped at 0, rounding can never send λ back up.
     /// </remarks>
-    public override void Move(in BasicArrays basic, BlockVector column, double lambda, double valueStep, double slopeStep)
+    public override void Move(in BasicArrays basic, IndexTags tags, BlockVector column, double lambda, double valueStep, double slopeStep)
     {
         double* values = basic.Values, slopes = basic.Slopes, bounds = basic.Bounds, barred = basic.BarredSides, knots = basic.Knots;
-        double* entries = column.Entries.Start;
-        T now = T.All(lambda), byValue = T.All(valueStep), bySlope = T.All(slopeStep), negligible = T.All(basic.Negligible), signBit = T.All(-0.0);
+        double* entries = column.Entries.Start, tag = tags.Tags.Start;
+        T now = T.All(lambda), byValue = T.All(valueStep), bySlope = T.All(slopeStep);
+        T negligible = T.All(basic.Negligible), signBit = T.All(-0.0), valueMask = T.All(tags.ValueMask);
         for (nint block = column.First, last = column.Last; block <= last; block++)
         {
             T elapsed = T.All(basic.BlockLambdas[block] - lambda), top = T.Zero;
@@ -75,13 +75,13 @@ internal sealed unsafe class PathKernels<T> : PathKernels
                 T value = T.Load(values + i) + (elapsed * slope) - (byValue * entry);
                 slope -= bySlope * entry;
                 T end = value + (now * slope), size = T.Abs(end);
-                T gap = T.Max((T.Load(bounds + i) * now) - (value ^ (end & signBit)), T.Zero);
-                T reach = size - (end * T.Load(barred + i));
-                T knot = T.Greater(T.Min(size, reach), negligible) & (now * (size / (size + gap)));
+                T gap = T.Max((now * T.Load(bounds + i)) - (value ^ (end & signBit)), T.Zero);
+                T meets = T.Greater(size - (end * T.Load(barred + i)), negligible);
+                T knot = now * size / (size + gap);
                 T.Store(values + i, value);
                 T.Store(slopes + i, slope);
                 T.Store(knots + i, knot);
-                top = T.Max(top, knot);
+                top = T.Max(top, meets & ((knot & valueMask) | T.Load(tag + i)));
             }
 
             basic.BlockLambdas[block] = lambda;
@@ -89,21 +89,27 @@ internal sealed unsafe class PathKernels<T> : PathKernels
         }
     }
 
-    /// <summary>The Dantzig selector's ratio test: for each dual π in the row's blocks, 1/θ for the step θ along π′ = −side·row that takes it to a bound.</summary>
+    /// <summary>
+    /// The Dantzig selector's ratio test. Each dual π in the row's blocks moves along π′ = −side·row, and reaches a bound after a step θ.
+    /// Gives the largest 1/θ, tagged with its column; 0 if no dual is ever stopped.
+    /// </summary>
     /// <remarks>
     /// The dual of a zero coefficient lies within ±1. That of a constraint tight on side s has s·π ≤ 0, so only s·π′ > 0 can stop it, at 0.
     /// The slack added to each gap makes the largest pivot win a tie, at the price of passing a bound by no more than the slack.
     /// </remarks>
-    public override void ScoreDuals(double* duals, double* tightSides, BlockVector row, double side, double slack, double* scores)
+    public override double RatioTest(double* duals, double* tightSides, IndexTags tags, BlockVector row, double side, double slack)
     {
-        double* entries = row.Entries.Start;
-        T toward = T.All(-side), one = T.All(1), signBit = T.All(-0.0), added = T.All(slack);
-        for (nint i = row.Start, stop = (row.Last + 1) * BlockSize; i < stop; i += T.Count)
+        double* entries = row.Entries.Start, tag = tags.Tags.Start;
+        T toward = T.All(-side), one = T.All(1), signBit = T.All(-0.0), added = T.All(slack), valueMask = T.All(tags.ValueMask), top = T.Zero;
+        for (nint i = row.Start, stop = i + row.Length; i < stop; i += T.Count)
         {
             T rate = toward * T.Load(entries + i), tight = T.Load(tightSides + i), size = T.Abs(rate);
             T gap = T.Max(one - T.Abs(tight) - (T.Load(duals + i) ^ (rate & signBit)), T.Zero);
-            T.Store(scores + i, T.Greater(size + (rate * tight), T.Zero) & (size / (gap + added)));
+            T stops = T.Greater(size + (rate * tight), T.Zero);
+            top = T.Max(top, stops & (((size / (gap + added)) & valueMask) | T.Load(tag + i)));
         }
+
+        return T.Largest(top);
     }
 
     /// <summary>target += factor·source.</summary>
@@ -122,56 +128,77 @@ internal sealed unsafe class PathKernels<T> : PathKernels
         }
     }
 
-    /// <summary>The first index of the largest value. None is negative, and the count is a whole number of blocks.</summary>
-    public override int FirstLargest(double* values, int count)
+    /// <summary>Copies whole blocks.</summary>
+    public override void Copy(double* source, double* target, int count)
     {
-        T top = T.Zero;
-        for (nint i = 0; i < count; i += 4 * T.Count)
+        for (double* end = source + count; source < end; source += 4 * T.Count, target += 4 * T.Count)
         {
-            top = T.Max(top, T.Max(T.Max(T.Load(values + i), T.Load(values + i + T.Count)), T.Max(T.Load(values + i + (2 * T.Count)), T.Load(values + i + (3 * T.Count)))));
+            StoreFour(target, T.Load(source), T.Load(source + T.Count), T.Load(source + (2 * T.Count)), T.Load(source + (3 * T.Count)));
         }
-
-        top = T.All(T.Largest(top));
-        for (int start = 0; start < count; start += BlockSize)
-        {
-            uint found = 0;
-            for (int i = 0; i < BlockSize; i += T.Count)
-            {
-                found |= T.Bits(T.Equal(T.Load(values + start + i), top)) << i;
-            }
-
-            if (found != 0)
-            {
-                return start + BitOperations.TrailingZeroCount(found);
-            }
-        }
-
-        return 0;
     }
 
-    /// <summary>Sets one bit for each term that matters, and tells whether there is any. Bits and not a list, since which terms matter cannot be predicted.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool Pick(double* weights, double* tails, int count, double floor, ulong* picks)
+    /// <summary>
+    /// One block of the sum, oldest term first, over the terms whose weight times tail exceeds the floor. Gives the largest absolute result;
+    /// or −1 if no term is left and the block is not <paramref name="needed"/> anyway.
+    /// </summary>
+    /// <remarks>This is the innermost loop of a path: a load, a product and a difference for each vector, with four sums held in registers.</remarks>
+    private static double SumBlock(in TermSum sum, Shelf shelf, int block, double floor, bool needed, BlockVector result)
     {
-        T least = T.All(floor);
-        ulong any = 0;
-        for (int first = 0; first < count; first += PickBits, weights += PickBits, tails += PickBits)
+        nint count = (uint)(block - shelf.First) <= (uint)(shelf.Last - shelf.First) ? shelf.Count : 0;
+        double* tails = shelf.Tails(block);
+        T peak = T.Zero, least = T.All(floor);
+        for (nint at = (nint)block * BlockSize, end = at + BlockSize; at < end; at += 4 * T.Count)
         {
-            ulong picked = 0;
-            for (int k = 0; k < PickBits; k += 4 * T.Count)
+            double* staged = sum.Staged + at, mask = sum.Unpivoted + at, store = sum.Summed + at;
+            T sum0 = T.Load(staged) * T.Load(mask);
+            T sum1 = T.Load(staged + T.Count) * T.Load(mask + T.Count);
+            T sum2 = T.Load(staged + (2 * T.Count)) * T.Load(mask + (2 * T.Count));
+            T sum3 = T.Load(staged + (3 * T.Count)) * T.Load(mask + (3 * T.Count));
+            for (nint first = 0; first < count; first += Shelf.WordBits)
             {
-                uint four = Matters(weights + k, tails + k, least)
-                    | (Matters(weights + k + T.Count, tails + k + T.Count, least) << T.Count)
-                    | (Matters(weights + k + (2 * T.Count), tails + k + (2 * T.Count), least) << (2 * T.Count))
-                    | (Matters(weights + k + (3 * T.Count), tails + k + (3 * T.Count), least) << (3 * T.Count));
-                picked |= (ulong)four << k;
+                double* weights = sum.Weights + first;
+                long* origins = shelf.Origins + first;
+                ulong picked = Pick(weights, tails + first, least);
+                for (needed |= picked != 0; picked != 0; picked &= picked - 1)
+                {
+                    nuint k = (uint)BitOperations.TrailingZeroCount(picked);
+                    T weight = T.All(weights[k]);
+                    double* entries = store + origins[k];
+                    sum0 -= weight * T.Load(entries);
+                    sum1 -= weight * T.Load(entries + T.Count);
+                    sum2 -= weight * T.Load(entries + (2 * T.Count));
+                    sum3 -= weight * T.Load(entries + (3 * T.Count));
+                }
             }
 
-            int unused = first + PickBits - count;
-            any |= *picks++ = picked & (ulong.MaxValue >> (unused & ~(unused >> 31)));
+            if (!needed)
+            {
+                return -1;
+            }
+
+            StoreFour(result.Entries.Start + at, sum0, sum1, sum2, sum3);
+            StoreFour(staged, T.Zero, T.Zero, T.Zero, T.Zero);
+            peak = T.Max(peak, T.Max(T.Max(T.Abs(sum0), T.Abs(sum1)), T.Max(T.Abs(sum2), T.Abs(sum3))));
         }
 
-        return any != 0;
+        return T.Largest(peak);
+    }
+
+    /// <summary>One bit for each of a word's terms that matters. Bits and not a list, since which terms matter cannot be predicted.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong Pick(double* weights, double* tails, T least)
+    {
+        ulong picked = 0;
+        for (int k = 0; k < Shelf.WordBits; k += 4 * T.Count, weights += 4 * T.Count, tails += 4 * T.Count)
+        {
+            uint four = Matters(weights, tails, least)
+                | (Matters(weights + T.Count, tails + T.Count, least) << T.Count)
+                | (Matters(weights + (2 * T.Count), tails + (2 * T.Count), least) << (2 * T.Count))
+                | (Matters(weights + (3 * T.Count), tails + (3 * T.Count), least) << (3 * T.Count));
+            picked |= (ulong)four << k;
+        }
+
+        return picked;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

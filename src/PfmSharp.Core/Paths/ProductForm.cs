@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using PfmSharp.Core.Simd;
 using static PfmSharp.Core.Paths.BlockVector;
 
@@ -17,15 +16,11 @@ namespace PfmSharp.Core.Paths;
 /// </remarks>
 internal sealed unsafe class ProductForm
 {
-    /// <summary>Half a unit in the last place. A contribution this small, against the entries beside the pivot, is less than their own rounding.</summary>
-    private const double BelowRounding = 1.0 / (1L << 53);
-
     private readonly PathKernels kernels;
     private readonly Shelf[] shelves;
-    private readonly AlignedArray staged;
+    private readonly AlignedArray staged, runningPeaks;
     private readonly Side columns, rows;
-    private AlignedArray weights = new(PathKernels.PickBits);
-    private ulong[] picks = GC.AllocateArray<ulong>(1, pinned: true);
+    private AlignedArray weights = new(Shelf.WordBits);
     private IGram gram = null!;
     private int used;
 
@@ -42,6 +37,7 @@ internal sealed unsafe class ProductForm
         }
 
         staged = new AlignedArray(Padded(capacity));
+        runningPeaks = new AlignedArray(2 * shelves.Length);
         columns = new Side(capacity);
         rows = symmetric ? columns : new Side(capacity);
     }
@@ -68,94 +64,56 @@ internal sealed unsafe class ProductForm
     /// <summary>Records a pivot at (p, q). The two vectors must cover the same blocks; in a symmetric tableau they are one.</summary>
     public void Append(BlockVector column, int p, BlockVector row, int q, double scale)
     {
-        columns.Replace(p, shelves[p >> BlockShift], column, used);
+        int first = column.First, last = column.Last;
+        columns.Replace(p, shelves[p >> BlockShift], column, used, kernels);
         if (rows != columns)
         {
-            rows.Replace(q, shelves[q >> BlockShift], row, used);
-            for (int block = column.First; block <= column.Last; block++)
-            {
-                column.Peaks[block] = double.MaxNative(column.Peaks[block], row.Peaks[block]);
-            }
+            rows.Replace(q, shelves[q >> BlockShift], row, used, kernels);
         }
 
-        for (int block = column.First; block <= column.Last; block++)
+        double* fromFirst = runningPeaks.Start, fromLast = fromFirst + shelves.Length;
+        double left = 0, right = 0;
+        for (int up = first, down = last; up <= last; up++, down--)
         {
-            shelves[block].Add(used - column.Start, scale, column.Peaks.Start, column.First, column.Last);
+            fromFirst[up] = left = double.MaxNative(left, double.MaxNative(column.Peaks[up], row.Peaks[up]));
+            fromLast[down] = right = double.MaxNative(right, double.MaxNative(column.Peaks[down], row.Peaks[down]));
         }
 
-        used += column.Window.Length;
+        for (int block = first; block <= last; block++)
+        {
+            shelves[block].Add(used - column.Start, scale, fromFirst, fromLast, first, last);
+        }
+
+        used += column.Length;
     }
 
-    private static TItem* First<TItem>(TItem[] pinned)
-        where TItem : unmanaged => (TItem*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(pinned));
-
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Evaluate(Side summed, Side weighing, int index, double sign, BlockVector result)
     {
-        int home = index >> BlockShift;
-        (int stagedFirst, int stagedLast) = weighing.Unpivoted[index] != 0 ? Stage(index) : (home, home);
-        Shelf shelf = shelves[home];
-        Weigh(shelf, weighing.Store.Start + index, sign);
+        Shelf shelf = shelves[index >> BlockShift];
+        if (weights.Length < shelf.Capacity)
+        {
+            weights = new AlignedArray(shelf.Capacity);
+        }
+
         var sum = new TermSum
         {
-            Staged = staged.Start,
+            Index = index,
+            Sign = sign,
             Unpivoted = summed.Unpivoted.Start,
-            Store = summed.Store.Start,
-            Origins = First(shelf.Origins),
+            Summed = summed.Store.Start,
+            Weighing = weighing.Store.Start,
             Weights = weights.Start,
-            Picks = First(picks),
-            Count = shelf.Count,
-            Target = result.Entries.Start,
+            Staged = staged.Start,
         };
-
-        double* peaks = result.Peaks.Start;
-        peaks[home] = kernels.SumBlock(sum, home, shelf.Tails(home), 0, always: true);
-        double floor = BelowRounding * peaks[home];
-        int first = home, last = home;
-        for (int block = home - 1; block >= Math.Min(stagedFirst, shelf.First); block--)
+        ReadOnlySpan<double> entries = default;
+        int firstRow = index;
+        if (weighing.Unpivoted[index] != 0)
         {
-            if ((peaks[block] = kernels.SumBlock(sum, block, block >= shelf.First ? shelf.Tails(block) : null, floor, block >= stagedFirst)) < 0)
-            {
-                break;
-            }
-
-            first = peaks[block] > floor ? block : first;
+            entries = gram.Column(index, out firstRow);
         }
 
-        for (int block = home + 1; block <= Math.Max(stagedLast, shelf.Last); block++)
-        {
-            if ((peaks[block] = kernels.SumBlock(sum, block, block <= shelf.Last ? shelf.Tails(block) : null, floor, block <= stagedLast)) < 0)
-            {
-                break;
-            }
-
-            last = peaks[block] > floor ? block : last;
-        }
-
-        (result.First, result.Last) = (first, last);
-    }
-
-    /// <summary>Lays out a column of G for the sum to start from, and gives the blocks that it covers.</summary>
-    private (int First, int Last) Stage(int index)
-    {
-        ReadOnlySpan<double> column = gram.Column(index, out int firstRow);
-        column.CopyTo(staged.Span[firstRow..]);
-        return (firstRow >> BlockShift, (firstRow + column.Length - 1) >> BlockShift);
-    }
-
-    private void Weigh(Shelf shelf, double* entries, double sign)
-    {
-        if (weights.Length < shelf.Origins.Length)
-        {
-            weights = new AlignedArray(shelf.Origins.Length);
-            picks = GC.AllocateArray<ulong>(shelf.Origins.Length / PathKernels.PickBits, pinned: true);
-        }
-
-        nint* origins = First(shelf.Origins);
-        double* target = weights.Start, scales = shelf.Scales.Start;
-        for (nint k = 0, count = shelf.Count; k < count; k++)
-        {
-            target[k] = entries[origins[k]] * scales[k] * sign;
-        }
+        kernels.Sum(sum, shelf, entries, firstRow, result);
     }
 
     /// <summary>All the u, or all the w, end to end.</summary>
@@ -167,33 +125,22 @@ internal sealed unsafe class ProductForm
         public AlignedArray Store = new(BlockSize * Padded(capacity));
 
         /// <summary>Erases an index from G and from the terms that cover it, and stores the vector that replaces it.</summary>
-        public void Replace(int index, Shelf covering, BlockVector vector, int at)
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Replace(int index, Shelf covering, BlockVector vector, int at, PathKernels kernels)
         {
-            Unpivoted[index] = 0;
-            double* entries = Store.Start + index;
-            nint* origin = First(covering.Origins), end = origin + covering.Count;
-            for (; origin + 4 <= end; origin += 4)
+            if (vector.Length > Store.Length - at)
             {
-                (nint a, nint b, nint c, nint d) = (origin[0], origin[1], origin[2], origin[3]);
-                entries[a] = 0;
-                entries[b] = 0;
-                entries[c] = 0;
-                entries[d] = 0;
+                Store = Store.Resized(checked(2 * Store.Length));
             }
 
-            for (; origin < end; origin++)
+            Unpivoted[index] = 0;
+            double* entries = Store.Start + index;
+            for (long* origin = covering.Origins, end = origin + covering.Count; origin < end; origin++)
             {
                 entries[*origin] = 0;
             }
 
-            if (vector.Window.Length > Store.Length - at)
-            {
-                var larger = new AlignedArray(checked(2 * Store.Length));
-                Store.Span.CopyTo(larger.Span);
-                Store = larger;
-            }
-
-            vector.Window.CopyTo(Store.Span[at..]);
+            kernels.Copy(vector.Entries.Start + vector.Start, Store.Start + at, vector.Length);
         }
     }
 }

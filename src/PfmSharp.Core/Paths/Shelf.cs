@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Paths;
@@ -6,75 +7,67 @@ namespace PfmSharp.Core.Paths;
 /// The terms of a <see cref="ProductForm"/> that cover one block, oldest first, laid out so that a vector loop can pick those that matter.
 /// It grows while the first few series pass, and is then reused.
 /// </summary>
-internal sealed unsafe class Shelf(int home)
+internal sealed unsafe class Shelf
 {
-    private const int FirstCapacity = PathKernels.PickBits;
+    /// <summary>The terms that one word of picks covers. The capacity is a multiple of it.</summary>
+    public const int WordBits = 64;
+
     private const int FirstReach = 4;
 
-    private AlignedArray tails = new(((2 * FirstReach) + 1) * FirstCapacity);
-    private int reach = FirstReach;
+    private readonly int home;
+    private AlignedArray origins, scales, tails;
+    private double* tailsOfBlockZero;
+    private int reach;
+
+    public Shelf(int home)
+    {
+        First = Last = this.home = home;
+        Reallocate(WordBits, FirstReach);
+    }
 
     /// <summary>For each term, where its entry 0 would lie in the store.</summary>
-    public nint[] Origins { get; private set; } = GC.AllocateArray<nint>(FirstCapacity, pinned: true);
+    public long* Origins => (long*)origins.Start;
 
     /// <summary>For each term, 1 / pivot.</summary>
-    public AlignedArray Scales { get; private set; } = new(FirstCapacity);
+    public double* Scales => scales.Start;
 
     public int Count { get; private set; }
+
+    public int Capacity => origins.Length;
 
     /// <summary>The first block that any of the terms covers.</summary>
     public int First { get; private set; }
 
     public int Last { get; private set; }
 
-    public void Clear() => (Count, First, Last) = (0, home, home);
-
-    /// <summary>For each term, its largest absolute entry in the block or further from this shelf; 0 if it ends before the block.</summary>
-    public double* Tails(int block) => tails.Start + ((nint)(block - home + reach) * Origins.Length);
-
-    /// <summary>Adds a term whose blocks, first to last, have the given peaks.</summary>
-    public void Add(nint origin, double scale, double* peaks, int first, int last)
+    public void Clear()
     {
-        if (first < First || last > Last || Count == Origins.Length)
-        {
-            MakeRoom(first, last);
-        }
-
-        nint stride = Origins.Length;
-        double* own = Tails(home) + Count;
-        double left = 0, right = 0;
-        for (int block = First; block < home; block++)
-        {
-            own[(block - home) * stride] = left = block < first ? 0 : double.MaxNative(left, peaks[block]);
-        }
-
-        for (int block = Last; block > home; block--)
-        {
-            own[(block - home) * stride] = right = block > last ? 0 : double.MaxNative(right, peaks[block]);
-        }
-
-        *own = 1;
-        Scales[Count] = scale;
-        Origins[Count++] = origin;
+        new Span<double>(Tails(First), (Last - First + 1) * Capacity).Clear();
+        (Count, First, Last) = (0, home, home);
     }
 
-    private void MakeRoom(int first, int last)
+    /// <summary>For each term, its largest absolute entry in the block or further from this shelf; 0 if it ends before the block, and past the last term.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double* Tails(int block) => tailsOfBlockZero + ((nint)block * Capacity);
+
+    /// <summary>Adds a term, given the running maxima of its blocks' peaks from its first block on, and from its last block back.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(long origin, double scale, double* fromFirst, double* fromLast, int first, int last)
     {
-        int needed = Math.Max(home - first, last - home);
-        if (needed > reach || Count == Origins.Length)
+        if (Count == Capacity || home - first > reach || last - home > reach)
         {
-            Reallocate(Count == Origins.Length ? 2 * Count : Origins.Length, needed > reach ? 2 * needed : reach);
+            Reallocate(Count == Capacity ? 2 * Capacity : Capacity, Math.Max(reach, 2 + Math.Max(home - first, last - home)));
         }
 
-        while (First > first)
+        double* tail = Tails(first) + Count;
+        for (nint block = first, own = home, stride = Capacity; block <= last; block++, tail += stride)
         {
-            new Span<double>(Tails(--First), Count).Clear();
+            *tail = fromLast[block + ((fromFirst - fromLast) & ((block - own) >> 31))];
         }
 
-        while (Last < last)
-        {
-            new Span<double>(Tails(++Last), Count).Clear();
-        }
+        (First, Last) = (Math.Min(First, first), Math.Max(Last, last));
+        Scales[Count] = scale;
+        Origins[Count++] = origin;
     }
 
     private void Reallocate(int capacity, int newReach)
@@ -85,10 +78,7 @@ internal sealed unsafe class Shelf(int home)
             new Span<double>(Tails(block), Count).CopyTo(newTails.Span[((block - home + newReach) * capacity)..]);
         }
 
-        var scales = new AlignedArray(capacity);
-        nint[] origins = GC.AllocateArray<nint>(capacity, pinned: true);
-        Scales.Span.CopyTo(scales.Span);
-        Origins.CopyTo(origins, 0);
-        (tails, reach, Scales, Origins) = (newTails, newReach, scales, origins);
+        (tails, reach, scales, origins) = (newTails, newReach, scales.Resized(capacity), origins.Resized(capacity));
+        tailsOfBlockZero = tails.Start + ((nint)(reach - home) * capacity);
     }
 }

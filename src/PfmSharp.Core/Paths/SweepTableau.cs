@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Paths;
@@ -34,6 +35,7 @@ internal sealed class SweepTableau(int capacity, VectorWidth width)
     public bool IsActive(int column) => active[column];
 
     /// <summary>Computes <see cref="Column"/> and changes nothing else. Gives the pivot, which is positive unless the column depends on the active ones.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Select(int column)
     {
         selected = column;
@@ -42,6 +44,7 @@ internal sealed class SweepTableau(int capacity, VectorWidth width)
     }
 
     /// <summary>Moves the selected column into the active set, or out of it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Sweep()
     {
         int change = active[selected] ? -1 : 1;

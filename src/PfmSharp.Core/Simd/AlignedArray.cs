@@ -31,4 +31,12 @@ internal readonly unsafe struct AlignedArray
             return ref Start[index];
         }
     }
+
+    /// <summary>A longer array that starts with these values.</summary>
+    public AlignedArray Resized(int length)
+    {
+        var resized = new AlignedArray(length);
+        Span.CopyTo(resized.Span);
+        return resized;
+    }
 }
