@@ -9,6 +9,8 @@ internal sealed class ConvolutionGram(int scans, int longestKernel) : IGram
     private readonly double[] inner = new double[(2 * longestKernel) - 1];
     private readonly double[] edge = new double[(2 * longestKernel) - 1];
 
+    public BandedGram Band => band;
+
     public int Size => band.Columns;
 
     public void Fill(ReadOnlySpan<double> kernel)

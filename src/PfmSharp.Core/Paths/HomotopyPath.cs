@@ -14,9 +14,16 @@ internal abstract unsafe class HomotopyPath
     /// <summary>Against λ. A shorter step is a tie: it changes the active set and not the solution.</summary>
     private const double TieShare = 1e-12;
 
+    /// <summary>
+    /// Against max |c|. A knot whose equations hold to this is exact for data that differ from the given ones by less than float32 can show.
+    /// A smaller λ cannot be told from 0.
+    /// </summary>
+    private const double TrustedShare = 1e-9;
+
     private readonly double[] correlations;
     private readonly int[] members;
     private readonly AlignedArray mismatch;
+    private bool checksEveryKnot;
 
     protected HomotopyPath(int capacity, VectorWidth width)
     {
@@ -46,8 +53,6 @@ internal abstract unsafe class HomotopyPath
     /// <summary>Whether the path ended early because rounding made its next step untrustworthy.</summary>
     public bool Stalled { get; private set; }
 
-    public int Repairs;
-
     protected PathKernels Kernels { get; }
 
     protected BasicVariables Rows { get; }
@@ -71,8 +76,10 @@ internal abstract unsafe class HomotopyPath
     /// <param name="gram">G, which must not change while the path is followed.</param>
     /// <param name="products">c.</param>
     /// <param name="energy">yᵀy.</param>
-    public void Start(IGram gram, ReadOnlySpan<double> products, double energy)
+    /// <param name="checkEveryKnot">Whether to stall before the first knot that is not sound. It makes a step cost O(P).</param>
+    public void Start(IGram gram, ReadOnlySpan<double> products, double energy, bool checkEveryKnot = false)
     {
+        checksEveryKnot = checkEveryKnot;
         products[..gram.Size].CopyTo(correlations);
         Gram = gram;
         Rss = Energy = energy;
@@ -106,7 +113,13 @@ internal abstract unsafe class HomotopyPath
         }
 
         (int row, double lambda) = Rows.NextKnot();
-        lambda = double.MinNative(lambda, Lambda);
+        lambda = lambda > TrustedShare * Scale ? double.MinNative(lambda, Lambda) : 0;
+        if (checksEveryKnot && !IsSoundAt(lambda))
+        {
+            Stalled = true;
+            return false;
+        }
+
         if (lambda < Lambda * (1 - TieShare))
         {
             Support.CopyFrom(Active);
@@ -126,26 +139,26 @@ internal abstract unsafe class HomotopyPath
     /// <summary>A coefficient at any λ from the knot before to this one.</summary>
     public double Coefficient(int column, double lambda) => Active.Contains(column) ? Rows.Value(RowOfCoefficient(column), lambda) : 0;
 
-    /// <summary>The largest error in r = c − G·x as the rows have it.</summary>
-    public double Drift(double lambda)
+    /// <summary>
+    /// Whether the equations r = c − G·x still hold at this knot. Rounding that enters them stays there, so one call at the end vouches for the whole
+    /// path; if it fails, start again and check every knot.
+    /// </summary>
+    public bool IsSound() => IsSoundAt(Lambda);
+
+    /// <summary>The events from a column on, where neighbours of one sign are one event.</summary>
+    public int CountEvents(int firstColumn)
     {
-        Correlations.CopyTo(mismatch.Span);
-        foreach (int column in ActiveColumns())
+        int events = 0, previous = int.MinValue;
+        foreach (int column in Support.List(members))
         {
-            ReadOnlySpan<double> entries = Gram.Column(column, out int firstRow);
-            fixed (double* source = entries)
+            if (column >= firstColumn)
             {
-                Kernels.AddScaled(mismatch.Start + firstRow, source, entries.Length, -Rows.Value(RowOfCoefficient(column), lambda));
+                events += column == previous + 1 && Rows.Sign(RowOfCoefficient(column)) == Rows.Sign(RowOfCoefficient(previous)) ? 0 : 1;
+                previous = column;
             }
         }
 
-        double worst = 0;
-        for (int column = 0, size = Gram.Size; column < size; column++)
-        {
-            worst = Math.Max(worst, Math.Abs(mismatch[column] - Correlation(column, lambda)));
-        }
-
-        return worst;
+        return events;
     }
 
     protected Span<int> ActiveColumns() => Active.List(members);
@@ -166,4 +179,26 @@ internal abstract unsafe class HomotopyPath
     protected abstract int RowOfCoefficient(int column);
 
     protected abstract double Correlation(int column, double lambda);
+
+    private bool IsSoundAt(double lambda)
+    {
+        Correlations.CopyTo(mismatch.Span);
+        foreach (int column in ActiveColumns())
+        {
+            ReadOnlySpan<double> entries = Gram.Column(column, out int firstRow);
+            fixed (double* source = entries)
+            {
+                Kernels.AddScaled(mismatch.Start + firstRow, source, entries.Length, -Rows.Value(RowOfCoefficient(column), lambda));
+            }
+        }
+
+        bool sound = true;
+        double tolerance = TrustedShare * Scale;
+        for (int column = 0, size = Gram.Size; column < size; column++)
+        {
+            sound &= Math.Abs(mismatch[column] - Correlation(column, lambda)) <= tolerance;
+        }
+
+        return sound;
+    }
 }

@@ -15,6 +15,9 @@ internal sealed class LassoPath(int capacity, VectorWidth width, bool positiveOn
     /// <summary>Against the column's own squared norm. A pivot is what is left of that norm after projection, and less than this is rounding.</summary>
     private const double LeastPivotShare = 1e-13;
 
+    /// <summary>No diagonal is so large that a pivot above this could fail that test, which saves looking the diagonal up.</summary>
+    private const double SmallPivot = 1e-6;
+
     private readonly SweepTableau tableau = new(capacity, width);
     private double curvature;
 
@@ -58,7 +61,7 @@ internal sealed class LassoPath(int capacity, VectorWidth width, bool positiveOn
     {
         bool joins = !tableau.IsActive(column);
         double pivot = tableau.Select(column);
-        if (!(pivot > 0) || (joins && pivot < 1e-6 && pivot < LeastPivotShare * Gram.Column(column, out int firstRow)[column - firstRow]))
+        if (!(pivot > 0) || (joins && pivot < SmallPivot && pivot < LeastPivotShare * Gram.Column(column, out int firstRow)[column - firstRow]))
         {
             return false;
         }

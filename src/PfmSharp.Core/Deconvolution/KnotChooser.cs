@@ -1,0 +1,117 @@
+using PfmSharp.Core.Paths;
+
+namespace PfmSharp.Core.Deconvolution;
+
+/// <summary>Follows a path and keeps the knot that a rule chooses. One for each thread.</summary>
+/// <param name="path">The path, which is the chooser's alone.</param>
+/// <param name="rule">The rule.</param>
+/// <param name="scans">N.</param>
+/// <param name="columns">P. The last N of them are the scans of the run.</param>
+/// <param name="keepsCosts">Whether to fill <see cref="Costs"/>, which takes the path on past the last candidate.</param>
+internal sealed class KnotChooser(HomotopyPath path, KnotRule rule, int scans, int columns, bool keepsCosts)
+{
+    private readonly Criterion? criterion = rule.UsesCriterion ? new Criterion(rule.Criterion, scans, columns) : null;
+    private readonly double[] costs = new double[keepsCosts && rule.UsesCriterion ? rule.MaxSteps : 0];
+
+    /// <summary>The chosen knot's non-zero columns.</summary>
+    public ColumnSet Support { get; } = new(columns);
+
+    public int Step { get; private set; }
+
+    public double Lambda { get; private set; }
+
+    /// <summary>The λ of the knot before the chosen one; of knot 0 for knot 0.</summary>
+    public double LambdaBefore { get; private set; }
+
+    /// <summary>Whether the rule asked for a size that the path never reached, so that its last candidate was taken.</summary>
+    public bool MissedSize { get; private set; }
+
+    /// <summary>Whether rounding ended the path early.</summary>
+    public bool Stalled { get; private set; }
+
+    /// <summary>The costs of knots 0 to <see cref="KnotRule.MaxSteps"/> − 1, the last one repeated if the path ends early.</summary>
+    public ReadOnlySpan<double> Costs => costs;
+
+    public void Choose(IGram gram, ReadOnlySpan<double> correlations, double energy)
+    {
+        path.Start(gram, correlations, energy);
+        if (!Follow(energy, isChecked: false))
+        {
+            path.Start(gram, correlations, energy, checkEveryKnot: true);
+            Follow(energy, isChecked: true);
+        }
+    }
+
+    /// <summary>False if the path turned out unsound.</summary>
+    private bool Follow(double energy, bool isChecked)
+    {
+        Keep(path.Lambda);
+        if (criterion is null)
+        {
+            FindSize();
+        }
+        else
+        {
+            FindLeastCost(criterion, energy);
+        }
+
+        // The candidates are vouched for before the path goes on, so that asking for costs cannot change the choice.
+        Stalled = path.Stalled;
+        if (!isChecked && !path.IsSound())
+        {
+            return false;
+        }
+
+        if (criterion is null || path.Step >= costs.Length - 1)
+        {
+            return true;
+        }
+
+        while (path.Step < costs.Length - 1 && path.Advance())
+        {
+            costs[path.Step] = criterion.Cost(path.Rss, path.Df, energy);
+        }
+
+        costs.AsSpan(path.Step).Fill(costs[path.Step]);
+        Stalled = path.Stalled;
+        return isChecked || path.IsSound();
+    }
+
+    private void FindLeastCost(Criterion costOf, double energy)
+    {
+        double least = double.PositiveInfinity, before = path.Lambda;
+        do
+        {
+            double cost = costOf.Cost(path.Rss, path.Df, energy);
+            if (path.Step < costs.Length)
+            {
+                costs[path.Step] = cost;
+            }
+
+            if (cost < least && path.Df <= rule.MaxDf)
+            {
+                least = cost;
+                Keep(before);
+            }
+
+            before = path.Lambda;
+        }
+        while (path.Df <= rule.MaxDf && path.Step < rule.MaxSteps && path.Advance());
+    }
+
+    private void FindSize()
+    {
+        MissedSize = true;
+        for (double before = path.Lambda; MissedSize && path.Step < rule.MaxSteps && path.Advance() && path.Df <= rule.MaxDf; before = path.Lambda)
+        {
+            Keep(before);
+            MissedSize = rule.Df is { } df ? path.Df != df : path.CountEvents(columns - scans) != rule.Events;
+        }
+    }
+
+    private void Keep(double lambdaBefore)
+    {
+        Support.CopyFrom(path.Support);
+        (Step, Lambda, LambdaBefore) = (path.Step, path.Lambda, lambdaBefore);
+    }
+}

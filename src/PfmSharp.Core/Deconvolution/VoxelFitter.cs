@@ -1,0 +1,189 @@
+using PfmSharp.Core.Paths;
+using PfmSharp.Core.Regression;
+using PfmSharp.Core.Statistics;
+using PfmSharp.Core.Voxels;
+
+namespace PfmSharp.Core.Deconvolution;
+
+/// <summary>One thread's work on a voxel: follow the path, choose a knot, refit its columns, and keep what was asked for.</summary>
+internal sealed class VoxelFitter
+{
+    private readonly DeconvolutionResult result;
+    private readonly DeconvolutionProblem problem;
+    private readonly ConvolutionGram gram;
+    private readonly KnotChooser chooser;
+    private readonly Refit refit;
+    private readonly EventTable.Writer events;
+    private readonly double[] series, centred, kernel, correlations, voxelwise, t, z;
+    private readonly int[] columns;
+    private int kernelChoice = KernelBank.None;
+
+    public VoxelFitter(DeconvolutionResult result)
+    {
+        (this.result, problem) = (result, result.Problem);
+        int scans = problem.Scans, size = problem.Columns;
+        HomotopyPath path = problem.Algorithm == Algorithm.Lasso ? new LassoPath(size, problem.Width) : new DantzigPath(size, problem.Width);
+        chooser = new KnotChooser(path, problem.Rule, scans, size, problem.Wants(Extras.Costs));
+        gram = new ConvolutionGram(scans, problem.Kernels.Length);
+        refit = new Refit(problem.Design);
+        events = new EventTable.Writer(result.Events);
+        (series, centred, kernel, correlations) = (new double[scans], new double[scans], new double[problem.Kernels.Length], new double[size]);
+        (voxelwise, t, z) = (new double[scans * problem.Design.VoxelwiseColumns.Count], new double[Math.Max(size, problem.Lhs.Length)], new double[size]);
+        columns = new int[size];
+    }
+
+    public void Fit(Tile tile)
+    {
+        for (int place = 0; place < tile.Count; place++)
+        {
+            result.Fits[tile.Start + place].Outcome = Fit(tile.Start + place, place);
+        }
+
+        events.Seal(tile);
+    }
+
+    private VoxelOutcome Fit(int voxel, int place)
+    {
+        ref VoxelFit fit = ref result.Fits[voxel];
+        if (problem.Kernels.Choice(voxel) == KernelBank.None)
+        {
+            return VoxelOutcome.NoKernel;
+        }
+
+        SeriesKind kind = Series.Gather(problem.Frames, voxel, series);
+        if (kind == SeriesKind.Constant)
+        {
+            fit.Intercept = series[0];
+            return VoxelOutcome.Constant;
+        }
+
+        if (kind == SeriesKind.NotFinite || !GatherVoxelwise(voxel))
+        {
+            return VoxelOutcome.NotFinite;
+        }
+
+        LoadKernel(voxel);
+        double energy = Series.Centre(series, centred);
+        Convolution.Correlate(kernel, centred, correlations);
+        chooser.Choose(gram, correlations, energy);
+        Span<int> chosen = chooser.Support.List(columns);
+        RefitStatus status = refit.Fit(series, gram.Band, chosen, voxelwise);
+        if (status != RefitStatus.Fitted)
+        {
+            return status == RefitStatus.Singular ? VoxelOutcome.Singular : VoxelOutcome.NotFinite;
+        }
+
+        fit = new VoxelFit
+        {
+            Intercept = refit.Intercept,
+
+            // 3dPFM writes the λ of the knot before the chosen one for the Dantzig selector.
+            Lambda = (float)(problem.Algorithm == Algorithm.Lasso ? chooser.Lambda : chooser.LambdaBefore),
+            Events = KeepEvents(place, chosen),
+            ResidualDf = refit.ResidualDf,
+            Columns = chosen.Length,
+            MissedSize = chooser.MissedSize,
+            Stalled = chooser.Stalled,
+            NeededPseudoInverse = refit.IsSingular,
+        };
+        KeepExtras(voxel);
+        return VoxelOutcome.Fitted;
+    }
+
+    private bool GatherVoxelwise(int voxel)
+    {
+        int start = 0;
+        foreach (LhsColumn column in problem.Lhs)
+        {
+            if (column.Frames is not null && Series.Gather(column.Frames, voxel, voxelwise.AsSpan(start++ * series.Length)) == SeriesKind.NotFinite)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private void LoadKernel(int voxel)
+    {
+        if (problem.Kernels.Choice(voxel) != kernelChoice)
+        {
+            kernelChoice = problem.Kernels.Choice(voxel);
+            for (int lag = 0; lag < kernel.Length; lag++)
+            {
+                kernel[lag] = problem.Kernels.Sample(voxel, lag);
+            }
+
+            gram.Fill(kernel);
+        }
+    }
+
+    /// <summary>Gives how many of them fall in the run.</summary>
+    private int KeepEvents(int place, ReadOnlySpan<int> chosen)
+    {
+        if (problem.Wants(Extras.EventT | Extras.EventZ))
+        {
+            refit.EventTValues(t.AsSpan(0, chosen.Length));
+        }
+
+        if (problem.Wants(Extras.EventZ))
+        {
+            ZScores.FromT(t.AsSpan(0, chosen.Length), refit.ResidualDf, z);
+        }
+
+        int inRun = 0;
+        ReadOnlySpan<double> coefficients = refit.EventCoefficients;
+        for (int i = 0; i < chosen.Length; i++)
+        {
+            Span<float> channels = events.Add(place, chosen[i]);
+            channels[0] = (float)coefficients[i];
+            Put(channels, result.RemainderChannel, coefficients[i] - channels[0]);
+            Put(channels, result.TChannel, t[i]);
+            Put(channels, result.ZChannel, z[i]);
+            inRun += chosen[i] >= kernel.Length - 1 ? 1 : 0;
+        }
+
+        return inRun;
+
+        static void Put(Span<float> channels, int channel, double value)
+        {
+            if (channel >= 0)
+            {
+                channels[channel] = (float)value;
+            }
+        }
+    }
+
+    private void KeepExtras(int voxel)
+    {
+        Spread(chooser.Costs, result.Costs, voxel);
+        for (int column = 0; column < result.LhsCoefficients.Length; column++)
+        {
+            result.LhsCoefficients[column][voxel] = refit.LhsCoefficients[column];
+        }
+
+        if (result.LhsT.Length > 0)
+        {
+            refit.LhsTValues(t);
+            Spread(t, result.LhsT, voxel);
+        }
+
+        if (problem.Wants(Extras.Summary))
+        {
+            result.Summaries[voxel] = refit.Summarise();
+        }
+
+        if (problem.Wants(Extras.Condition))
+        {
+            result.Conditions[voxel] = (float)refit.ConditionNumber();
+        }
+    }
+
+    private static void Spread(ReadOnlySpan<double> values, float[][] frames, int voxel)
+    {
+        for (int frame = 0; frame < frames.Length; frame++)
+        {
+            frames[frame][voxel] = (float)values[frame];
+        }
+    }
+}
