@@ -1,20 +1,29 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using PfmSharp.Core.Simd;
+using static System.Runtime.CompilerServices.MethodImplOptions;
 using static PfmSharp.Core.Regression.Quads;
 
 namespace PfmSharp.Core.Regression;
 
 /// <summary>
 /// A = Uᵀ·D⁻¹·U for a symmetric matrix whose first k rows form a band and whose last m rows are dense. U is upper triangular with the same
-/// shape, and D is its diagonal. Right-hand sides come four at a time, as a group for each row.
+/// shape, and D is its diagonal. Right-hand sides come four at a time, in <see cref="Sides"/>.
 /// </summary>
-internal sealed class BorderedFactor
+/// <remarks>
+/// The half band is padded to W, a multiple of four, and W rows of zeros lie before the first row and after the last, so that every row takes
+/// the same steps with no test for the ends. Each pass over the band has a second form
+/// with no inner loops for W = 4, as with GAM at a TR of 2 s.
+/// </remarks>
+internal sealed unsafe partial class BorderedFactor
 {
-    private double[] band = [];
-    private double[] border = [];
-    private double[] inversePivots = [];
-    private double[] weights = [];
-    private double[] inverseBand = [];
-    private int bandStride;
+    private AlignedArray storage;
+    private double* band;
+    private double* border;
+    private double* inversePivots;
+    private double* sides;
+    private double* scratch;
     private int borderStride;
 
     /// <summary>k.</summary>
@@ -23,35 +32,49 @@ internal sealed class BorderedFactor
     /// <summary>k + m.</summary>
     public int Rows { get; private set; }
 
-    public int HalfBand { get; private set; }
+    /// <summary>W.</summary>
+    public int Width { get; private set; }
 
-    /// <summary>Entries (i, i) to (i, i + w) and zeros after them, for i below k: of A before factorising, of U after.</summary>
-    public Span<double> Band(int i) => band.AsSpan(i * bandStride, bandStride);
+    /// <summary>Four right-hand sides, as a group for each row; solving replaces them.</summary>
+    public Span<Vector256<double>> Sides => new(sides, Rows);
 
-    /// <summary>The last m entries of any row, padded. Those left of the diagonal are never read.</summary>
-    public Span<double> Border(int i) => border.AsSpan(i * borderStride, borderStride);
+    /// <summary>Entries (i, i) to (i, i + W) and three zeros, for i below k: of A before factorising, of U after.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public Span<double> Band(int i)
+    {
+        Debug.Assert((uint)i < BandRows, "The row is outside the band.");
+        return new(band + (i * (Width + Size)), Width + Size);
+    }
+
+    /// <summary>The last m entries of any row, padded. Those left of the diagonal are never used.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public Span<double> Border(int i)
+    {
+        Debug.Assert((uint)i < Rows, "The row is outside the matrix.");
+        return new(border + (i * borderStride), borderStride);
+    }
 
     /// <summary>Starts a matrix of zeros.</summary>
     public void Reset(int bandRows, int halfBand, int borderRows)
     {
-        (BandRows, HalfBand, Rows) = (bandRows, halfBand, bandRows + borderRows);
-
-        // A group may start at any entry of the band.
-        bandStride = halfBand + Size;
-        borderStride = Padded(borderRows);
-        Reserve(ref band, bandRows * bandStride);
-        Reserve(ref border, Rows * borderStride);
-        Reserve(ref inversePivots, Rows);
-        Reserve(ref weights, Rows);
-        Array.Clear(band, 0, bandRows * bandStride);
-        Array.Clear(border, 0, Rows * borderStride);
+        (BandRows, Rows, Width, borderStride) = (bandRows, bandRows + borderRows, Padded(Math.Max(1, halfBand)), Padded(borderRows));
+        int rows = Padded(Rows) + (2 * Width);
+        int cleared = checked(rows * (Width + Size + borderStride + 1));
+        Reserve(ref storage, checked(cleared + (rows * (Size + (2 * Width)))));
+        storage.Span[..cleared].Clear();
+        band = storage.Start + (Width * (Width + Size));
+        border = storage.Start + (rows * (Width + Size)) + (Width * borderStride);
+        inversePivots = storage.Start + cleared - rows + Width;
+        sides = storage.Start + cleared + (Width * Size);
+        scratch = storage.Start + cleared + (rows * Size);
     }
 
     /// <summary>
-    /// Cholesky's method, a row at a time: U(i, ·) = A(i, ·) − Σ U(p, i)/D(p) · U(p, ·) over the rows p above.
+    /// Cholesky's method: U(i, ·) = A(i, ·) − Σ U(p, i)/D(p) · U(p, ·) over the rows p above.
     /// False at the first pivot that is not above <paramref name="smallestPivot"/>.
     /// </summary>
-    public bool TryFactorise(double smallestPivot) => TryFactoriseBand(smallestPivot) && TryFactoriseBorder(smallestPivot);
+    public bool TryFactorise(double smallestPivot) =>
+        (Width == Size ? TryFactoriseNarrowBand(smallestPivot) : TryFactoriseBand(smallestPivot)) && TryFactoriseBorder(smallestPivot);
 
     /// <summary>Takes the rows as those of a triangle R with RᵀR = A, and rescales them to U.</summary>
     public void AdoptTriangle()
@@ -65,49 +88,6 @@ internal sealed class BorderedFactor
         }
     }
 
-    /// <summary>Replaces b by A⁻¹b.</summary>
-    public void Solve(double[] groups)
-    {
-        Forward(groups, 0);
-        Backward(groups);
-    }
-
-    /// <summary>bᵀA⁻¹b, for a b that is zero before row <paramref name="first"/>, where it is not read. Destroys b.</summary>
-    public Vector256<double> InverseForm(double[] groups, int first)
-    {
-        Forward(groups, first);
-        Vector256<double> sum = default;
-        for (int i = first; i < Rows; i++)
-        {
-            Vector256<double> group = Load(groups, i * Size);
-            sum += group * group / inversePivots[i];
-        }
-
-        return sum;
-    }
-
-    /// <summary>The first k entries of the diagonal of A⁻¹, in O(k).</summary>
-    /// <remarks>With Y = (D⁻¹U)⁻¹, A⁻¹ = Y·D⁻¹·Yᵀ. The first k columns of Y give the inverse of the band alone, and each of the last m takes one solve.</remarks>
-    public void InverseDiagonal(Span<double> diagonal, double[] groups)
-    {
-        InverseDiagonalOfBand(diagonal);
-        for (int first = BandRows; first < Rows; first += Size)
-        {
-            Array.Clear(groups, 0, Rows * Size);
-            for (int lane = 0; lane < Size && first + lane < Rows; lane++)
-            {
-                groups[((first + lane) * Size) + lane] = Math.Sqrt(inversePivots[first + lane]);
-            }
-
-            Backward(groups);
-            for (int i = 0; i < BandRows; i++)
-            {
-                Vector256<double> squares = Load(groups, i * Size) * Load(groups, i * Size);
-                diagonal[i] += squares[0] + squares[1] + (squares[2] + squares[3]);
-            }
-        }
-    }
-
     private static void Scale(Span<double> values, double factor)
     {
         foreach (ref double value in values)
@@ -116,127 +96,117 @@ internal sealed class BorderedFactor
         }
     }
 
+    // For W = 4, all that the rows above take from the next four fits in registers: sab is what entry (i + a, i + b) has lost so far.
+    private bool TryFactoriseNarrowBand(double smallestPivot)
+    {
+        double s00 = 0, s01 = 0, s02 = 0, s03 = 0, s11 = 0, s12 = 0, s13 = 0, s22 = 0, s23 = 0, s33 = 0;
+        nint step = borderStride;
+        double* edge = border;
+        double* row = band;
+        for (double* inverse = inversePivots, end = inverse + BandRows; inverse < end; inverse++, row += 2 * Size)
+        {
+            double pivot = row[0] -= s00;
+            if (!(pivot > smallestPivot))
+            {
+                return false;
+            }
+
+            double scale = *inverse = 1 / pivot;
+            double u1 = row[1] -= s01, u2 = row[2] -= s02, u3 = row[3] -= s03, u4 = row[4];
+            double l1 = u1 * scale, l2 = u2 * scale, l3 = u3 * scale, l4 = u4 * scale;
+            (s00, s01, s02, s03) = (s11 + (u1 * u1 * scale), s12 + (l1 * u2), s13 + (l1 * u3), l1 * u4);
+            (s11, s12, s13) = (s22 + (l2 * u2), s23 + (l2 * u3), l2 * u4);
+            (s22, s23, s33) = (s33 + (l3 * u3), l3 * u4, l4 * u4);
+            for (double* next = edge + step; edge < next; edge += Size)
+            {
+                Vector256<double> group = At(edge);
+                At(edge + step) -= group * l1;
+                At(edge + (2 * step)) -= group * l2;
+                At(edge + (3 * step)) -= group * l3;
+                At(edge + (4 * step)) -= group * l4;
+            }
+        }
+
+        return true;
+    }
+
     private bool TryFactoriseBand(double smallestPivot)
     {
-        (double[] band, double[] border, double[] weights, double[] inversePivots) = (this.band, this.border, this.weights, this.inversePivots);
-        (int halfBand, int stride, int borderStride) = (HalfBand, bandStride, this.borderStride);
-        for (int i = 0; i < BandRows; i++)
+        int width = Width;
+        nint stride = width + Size;
+        nint borderStep = borderStride;
+        double* weights = scratch;
+        double* edge = border;
+        double* inverse = inversePivots;
+        for (double* row = band, end = band + (BandRows * stride); row < end; row += stride, edge += borderStep, inverse++)
         {
             // Entry (p, i) of each row above lies one place further left than that of the row before.
-            int count = Math.Min(i, halfBand);
-            int top = i - count;
-            int column = (top * stride) + count;
-            for (int p = 0; p < count; p++)
+            double* column = row - (width * (stride - 1));
+            for (int p = 0; p < width; p += Size)
             {
-                weights[p] = band[column + (p * (stride - 1))] * inversePivots[top + p];
+                double* entry = column + (p * (stride - 1));
+                weights[p] = entry[0] * inverse[p - width];
+                weights[p + 1] = entry[stride - 1] * inverse[p + 1 - width];
+                weights[p + 2] = entry[2 * (stride - 1)] * inverse[p + 2 - width];
+                weights[p + 3] = entry[3 * (stride - 1)] * inverse[p + 3 - width];
             }
 
-            for (int offset = 0; offset < halfBand; offset += Size)
+            // The further right a group lies, the fewer of those rows reach it.
+            for (int offset = 0; offset < width; offset += Size)
             {
-                int tooShort = Math.Max(0, count + offset - halfBand);
-                var rows = new Strided(band, column + offset + (tooShort * (stride - 1)), stride - 1);
-                Store(band, (i * stride) + offset, Subtract(Load(band, (i * stride) + offset), rows, new(weights, tooShort, 1), count - tooShort));
+                At(row + offset) = Subtract(At(row + offset), column + (offset * stride), stride - 1, weights + offset, 1, width - offset);
             }
 
-            for (int offset = 0; offset < borderStride; offset += Size)
-            {
-                var rows = new Strided(border, (top * borderStride) + offset, borderStride);
-                Store(border, (i * borderStride) + offset, Subtract(Load(border, (i * borderStride) + offset), rows, new(weights, 0, 1), count));
-            }
-
-            double pivot = band[i * stride];
-            inversePivots[i] = 1 / pivot;
-            if (!(pivot > smallestPivot))
+            *inverse = 1 / *row;
+            if (!(*row > smallestPivot))
             {
                 return false;
+            }
+
+            for (nint offset = 0; offset < borderStep; offset += Size)
+            {
+                At(edge + offset) = Subtract(At(edge + offset), edge + offset - (width * borderStep), borderStep, weights, 1, width);
             }
         }
 
         return true;
     }
 
+    // Four columns of the corner at a time. All rows above a 4 x 4 block are taken from it at once, and then its own rows from each other.
     private bool TryFactoriseBorder(double smallestPivot)
     {
-        for (int i = BandRows; i < Rows; i++)
+        (int bandRows, int step) = (BandRows, borderStride);
+        double* scaled = scratch;
+        for (int column = 0; column < step; column += Size)
         {
-            int column = i - BandRows;
-            for (int p = 0; p < i; p++)
+            double* groups = border + column;
+            for (int p = 0; p < bandRows; p++)
             {
-                weights[p] = border[(p * borderStride) + column] * inversePivots[p];
+                At(scaled + (p * Size)) = At(groups + (p * step)) * inversePivots[p];
             }
 
-            int offset = column & -Size;
-            SubtractRows(Border(i)[offset..], new(border, offset, borderStride), new(weights, 0, 1), i);
-            double pivot = Border(i)[column];
-            inversePivots[i] = 1 / pivot;
-            if (!(pivot > smallestPivot))
+            for (int top = bandRows; top <= bandRows + column; top += Size)
             {
-                return false;
+                SubtractBlock(groups + (top * step), step, scaled, border + top - bandRows, step, top);
+                for (int i = top; i < Math.Min(top + Size, Rows); i++)
+                {
+                    for (int p = top; p < i; p++)
+                    {
+                        At(groups + (i * step)) -= At(scaled + (p * Size)) * border[(p * step) + i - bandRows];
+                    }
+
+                    double pivot = border[(i * step) + i - bandRows];
+                    if (!(pivot > smallestPivot))
+                    {
+                        return false;
+                    }
+
+                    inversePivots[i] = 1 / pivot;
+                    At(scaled + (i * Size)) = At(groups + (i * step)) * inversePivots[i];
+                }
             }
         }
 
         return true;
-    }
-
-    // b becomes U⁻ᵀb.
-    private void Forward(double[] groups, int first)
-    {
-        (double[] band, double[] inversePivots, int halfBand, int stride) = (this.band, this.inversePivots, HalfBand, bandStride);
-        for (int i = first; i < BandRows; i++)
-        {
-            int count = Math.Min(i - first, halfBand);
-            var column = new Strided(band, ((i - count) * stride) + count, stride - 1);
-            Store(groups, i * Size, Subtract(Load(groups, i * Size), new(groups, (i - count) * Size, Size), column, count) * inversePivots[i]);
-        }
-
-        for (int i = Math.Max(first, BandRows); i < Rows; i++)
-        {
-            var column = new Strided(border, (first * borderStride) + i - BandRows, borderStride);
-            Store(groups, i * Size, SubtractMany(Load(groups, i * Size), new(groups, first * Size, Size), column, i - first) * inversePivots[i]);
-        }
-    }
-
-    // g becomes (D⁻¹U)⁻¹g. Each sum ends with the row just solved, so the rest need not wait for it.
-    private void Backward(double[] groups)
-    {
-        (double[] band, double[] border, double[] inversePivots) = (this.band, this.border, this.inversePivots);
-        (int bandRows, int rows, int halfBand) = (BandRows, Rows, HalfBand);
-        for (int i = rows - 1; i >= 0; i--)
-        {
-            var lastInBorder = new Strided(border, (i * borderStride) + rows - 1 - bandRows, -1);
-            Vector256<double> sum = Subtract(default, new(groups, (rows - 1) * Size, -Size), lastInBorder, rows - Math.Max(i + 1, bandRows));
-            int count = Math.Min(halfBand, bandRows - 1 - i);
-            sum = Subtract(sum, new(groups, (i + count) * Size, -Size), new(band, (i * bandStride) + count, -1), count);
-            Store(groups, i * Size, Load(groups, i * Size) + (sum * inversePivots[i]));
-        }
-    }
-
-    // Takahashi's recurrence for the band of Z = A⁻¹, from the last row up: Z(i, j) = (δ(i, j) − Σ U(i, l)·Z(l, j))/D(i) over l > i, for j ≥ i.
-    // Rows of Z are kept on both sides of the diagonal, so that the sum is one of whole rows.
-    private void InverseDiagonalOfBand(Span<double> diagonal)
-    {
-        int stride = (2 * HalfBand) + 1 + Size;
-        Reserve(ref inverseBand, BandRows * stride);
-        double[] z = inverseBand;
-        Array.Clear(z, 0, BandRows * stride);
-        for (int i = BandRows - 1; i >= 0; i--)
-        {
-            int count = Math.Min(HalfBand, BandRows - 1 - i);
-            int centre = (i * stride) + HalfBand;
-            var row = new Strided(band, (i * bandStride) + 1, 1);
-            for (int offset = 0; offset < count; offset += Size)
-            {
-                Store(z, centre + 1 + offset, Subtract(default, new(z, centre + stride + offset, stride - 1), row, count) * inversePivots[i]);
-            }
-
-            double sum = 1;
-            for (int j = 1; j <= count; j++)
-            {
-                sum -= band[(i * bandStride) + j] * z[centre + j];
-                z[centre + (j * (stride - 1))] = z[centre + j];
-            }
-
-            diagonal[i] = z[centre] = sum * inversePivots[i];
-        }
     }
 }

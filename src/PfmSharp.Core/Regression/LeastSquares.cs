@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using PfmSharp.Core.Statistics;
 using static PfmSharp.Core.Regression.Quads;
@@ -42,9 +43,9 @@ internal sealed class LeastSquares
     private readonly double[] sharedNorms;
     private readonly double[] residual;
     private readonly SeededRandom random = new(0);
+    private GivensFactoriser? givens;
     private Lanczos? lanczos;
     private double[] probe = [];
-    private double[] groups = [];
     private double[] vector = [];
     private double[] other = [];
     private double[] solution = [];
@@ -70,6 +71,9 @@ internal sealed class LeastSquares
     /// <summary>Whether the pseudo-inverse dropped anything but all-zero columns.</summary>
     public bool IsSingular => dropped.Count > 0;
 
+    // An event overlaps at most 2w others.
+    private int EigenvalueBound => (2 * design.HalfBand) + 2 + shared.LhsCount;
+
     /// <summary>Fits y + mean. The mean is kept apart because it is often a thousand times the rest, and its fit is known.</summary>
     public void Solve(double[] centred, double mean)
     {
@@ -80,7 +84,7 @@ internal sealed class LeastSquares
         rotated = !(inverseNorm <= SuitsCholesky);
         if (rotated)
         {
-            design.FactoriseByRotations(factor);
+            (givens ??= new GivensFactoriser(design, factor)).Factorise();
             DropSmallSingularValues();
             Solution.Clear();
         }
@@ -118,7 +122,7 @@ internal sealed class LeastSquares
     {
         if (!rotated)
         {
-            factor.InverseDiagonal(variances, groups);
+            factor.InverseDiagonal(variances);
             return;
         }
 
@@ -157,7 +161,7 @@ internal sealed class LeastSquares
         {
             // Restarted, so that a voxel's probe does not depend on the voxels before it.
             int room = design.Gram.Columns + design.BorderColumns;
-            (probe, vector, other, solution, groups) = (new double[room], new double[room], new double[room], new double[room], new double[room * Size]);
+            (probe, vector, other, solution) = (new double[room], new double[room], new double[room], new double[room]);
             random.Restart(0);
             random.FillNormal(probe);
         }
@@ -169,18 +173,19 @@ internal sealed class LeastSquares
     // Returns ‖A⁻¹‖ with the shared basis scaled to norm 1, which is what limits Cholesky's accuracy; infinity if Z as it is may be singular.
     private double SolveWithProbes()
     {
-        (double[] groups, double[] probe, double[] solution) = (this.groups, this.probe, this.solution);
+        Span<Vector256<double>> sides = factor.Sides;
+        (double[] probe, double[] solution) = (this.probe, this.solution);
         (int events, int columns) = (design.Events, design.Columns);
         for (int i = 0; i < columns; i++)
         {
-            Store(groups, i * Size, Vector256.Create(solution[i], probe[i], probe[i] * (i < events ? 1 : sharedNorms[i - events]), 0));
+            sides[i] = Vector256.Create(solution[i], probe[i], probe[i] * (i < events ? 1 : sharedNorms[i - events]), 0);
         }
 
-        factor.Solve(groups);
+        factor.Solve();
         Vector256<double> squares = default, products = default;
         for (int i = 0; i < columns; i++)
         {
-            Vector256<double> group = Load(groups, i * Size);
+            Vector256<double> group = sides[i];
             solution[i] = group[0];
             group = i < events ? group : group * Vector256.Create(1, 1, sharedNorms[i - events], 1);
             squares += group * group;
@@ -188,7 +193,7 @@ internal sealed class LeastSquares
         }
 
         Vector256<double> norms = Vector256.Abs(squares / products);
-        return norms[1] * design.EigenvalueBound(shared.LhsCount) <= SurelyRegular ? norms[2] : double.PositiveInfinity;
+        return norms[1] * EigenvalueBound <= SurelyRegular ? norms[2] : double.PositiveInfinity;
     }
 
     private void Refine(double[] centred)
@@ -205,7 +210,7 @@ internal sealed class LeastSquares
 
     private void DropSmallSingularValues()
     {
-        double cutOff = SharedDesign.CutOff * Math.Sqrt(design.EigenvalueBound(shared.LhsCount));
+        double cutOff = SharedDesign.CutOff * Math.Sqrt(EigenvalueBound);
         random.Restart(1);
         for (bool exact = false; dropped.Count < design.Columns; exact = true)
         {
@@ -284,20 +289,25 @@ internal sealed class LeastSquares
     {
         int lane = index % Size;
         dropped.RemoveFrom(vector);
-        design.ClearIdleVoxelwise(vector);
-        if (lane == 0)
+        for (int i = design.Events + design.SharedColumns; i < design.Columns; i++)
         {
-            Array.Clear(groups, firstRow * Size, (design.Columns - firstRow) * Size);
+            vector[i] = design.IsIdle(i) ? 0 : vector[i];
         }
 
-        for (int i = firstRow; i < design.Columns; i++)
+        Span<double> sides = MemoryMarshal.Cast<Vector256<double>, double>(factor.Sides[firstRow..]);
+        if (lane == 0)
         {
-            groups[(i * Size) + lane] = vector[i];
+            sides.Clear();
+        }
+
+        for (int i = lane, row = firstRow; i < sides.Length; i += Size, row++)
+        {
+            sides[i] = vector[row];
         }
 
         if (lane == Size - 1 || index == count - 1)
         {
-            Vector256<double> forms = factor.InverseForm(groups, firstRow);
+            Vector256<double> forms = factor.InverseForms(firstRow);
             for (int i = 0; i <= lane; i++)
             {
                 variances[index - lane + i] = forms[i];
@@ -325,17 +335,18 @@ internal sealed class LeastSquares
     // quotient = P·A⁻¹·P·x; the two may be the same array.
     private void Divide(double[] x, double[] quotient)
     {
+        Span<Vector256<double>> sides = factor.Sides;
         x.AsSpan(0, design.Columns).CopyTo(quotient);
         dropped.RemoveFrom(quotient);
         for (int i = 0; i < design.Columns; i++)
         {
-            Store(groups, i * Size, Vector256.Create(quotient[i]));
+            sides[i] = Vector256.Create(quotient[i]);
         }
 
-        factor.Solve(groups);
+        factor.Solve();
         for (int i = 0; i < design.Columns; i++)
         {
-            quotient[i] = groups[i * Size];
+            quotient[i] = sides[i][0];
         }
 
         dropped.RemoveFrom(quotient);

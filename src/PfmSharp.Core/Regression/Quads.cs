@@ -1,19 +1,16 @@
-using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using PfmSharp.Core.Simd;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace PfmSharp.Core.Regression;
 
-/// <summary>The places Start, Start + Step, ... of an array.</summary>
-internal readonly record struct Strided(double[] Values, int Start, int Step);
-
 /// <summary>
 /// The refit's inner loops, on groups of four doubles. The group is the same on every processor (a narrower one takes it in halves) and
-/// nothing is fused, so the results are the same too. Rows are padded to whole groups; bounds are checked in debug builds only.
+/// nothing is fused, so the results are the same too. Rows are padded with zeros to whole groups.
 /// </summary>
-internal static class Quads
+internal static unsafe class Quads
 {
     public const int Size = 4;
 
@@ -29,82 +26,63 @@ internal static class Quads
         }
     }
 
-    [MethodImpl(AggressiveInlining)]
-    public static Vector256<double> Load(double[] values, int start) => Vector256.LoadUnsafe(ref First(new(values, start, 0), 1, Size));
-
-    [MethodImpl(AggressiveInlining)]
-    public static void Store(double[] values, int start, Vector256<double> group) => group.StoreUnsafe(ref First(new(values, start, 0), 1, Size));
-
-    /// <summary>start − Σ weights[p]·groups[p], in order, for short sums.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public static Vector256<double> Subtract(Vector256<double> start, Strided groups, Strided weights, int count)
+    public static void Reserve(ref AlignedArray scratch, int length)
     {
-        ref double group = ref First(groups, count, Size);
-        ref double weight = ref First(weights, count, 1);
-        for (nint g = 0, w = 0; count > 0; count--, g += groups.Step, w += weights.Step)
+        if (scratch.Length < length)
         {
-            start -= Vector256.LoadUnsafe(ref group, (nuint)g) * Unsafe.Add(ref weight, w);
+            scratch = new AlignedArray(Math.Max(length, 2 * scratch.Length));
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public static ref Vector256<double> At(double* group) => ref *(Vector256<double>*)group;
+
+    /// <summary>Σ weights[p·weightStep]·(the group at groups + p·groupStep), for p from 0 to 3.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static Vector256<double> SumOfFour(double* groups, nint groupStep, double* weights, nint weightStep) =>
+        (At(groups) * *weights) + (At(groups + groupStep) * weights[weightStep])
+        + ((At(groups + (2 * groupStep)) * weights[2 * weightStep]) + (At(groups + (3 * groupStep)) * weights[3 * weightStep]));
+
+    /// <summary>start less the same sum, for a count that is a multiple of four.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static Vector256<double> Subtract(Vector256<double> start, double* groups, nint groupStep, double* weights, nint weightStep, int count)
+    {
+        for (int p = 0; p < count; p += Size)
+        {
+            start -= SumOfFour(groups + (p * groupStep), groupStep, weights + (p * weightStep), weightStep);
         }
 
         return start;
     }
 
-    /// <summary>The same for long sums, as four interleaved ones that need not wait for each other.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public static Vector256<double> SubtractMany(Vector256<double> start, Strided groups, Strided weights, int count)
+    /// <summary>Four such sums at once, of any count: target group r, at target + r·targetStep, loses Σ weights[p·weightStep + r]·(group p).</summary>
+    public static void SubtractBlock(double* target, nint targetStep, double* groups, double* weights, nint weightStep, int count)
     {
-        ref double group = ref First(groups, count, Size);
-        ref double weight = ref First(weights, count, 1);
-        Vector256<double> second = default, third = default, fourth = default;
-        nint g = 0, w = 0;
-        for (; count >= 4; count -= 4)
+        Vector256<double> a = At(target), b = At(target + targetStep), c = At(target + (2 * targetStep)), d = At(target + (3 * targetStep));
+        for (; count > 0; count--, groups += Size, weights += weightStep)
         {
-            start -= Vector256.LoadUnsafe(ref group, (nuint)g) * Unsafe.Add(ref weight, w);
-            second -= Vector256.LoadUnsafe(ref group, (nuint)(g += groups.Step)) * Unsafe.Add(ref weight, w += weights.Step);
-            third -= Vector256.LoadUnsafe(ref group, (nuint)(g += groups.Step)) * Unsafe.Add(ref weight, w += weights.Step);
-            fourth -= Vector256.LoadUnsafe(ref group, (nuint)(g += groups.Step)) * Unsafe.Add(ref weight, w += weights.Step);
-            g += groups.Step;
-            w += weights.Step;
+            Vector256<double> group = At(groups);
+            a -= group * weights[0];
+            b -= group * weights[1];
+            c -= group * weights[2];
+            d -= group * weights[3];
         }
 
-        for (; count > 0; count--, g += groups.Step, w += weights.Step)
-        {
-            start -= Vector256.LoadUnsafe(ref group, (nuint)g) * Unsafe.Add(ref weight, w);
-        }
-
-        return start + second + (third + fourth);
+        At(target) = a;
+        At(target + targetStep) = b;
+        At(target + (2 * targetStep)) = c;
+        At(target + (3 * targetStep)) = d;
     }
 
-    /// <summary>target −= Σ weights[p]·rows[p], where the target and each row are whole groups long.</summary>
-    public static void SubtractRows(Span<double> target, Strided rows, Strided weights, int count)
+    /// <summary>target −= factor·row, for rows that are whole groups long.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static void SubtractScaled(Span<double> target, ReadOnlySpan<double> row, double factor)
     {
-        Debug.Assert(target.Length % Size == 0, "The target is not padded.");
-        ref double row = ref First(rows, count, target.Length);
-        ref double weight = ref First(weights, count, 1);
-        int done = 0;
-        for (; done + (4 * Size) <= target.Length; done += 4 * Size)
+        Span<Vector256<double>> x = MemoryMarshal.Cast<double, Vector256<double>>(target);
+        ReadOnlySpan<Vector256<double>> y = MemoryMarshal.Cast<double, Vector256<double>>(row)[..x.Length];
+        for (int i = 0; i < x.Length; i++)
         {
-            ref Vector256<double> sums = ref Unsafe.As<double, Vector256<double>>(ref target[done]);
-            Vector256<double> a = sums, b = Unsafe.Add(ref sums, 1), c = Unsafe.Add(ref sums, 2), d = Unsafe.Add(ref sums, 3);
-            for (nint p = 0, r = done, w = 0; p < count; p++, r += rows.Step, w += weights.Step)
-            {
-                var factor = Vector256.Create(Unsafe.Add(ref weight, w));
-                ref double groups = ref Unsafe.Add(ref row, r);
-                a -= Vector256.LoadUnsafe(ref groups) * factor;
-                b -= Vector256.LoadUnsafe(ref groups, Size) * factor;
-                c -= Vector256.LoadUnsafe(ref groups, 2 * Size) * factor;
-                d -= Vector256.LoadUnsafe(ref groups, 3 * Size) * factor;
-            }
-
-            sums = a;
-            Unsafe.Add(ref sums, 1) = b;
-            Unsafe.Add(ref sums, 2) = c;
-            Unsafe.Add(ref sums, 3) = d;
-        }
-
-        for (; done < target.Length; done += Size)
-        {
-            SubtractMany(Vector256.LoadUnsafe(ref target[done]), rows with { Start = rows.Start + done }, weights, count).StoreUnsafe(ref target[done]);
+            x[i] -= y[i] * factor;
         }
     }
 
@@ -138,15 +116,5 @@ internal static class Quads
         {
             (x[i], y[i]) = ((x[i] * cos) + (y[i] * sin), (y[i] * cos) - (x[i] * sin));
         }
-    }
-
-    [MethodImpl(AggressiveInlining)]
-    private static ref double First(Strided places, int count, int length)
-    {
-        Debug.Assert(
-            count <= 0 || (places.Start >= 0 && places.Start + ((count - 1) * places.Step) >= 0
-                && places.Start + Math.Max(0, (count - 1) * places.Step) + length <= places.Values.Length),
-            "A sum leaves its array.");
-        return ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(places.Values), count > 0 ? places.Start : 0);
     }
 }

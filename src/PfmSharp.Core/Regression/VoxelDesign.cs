@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using static PfmSharp.Core.Regression.Quads;
 
@@ -9,46 +11,36 @@ namespace PfmSharp.Core.Regression;
 /// </summary>
 internal sealed class VoxelDesign
 {
-    /// <summary>Rows of this size under Z keep its triangle invertible, and move a singular value at the cut-off by a millionth.</summary>
-    private const double Ridge = 1e-10;
-
-    /// <summary>An event whose squared norm is smaller has underflowed.</summary>
-    private const double SmallestSquare = 1e-290;
+    /// <summary>Follows the last event, as a column too far away to overlap any.</summary>
+    private const int FarColumn = int.MaxValue / 2;
 
     private readonly int scans;
-    private readonly int paddedScans;
-    private readonly int borderStride;
-    private readonly double[] borderByColumn;
-    private readonly double[] borderByScan;
+    private readonly double[][] borderColumns;
     private readonly double[] sharedSquares;
     private readonly double[] voxelwiseNorms;
-    private readonly double[] borderRow;
+    private readonly KernelProducts kernelProducts;
     private int[] columns = [];
     private double[] eventScales = [];
-    private double[] eventRow = [];
-    private double[] support = [];
-    private int taps;
-    private int shift;
-    private int halfBand;
+    private double[] scratch = [];
     private BandedGram? gram;
 
     public VoxelDesign(SharedDesign shared)
     {
-        (scans, paddedScans, SharedColumns) = (shared.Scans, Padded(shared.Scans), shared.Rank);
+        (scans, SharedColumns) = (shared.Scans, shared.Rank);
         voxelwiseNorms = new double[shared.VoxelwiseColumns.Count];
         Voxelwise = new double[voxelwiseNorms.Length * scans];
         Constants = new double[voxelwiseNorms.Length];
-        BorderColumns = SharedColumns + voxelwiseNorms.Length;
-        borderStride = Padded(BorderColumns);
-        borderByColumn = new double[BorderColumns * paddedScans];
-        borderByScan = new double[scans * borderStride];
-        borderRow = new double[borderStride];
+        borderColumns = new double[SharedColumns + voxelwiseNorms.Length][];
         sharedSquares = new double[SharedColumns];
+        kernelProducts = new KernelProducts(shared, Padded(BorderColumns));
+        for (int c = 0; c < BorderColumns; c++)
+        {
+            borderColumns[c] = c < SharedColumns ? shared.Basis[c].Column : new double[Padded(scans)];
+        }
+
         for (int c = 0; c < SharedColumns; c++)
         {
-            shared.Basis[c].Column.CopyTo(Column(c));
-            sharedSquares[c] = shared.Basis[c].Norm * shared.Basis[c].Norm;
-            CopyToScans(c);
+            sharedSquares[c] = Dot(borderColumns[c], borderColumns[c]);
         }
     }
 
@@ -56,11 +48,14 @@ internal sealed class VoxelDesign
 
     public int SharedColumns { get; }
 
-    public int BorderColumns { get; }
+    public int BorderColumns => borderColumns.Length;
 
     public int Columns => Events + BorderColumns;
 
     public int IdleColumns { get; private set; }
+
+    /// <summary>w: the most later events that one overlaps.</summary>
+    public int HalfBand { get; private set; }
 
     public ReadOnlySpan<int> EventColumns => columns.AsSpan(0, Events);
 
@@ -77,222 +72,167 @@ internal sealed class VoxelDesign
 
     public BandedGram Gram => gram ?? throw new InvalidOperationException("No voxel has been fitted.");
 
-    /// <summary>A bound on the largest eigenvalue of ZᵀZ: an event overlaps at most 2w others.</summary>
-    public int EigenvalueBound(int lhsCount) => (2 * halfBand) + 2 + lhsCount;
+    public ReadOnlySpan<double> BorderColumn(int c) => borderColumns[c];
+
+    public bool IsIdle(int column) => column < Events ? eventScales[column] == 0
+        : column - Events - SharedColumns is >= 0 and int v && (voxelwiseNorms[v] == 0 || Constants[v] != 0);
 
     /// <summary>False if a voxelwise column is not finite.</summary>
     public bool TryLoad(BandedGram gram, ReadOnlySpan<int> chosen, ReadOnlySpan<double> voxelwise)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(gram.Scans, scans, nameof(gram));
-        ArgumentOutOfRangeException.ThrowIfNotEqual(voxelwise.Length, voxelwiseNorms.Length * scans, nameof(voxelwise));
-        (this.gram, Events, IdleColumns) = (gram, chosen.Length, 0);
-        LoadEvents(gram, chosen);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(voxelwise.Length, Voxelwise.Length, nameof(voxelwise));
+        LoadEvents(this.gram = gram, chosen);
         voxelwise.CopyTo(Voxelwise);
         for (int v = 0; v < voxelwiseNorms.Length; v++)
         {
             ReadOnlySpan<double> values = voxelwise.Slice(v * scans, scans);
-            voxelwiseNorms[v] = SharedDesign.Normalise(values, Column(SharedColumns + v));
+            voxelwiseNorms[v] = SharedDesign.Normalise(values, borderColumns[SharedColumns + v]);
             if (!double.IsFinite(voxelwiseNorms[v]))
             {
                 return false;
             }
 
             Constants[v] = voxelwiseNorms[v] > 0 && !values.ContainsAnyExcept(values[0]) ? values[0] : 0;
-            if (IsIdle(v))
+            if (IsIdle(Events + SharedColumns + v))
             {
-                Column(SharedColumns + v).Clear();
+                Array.Clear(borderColumns[SharedColumns + v]);
                 IdleColumns++;
             }
-
-            CopyToScans(SharedColumns + v);
         }
 
         return true;
     }
 
-    public void ClearIdleVoxelwise(Span<double> x)
-    {
-        for (int v = 0; v < voxelwiseNorms.Length; v++)
-        {
-            x[Events + SharedColumns + v] *= IsIdle(v) ? 0 : 1;
-        }
-    }
-
     /// <summary>series −= Z·x. The series is padded to whole groups.</summary>
     public void SubtractFit(double[] x, double[] series)
     {
-        SubtractRows(series.AsSpan(0, paddedScans), new(borderByColumn, 0, paddedScans), new(x, Events, 1), BorderColumns);
-        for (int i = 0; i < Events; i++)
+        for (int c = 0; c < BorderColumns; c++)
         {
-            eventRow[i] = -x[i] * eventScales[i];
+            SubtractScaled(series, borderColumns[c], x[Events + c]);
         }
 
-        Convolution.AddEvents(Gram.Kernel, EventColumns, eventRow, series.AsSpan(0, scans));
+        ReadOnlySpan<double> scales = EventScales;
+        Span<double> amplitudes = scratch;
+        for (int i = 0; i < scales.Length; i++)
+        {
+            amplitudes[i] = -x[i] * scales[i];
+        }
+
+        Convolution.AddEvents(Gram.Kernel, EventColumns, amplitudes, series.AsSpan(0, scans));
     }
 
     /// <summary>x = Zᵀ·series.</summary>
     public void Correlate(double[] series, double[] x)
     {
-        for (int i = 0; i < Events; i++)
+        ReadOnlySpan<double> products = CorrelateEvents(series);
+        ReadOnlySpan<int> chosen = EventColumns;
+        ReadOnlySpan<double> scales = EventScales;
+        for (int i = 0; i < chosen.Length; i++)
         {
-            int scan = columns[i] - shift;
-            int first = Math.Max(0, -scan);
-            int count = Math.Min(taps, scans - scan) - first;
-            x[i] = count > 0 ? eventScales[i] * Dot(support.AsSpan(first, count), series.AsSpan(scan + first, count)) : 0;
+            x[i] = products[chosen[i]] * scales[i];
         }
 
         for (int c = 0; c < BorderColumns; c++)
         {
-            x[Events + c] = Dot(Column(c), series);
+            x[Events + c] = Dot(borderColumns[c], series);
         }
     }
 
     /// <summary>Fills the factor with ZᵀZ, ready for Cholesky's method.</summary>
     public void WriteNormalMatrix(BorderedFactor factor)
     {
-        factor.Reset(Events, halfBand, BorderColumns);
-        ReadOnlySpan<int> chosen = EventColumns;
-        ReadOnlySpan<double> scales = EventScales;
-        for (int i = 0; i < chosen.Length; i++)
+        factor.Reset(Events, HalfBand, BorderColumns);
+        if (Events > 0)
         {
-            ReadOnlySpan<double> products = Gram.Row(chosen[i]);
-            Span<double> band = factor.Band(i);
-            band[0] = 1;
-            for (int j = Math.Min(i + halfBand, chosen.Length - 1); j > i; j--)
-            {
-                band[j - i] = products[Math.Min(chosen[j] - chosen[i], products.Length - 1)] * scales[i] * scales[j];
-            }
-
-            int scan = chosen[i] - shift;
-            int first = Math.Max(0, -scan);
-            int count = Math.Min(taps, scans - scan) - first;
-            Span<double> border = factor.Border(i);
-            for (int offset = 0; offset < border.Length; offset += Size)
-            {
-                var rows = new Strided(borderByScan, ((scan + first) * borderStride) + offset, borderStride);
-                (Subtract(default, rows, new(support, first, 1), count) * -scales[i]).CopyTo(border[offset..]);
-            }
+            WriteEventRows(factor);
         }
 
         for (int c = 0; c < BorderColumns; c++)
         {
-            Span<double> border = factor.Border(Events + c);
-            border[c] = c < SharedColumns ? sharedSquares[c] : 1;
-            for (int other = Math.Max(c + 1, SharedColumns); other < BorderColumns; other++)
+            factor.Border(Events + c)[c] = c < SharedColumns ? sharedSquares[c] : 1;
+        }
+
+        for (int c = SharedColumns; c < BorderColumns; c++)
+        {
+            ReadOnlySpan<double> products = CorrelateEvents(borderColumns[c]);
+            for (int i = 0; i < Events + c; i++)
             {
-                border[other] = Dot(Column(c), Column(other));
+                factor.Border(i)[c] = i < Events ? products[columns[i]] * eventScales[i] : Dot(borderColumns[i - Events], borderColumns[c]);
             }
         }
     }
 
-    /// <summary>
-    /// Factorises without forming ZᵀZ, which would square the condition number: each scan's row is turned into a triangle R (Givens).
-    /// Scans come in order, so R keeps the band.
-    /// </summary>
-    public void FactoriseByRotations(BorderedFactor factor)
+    // Without a branch, since which of the two is smaller cannot be predicted.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Smaller(int a, int b) => b + ((a - b) & ((a - b) >> 31));
+
+    private unsafe void WriteEventRows(BorderedFactor factor)
     {
-        factor.Reset(Events, halfBand, BorderColumns);
-        for (int i = 0; i < Events; i++)
+        BandedGram gram = Gram;
+        (int width, int beyond, int stride) = (factor.Width, gram.HalfBand + 1, Padded(BorderColumns));
+        fixed (int* firstColumn = columns)
+        fixed (double* firstScale = eventScales, withBasis = kernelProducts.WithBasis, firstBand = factor.Band(0), firstBorder = factor.Border(0))
         {
-            factor.Band(i)[0] = eventScales[i] == 0 ? 1 : Ridge;
-        }
-
-        for (int c = 0; c < BorderColumns; c++)
-        {
-            factor.Border(Events + c)[c] = c >= SharedColumns && IsIdle(c - SharedColumns) ? 1 : Ridge;
-        }
-
-        Array.Clear(eventRow);
-        for (int t = 0, first = 0, end = 0; t < scans; t++)
-        {
-            while (end < Events && columns[end] - shift <= t)
+            double* scale = firstScale, band = firstBand, border = firstBorder;
+            for (int* column = firstColumn, end = column + Events; column < end; column++, scale++, band += width + Size, border += stride)
             {
-                end++;
-            }
+                ref double products = ref MemoryMarshal.GetReference(gram.Row(*column));
+                *band = 1;
+                for (int d = 1; d < width; d += Size)
+                {
+                    At(band + d) = At(scale + d) * *scale * Vector256.Create(
+                        Unsafe.Add(ref products, Smaller(column[d] - *column, beyond)),
+                        Unsafe.Add(ref products, Smaller(column[d + 1] - *column, beyond)),
+                        Unsafe.Add(ref products, Smaller(column[d + 2] - *column, beyond)),
+                        Unsafe.Add(ref products, Smaller(column[d + 3] - *column, beyond)));
+                }
 
-            while (first < end && columns[first] - shift + taps <= t)
-            {
-                first++;
+                for (int c = 0; c < stride; c += Size)
+                {
+                    At(border + c) = At(withBasis + (*column * stride) + c);
+                }
             }
-
-            RotateIn(factor, t, first, end);
         }
-
-        factor.AdoptTriangle();
     }
 
-    private static (double Cos, double Sin) Angle(double diagonal, double entry)
+    private double[] CorrelateEvents(double[] series)
     {
-        double scale = 1 / Math.Sqrt((diagonal * diagonal) + (entry * entry));
-        return (diagonal * scale, entry * scale);
-    }
-
-    private void RotateIn(BorderedFactor factor, int t, int first, int end)
-    {
-        borderByScan.AsSpan(t * borderStride, borderStride).CopyTo(borderRow);
-        for (int i = first; i < end; i++)
+        if (Events > 0)
         {
-            eventRow[i] = support[t + shift - columns[i]] * eventScales[i];
+            Convolution.Correlate(Gram.Kernel, series.AsSpan(0, scans), scratch);
         }
 
-        for (int i = first; i < end; i++)
-        {
-            Span<double> band = factor.Band(i);
-            (double cos, double sin) = Angle(band[0], eventRow[i]);
-            Rotate(band[..Padded(end - i)], eventRow.AsSpan(i), cos, sin);
-            Rotate(factor.Border(i), borderRow, cos, sin);
-        }
-
-        for (int c = 0; c < BorderColumns; c++)
-        {
-            Span<double> border = factor.Border(Events + c);
-            (double cos, double sin) = Angle(border[c], borderRow[c]);
-            Rotate(border[(c & -Size)..], borderRow.AsSpan(c & -Size), cos, sin);
-        }
+        return scratch;
     }
 
     private void LoadEvents(BandedGram gram, ReadOnlySpan<int> chosen)
     {
-        if (columns.Length < gram.Columns)
+        int margin = gram.HalfBand + Size;
+        if (columns.Length < gram.Columns + margin)
         {
-            (columns, eventScales, eventRow) = (new int[gram.Columns], new double[gram.Columns], new double[gram.Columns + Size]);
+            (columns, eventScales, scratch) = (new int[gram.Columns + margin], new double[gram.Columns + margin], new double[gram.Columns + margin]);
         }
 
-        (int start, taps) = Convolution.Support(gram.Kernel);
-        Reserve(ref support, taps);
-        gram.Kernel.Slice(start, taps).CopyTo(support);
-
-        // The support of column j begins at scan j − shift.
-        shift = gram.KernelLength - 1 - start;
+        kernelProducts.Update(gram);
         chosen.CopyTo(columns);
-        int width = 0;
+        columns.AsSpan(chosen.Length, margin).Fill(FarColumn);
+        ReadOnlySpan<double> allScales = kernelProducts.Scales.AsSpan(0, gram.Columns);
+        (double[] scales, int reach) = (eventScales, gram.HalfBand);
+        int width = 0, idle = 0, previous = -1;
         for (int i = 0; i < chosen.Length; i++)
         {
-            if (chosen[i] <= (i > 0 ? chosen[i - 1] : -1) || chosen[i] >= gram.Columns)
-            {
-                throw new ArgumentException("The chosen columns must be columns of H, in rising order.", nameof(chosen));
-            }
-
-            double square = gram.Row(chosen[i])[0];
-            eventScales[i] = square > SmallestSquare ? 1 / Math.Sqrt(square) : 0;
-            IdleColumns += square > SmallestSquare ? 0 : 1;
+            previous = chosen[i] > previous ? chosen[i] : throw new ArgumentException("The chosen columns must be in rising order.", nameof(chosen));
+            scales[i] = allScales[previous];
+            idle += scales[i] == 0 ? 1 : 0;
 
             // Each event adds at most one to the most that overlap.
-            width += i > width && chosen[i] - chosen[i - width - 1] <= gram.HalfBand ? 1 : 0;
+            if (i > width && previous - chosen[i - width - 1] <= reach)
+            {
+                width++;
+            }
         }
 
-        halfBand = width;
-    }
-
-    private bool IsIdle(int voxelwise) => voxelwiseNorms[voxelwise] == 0 || Constants[voxelwise] != 0;
-
-    private Span<double> Column(int c) => borderByColumn.AsSpan(c * paddedScans, paddedScans);
-
-    private void CopyToScans(int c)
-    {
-        for (int t = 0; t < scans; t++)
-        {
-            borderByScan[(t * borderStride) + c] = borderByColumn[(c * paddedScans) + t];
-        }
+        (Events, HalfBand, IdleColumns) = (chosen.Length, width, idle);
     }
 }
