@@ -1,0 +1,57 @@
+using PfmSharp.IO;
+using PfmSharp.IO.Spaces;
+
+namespace PfmSharp.Cli.Datasets;
+
+/// <summary>Loads a second dataset in the voxel order of the run. A <c>role</c> names it in messages: "mask", "-idx_hrf dataset".</summary>
+internal static class Alignment
+{
+    /// <summary>All frames at <paramref name="voxels"/> of <paramref name="space"/>; null for all of them.</summary>
+    public static float[][] LoadFrames(Dataset dataset, string role, Space space, int[]? voxels, Workers workers)
+    {
+        if (!space.Matches(dataset.Space, out var toOther))
+        {
+            throw new DatasetException(
+                dataset.Name.Text, $"the {role} {Difference(space, dataset.Space)}: it has {dataset.Space.Describe()}; the input has {space.Describe()}");
+        }
+
+        RunFiles.RefuseMissing(dataset);
+        MemoryCheck.Require(dataset.Name.Text, (double)(voxels?.Length ?? space.Count) * dataset.FrameCount * sizeof(float));
+        return dataset.Load(toOther is null ? voxels : Array.ConvertAll(voxels ?? IO.Names.Selector.All(space.Count), index => toOther(index)), workers);
+    }
+
+    /// <summary>The one volume of a dataset. A row or a column of text with a value for each place serves too, unless the run is a grid.</summary>
+    public static float[] LoadMap(Dataset dataset, string role, Space space, int[]? voxels, Workers workers)
+    {
+        if (IsList(dataset, space) && dataset.Table is { } table)
+        {
+            RunFiles.RefuseMissing(dataset);
+            return Array.ConvertAll(voxels ?? IO.Names.Selector.All(space.Count), index => (float)table.Values[index]);
+        }
+
+        if (dataset.FrameCount > 1 && space.Matches(dataset.Space, out _))
+        {
+            throw new DatasetException(dataset.Name.Text, $"the {role} has {dataset.FrameCount} volumes; choose one, as in '{dataset.Name.FileName}[0]'");
+        }
+
+        return LoadFrames(dataset, role, space, voxels, workers)[0];
+    }
+
+    public static bool IsList(Dataset dataset, Space space) =>
+        space is not VolumeSpace && dataset.Table is { Rows: 1 } or { Columns: 1 } && dataset.Table.Values.Length == space.Count;
+
+    private static string Difference(Space space, Space other)
+    {
+        if (space is not VolumeSpace ours || other is not VolumeSpace theirs)
+        {
+            return space.GetType() != other.GetType() ? "is of another kind than the input"
+                : space.Count == other.Count ? $"lists other {space.Unit} than the input"
+                : "differs in size from the input";
+        }
+
+        bool sameSize = (ours.Nx, ours.Ny, ours.Nz) == (theirs.Nx, theirs.Ny, theirs.Nz);
+        return !sameSize ? "is on another grid"
+            : Enumerable.Range(0, 3).Any(axis => !RepetitionTime.Agree(ours.Affine.Step(axis), theirs.Affine.Step(axis))) ? "is on a grid with another voxel size"
+            : "is on a grid at another position";
+    }
+}

@@ -1,0 +1,22 @@
+using PfmSharp.IO;
+
+namespace PfmSharp.Cli.Datasets;
+
+/// <summary>Says before loading that a run will not fit, rather than let the system kill it later.</summary>
+internal static class MemoryCheck
+{
+    /// <summary>Buffers of readers and writers.</summary>
+    private const long Overhead = 16 << 20;
+
+    /// <summary>Refuses if <paramref name="bytes"/> more would pass the machine's memory, or the heap that a container's limit leaves.</summary>
+    public static void Require(string name, double bytes)
+    {
+        double needed = bytes + GC.GetTotalMemory(forceFullCollection: false) + Overhead;
+        long available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        if (needed > available)
+        {
+            throw new DatasetException(
+                name, $"this run needs about {Numbers.Bytes(needed)} of memory, and {Numbers.Bytes(available)} is available; use a mask, fewer volumes or more memory");
+        }
+    }
+}

@@ -1,0 +1,142 @@
+using PfmSharp.IO.Afni;
+using PfmSharp.IO.Names;
+using PfmSharp.IO.Nifti;
+using PfmSharp.IO.Spaces;
+using PfmSharp.IO.Text;
+
+namespace PfmSharp.IO;
+
+/// <summary>Reads the values of one format.</summary>
+internal interface IFrameReader
+{
+    /// <param name="frames">Ascending, without repeats.</param>
+    /// <param name="voxels">Ascending, without repeats; null for all.</param>
+    /// <param name="workers">Threads and cancellation.</param>
+    float[][] Read(int[] frames, int[]? voxels, Workers workers);
+}
+
+/// <summary>A dataset of any format whose header has been read. It holds no file open.</summary>
+internal sealed class Dataset
+{
+    private readonly IFrameReader reader;
+    private readonly int[] frames;
+    private readonly (double Low, double High)? valueRange;
+
+    private Dataset(DatasetName name, DatasetHeader header, IFrameReader reader, TextTable? table = null)
+    {
+        Name = name;
+        Table = table;
+        this.reader = reader;
+        if (table is not null || name.Columns is null)
+        {
+            frames = Selector.All(header.FrameCount);
+            Header = header;
+        }
+        else
+        {
+            frames = Selector.Resolve(name.Text, name.Columns, header.FrameCount, header.Labels, "volume");
+            Header = header with { FrameCount = frames.Length, Labels = Pick(header.Labels, frames), Statistics = Pick(header.Statistics, frames) };
+        }
+
+        valueRange = name.Range is null ? null : Selector.ValueRange(name.Text, name.Range);
+    }
+
+    public DatasetName Name { get; }
+
+    public DatasetHeader Header { get; }
+
+    /// <summary>For text, the numbers in double precision, in rows and columns as selected. Otherwise null.</summary>
+    public TextTable? Table { get; }
+
+    public Space Space => Header.Space;
+
+    public int FrameCount => Header.FrameCount;
+
+    /// <summary>Opens a name as users type it, with any selectors.</summary>
+    public static Dataset Open(string name, CancellationToken cancellation = default) => FileErrors.WhileReading(name, () =>
+    {
+        var parsed = DatasetName.Parse(name);
+        if (parsed.Kind == FileKind.Text)
+        {
+            var table = TextTable.Read(parsed, cancellation);
+            return new Dataset(parsed, TextDataset.Describe(parsed, table, out var values), values, table);
+        }
+
+        if (parsed.Rows is not null || parsed.Transposed)
+        {
+            throw new DatasetException(name, "{rows} and a trailing ' apply to text tables only; choose volumes with [..]");
+        }
+
+        var (header, reader) = parsed.Kind switch
+        {
+            FileKind.Afni => AfniReader.Open(parsed.Path),
+            _ => NiftiReader.Open(parsed.Path),
+        };
+        return new Dataset(parsed, header, reader);
+    });
+
+    /// <summary>
+    /// Reads the values: <c>result[t][i]</c> is frame t at <c>voxels[i]</c>, scaled, with NaN and infinity as they are. The arrays are the caller's.
+    /// </summary>
+    /// <param name="voxels">Indices into <see cref="Space"/> without repeats, in any order (ascending is fastest); null for all.</param>
+    /// <param name="workers">Threads and cancellation.</param>
+    public float[][] Load(int[]? voxels, Workers workers) => FileErrors.WhileReading(Name.Text, () =>
+    {
+        if (FrameCount > Limits.Frames)
+        {
+            throw new DatasetException(Name.Text, $"has {FrameCount} time points; the limit is {Limits.Frames}");
+        }
+
+        int[] distinct = Selector.SortedDistinct(frames);
+        float[][] stored = ReadInOrder(distinct, voxels, workers);
+        var taken = new bool[distinct.Length];
+        var result = new float[frames.Length][];
+        for (int t = 0; t < result.Length; t++)
+        {
+            int at = Array.BinarySearch(distinct, frames[t]);
+            result[t] = taken[at] ? (float[])stored[at].Clone() : ZeroOutsideRange(stored[at]);
+            taken[at] = true;
+        }
+
+        return result;
+    });
+
+    private float[][] ReadInOrder(int[] distinct, int[]? voxels, Workers workers)
+    {
+        if (voxels is null || Selector.IsAscending(voxels))
+        {
+            return reader.Read(distinct, voxels?.Length == Space.Count ? null : voxels, workers);
+        }
+
+        int[] sorted = [.. voxels];
+        int[] places = Selector.All(voxels.Length);
+        Array.Sort(sorted, places);
+        float[][] stored = reader.Read(distinct, sorted, workers);
+        var scratch = new float[voxels.Length];
+        foreach (float[] frame in stored)
+        {
+            frame.CopyTo(scratch, 0);
+            for (int i = 0; i < places.Length; i++)
+            {
+                frame[places[i]] = scratch[i];
+            }
+        }
+
+        return stored;
+    }
+
+    private float[] ZeroOutsideRange(float[] frame)
+    {
+        if (valueRange is var (low, high))
+        {
+            for (int i = 0; i < frame.Length; i++)
+            {
+                frame[i] = frame[i] < (float)low || frame[i] > (float)high ? 0 : frame[i];
+            }
+        }
+
+        return frame;
+    }
+
+    private static T[] Pick<T>(IReadOnlyList<T> items, int[] indices) => items.Count == 0 ? [] : Array.ConvertAll(indices, index => items[index]);
+}

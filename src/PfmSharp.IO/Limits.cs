@@ -1,0 +1,35 @@
+namespace PfmSharp.IO;
+
+/// <summary>What no real file exceeds. Each bounds the time or memory that a damaged file can cost; docs/formats.md lists them.</summary>
+internal static class Limits
+{
+    public const int Frames = 100_000;
+
+    /// <summary>645³. One frame's bytes then fit a span; a whole run may hold any number of values.</summary>
+    public const int VoxelsPerFrame = 1 << 28;
+
+    /// <summary>A .HEAD file, all extensions of a NIfTI file, a JSON sidecar, or one XML node other than GIFTI's data.</summary>
+    public const int HeaderBytes = 16 << 20;
+
+    public const int XmlDepth = 32;
+
+    public const int LineBytes = 8 << 20;
+
+    public const long TextFileBytes = 1L << 30;
+
+    /// <summary>Text from a pipe or a gzip file, whose size cannot be known beforehand.</summary>
+    public const long TextStreamBytes = 16 << 20;
+
+    public const int TableColumns = 500_000;
+
+    /// <summary>All values that one table makes with <c>n@v</c>.</summary>
+    public const int RepeatedValues = 1_000_000;
+
+    public const int SelectorCharacters = 65_536;
+
+    /// <summary>The indices that one selector lists, and the values that repeats in selectors add to a table.</summary>
+    public const int SelectedIndices = 1_000_000;
+
+    /// <summary>A longer TR, in seconds, is taken for a mistake of units.</summary>
+    public const double PlausibleTr = 100;
+}

@@ -1,0 +1,189 @@
+using System.Text;
+using System.Text.Unicode;
+using PfmSharp.IO.Binary;
+
+namespace PfmSharp.IO.Text;
+
+/// <summary>A line that holds more than comments and separators, with its number from 1.</summary>
+internal sealed record Line(int Number, string Text);
+
+/// <summary>Reads the lines of a table in any common encoding and with any line ends, from a file, a gzip file or a pipe.</summary>
+internal sealed class LineReader : IDisposable
+{
+    private readonly string path;
+    private readonly Stream stream;
+    private readonly long limit = Limits.TextFileBytes;
+    private readonly CancellationToken cancellation;
+    private readonly StringBuilder comments = new();
+    private byte[] buffer = new byte[1 << 14];
+    private int start;
+    private int end;
+    private long total;
+    private int number;
+    private bool afterReturn;
+    private bool pastComments;
+
+    public LineReader(string path, CancellationToken cancellation)
+    {
+        (this.path, this.cancellation) = (path, cancellation);
+        var file = InputFile.OpenRaw(path);
+        stream = file;
+        try
+        {
+            bool isGzip = file.CanSeek && file.Length > 0 && InputFile.StartsAsGzip(file);
+            if (isGzip || !file.CanSeek || file.Length == 0)
+            {
+                limit = Limits.TextStreamBytes;
+            }
+            else if (file.Length > limit)
+            {
+                throw TooLarge();
+            }
+
+            stream = isGzip ? InputFile.Inflate(file) : file;
+            end = stream.ReadAtLeast(buffer.AsSpan(0, 2), 2, throwOnEndOfStream: false);
+            if (buffer is [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..])
+            {
+                stream = Encoding.CreateTranscodingStream(stream, buffer[0] == 0xFF ? Encoding.Unicode : Encoding.BigEndianUnicode, Encoding.UTF8);
+                end = 0;
+            }
+        }
+        catch
+        {
+            stream.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>The comment lines above the first other line, without their '#'.</summary>
+    public string LeadingComments => comments.ToString();
+
+    /// <summary>Null at the end.</summary>
+    public Line? Next()
+    {
+        StringBuilder? continued = null;
+        while (NextRaw() is { } raw)
+        {
+            // Files that were joined end to end have a byte order mark in the middle too, and DOS ends a file with Ctrl-Z.
+            var whole = raw.AsSpan().TrimStart('\uFEFF').TrimEnd('\u001a');
+            var text = whole[..CommentStart(whole)];
+            if (!pastComments && text.IsWhiteSpace() && comments.Length < Limits.LineBytes)
+            {
+                comments.Append(whole.TrimStart().TrimStart('#')).Append('\n');
+            }
+
+            if (text.TrimEnd() is [.. var head, '\\'])
+            {
+                continued = (continued ?? new StringBuilder()).Append(head).Append(' ');
+                _ = continued.Length <= Limits.LineBytes ? 0 : throw LineTooLong();
+            }
+            else if (continued is not null || !text.TrimStart(" \t,;|\"\u00a0").IsEmpty)
+            {
+                pastComments = true;
+                return new Line(number, continued?.Append(text).ToString() ?? (text.Length == raw.Length ? raw : text.ToString()));
+            }
+        }
+
+        return continued is null ? null : new Line(number, continued.ToString());
+    }
+
+    public void Dispose() => stream.Dispose();
+
+    private static int CommentStart(ReadOnlySpan<char> line)
+    {
+        if (line.TrimStart().StartsWith("//"))
+        {
+            return 0;
+        }
+
+        bool quoted = false;
+        for (int at = line.Contains('#') ? 0 : line.Length; at < line.Length; at++)
+        {
+            quoted ^= line[at] == '"';
+            if (line[at] == '#' && !quoted && (at == 0 || !(char.IsLetter(line[at - 1]) || line[at - 1] == ']')) && !IsSpreadsheetError(line[at..]))
+            {
+                return at;
+            }
+        }
+
+        return line.Length;
+    }
+
+    // Taken for a comment, such a cell would drop its row in silence.
+    private static bool IsSpreadsheetError(ReadOnlySpan<char> text) =>
+        (text.IndexOfAny(" \t,;|") is >= 0 and var end ? text[..end] : text) is "#N/A" or "#NV" or "#DIV/0!" or "#VALUE!" or "#WERT!" or "#REF!" or "#NUM!"
+            or "#NAME?" or "#NULL!";
+
+    private static string DecodeWindows(ReadOnlySpan<byte> bytes) => CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytes);
+
+    private string? NextRaw()
+    {
+        int searched = 0;
+        int length;
+        while (true)
+        {
+            if (afterReturn && start < end)
+            {
+                start += buffer[start] == '\n' ? 1 : 0;
+                afterReturn = false;
+            }
+
+            length = buffer.AsSpan((start + searched)..end).IndexOfAny("\r\n\0"u8);
+            if (length >= 0)
+            {
+                length += searched;
+                break;
+            }
+
+            length = searched = end - start;
+            if (!Fill())
+            {
+                break;
+            }
+        }
+
+        if (start == end)
+        {
+            return null;
+        }
+
+        number++;
+        var bytes = buffer.AsSpan(start, length);
+        byte ending = start + length < end ? buffer[start + length] : (byte)'\n';
+        if (ending == 0)
+        {
+            throw new DatasetException(path, $"is not a text table: line {number} holds binary data (images must end in .nii, .nii.gz, .hdr, .HEAD or .gii)");
+        }
+
+        afterReturn = ending == '\r';
+        start = Math.Min(end, start + length + 1);
+        return length > Limits.LineBytes ? throw LineTooLong() : Utf8.IsValid(bytes) ? Encoding.UTF8.GetString(bytes) : DecodeWindows(bytes);
+    }
+
+    private bool Fill()
+    {
+        cancellation.ThrowIfCancellationRequested();
+        if (end - start > Limits.LineBytes)
+        {
+            number++;
+            throw LineTooLong();
+        }
+
+        if (end == buffer.Length)
+        {
+            byte[] target = start == 0 ? new byte[2 * buffer.Length] : buffer;
+            buffer.AsSpan(start..end).CopyTo(target);
+            (buffer, end, start) = (target, end - start, 0);
+        }
+
+        int read = stream.Read(buffer.AsSpan(end));
+        end += read;
+        total += read;
+        return total <= limit ? read > 0 : throw TooLarge();
+    }
+
+    private DatasetException LineTooLong() => new(path, $"line {number} is longer than the limit, {Limits.LineBytes >> 20} MiB");
+
+    private DatasetException TooLarge() =>
+        new(path, $"is larger than the limit for text{(limit == Limits.TextStreamBytes ? " from a pipe or a gzip file" : "")}, {limit >> 20} MiB");
+}

@@ -1,0 +1,213 @@
+using System.Text;
+
+namespace PfmSharp.IO.Writing;
+
+/// <summary>
+/// The outputs of one run, all or none. Plan each before any work, write each, then commit. Until then only temporary files exist, and
+/// disposing removes them.
+/// </summary>
+internal sealed class OutputSet(bool overwrite, Provenance provenance, CancellationToken cancellation) : IDisposable
+{
+    private const int LongestFileName = 255;
+
+    private readonly List<PlannedFile> files = [];
+    private readonly List<string> superseded = [];
+    private readonly Dictionary<string, string> outputs = new(RealPath.Comparer);
+    private readonly Dictionary<string, string> inputs = new(RealPath.Comparer);
+    private readonly HashSet<string> writableFolders = [];
+    private readonly HashSet<string> entries = new(RealPath.Comparer);
+
+    public Provenance Provenance => provenance;
+
+    /// <summary>Marks a file that no output may replace, whether that output is planned before or after.</summary>
+    public void Protect(string input)
+    {
+        foreach (string real in (string[])[RealPath.Entry(input), RealPath.Target(input)])
+        {
+            inputs[real] = input;
+            if (outputs.TryGetValue(real, out string? output))
+            {
+                throw ReplacesInput(output, input);
+            }
+        }
+    }
+
+    /// <summary>Plans a file under exactly this name.</summary>
+    public PlannedFile PlanFile(string path)
+    {
+        FileErrors.WhileWriting(path, () =>
+        {
+            Claim(path);
+            CheckWritable(path);
+        });
+        files.Add(new PlannedFile(path, cancellation));
+        return files[^1];
+    }
+
+    /// <summary>Plans a dataset in the format that its prefix chooses.</summary>
+    public PlannedDataset PlanDataset(string prefix, OutputTemplate template, bool isTimeSeries)
+    {
+        var name = OutputName.From(prefix, template, isTimeSeries);
+        var planned = Array.ConvertAll(name.Paths, PlanFile);
+        foreach (string rival in name.Rivals)
+        {
+            if (File.Exists(rival))
+            {
+                FileErrors.WhileWriting(rival, () => Claim(rival));
+                superseded.Add(rival);
+            }
+        }
+
+        return new PlannedDataset(name.Format, planned, template, isTimeSeries, provenance);
+    }
+
+    /// <summary>Gives every written file its final name, and returns those names. If one rename fails, the others are undone.</summary>
+    public IReadOnlyList<string> Commit()
+    {
+        cancellation.ThrowIfCancellationRequested();
+        var written = files.FindAll(file => file.TemporaryPath is not null);
+        if (written.Find(file => !file.IsComplete) is { } partial)
+        {
+            throw new InvalidOperationException($"{partial.Path} is incomplete.");
+        }
+
+        var done = new List<(string Path, string? Backup)>();
+        try
+        {
+            superseded.ForEach(path => FileErrors.WhileWriting(path, () => done.Add((path, SetAside(path)))));
+            written.ForEach(file => FileErrors.WhileWriting(file.Path, () => done.Add((file.Path, Install(file)))));
+        }
+        catch (DatasetException)
+        {
+            done.ForEach(step => Quietly(() => Undo(step.Path, step.Backup)));
+            throw;
+        }
+
+        done.ForEach(step => Remove(step.Backup));
+        files.Clear();
+        superseded.Clear();
+        return written.ConvertAll(file => file.Path);
+    }
+
+    public void Dispose() => files.ForEach(file => Remove(file.TemporaryPath));
+
+    private static DatasetException ReplacesInput(string output, string input) =>
+        new(output, $"this output would replace {(output == input ? "an input of the run" : $"the input {input}")}; choose another name");
+
+    private static string SetAside(string path)
+    {
+        string backup = PlannedFile.TemporaryName(path);
+        File.Move(path, backup);
+        return backup;
+    }
+
+    private static void Undo(string path, string? backup)
+    {
+        if (backup is null)
+        {
+            File.Delete(path);
+        }
+        else
+        {
+            File.Move(backup, path, overwrite: true);
+        }
+    }
+
+    private static void Remove(string? path)
+    {
+        if (path is not null)
+        {
+            Quietly(() => File.Delete(path));
+        }
+    }
+
+    // Cleaning up must go on to the other files, and must not hide the failure that led to it.
+    private static void Quietly(Action step)
+    {
+        try
+        {
+            step();
+        }
+        catch (Exception error) when (FileErrors.IsSystemFailure(error))
+        {
+        }
+    }
+
+    /// <summary>Returns where the old file now is, if there was one.</summary>
+    private string? Install(PlannedFile file)
+    {
+        if (!Path.Exists(file.Path))
+        {
+            File.Move(file.TemporaryPath!, file.Path);
+            return null;
+        }
+
+        if (!overwrite)
+        {
+            throw new DatasetException(file.Path, "was made by another program while this run worked; it is kept, and nothing was written");
+        }
+
+        // The final name holds the old file or the new one at every moment.
+        string backup = PlannedFile.TemporaryName(file.Path);
+        try
+        {
+            File.Replace(file.TemporaryPath!, file.Path, backup);
+        }
+        catch (Exception error) when (FileErrors.IsSystemFailure(error) && File.Exists(file.Path))
+        {
+            Remove(backup);
+            throw;
+        }
+
+        return backup;
+    }
+
+    private void Claim(string path)
+    {
+        if (path.Contains('\0') || Path.GetFileName(path) is "" or "." or ".." || Directory.Exists(path))
+        {
+            throw new DatasetException(path, "is a folder, not a name for an output file");
+        }
+
+        if (Encoding.UTF8.GetByteCount(Path.GetFileName(path)) > LongestFileName)
+        {
+            throw new PathTooLongException();
+        }
+
+        foreach (string real in (string[])[RealPath.Entry(path), RealPath.Target(path)])
+        {
+            outputs[real] = inputs.TryGetValue(real, out string? input) ? throw ReplacesInput(path, input) : path;
+        }
+
+        if (!entries.Add(RealPath.Entry(path)))
+        {
+            throw new DatasetException(path, "two outputs have this name");
+        }
+
+        if (!overwrite && Path.Exists(path))
+        {
+            throw new DatasetException(path, "already exists; choose another name, or give -overwrite");
+        }
+    }
+
+    private void CheckWritable(string path)
+    {
+        if (new FileInfo(path) is { Exists: true, LinkTarget: null, IsReadOnly: true })
+        {
+            throw new DatasetException(path, "cannot be written: the existing file is read-only");
+        }
+
+        string folder = Path.GetDirectoryName(path) is { Length: > 0 } given ? given : ".";
+        if (!Directory.Exists(folder))
+        {
+            throw new DatasetException(path, $"cannot be written: the folder {folder} does not exist");
+        }
+
+        if (writableFolders.Add(folder))
+        {
+            // Only a trial tells: permissions say nothing of read-only mounts, quotas or access lists.
+            using var trial = new FileStream(PlannedFile.TemporaryName(path), FileMode.CreateNew, FileAccess.Write, FileShare.None, 0, FileOptions.DeleteOnClose);
+            trial.WriteByte(0);
+        }
+    }
+}

@@ -1,0 +1,52 @@
+using PfmSharp.IO.Afni;
+using PfmSharp.IO.Nifti;
+using PfmSharp.IO.Text;
+
+namespace PfmSharp.IO.Writing;
+
+/// <summary>A dataset of an <see cref="OutputSet"/> whose names are settled.</summary>
+internal sealed class PlannedDataset(OutputFormat format, PlannedFile[] files, OutputTemplate template, bool isTimeSeries, Provenance provenance)
+{
+    /// <summary>The final name under which the dataset is opened.</summary>
+    public string Path => files[^1].Path;
+
+    /// <summary>Writes to the temporary names. Returns false if some values were NaN or infinite, and were replaced.</summary>
+    public bool Write(OutputContent content, Workers workers)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(content.FrameCount, 1);
+        if ((content.Labels.Count != 0 && content.Labels.Count != content.FrameCount) || content.Statistics.Count > content.FrameCount)
+        {
+            throw new ArgumentException("Labels and statistics are one for each frame.", nameof(content));
+        }
+
+        var data = new OutputData(template, content, isTimeSeries, provenance);
+        var (first, last) = (files[0], files[^1]);
+        switch (format)
+        {
+            case OutputFormat.Nifti:
+                last.WriteRaw(file => VolumeStream.Write(file, last.IsGzip, NiftiWriter.Header(data, pair: false), data, content.Type, workers));
+                break;
+            case OutputFormat.NiftiPair:
+                first.WriteRaw(file => VolumeStream.Write(file, first.IsGzip, [], data, content.Type, workers));
+                last.Write(stream => stream.Write(NiftiWriter.Header(data, pair: true)));
+                break;
+            case OutputFormat.Afni:
+                first.WriteRaw(file => VolumeStream.Write(file, gzip: false, [], data, AfniWriter.StoredType(content.Type), workers));
+                last.Write(stream => stream.Write(AfniWriter.Head(data)));
+                break;
+            default:
+                last.WriteText(writer => TextDatasetWriter.Write(writer, TableWriter.SeparatorFor(Path), data, workers));
+                if (files.Length > 1)
+                {
+                    WriteSidecar(first, data);
+                }
+
+                break;
+        }
+
+        return !data.ReplacedValues;
+    }
+
+    // Apart from Write, so that other formats do not load the JSON library.
+    private static void WriteSidecar(PlannedFile file, OutputData data) => file.WriteJson(json => TextDatasetWriter.WriteSidecar(json, data));
+}
