@@ -7,6 +7,7 @@ internal static class Commands
 {
     public static readonly (string Name, Func<CommandSpec> Declare)[] Subcommands =
     [
+        ("lag", () => Lag.LagCommand.Spec),
     ];
 
     public static CommandSpec Main => Pfm.PfmCommand.Spec;

@@ -1,0 +1,96 @@
+using PfmSharp.Core.Lag.Delays;
+using PfmSharp.Core.Lag.Probes;
+using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Lag.Similarity;
+using PfmSharp.Core.Simd;
+using PfmSharp.Core.Voxels;
+
+namespace PfmSharp.Core.Lag;
+
+/// <summary>
+/// Finds the slow signal that travels with the blood, its delay in each voxel, and what to subtract to remove it. Making one checks the
+/// run and finds its mask. Both that and <see cref="Run"/> throw <see cref="LagException"/> for a run that cannot be analysed.
+/// </summary>
+internal sealed class LagAnalysis
+{
+    private readonly LagInput input;
+    private readonly LagSettings settings;
+    private readonly Action<string> warn;
+
+    public LagAnalysis(LagInput input, LagSettings settings, VoxelLoop loop, Action<string> warn)
+    {
+        (this.input, this.settings, this.warn) = (input, settings, warn);
+        LagChecks.Validate(input, input.Frames.Length, settings, warn);
+        Survey = RunSurvey.Of(input, settings, loop with { Progress = null });
+    }
+
+    public RunSurvey Survey { get; }
+
+    /// <summary>The most items that <see cref="Run"/> reports to its loop's progress: every voxel, in each pass.</summary>
+    public long Work => (long)Survey.Voxels.Count * settings.Passes;
+
+    public LagResult Run(VoxelLoop loop) => settings.Width switch
+    {
+        VectorWidth.Bits512 => Run<Lanes512>(loop),
+        VectorWidth.Bits256 => Run<Lanes256>(loop),
+        _ => Run<Lanes128>(loop),
+    };
+
+    private LagResult Run<T>(VoxelLoop counted)
+        where T : unmanaged, ILanes<T>
+    {
+        DelaySearch search = new PassRunner<T>(input, settings, Survey, counted, warn).Run();
+        WarnOfSearch(search.Passes[^1]);
+        VoxelLoop loop = counted with { Progress = null };
+        VoxelSeries source = Source<T>(loop);
+        var probe = new ProbeTable(search.Probe, source.Length, input.Tr);
+        double[] found = Array.ConvertAll(search.Map.Peaks, peak => peak.Delay), delays = found;
+        if (settings.DelayRefinement == DelayRefinement.DerivativeRatio)
+        {
+            double[] offsets = DerivativeRatio.Offsets<T>(source, Survey.Voxels, AsSampled(found), probe, settings, loop);
+            delays = [.. found.Zip(offsets, (delay, offset) => delay + offset)];
+        }
+
+        var removal = Removal.Fit<T>(source, AsSampled(settings.RemoveAtRefinedDelay ? delays : found), probe, Survey.ZeroMean, settings, loop);
+        return new LagResult(Survey, search, delays, source.Frames, removal);
+    }
+
+    private void WarnOfSearch(PassRecord last)
+    {
+        if (last.GoodFits == 0)
+        {
+            warn("no voxel has a good peak fit, so the delay map is empty.");
+        }
+
+        if (last.Sidelobe is Peak sidelobe && !settings.Periodic)
+        {
+            warn($"the probe's autocorrelation has a sidelobe of {sidelobe.Height:0.00} at {sidelobe.Delay:0.0} s, so some delays may be off by that much. See --periodic.");
+        }
+    }
+
+    /// <summary>A slice that is sampled late shows the signal that much earlier in its series.</summary>
+    private double[] AsSampled(double[] delays) => [.. delays.Zip(Survey.Voxels.Voxels, (delay, voxel) => delay - input.SampleTime(voxel))];
+
+    private VoxelSeries Source<T>(VoxelLoop loop)
+        where T : unmanaged, ILanes<T>
+    {
+        var source = new VoxelSeries(input.DenoiseSource ?? input.Frames, Survey.Voxels.Voxels);
+        if (!settings.PreserveFiltering)
+        {
+            return source;
+        }
+
+        source = source with { Frames = Array.ConvertAll(source.Frames, frame => frame.ToArray()) };
+        var filter = new BandFilter(settings.Band, source.Length, 1 / input.Tr);
+        source.Transform<T>(loop, filter.ScratchLength, (batch, scratch) =>
+        {
+            T baseline = LaneSeries.Demean(batch);
+            filter.Apply(batch, scratch);
+            foreach (ref T value in batch)
+            {
+                value += baseline;
+            }
+        });
+        return source;
+    }
+}

@@ -1,0 +1,42 @@
+using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Lag.Space;
+
+namespace PfmSharp.Core.Lag;
+
+/// <summary>A run, and what else is known of it. Nothing here is changed. Masks and maps have an entry for each voxel of a frame.</summary>
+/// <param name="Frames">frames[t][voxel], all finite.</param>
+/// <param name="Tr">Seconds between frames.</param>
+/// <param name="Grid">Null for a table or a surface, which gets no step that looks at neighbours.</param>
+internal sealed record LagInput(float[][] Frames, double Tr, VoxelGrid? Grid)
+{
+    /// <summary>The voxels to analyse, constant ones aside. Null finds the head.</summary>
+    public bool[]? Mask { get; init; }
+
+    /// <summary>The voxels whose mean is the first probe. Null takes all, inside <see cref="Mask"/> or not.</summary>
+    public bool[]? GlobalMeanMask { get; init; }
+
+    /// <summary>The voxels that may shape a later probe. Null allows all.</summary>
+    public bool[]? RefineMask { get; init; }
+
+    /// <summary>The voxels whose delay histogram gives the offset. Null allows all.</summary>
+    public bool[]? OffsetMask { get; init; }
+
+    /// <summary>A recording to use as the first probe, in place of the global mean.</summary>
+    public Waveform? Recording { get; init; }
+
+    /// <summary>Series to regress out, with their derivatives, before delays are estimated.</summary>
+    public double[][] Confounds { get; init; } = [];
+
+    /// <summary>Another run of the same shape, from which the signal is removed.</summary>
+    public float[][]? DenoiseSource { get; init; }
+
+    /// <summary>Each voxel's expected delay, in seconds.</summary>
+    public double[]? InitialDelays { get; init; }
+
+    /// <summary>How many seconds after its frame's time each slice of the third axis was sampled.</summary>
+    public double[]? SliceTimes { get; init; }
+
+    public int VoxelCount => Frames[0].Length;
+
+    public double SampleTime(int voxel) => SliceTimes is null ? 0 : SliceTimes[voxel / (Grid!.Nx * Grid.Ny)];
+}

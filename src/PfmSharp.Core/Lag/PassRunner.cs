@@ -1,0 +1,125 @@
+using PfmSharp.Core.Lag.Probes;
+using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Lag.Similarity;
+using PfmSharp.Core.Lag.Space;
+using PfmSharp.Core.Simd;
+using PfmSharp.Core.Voxels;
+
+namespace PfmSharp.Core.Lag;
+
+/// <summary>The passes of one analysis. Each checks its probe, draws a null, finds every voxel's peak, and makes a probe for the next.</summary>
+internal sealed class PassRunner<T>
+    where T : unmanaged, ILanes<T>
+{
+    private readonly LagInput input;
+    private readonly LagSettings settings;
+    private readonly VoxelSet voxels;
+    private readonly VoxelLoop counted, loop;
+    private readonly Action<string> warn;
+    private readonly SearchData data;
+    private readonly FineGrid grid;
+    private readonly PeakMap map;
+    private readonly ProbeRefiner<T> refiner;
+    private readonly List<PassRecord> passes = [];
+    private PeakFitter fitter;
+    private bool[] suspects = [];
+
+    /// <summary>The total of the offsets that have been made the zero of delay.</summary>
+    private double moved;
+
+    public PassRunner(LagInput input, LagSettings settings, RunSurvey survey, VoxelLoop loop, Action<string> warn)
+    {
+        (this.input, this.settings, voxels, counted, this.loop, this.warn) = (input, settings, survey.Voxels, loop, loop with { Progress = null }, warn);
+        data = SearchData.Prepare<T>(input, settings, survey, this.loop);
+        grid = new FineGrid(input.Frames.Length, input.Tr, settings);
+        map = new PeakMap(voxels.Count, grid.Lags);
+        refiner = new ProbeRefiner<T>(input.Frames.Length, input.Tr, survey.ZeroMean, settings);
+        fitter = new PeakFitter(grid.Lags, settings, settings.DespeckleThreshold);
+    }
+
+    public DelaySearch Run()
+    {
+        FirstProbe first = FirstProbe.From(input, data.GlobalMean, settings);
+        var search = new DelaySearch(first, passes, map, grid.Lags, first.Filtered);
+        Waveform probe = first.Padded;
+        while (true)
+        {
+            PassRecord pass = Measure(grid.Sample(probe));
+            double shift = settings.ZeroPeak ? MoveZero(pass.Offset) : 0;
+            int[] chosen = IsLast(pass) ? [] : Choose(pass);
+            passes.Add(pass with { Refiners = chosen.Length });
+            if (chosen.Length == 0)
+            {
+                return search with { Shift = shift, Probe = search.Probe with { Start = search.Probe.Start + shift } };
+            }
+
+            Waveform combined = refiner.Combine(data.Series, map.Peaks, chosen, loop);
+            probe = combined.Filtered(settings.Band).Standardized();
+            search = search with { Probe = probe, Refined = [.. search.Refined, (combined, probe)], Refiners = chosen };
+        }
+    }
+
+    private PassRecord Measure(Waveform probe)
+    {
+        Reference reference = grid.ReferenceFor(probe);
+        var autocorrelation = Autocorrelation.Of(probe, reference);
+        Peak? sidelobe = autocorrelation.Sidelobe(settings.LongestLag);
+        if (sidelobe is { Delay: double period })
+        {
+            fitter = settings.SidelobeRaisesThreshold ? fitter with { Reach = Math.Max(fitter.Reach, period / 2) } : fitter;
+            probe = settings.NotchSidelobe ? Autocorrelation.Notched(probe, period) : probe;
+            reference = settings.NotchSidelobe ? grid.ReferenceFor(probe) : reference;
+        }
+
+        NullDistribution? chance = settings.NullDraws > 0 ? NullDistribution.Draw<T>(grid, probe, fitter with { Settings = settings with { FixedDelays = false } }, passes.Count, loop) : null;
+        double[]? expected = input.InitialDelays is { } initial ? Array.ConvertAll(voxels.Voxels, voxel => initial[voxel] - moved) : null;
+        map.Search<T>(data.Series, reference, fitter, expected, counted);
+        suspects = voxels.Grid is null || settings.FixedDelays ? new bool[voxels.Count] : map.Despeckle(voxels, fitter, settings.DespecklePasses, loop);
+        var histogram = Histogram.Of(Array.ConvertAll(Members(input.OffsetMask, member => map.Peaks[member].Good), member => map.Peaks[member].Delay));
+        return new PassRecord(probe, autocorrelation, sidelobe, fitter.Reach, chance)
+        {
+            GoodFits = map.Peaks.Count(peak => peak.Good),
+            Suspects = suspects.AsSpan().Count(true),
+            Offset = histogram.Counts.Max() > 0 ? histogram.Centre(histogram.Peak(settings.PickLeft)) : 0,
+            Change = passes.Count == 0 ? null : probe.Standardized().Values.Zip(passes[^1].Probe.Standardized().Values, (a, b) => (a - b) * (a - b)).Average(),
+        };
+    }
+
+    private double MoveZero(double offset)
+    {
+        foreach (ref Peak peak in map.Peaks.AsSpan())
+        {
+            peak = peak.Good || peak.Width > 0 ? peak with { Delay = peak.Delay - offset } : peak;
+        }
+
+        moved += offset;
+        return offset;
+    }
+
+    private bool IsLast(PassRecord pass)
+    {
+        bool converged = pass.Change < settings.ConvergenceThreshold, exhausted = passes.Count + 1 >= settings.Passes;
+        if (exhausted && !converged && settings.ConvergenceThreshold is not null)
+        {
+            warn($"the probe had not converged after {settings.Passes} passes.");
+        }
+
+        return converged || exhausted;
+    }
+
+    private int[] Choose(PassRecord pass)
+    {
+        RefineSettings limits = settings.Refine;
+        double leastHeight = limits.BySignificance ? pass.Null!.Thresholds[0] : limits.LeastHeight;
+        int[] chosen = Members(input.RefineMask, member => ProbeRefiner<T>.Admits(map.Peaks[member], limits, leastHeight) && !(limits.DropDespeckled && suspects[member]));
+        if (chosen.Length == 0)
+        {
+            warn($"no voxel met the limits for making a new probe, so pass {passes.Count + 1} is the last. See --ampthresh, --lagminthresh and --lagmaxthresh.");
+        }
+
+        return chosen;
+    }
+
+    private int[] Members(bool[]? mask, Func<int, bool> condition) =>
+        [.. Enumerable.Range(0, voxels.Count).Where(member => mask?[voxels.Voxels[member]] != false && condition(member))];
+}

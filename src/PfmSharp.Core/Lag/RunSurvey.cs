@@ -1,0 +1,84 @@
+using PfmSharp.Core.Lag.Space;
+using PfmSharp.Core.Voxels;
+
+namespace PfmSharp.Core.Lag;
+
+/// <summary>A first look at a run: each voxel's mean, whether the baseline has been removed, and which voxels to analyse.</summary>
+internal sealed record RunSurvey(VoxelSet Voxels, double[] Mean, bool ZeroMean)
+{
+    private const int TileSize = 2048;
+
+    /// <summary>Without a baseline, a voxel is in the head if its SD is this far from the 2nd to the 98th percentile.</summary>
+    private const double QuietShare = 0.01;
+
+    public static RunSurvey Of(LagInput input, LagSettings settings, VoxelLoop loop)
+    {
+        (double[] mean, double[] deviation) = Moments(input.Frames, loop);
+        bool zeroMean = settings.ZeroMean || deviation.Sum() > mean.Sum();
+        bool[] mask;
+        if (input.Mask is null && settings.KeepEveryVoxel)
+        {
+            mask = Array.ConvertAll(mean, _ => true);
+        }
+        else if (input.Mask is not null || input.Grid is null)
+        {
+            mask = new bool[mean.Length];
+            for (int voxel = 0; voxel < mask.Length; voxel++)
+            {
+                mask[voxel] = deviation[voxel] > 0 && input.Mask?[voxel] != false;
+            }
+        }
+        else
+        {
+            mask = zeroMean ? Lively(deviation) : HeadMask.Find(mean, input.Grid);
+        }
+
+        var voxels = new VoxelSet(mask, input.Grid);
+        if (!Array.Exists(voxels.Voxels, voxel => deviation[voxel] > 0))
+        {
+            throw new LagException(
+                deviation.Max() == 0 ? "every series is constant."
+                : input.Mask is null ? "the automatic mask is empty. Give a mask, or use --nothresh."
+                : "the mask is empty: it holds no voxel that varies over time.");
+        }
+
+        return new RunSurvey(voxels, mean, zeroMean);
+    }
+
+    private static bool[] Lively(double[] deviation)
+    {
+        double[] sorted = [.. deviation];
+        Array.Sort(sorted);
+        double low = Ranks.Quantile(sorted, 0.02), high = Ranks.Quantile(sorted, 0.98);
+        return Array.ConvertAll(deviation, value => value > low + (QuietShare * (high - low)));
+    }
+
+    // Summed about the first frame, so that a large baseline costs no precision and a constant voxel's deviation is exactly 0.
+    private static (double[] Mean, double[] Deviation) Moments(float[][] frames, VoxelLoop loop)
+    {
+        double[] mean = new double[frames[0].Length], deviation = new double[mean.Length];
+        loop.Run(mean.Length, TileSize, tile =>
+        {
+            Span<double> sums = mean.AsSpan(tile.Start, tile.Count), squares = deviation.AsSpan(tile.Start, tile.Count);
+            ReadOnlySpan<float> origin = frames[0].AsSpan(tile.Start, tile.Count);
+            foreach (float[] frame in frames)
+            {
+                ReadOnlySpan<float> values = frame.AsSpan(tile.Start, tile.Count);
+                for (int i = 0; i < values.Length; i++)
+                {
+                    double change = (double)values[i] - origin[i];
+                    sums[i] += change;
+                    squares[i] += change * change;
+                }
+            }
+
+            for (int i = 0; i < sums.Length; i++)
+            {
+                double shift = sums[i] / frames.Length;
+                squares[i] = Math.Sqrt(Math.Max(0, (squares[i] / frames.Length) - (shift * shift)));
+                sums[i] = origin[i] + shift;
+            }
+        });
+        return (mean, deviation);
+    }
+}

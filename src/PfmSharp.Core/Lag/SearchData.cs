@@ -1,0 +1,117 @@
+using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Lag.Space;
+using PfmSharp.Core.Simd;
+using PfmSharp.Core.Voxels;
+
+namespace PfmSharp.Core.Lag;
+
+/// <summary>The run as the search for delays sees it: slices brought to one time, smoothed, masked and free of confounds.</summary>
+/// <param name="Series">One for each analysed voxel.</param>
+/// <param name="GlobalMean">The mean over the global-mean mask, treated alike.</param>
+internal sealed record SearchData(VoxelSeries Series, double[] GlobalMean)
+{
+    public static SearchData Prepare<T>(LagInput input, LagSettings settings, RunSurvey survey, VoxelLoop loop)
+        where T : unmanaged, ILanes<T>
+    {
+        float[][] frames = input.SliceTimes is null ? input.Frames : AtFrameTimes<T>(input, loop);
+        double sigma = input.Grid is null ? 0 : settings.SmoothingMm ?? input.Grid.AutomaticSigma;
+        GaussianBlur? NewBlur() => sigma > 0 ? new GaussianBlur(input.Grid!, sigma) : null;
+        double[] weights = GlobalWeights(input, settings, survey, NewBlur());
+        int[] voxels = survey.Voxels.Voxels;
+        bool copies = sigma > 0 || input.Confounds.Length > 0;
+        var series = copies ? VoxelSeries.Blank(voxels.Length, frames.Length) : new VoxelSeries(frames, voxels);
+        var globalMean = new double[frames.Length];
+        loop.Run(frames.Length, 1, () => (Volume: new double[input.VoxelCount], Blur: NewBlur()), (worker, tile) =>
+            globalMean[tile.Start] = Smooth(frames[tile.Start], worker.Blur, worker.Volume, weights, voxels, copies ? series.Frames[tile.Start] : []));
+        if (input.Confounds.Length == 0)
+        {
+            return new SearchData(series, globalMean);
+        }
+
+        Projector confounds = ConfoundProjector(input.Confounds);
+        series.Transform<T>(loop, 0, (batch, _) => confounds.Apply(batch));
+        return new SearchData(series, confounds.Residual(globalMean));
+    }
+
+    /// <summary>Fills <paramref name="masked"/>, unless it is empty, and gives the frame's weighted sum.</summary>
+    private static double Smooth(float[] frame, GaussianBlur? blur, double[] volume, double[] weights, int[] voxels, float[] masked)
+    {
+        for (int voxel = 0; voxel < frame.Length; voxel++)
+        {
+            volume[voxel] = frame[voxel];
+        }
+
+        blur?.Apply(volume);
+        for (int member = 0; member < masked.Length; member++)
+        {
+            masked[member] = (float)volume[voxels[member]];
+        }
+
+        double sum = 0;
+        for (int voxel = 0; voxel < volume.Length; voxel++)
+        {
+            sum += weights[voxel] * volume[voxel];
+        }
+
+        return sum;
+    }
+
+    private static double[] GlobalWeights(LagInput input, LagSettings settings, RunSurvey survey, GaussianBlur? blur)
+    {
+        double[] weights = [.. survey.Mean];
+        if (settings.MeanScale)
+        {
+            blur?.Apply(weights);
+        }
+
+        double count = input.GlobalMeanMask?.AsSpan().Count(true) ?? weights.Length;
+        for (int voxel = 0; voxel < weights.Length; voxel++)
+        {
+            double scale = settings.MeanScale ? weights[voxel] : 1;
+            weights[voxel] = input.GlobalMeanMask?[voxel] == false || scale == 0 ? 0 : 1 / (scale * count);
+        }
+
+        return weights;
+    }
+
+    // The columns have zero mean, so every voxel keeps its baseline.
+    private static Projector ConfoundProjector(double[][] confounds)
+    {
+        var columns = new List<double[]>();
+        foreach (double[] confound in confounds)
+        {
+            Span<Lanes128> slope = new Lanes128[confound.Length];
+            LaneSeries.Differentiate(LaneSeries.Broadcast(confound, confound.Length), slope);
+            columns.Add(LaneSeries.Standardized(confound));
+            columns.Add(LaneSeries.Standardized(LaneSeries.FirstLane(slope)));
+        }
+
+        var projector = new Projector(columns);
+        return projector.Rank + Spline.FewestSamples <= confounds[0].Length
+            ? projector
+            : throw new LagException($"the confounds and their derivatives make {columns.Count} columns, which leave nothing of {confounds[0].Length} frames.");
+    }
+
+    private static float[][] AtFrameTimes<T>(LagInput input, VoxelLoop loop)
+        where T : unmanaged, ILanes<T>
+    {
+        float[][] frames = Array.ConvertAll(input.Frames, frame => frame.ToArray());
+        int plane = input.Grid!.Nx * input.Grid.Ny, length = frames.Length;
+        for (int slice = 0; slice < input.Grid.Nz; slice++)
+        {
+            double shift = input.SliceTimes![slice] / input.Tr;
+            new VoxelSeries(frames, [.. Enumerable.Range(slice * plane, plane)]).Transform<T>(loop, 2 * length, (batch, scratch) =>
+            {
+                Span<T> values = scratch[..length], bends = scratch[length..];
+                batch.CopyTo(values);
+                Spline.Solve(values, bends);
+                for (int t = 0; t < length; t++)
+                {
+                    batch[t] = Spline.At(values, bends, t - shift);
+                }
+            });
+        }
+
+        return frames;
+    }
+}

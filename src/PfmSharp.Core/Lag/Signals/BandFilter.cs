@@ -1,0 +1,71 @@
+using PfmSharp.Core.Simd;
+
+namespace PfmSharp.Core.Lag.Signals;
+
+/// <summary>A zero-phase filter for series of one length: pad, transform, multiply by the gain, transform back, crop. Threads may share it.</summary>
+internal sealed class BandFilter
+{
+    private readonly Fft fft;
+    private readonly int[] sources;
+    private readonly double[] gains;
+    private readonly int pad;
+
+    public BandFilter(PassBand band, int count, double rate)
+        : this(count, PaddedLength(band, count, rate), band.Padding, GainOf(band.For(count, rate), rate))
+    {
+    }
+
+    /// <param name="count">Samples in a series.</param>
+    /// <param name="length">Samples after padding both ends alike.</param>
+    /// <param name="padding">What the padding holds.</param>
+    /// <param name="gain">Given a bin's number and <paramref name="length"/>.</param>
+    public BandFilter(int count, int length, Padding padding, Func<int, int, double> gain)
+    {
+        fft = new Fft(length);
+        pad = (length - count) / 2;
+        sources = new int[length];
+        gains = new double[length];
+        for (int i = 0; i < length; i++)
+        {
+            int nearest = Math.Clamp(i - pad, 0, count - 1);
+            sources[i] = padding == Padding.Reflect ? LaneSeries.Mirror(i - pad, count)
+                : padding == Padding.Constant || nearest == i - pad ? nearest
+                : -1;
+            gains[i] = gain(Math.Abs(fft.Frequency(i)), length) / length;
+        }
+    }
+
+    public int ScratchLength => fft.BufferLength;
+
+    public static int PaddedLength(PassBand band, int count, double rate) => Fft.FastLength(count + (2 * (int)(band.PadSeconds * rate)), 2);
+
+    public static double[] Filtered(PassBand band, double[] series, double rate) => new BandFilter(band, series.Length, rate).Filtered(series);
+
+    public double[] Filtered(ReadOnlySpan<double> series) => LaneSeries.Through(series, lanes => Apply(lanes, new Lanes128[ScratchLength]));
+
+    public void Apply<T>(Span<T> series, Span<T> scratch)
+        where T : unmanaged, ILanes<T>
+    {
+        for (int i = 0; i < sources.Length; i++)
+        {
+            scratch[2 * i] = sources[i] < 0 ? T.Zero : series[sources[i]];
+            scratch[(2 * i) + 1] = T.Zero;
+        }
+
+        fft.Forward(scratch);
+        for (int slot = 0; slot < gains.Length; slot++)
+        {
+            T gain = T.All(gains[slot]);
+            scratch[2 * slot] *= gain;
+            scratch[(2 * slot) + 1] *= gain;
+        }
+
+        fft.Inverse(scratch);
+        for (int t = 0; t < series.Length; t++)
+        {
+            series[t] = scratch[2 * (t + pad)];
+        }
+    }
+
+    private static Func<int, int, double> GainOf(PassBand band, double rate) => (bin, length) => band.Gain(bin, length, rate);
+}

@@ -1,0 +1,128 @@
+using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Simd;
+
+namespace PfmSharp.Core.Lag.Similarity;
+
+/// <summary>
+/// Generalised cross-correlation of a batch with the probe. With spectra X and R, the plain correlation c0[j] = Σ x[i + j]·ρ[i] is the
+/// inverse transform of P = X·conj R. A weighting divides each bin by Q, zeroes the bins where Q is weak, and scales the result so that
+/// its largest absolute value over all lags is that of c0. c0 is shorter than the padded length, so every second bin of P is enough for it.
+/// </summary>
+internal sealed class Correlator<T>
+    where T : unmanaged, ILanes<T>
+{
+    /// <summary>A bin counts where Q exceeds this share of the largest Q.</summary>
+    private const double WeakShare = 0.1;
+
+    private readonly Reference reference;
+    private readonly RealFft weighted, plain;
+    private readonly CorrelationWeighting weighting;
+    private readonly LaneBuffer<T> spectrum, plainSpectrum, divisors;
+    private readonly int[] plainSources;
+
+    public Correlator(Reference reference)
+    {
+        this.reference = reference;
+        (weighted, plain, weighting) = (reference.Grid.Weighted, reference.Grid.Plain, reference.Grid.Settings.Weighting);
+        spectrum = new LaneBuffer<T>(weighted.BufferLength);
+        plainSpectrum = new LaneBuffer<T>(plain.BufferLength);
+        divisors = new LaneBuffer<T>(weighted.BufferLength / 2);
+        plainSources = new int[plain.BufferLength / 2];
+        for (int slot = 0; slot < plainSources.Length; slot++)
+        {
+            plainSources[slot] = 2 * weighted.Slot(plain.Bin(slot) * (weighted.Length / plain.Length));
+        }
+    }
+
+    public void Correlate(Span<T> series, LagAxis lags, Span<T> curve)
+    {
+        Span<T> data = spectrum.Span;
+        series.CopyTo(data);
+        data[series.Length..].Clear();
+        weighted.Forward(data);
+        T strongest = CrossSpectrum(data);
+        T scale = T.All(1.0 / weighted.Length);
+        if (weighting == CorrelationWeighting.None)
+        {
+            weighted.Inverse(data);
+        }
+        else
+        {
+            T height = PlainHeight(data);
+            Weigh(data, strongest * T.All(WeakShare * WeakShare));
+            weighted.Inverse(data);
+            scale = LaneSeries.Ratio(height, LargestMagnitude(data[..weighted.Length]));
+        }
+
+        for (int i = 0; i < lags.Count; i++)
+        {
+            curve[i] = data[(lags.First + i) & (weighted.Length - 1)] * scale;
+        }
+    }
+
+    private static T LargestMagnitude(Span<T> values)
+    {
+        T even = T.Zero, odd = T.Zero;
+        for (int i = 0; i < values.Length; i += 2)
+        {
+            even = T.Max(even, T.Abs(values[i]));
+            odd = T.Max(odd, T.Abs(values[i + 1]));
+        }
+
+        return T.Max(even, odd);
+    }
+
+    /// <summary>Turns X into P, stores Q² (which spares a root in the bins that are dropped) and gives its largest value.</summary>
+    private T CrossSpectrum(Span<T> data)
+    {
+        Span<T> squares = divisors.Span;
+        double[] probe = reference.Spectrum;
+        T strongest = T.Zero;
+        for (int slot = 0; slot < squares.Length; slot++)
+        {
+            double re = probe[2 * slot], im = probe[(2 * slot) + 1], probePower = (re * re) + (im * im);
+            T x = data[2 * slot], y = data[(2 * slot) + 1], power = (x * x) + (y * y), square;
+            data[2 * slot] = (x * T.All(re)) + (y * T.All(im));
+            data[(2 * slot) + 1] = (y * T.All(re)) - (x * T.All(im));
+            if (weighting == CorrelationWeighting.Liang)
+            {
+                square = T.Sqrt(power) + T.All(Math.Sqrt(probePower));
+                square *= square;
+                square *= square;
+            }
+            else
+            {
+                square = (weighting == CorrelationWeighting.Regressor ? T.All(probePower) : power) * T.All(probePower);
+            }
+
+            strongest = T.Max(strongest, squares[slot] = square);
+        }
+
+        return strongest;
+    }
+
+    private T PlainHeight(Span<T> cross)
+    {
+        Span<T> data = plainSpectrum.Span;
+        for (int slot = 0; slot < plainSources.Length; slot++)
+        {
+            data[2 * slot] = cross[plainSources[slot]];
+            data[(2 * slot) + 1] = cross[plainSources[slot] + 1];
+        }
+
+        plain.Inverse(data);
+        return LargestMagnitude(data[..plain.Length]) / T.All(plain.Length);
+    }
+
+    private void Weigh(Span<T> data, T floor)
+    {
+        Span<T> squares = divisors.Span;
+        for (int slot = 0; slot < squares.Length; slot++)
+        {
+            T kept = T.Greater(squares[slot], floor);
+            T weight = T.Bits(kept) == 0 ? T.Zero : kept & (T.All(1) / T.Sqrt(squares[slot]));
+            data[2 * slot] *= weight;
+            data[(2 * slot) + 1] *= weight;
+        }
+    }
+}

@@ -1,0 +1,23 @@
+using PfmSharp.Core.Lag.Signals;
+
+namespace PfmSharp.Core.Lag.Similarity;
+
+/// <summary>A filtered and windowed probe of unit norm, in the forms that the similarity measures need. Threads may share it.</summary>
+internal sealed class Reference
+{
+    public Reference(FineGrid grid, double[] series)
+    {
+        Grid = grid;
+        var spectrum = LaneSeries.Broadcast(series, grid.Weighted.BufferLength);
+        grid.Weighted.Forward(spectrum);
+        Spectrum = LaneSeries.FirstLane(spectrum);
+        Histogram = grid.Settings.Metric == SimilarityMetric.Correlation ? null : new BinnedProbe(series, grid);
+    }
+
+    public FineGrid Grid { get; }
+
+    /// <summary>(real, imaginary) pairs in the slots of <see cref="FineGrid.Weighted"/>.</summary>
+    public double[] Spectrum { get; }
+
+    public BinnedProbe? Histogram { get; }
+}

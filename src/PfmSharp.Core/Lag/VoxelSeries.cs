@@ -1,0 +1,111 @@
+using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Simd;
+using PfmSharp.Core.Voxels;
+
+namespace PfmSharp.Core.Lag;
+
+/// <summary>Some of the series in a frame-major run, to be taken a lane's worth at a time: series i is Frames[t][Columns[i]].</summary>
+internal sealed record VoxelSeries(float[][] Frames, int[] Columns)
+{
+    /// <summary>The series in a tile of the voxel loop: a multiple of every vector width, so that no batch but the last is part empty.</summary>
+    public const int TileSize = 256;
+
+    public int Count => Columns.Length;
+
+    public int Length => Frames.Length;
+
+    public VoxelSeries Subset(int[] indices) => new(Frames, Array.ConvertAll(indices, index => Columns[index]));
+
+    /// <summary>Where each batch of a tile starts, and how many lanes it fills.</summary>
+    public static IEnumerable<(int First, int Lanes)> Batches<T>(Tile tile)
+        where T : unmanaged, ILanes<T>
+    {
+        for (int first = tile.Start, end = tile.Start + tile.Count; first < end; first += T.Count)
+        {
+            yield return (first, Math.Min(T.Count, end - first));
+        }
+    }
+
+    /// <summary>A value for each series from <paramref name="first"/> on. Spare lanes repeat the last.</summary>
+    public static T PerLane<T>(int first, int lanes, Func<int, double> value)
+        where T : unmanaged, ILanes<T>
+    {
+        Span<double> values = stackalloc double[T.Count];
+        for (int lane = 0; lane < T.Count; lane++)
+        {
+            values[lane] = value(first + Math.Min(lane, lanes - 1));
+        }
+
+        return T.Load(in values[0]);
+    }
+
+    /// <summary>Loads the series from <paramref name="first"/> on. Spare lanes repeat the last.</summary>
+    public void Gather<T>(int first, Span<T> batch)
+        where T : unmanaged, ILanes<T>
+    {
+        Span<int> columns = stackalloc int[T.Count];
+        for (int lane = 0; lane < columns.Length; lane++)
+        {
+            columns[lane] = Columns[Math.Min(first + lane, Count - 1)];
+        }
+
+        for (int t = 0; t < Frames.Length; t++)
+        {
+            float[] frame = Frames[t];
+            Span<double> sample = batch.Scalars().Slice(t * T.Count, T.Count);
+            for (int lane = 0; lane < T.Count; lane++)
+            {
+                sample[lane] = frame[columns[lane]];
+            }
+        }
+    }
+
+    public void Scatter<T>(int first, int lanes, Span<T> batch)
+        where T : unmanaged, ILanes<T>
+    {
+        ReadOnlySpan<int> columns = Columns.AsSpan(first, lanes);
+        for (int t = 0; t < Frames.Length; t++)
+        {
+            float[] frame = Frames[t];
+            Span<double> sample = batch.Scalars().Slice(t * T.Count, columns.Length);
+            for (int lane = 0; lane < columns.Length; lane++)
+            {
+                frame[columns[lane]] = (float)sample[lane];
+            }
+        }
+    }
+
+    public void Copy(int index, Span<double> series)
+    {
+        for (int t = 0, column = Columns[index]; t < Frames.Length; t++)
+        {
+            series[t] = Frames[t][column];
+        }
+    }
+
+    /// <summary>Replaces every series by what a kernel, given the batch and scratch space, makes of it.</summary>
+    public void Transform<T>(VoxelLoop loop, int scratchLength, Action<Span<T>, Span<T>> kernel)
+        where T : unmanaged, ILanes<T> =>
+        loop.Run(Count, TileSize, () => new LaneBuffer<T>(Length + scratchLength), (buffer, tile) =>
+        {
+            foreach ((int first, int lanes) in Batches<T>(tile))
+            {
+                Span<T> batch = buffer.Span[..Length];
+                Gather(first, batch);
+                kernel(batch, buffer.Span[Length..]);
+                Scatter(first, lanes, batch);
+            }
+        });
+
+    /// <summary>Series of zeros, each in a column of its own.</summary>
+    public static VoxelSeries Blank(int count, int length)
+    {
+        var frames = new float[length][];
+        for (int t = 0; t < length; t++)
+        {
+            frames[t] = new float[count];
+        }
+
+        return new VoxelSeries(frames, [.. Enumerable.Range(0, count)]);
+    }
+}
