@@ -8,6 +8,8 @@ internal static class Commands
     public static readonly (string Name, Func<CommandSpec> Declare)[] Subcommands =
     [
         ("lag", () => Lag.LagCommand.Spec),
+        ("hrf", () => Hrf.HrfCommand.Spec),
+        ("simulate", () => Simulate.SimulateCommand.Spec),
     ];
 
     public static CommandSpec Main => Pfm.PfmCommand.Spec;
