@@ -10,6 +10,7 @@ internal static class Commands
         ("lag", () => Lag.LagCommand.Spec),
         ("hrf", () => Hrf.HrfCommand.Spec),
         ("simulate", () => Simulate.SimulateCommand.Spec),
+        ("info", () => Info.InfoCommand.Spec),
     ];
 
     public static CommandSpec Main => Pfm.PfmCommand.Spec;

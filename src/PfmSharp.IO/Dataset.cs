@@ -1,4 +1,5 @@
 using PfmSharp.IO.Afni;
+using PfmSharp.IO.Gifti;
 using PfmSharp.IO.Names;
 using PfmSharp.IO.Nifti;
 using PfmSharp.IO.Spaces;
@@ -70,6 +71,7 @@ internal sealed class Dataset
         var (header, reader) = parsed.Kind switch
         {
             FileKind.Afni => AfniReader.Open(parsed.Path),
+            FileKind.Gifti => GiftiHeader.Open(parsed.Path, cancellation),
             _ => NiftiReader.Open(parsed.Path),
         };
         return new Dataset(parsed, header, reader);

@@ -13,6 +13,8 @@ internal sealed record Statistic(StatisticKind Kind, double Df1 = 0, double Df2 
 {
     public static Statistic Z { get; } = new(StatisticKind.Z);
 
+    public string Symbol => Kind switch { StatisticKind.T => "t", StatisticKind.F => "F", _ => "z" };
+
     public double[] Parameters => Kind switch { StatisticKind.T => [Df1], StatisticKind.F => [Df1, Df2], _ => [] };
 
     public static Statistic T(double df) => new(StatisticKind.T, df);

@@ -12,6 +12,9 @@ internal sealed record RepetitionTime(double? Seconds, string? Source, IReadOnly
     /// <summary>Headers hold float32, and people type three or four digits.</summary>
     private const double RelativeTolerance = 1e-4;
 
+    /// <summary><see cref="Source"/> for a sentence.</summary>
+    public string? Origin => Source is "header" ? "the header" : Source?.EndsWith(".json", StringComparison.Ordinal) is true ? $"the sidecar {Source}" : Source;
+
     public static bool Agree(double a, double b) => Math.Abs(a - b) <= RelativeTolerance * Math.Max(a, b);
 
     /// <param name="dataset">The run.</param>

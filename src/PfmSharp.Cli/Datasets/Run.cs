@@ -48,7 +48,7 @@ internal sealed class Run
             Log.Warn($"{request.Input}: {doubt}");
         }
 
-        Log.Info($"{request.Input}: {Dataset.Space.Describe()}; {FrameCount} scans, TR {Numbers.Brief(Tr)} s from {(TrSource == "header" ? "the header" : TrSource)}");
+        Log.Info($"{request.Input}: {Dataset.Space.Describe()}; {FrameCount} scans, TR {Numbers.Brief(Tr)} s from {tr.Origin}");
     }
 
     public Dataset Dataset { get; }

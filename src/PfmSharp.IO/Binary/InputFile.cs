@@ -7,7 +7,7 @@ namespace PfmSharp.IO.Binary;
 internal sealed record InputFile(string Path, long Length, bool IsGzip)
 {
     /// <summary>Deflate cannot expand more than this.</summary>
-    private const int MostExpansion = 1032;
+    public const int MostExpansion = 1032;
 
     private const int SmallestGzipFile = 18;
 

@@ -85,6 +85,13 @@ internal sealed record Piece(int First, int Length, int Slot, int Chosen)
 {
     public bool IsWhole => Length == Chosen;
 
+    /// <summary>How many of the ascending <paramref name="voxels"/> lie before <paramref name="index"/>; null stands for all.</summary>
+    public static int ChosenBefore(int[]? voxels, int index)
+    {
+        int at = voxels is null ? index : Array.BinarySearch(voxels, index);
+        return at < 0 ? ~at : at;
+    }
+
     /// <summary>Pieces of at most <paramref name="size"/> voxels that start and end on chosen ones and hold them all.</summary>
     public static Piece[] Cover(int voxelCount, int[]? voxels, int size)
     {
@@ -93,8 +100,7 @@ internal sealed record Piece(int First, int Length, int Slot, int Chosen)
         for (int slot = 0; slot < total;)
         {
             int first = voxels?[slot] ?? slot;
-            int next = voxels is null ? Math.Min(total, slot + size) : Array.BinarySearch(voxels, first + size);
-            next = next < 0 ? ~next : next;
+            int next = Math.Min(total, ChosenBefore(voxels, first + size));
             pieces.Add(new Piece(first, (voxels?[next - 1] ?? next - 1) - first + 1, slot, next - slot));
             slot = next;
         }

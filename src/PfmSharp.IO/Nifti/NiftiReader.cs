@@ -1,5 +1,6 @@
 using PfmSharp.IO.Afni;
 using PfmSharp.IO.Binary;
+using PfmSharp.IO.Cifti;
 using PfmSharp.IO.Spaces;
 
 namespace PfmSharp.IO.Nifti;
@@ -10,6 +11,11 @@ internal static class NiftiReader
     public static (DatasetHeader Header, IFrameReader Reader) Open(string path)
     {
         var file = NiftiFile.Open(path);
+        if (CiftiReader.Recognises(file))
+        {
+            return CiftiReader.Open(file);
+        }
+
         double[] dim = file.Dimensions;
         if (dim[5] > 1 || dim[6] > 1 || (dim[3] > 1 && dim[4] > 1))
         {

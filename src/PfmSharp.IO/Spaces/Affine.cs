@@ -3,6 +3,9 @@ namespace PfmSharp.IO.Spaces;
 /// <summary>The 3 x 4 matrix from voxel indices to millimetres, with x growing to the right, y to the front and z upward.</summary>
 internal sealed class Affine(double[] rowByRow)
 {
+    /// <summary>A voxel with less than this share of the volume of a box with its edges is flat, but for rounding.</summary>
+    private const double FlattestVoxel = 1e-4;
+
     private readonly double[] values = rowByRow.Length == 12 ? rowByRow : throw new ArgumentException("An affine has 12 values.", nameof(rowByRow));
 
     public IReadOnlyList<double> Values => values;
@@ -12,8 +15,11 @@ internal sealed class Affine(double[] rowByRow)
         - (this[0, 1] * ((this[1, 0] * this[2, 2]) - (this[1, 2] * this[2, 0])))
         + (this[0, 2] * ((this[1, 0] * this[2, 1]) - (this[1, 1] * this[2, 0])));
 
-    /// <summary>Whether it is invertible, and finite in the float32 of a header.</summary>
-    public bool IsUsable => Array.TrueForAll(values, value => float.IsFinite((float)value)) && Math.Abs(Determinant) > 0;
+    /// <summary>Whether it is invertible, and still is after rounding to the float32 of a header.</summary>
+    public bool IsUsable =>
+        Array.TrueForAll(values, value => float.IsFinite((float)value))
+        && Array.TrueForAll([Step(0), Step(1), Step(2)], step => float.IsNormal((float)step))
+        && Math.Abs(Determinant) > FlattestVoxel * Step(0) * Step(1) * Step(2);
 
     public double this[int row, int column] => values[(4 * row) + column];
 

@@ -43,8 +43,14 @@ internal static class JsonText
         json.WriteEndArray();
     }
 
-    public static void WriteNumbers(this Utf8JsonWriter json, string name, IEnumerable<double> values)
+    public static void WriteNumbers(this Utf8JsonWriter json, string name, IEnumerable<double>? values)
     {
+        if (values is null)
+        {
+            json.WriteNull(name);
+            return;
+        }
+
         json.WriteStartArray(name);
         foreach (double value in values)
         {

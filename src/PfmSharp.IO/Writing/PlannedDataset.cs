@@ -1,4 +1,6 @@
 using PfmSharp.IO.Afni;
+using PfmSharp.IO.Cifti;
+using PfmSharp.IO.Gifti;
 using PfmSharp.IO.Nifti;
 using PfmSharp.IO.Text;
 
@@ -33,6 +35,12 @@ internal sealed class PlannedDataset(OutputFormat format, PlannedFile[] files, O
             case OutputFormat.Afni:
                 first.WriteRaw(file => VolumeStream.Write(file, gzip: false, [], data, AfniWriter.StoredType(content.Type), workers));
                 last.Write(stream => stream.Write(AfniWriter.Head(data)));
+                break;
+            case OutputFormat.Gifti:
+                last.Write(stream => GiftiWriter.Write(stream, data, workers));
+                break;
+            case OutputFormat.CiftiSeries or OutputFormat.CiftiMaps:
+                last.Write(stream => CiftiWriter.Write(stream, data, format == OutputFormat.CiftiSeries, workers));
                 break;
             default:
                 last.WriteText(writer => TextDatasetWriter.Write(writer, TableWriter.SeparatorFor(Path), data, workers));

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using PfmSharp.IO.Binary;
 
 namespace PfmSharp.IO.Writing;
 
@@ -25,7 +26,7 @@ internal static class SeriesMajor
         for (int first = 0; first < count; first += perSlab)
         {
             int length = Math.Min(perSlab, count - first);
-            var (from, to) = (Slot(voxels, first), Slot(voxels, first + length));
+            var (from, to) = (Piece.ChosenBefore(voxels, first), Piece.ChosenBefore(voxels, first + length));
             Array.Clear(slab, 0, voxels is null || first == 0 ? 0 : slab.Length);
             workers.Run(from == to ? 0 : ((frames - 1) / groupSize) + 1, (long)chosen * frames * sizeof(float), _ => group =>
             {
@@ -45,13 +46,6 @@ internal static class SeriesMajor
             });
             consume(slab.AsSpan(0, length * frames));
         }
-    }
-
-    /// <summary>How many chosen voxels lie before <paramref name="index"/>.</summary>
-    private static int Slot(int[]? voxels, int index)
-    {
-        int at = voxels is null ? index : Array.BinarySearch(voxels, index);
-        return at < 0 ? ~at : at;
     }
 
     private static float[][] Borrow(Stack<float[][]> spare, int frames, int length)

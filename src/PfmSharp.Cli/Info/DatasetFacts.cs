@@ -1,0 +1,37 @@
+using PfmSharp.Cli.CommandLine;
+using PfmSharp.Cli.Datasets;
+using PfmSharp.Cli.Reporting;
+using PfmSharp.IO;
+using PfmSharp.IO.Bids;
+
+namespace PfmSharp.Cli.Info;
+
+/// <summary>All that <c>pfm info</c> shows. <paramref name="Values"/> is null where only the header was read.</summary>
+internal sealed record DatasetFacts(Dataset Dataset, Sidecar Sidecar, RepetitionTime Tr, ValueSummary? Values, IReadOnlyList<string> Warnings)
+{
+    public static DatasetFacts Gather(CommandContext context, string name, bool readValues)
+    {
+        using var files = new RunFiles(context);
+        var dataset = files.Open(name);
+        var values = readValues ? ValueSummary.Of(dataset, files.Workers) : null;
+        var sidecar = Sidecar.Of(dataset);
+        var tr = RepetitionTime.Decide(dataset, sidecar, given: null, RunFlags.Tr.Name);
+        foreach (string doubt in tr.Doubts)
+        {
+            context.Log.Warn($"{name}: {doubt}{(tr.Seconds is null ? $"; as a run it needs {RunFlags.Tr}" : "")}");
+        }
+
+        if (dataset.Table is { MissingCells: > 0 } table)
+        {
+            context.Log.Warn($"{name}: {RunFiles.DescribeMissing(table)}, read as 0");
+        }
+
+        if (values is { NonFiniteSeries: > 0 and var broken })
+        {
+            string places = broken == 1 ? $"1 of its {dataset.Space.Unit} holds" : $"{broken} {dataset.Space.Unit} hold";
+            context.Log.Warn($"{name}: {places} NaN or infinity ({Log.Count(values.NonFiniteValues, "value")})");
+        }
+
+        return new DatasetFacts(dataset, sidecar, tr, values, context.Log.Warnings);
+    }
+}
