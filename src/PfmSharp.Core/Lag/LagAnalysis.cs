@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using PfmSharp.Core.Lag.Delays;
 using PfmSharp.Core.Lag.Probes;
 using PfmSharp.Core.Lag.Signals;
@@ -39,7 +40,10 @@ internal sealed class LagAnalysis
     private LagResult Run<T>(VoxelLoop counted)
         where T : unmanaged, ILanes<T>
     {
-        DelaySearch search = new PassRunner<T>(input, settings, Survey, counted, warn).Run();
+        DelaySearch search = Search<T>(counted);
+
+        // The search's copies of the run are garbage now, and what follows should take their memory rather than more.
+        GC.Collect();
         WarnOfSearch(search.Passes[^1]);
         VoxelLoop loop = counted with { Progress = null };
         VoxelSeries source = Source<T>(loop);
@@ -54,6 +58,10 @@ internal sealed class LagAnalysis
         var removal = Removal.Fit<T>(source, AsSampled(settings.RemoveAtRefinedDelay ? delays : found), probe, Survey.ZeroMean, settings, loop);
         return new LagResult(Survey, search, delays, source.Frames, removal);
     }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private DelaySearch Search<T>(VoxelLoop loop)
+        where T : unmanaged, ILanes<T> => new PassRunner<T>(input, settings, Survey, loop, warn).Run();
 
     private void WarnOfSearch(PassRecord last)
     {

@@ -18,6 +18,7 @@ internal sealed class PassRunner<T>
     private readonly Action<string> warn;
     private readonly SearchData data;
     private readonly FineGrid grid;
+    private readonly ComparedSeries compared;
     private readonly PeakMap map;
     private readonly ProbeRefiner<T> refiner;
     private readonly List<PassRecord> passes = [];
@@ -32,6 +33,7 @@ internal sealed class PassRunner<T>
         (this.input, this.settings, voxels, counted, this.loop, this.warn) = (input, settings, survey.Voxels, loop, loop with { Progress = null }, warn);
         data = SearchData.Prepare<T>(input, settings, survey, this.loop);
         grid = new FineGrid(input.Frames.Length, input.Tr, settings);
+        compared = new ComparedSeries(data.Series, grid, reused: settings.Passes > 1);
         map = new PeakMap(voxels.Count, grid.Lags);
         refiner = new ProbeRefiner<T>(input.Frames.Length, input.Tr, survey.ZeroMean, settings);
         fitter = new PeakFitter(grid.Lags, settings, settings.DespeckleThreshold);
@@ -73,7 +75,7 @@ internal sealed class PassRunner<T>
 
         NullDistribution? chance = settings.NullDraws > 0 ? NullDistribution.Draw<T>(grid, probe, fitter with { Settings = settings with { FixedDelays = false } }, passes.Count, loop) : null;
         double[]? expected = input.InitialDelays is { } initial ? Array.ConvertAll(voxels.Voxels, voxel => initial[voxel] - moved) : null;
-        map.Search<T>(data.Series, reference, fitter, expected, counted);
+        map.Search<T>(compared, reference, fitter, expected, counted);
         suspects = voxels.Grid is null || settings.FixedDelays ? new bool[voxels.Count] : map.Despeckle(voxels, fitter, settings.DespecklePasses, loop);
         var histogram = Histogram.Of(Array.ConvertAll(Members(input.OffsetMask, member => map.Peaks[member].Good), member => map.Peaks[member].Delay));
         return new PassRecord(probe, autocorrelation, sidelobe, fitter.Reach, chance)

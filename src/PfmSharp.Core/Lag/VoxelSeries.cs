@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 using PfmSharp.Core.Lag.Signals;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Voxels;
@@ -52,6 +54,7 @@ internal sealed record VoxelSeries(float[][] Frames, int[] Columns)
         for (int t = 0; t < Frames.Length; t++)
         {
             float[] frame = Frames[t];
+            Prefetch(frame, columns[0]);
             Span<double> sample = batch.Scalars().Slice(t * T.Count, T.Count);
             for (int lane = 0; lane < T.Count; lane++)
             {
@@ -67,6 +70,7 @@ internal sealed record VoxelSeries(float[][] Frames, int[] Columns)
         for (int t = 0; t < Frames.Length; t++)
         {
             float[] frame = Frames[t];
+            Prefetch(frame, columns[0]);
             Span<double> sample = batch.Scalars().Slice(t * T.Count, columns.Length);
             for (int lane = 0; lane < columns.Length; lane++)
             {
@@ -97,15 +101,26 @@ internal sealed record VoxelSeries(float[][] Frames, int[] Columns)
             }
         });
 
-    /// <summary>Series of zeros, each in a column of its own.</summary>
+    /// <summary>Series to be filled, each in a column of its own. Their memory is left for the threads that fill it to touch first.</summary>
     public static VoxelSeries Blank(int count, int length)
     {
         var frames = new float[length][];
         for (int t = 0; t < length; t++)
         {
-            frames[t] = new float[count];
+            frames[t] = GC.AllocateUninitializedArray<float>(count);
         }
 
         return new VoxelSeries(frames, [.. Enumerable.Range(0, count)]);
+    }
+
+    // The processor follows a few streams by itself, but not one for each of hundreds of frames.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static unsafe void Prefetch(float[] frame, int column)
+    {
+        const int Ahead = 24;
+        if (Sse.IsSupported && (uint)(column + Ahead) < (uint)frame.Length)
+        {
+            Sse.Prefetch1(Unsafe.AsPointer(ref frame[column + Ahead]));
+        }
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using PfmSharp.Core.Lag.Probes;
 using PfmSharp.Core.Lag.Signals;
 using PfmSharp.Core.Simd;
@@ -73,15 +74,11 @@ internal sealed class Removal
     public double Delayed(int member, int frame) => probe.At(entries[member], frame);
 
     /// <summary>What is taken out of a voxel at a frame.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Removed(int member, int frame)
     {
-        double sum = Coefficients[0][member] * Delayed(member, frame);
-        for (int order = 1; order < Coefficients.Length; order++)
-        {
-            sum += Coefficients[order][member] * Derivative(member, frame, order);
-        }
-
-        return sum;
+        double plain = Coefficients[0][member] * Delayed(member, frame);
+        return Coefficients.Length == 1 ? plain : plain + OfDerivatives(member, frame);
     }
 
     private static T InBandSquares<T>(Span<T> series, BandFilter filter, Span<T> scratch)
@@ -90,6 +87,17 @@ internal sealed class Removal
         filter.Apply(series, scratch);
         LaneSeries.Demean(series);
         return LaneSeries.Dot(series, series);
+    }
+
+    private double OfDerivatives(int member, int frame)
+    {
+        double sum = 0;
+        for (int order = 1; order < Coefficients.Length; order++)
+        {
+            sum += Coefficients[order][member] * Derivative(member, frame, order);
+        }
+
+        return sum;
     }
 
     // One sample of a column of ProbeRegression, so that frames can be written without keeping a second run in memory.

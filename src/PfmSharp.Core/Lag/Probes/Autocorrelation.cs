@@ -19,8 +19,9 @@ internal sealed record Autocorrelation(Waveform Curve, double Width)
         FineGrid grid = reference.Grid;
         var lags = new LagAxis(1 - grid.Count, (2 * grid.Count) - 1, grid.Step);
         var series = LaneSeries.Broadcast(grid.Taper.Tapered(grid.Filter.Filtered(grid.Compared(probe))), grid.Count);
-        Span<Lanes128> lanes = new Lanes128[lags.Count];
-        new Correlator<Lanes128>(reference).Correlate(series, lags, lanes);
+        Span<Lanes128> thinned = new Lanes128[grid.Decimator.Count], lanes = new Lanes128[lags.Count];
+        grid.Decimator.Thin(series, thinned);
+        new Correlator<Lanes128>(reference).Correlate(thinned, lags, lanes);
         var curve = new Waveform(LaneSeries.FirstLane(lanes), 1 / grid.Step, lags[0]);
         return new Autocorrelation(curve, FitNear(curve, 0).Width);
     }

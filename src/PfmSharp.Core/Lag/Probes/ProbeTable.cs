@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using PfmSharp.Core.Lag.Signals;
 using PfmSharp.Core.Simd;
 
@@ -35,6 +36,7 @@ internal sealed class ProbeTable
     /// <summary>The entry that frame 0 reads at this delay: as in rapidtide, the one at or before its time.</summary>
     public int Entry(double delay) => origin + (int)Math.Floor(Nudge - (delay / step));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double At(int entry, int frame) => table[Math.Clamp(entry + (frame * PerFrame), 0, table.Length - 1)];
 
     /// <summary>The probe at the frames' times, each lane at its own delay.</summary>

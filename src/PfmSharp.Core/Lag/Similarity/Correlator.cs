@@ -15,6 +15,7 @@ internal sealed class Correlator<T>
     private const double WeakShare = 0.1;
 
     private readonly Reference reference;
+    private readonly Decimator decimator;
     private readonly RealFft weighted, plain;
     private readonly CorrelationWeighting weighting;
     private readonly LaneBuffer<T> spectrum, plainSpectrum, divisors;
@@ -22,7 +23,7 @@ internal sealed class Correlator<T>
 
     public Correlator(Reference reference)
     {
-        this.reference = reference;
+        (this.reference, decimator) = (reference, reference.Grid.Decimator);
         (weighted, plain, weighting) = (reference.Grid.Weighted, reference.Grid.Plain, reference.Grid.Settings.Weighting);
         spectrum = new LaneBuffer<T>(weighted.BufferLength);
         plainSpectrum = new LaneBuffer<T>(plain.BufferLength);
@@ -34,6 +35,7 @@ internal sealed class Correlator<T>
         }
     }
 
+    /// <summary>Takes a thinned batch, and gives its curve at lags of the fine grid.</summary>
     public void Correlate(Span<T> series, LagAxis lags, Span<T> curve)
     {
         Span<T> data = spectrum.Span;
@@ -51,25 +53,13 @@ internal sealed class Correlator<T>
             T height = PlainHeight(data);
             Weigh(data, strongest * T.All(WeakShare * WeakShare));
             weighted.Inverse(data);
-            scale = LaneSeries.Ratio(height, LargestMagnitude(data[..weighted.Length]));
+            scale = LaneSeries.Ratio(height, decimator.Largest(data[..weighted.Length]));
         }
 
         for (int i = 0; i < lags.Count; i++)
         {
-            curve[i] = data[(lags.First + i) & (weighted.Length - 1)] * scale;
+            curve[i] = decimator.At(data[..weighted.Length], lags.First + i) * scale;
         }
-    }
-
-    private static T LargestMagnitude(Span<T> values)
-    {
-        T even = T.Zero, odd = T.Zero;
-        for (int i = 0; i < values.Length; i += 2)
-        {
-            even = T.Max(even, T.Abs(values[i]));
-            odd = T.Max(odd, T.Abs(values[i + 1]));
-        }
-
-        return T.Max(even, odd);
     }
 
     /// <summary>Turns X into P, stores Q² (which spares a root in the bins that are dropped) and gives its largest value.</summary>
@@ -111,7 +101,7 @@ internal sealed class Correlator<T>
         }
 
         plain.Inverse(data);
-        return LargestMagnitude(data[..plain.Length]) / T.All(plain.Length);
+        return decimator.Largest(data[..plain.Length]) / T.All(plain.Length);
     }
 
     private void Weigh(Span<T> data, T floor)

@@ -25,8 +25,9 @@ internal sealed class FineGrid
 
         // Weighting acts bin by bin, so the length is part of the method. A plain correlation only needs room not to wrap around.
         int padded = settings.ZeroPadding is int zeros ? Count + (2 * zeros) : Fft.FastLength(2 * Count, 1);
-        Plain = new RealFft((int)BitOperations.RoundUpToPowerOf2((uint)((2 * Count) - 1)));
-        Weighted = settings.Weighting == CorrelationWeighting.None ? Plain : new RealFft((int)BitOperations.RoundUpToPowerOf2((uint)((2 * padded) - 1)));
+        Decimator = new Decimator(Count, Step, settings);
+        Plain = TransformFor(Count);
+        Weighted = settings.Weighting == CorrelationWeighting.None ? Plain : TransformFor(padded);
     }
 
     public LagSettings Settings { get; }
@@ -52,8 +53,12 @@ internal sealed class FineGrid
 
     public Taper Taper { get; }
 
+    public Decimator Decimator { get; }
+
+    /// <summary>Of thinned series, for a plain correlation.</summary>
     public RealFft Plain { get; }
 
+    /// <summary>Of thinned series, for a weighted correlation.</summary>
     public RealFft Weighted { get; }
 
     public static int FactorFor(double tr, LagSettings settings) => settings.Oversampling ?? Math.Max(1, (int)Math.Ceiling(tr / LongestStep));
@@ -66,4 +71,6 @@ internal sealed class FineGrid
 
     /// <summary>What voxels are compared with. As in rapidtide, the probe is windowed twice.</summary>
     public Reference ReferenceFor(Waveform probe) => new(this, Taper.Tapered(Filter.Filtered(Taper.Tapered(Compared(probe)))));
+
+    private RealFft TransformFor(int samples) => new((int)BitOperations.RoundUpToPowerOf2((uint)((2 * samples) - 1)) / Decimator.Factor);
 }

@@ -4,7 +4,7 @@ using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Lag.Similarity;
 
-/// <summary>Every voxel's similarity function and peak. One is filled anew by each pass.</summary>
+/// <summary>The similarity function and the peak of each of some series. Each search fills it anew.</summary>
 internal sealed class PeakMap(int count, LagAxis lags)
 {
     public Peak[] Peaks { get; } = new Peak[count];
@@ -12,21 +12,19 @@ internal sealed class PeakMap(int count, LagAxis lags)
     /// <summary>A frame for each lag.</summary>
     public VoxelSeries Curves { get; } = VoxelSeries.Blank(count, lags.Count);
 
-    /// <param name="series">Over the whole run.</param>
+    /// <param name="series">As many as this map has peaks.</param>
     /// <param name="reference">The probe.</param>
     /// <param name="fitter">Finds the peaks.</param>
     /// <param name="expected">A delay for each series to start from, if there are any.</param>
     /// <param name="loop">Told of each series.</param>
-    public void Search<T>(VoxelSeries series, Reference reference, PeakFitter fitter, double[]? expected, VoxelLoop loop)
+    public void Search<T>(ComparedSeries series, Reference reference, PeakFitter fitter, double[]? expected, VoxelLoop loop)
         where T : unmanaged, ILanes<T>
     {
-        VoxelSeries compared = series with { Frames = series.Frames[reference.Grid.Settings.SimilarityFrames] };
         loop.Run(count, VoxelSeries.TileSize, () => new SimilarityWorker<T>(reference, fitter), (worker, tile) =>
         {
             foreach ((int first, int lanes) in VoxelSeries.Batches<T>(tile))
             {
-                worker.Load(compared, first);
-                worker.Measure();
+                series.Measure(worker, first);
                 Curves.Scatter(first, lanes, worker.Curves);
                 for (int lane = 0; lane < lanes; lane++)
                 {

@@ -1,4 +1,5 @@
 using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Lag.Similarity;
 
@@ -8,7 +9,8 @@ internal sealed class Reference
     public Reference(FineGrid grid, double[] series)
     {
         Grid = grid;
-        var spectrum = LaneSeries.Broadcast(series, grid.Weighted.BufferLength);
+        Span<Lanes128> spectrum = new Lanes128[grid.Weighted.BufferLength];
+        grid.Decimator.Thin(LaneSeries.Broadcast(series, series.Length), spectrum);
         grid.Weighted.Forward(spectrum);
         Spectrum = LaneSeries.FirstLane(spectrum);
         Histogram = grid.Settings.Metric == SimilarityMetric.Correlation ? null : new BinnedProbe(series, grid);

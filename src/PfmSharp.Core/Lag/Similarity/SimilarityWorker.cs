@@ -12,7 +12,7 @@ internal sealed class SimilarityWorker<T>
     private readonly Correlator<T> correlator;
     private readonly MutualInformation<T>? information;
     private readonly PeakFitter fitter;
-    private readonly LaneBuffer<T> coarse, fine, curves, scratch;
+    private readonly LaneBuffer<T> coarse, fine, thinned, curves, scratch;
     private readonly double[] curve;
     private readonly double[] guesses = new double[T.Count];
 
@@ -23,6 +23,7 @@ internal sealed class SimilarityWorker<T>
         information = binned is null ? null : new MutualInformation<T>(binned.Classes, BinnedProbe.Bins, binned.Line);
         coarse = new LaneBuffer<T>(grid.Frames);
         fine = new LaneBuffer<T>(grid.Count);
+        thinned = new LaneBuffer<T>(grid.Decimator.Count);
         curves = new LaneBuffer<T>(grid.Lags.Count);
         scratch = new LaneBuffer<T>(Math.Max(grid.Filter.ScratchLength, binned?.Smoother?.ScratchLength ?? 0));
         curve = new double[grid.Lags.Count];
@@ -30,6 +31,9 @@ internal sealed class SimilarityWorker<T>
 
     /// <summary>The batch on the fine grid, which <see cref="Measure"/> uses up.</summary>
     public Span<T> Series => fine.Span;
+
+    /// <summary>The batch as it is correlated: filtered, windowed and thinned. It does not depend on the probe.</summary>
+    public Span<T> Thinned => thinned.Span;
 
     public Span<T> Curves => curves.Span;
 
@@ -53,12 +57,16 @@ internal sealed class SimilarityWorker<T>
             return;
         }
 
-        correlator.Correlate(Series, grid.Lags, Curves);
+        grid.Decimator.Thin(Series, Thinned);
+        Correlate();
         if (grid.Settings.Metric == SimilarityMetric.Hybrid)
         {
             ChooseByInformation();
         }
     }
+
+    /// <summary>Fills <see cref="Curves"/> from <see cref="Thinned"/> alone.</summary>
+    public void Correlate() => correlator.Correlate(Thinned, grid.Lags, Curves);
 
     /// <param name="lane">Of the batch last measured.</param>
     /// <param name="expected">A delay to start from, if there is one.</param>

@@ -1,0 +1,62 @@
+using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Simd;
+
+namespace PfmSharp.Core.Lag.Similarity;
+
+/// <summary>
+/// The series that a search compares with its probes. Upsampling, filtering and windowing give the same in every pass, so the thinned
+/// result is kept in single precision, where that takes little more memory than the series themselves.
+/// </summary>
+internal sealed class ComparedSeries
+{
+    /// <summary>How much longer than its frames a kept series may be.</summary>
+    private const double MostGrowth = 1.15;
+
+    private readonly VoxelSeries frames;
+    private readonly bool keeps;
+
+    /// <summary>For each tile, its series one batch after another.</summary>
+    private readonly float[]?[] tiles;
+
+    /// <summary>For each tile, the series up to which it has been filled.</summary>
+    private readonly int[] known;
+
+    /// <param name="series">Over the whole run.</param>
+    /// <param name="grid">On which they are compared.</param>
+    /// <param name="reused">Whether they will be searched more than once.</param>
+    public ComparedSeries(VoxelSeries series, FineGrid grid, bool reused)
+    {
+        frames = series with { Frames = series.Frames[grid.Settings.SimilarityFrames] };
+        keeps = reused && grid.Settings.Metric == SimilarityMetric.Correlation && grid.Decimator.Count <= MostGrowth * series.Length;
+        tiles = new float[]?[Voxels.Tile.CountFor(series.Count, VoxelSeries.TileSize)];
+        known = new int[tiles.Length];
+    }
+
+    /// <summary>Has the worker measure the batch from <paramref name="first"/> on. One thread must take the batches of a tile, in their order.</summary>
+    public void Measure<T>(SimilarityWorker<T> worker, int first)
+        where T : unmanaged, ILanes<T>
+    {
+        Span<double> thinned = worker.Thinned.Scalars();
+        (int tile, int offset) = Math.DivRem(first, VoxelSeries.TileSize);
+        Span<float> kept = keeps ? (tiles[tile] ??= GC.AllocateUninitializedArray<float>(VoxelSeries.TileSize * worker.Thinned.Length)).AsSpan(offset * worker.Thinned.Length, thinned.Length) : [];
+        if (keeps && first < known[tile])
+        {
+            for (int i = 0; i < kept.Length; i++)
+            {
+                thinned[i] = kept[i];
+            }
+
+            worker.Correlate();
+            return;
+        }
+
+        worker.Load(frames, first);
+        worker.Measure();
+        for (int i = 0; i < kept.Length; i++)
+        {
+            kept[i] = (float)thinned[i];
+        }
+
+        known[tile] = first + T.Count;
+    }
+}

@@ -1,0 +1,163 @@
+using System.Runtime.CompilerServices;
+using MathNet.Numerics;
+using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Simd;
+
+namespace PfmSharp.Core.Lag.Similarity;
+
+/// <summary>
+/// Filtered series fill only the bottom of the fine grid's spectrum. Keeping every <see cref="Factor"/>th sample of them leaves the bins
+/// in that part as they were, and makes every transform that many times shorter. One windowed sinc thins the series beforehand and
+/// restores the correlation afterwards, both to about 1e-5. A factor of 1 changes nothing. Threads may share it.
+/// </summary>
+internal sealed class Decimator
+{
+    /// <summary>A Kaiser window of this β over ±12 kept samples ripples by 1e-5 up to <see cref="UsableShare"/> of their Nyquist frequency.</summary>
+    private const double Beta = 10;
+
+    private const int HalfTaps = 12;
+    private const double UsableShare = 0.72;
+
+    /// <summary>A window spreads each frequency over this many cycles a series, at most.</summary>
+    private const double WindowSpread = 4;
+
+    /// <summary>A Butterworth filter, run both ways, passes 2e-4 at this multiple of its corner.</summary>
+    private const double ButterworthReach = 2;
+
+    private readonly int reach;
+    private readonly double[] kernel;
+
+    /// <summary>
+    /// A curve with no frequency over f is at least cos(2π·f·t) of its largest value at a time t from it. Entry k is that share for one end
+    /// or the other of an interval of 2ᵏ fine samples around the top.
+    /// </summary>
+    private readonly double[] sharesNearTop;
+
+    public Decimator(int count, double step, LagSettings settings)
+    {
+        PassBand band = settings.Band;
+        double edge = (band.Shape == FilterShape.Butterworth ? ButterworthReach * band.UpperPass : band.UpperStop) + (WindowSpread / (count * step));
+        Factor = 1;
+
+        // With no window, the jumps at a series' ends spread it over the whole spectrum.
+        while (settings.Window != WindowShape.None && edge * 4 * Factor * step <= UsableShare && count / (2 * Factor) > 2 * HalfTaps)
+        {
+            Factor *= 2;
+        }
+
+        reach = Factor == 1 ? 0 : HalfTaps;
+        Count = ((count + Factor - 1) / Factor) + (2 * reach);
+        sharesNearTop = [.. Enumerable.Range(0, int.Log2(Factor) + 1).Select(k => double.CosPi(edge * (1 << k) * step))];
+        kernel = new double[(2 * reach * Factor) + 1];
+        for (int tap = 0; tap < kernel.Length; tap++)
+        {
+            double x = ((double)tap / Factor) - reach;
+            kernel[tap] = x == 0 ? 1
+                : double.SinPi(x) / (Math.PI * x) * SpecialFunctions.BesselI0(Beta * Math.Sqrt(1 - (x * x / (reach * reach)))) / SpecialFunctions.BesselI0(Beta);
+        }
+    }
+
+    /// <summary>A power of two.</summary>
+    public int Factor { get; }
+
+    /// <summary>The samples of a thinned series, with the kernel's tails.</summary>
+    public int Count { get; }
+
+    /// <summary>The scale keeps the sums of products of two series.</summary>
+    public void Thin<T>(Span<T> fine, Span<T> thinned)
+        where T : unmanaged, ILanes<T>
+    {
+        for (int i = 0; i < Count; i++)
+        {
+            int start = (i - (2 * reach)) * Factor, from = Math.Max(0, -start), to = Math.Min(kernel.Length, fine.Length - start);
+            thinned[i] = from < to ? Convolve(fine.Slice(start + from, to - from), kernel.AsSpan(from..to)) * T.All(1 / Math.Sqrt(Factor)) : T.Zero;
+        }
+    }
+
+    /// <summary>The value at a lag of the fine grid, from a thinned correlation whose length is a power of two and which wraps around.</summary>
+    public T At<T>(Span<T> curve, int lag)
+        where T : unmanaged, ILanes<T>
+    {
+        int phase = lag & (Factor - 1), before = lag >> int.Log2(Factor), wrap = curve.Length - 1;
+        if (phase == 0)
+        {
+            return curve[before & wrap];
+        }
+
+        T earlier = T.Zero, later = T.Zero;
+        for (int i = 0, centre = reach * Factor; i < reach; i++)
+        {
+            earlier += curve[(before - i) & wrap] * T.All(kernel[centre + (i * Factor) + phase]);
+            later += curve[(before + 1 + i) & wrap] * T.All(kernel[centre + ((i + 1) * Factor) - phase]);
+        }
+
+        return earlier + later;
+    }
+
+    /// <summary>The largest absolute value over all lags of the fine grid. It is sought only between samples that are nearly as large.</summary>
+    public T Largest<T>(Span<T> curve)
+        where T : unmanaged, ILanes<T>
+    {
+        T largest = T.Zero, odd = T.Zero;
+        for (int i = 0; i < curve.Length; i += 2)
+        {
+            largest = T.Max(largest, T.Abs(curve[i]));
+            odd = T.Max(odd, T.Abs(curve[i + 1]));
+        }
+
+        largest = T.Max(largest, odd);
+        T floor = largest * T.All(sharesNearTop[^1]);
+        for (int i = 0; Factor > 1 && i < curve.Length; i++)
+        {
+            T left = T.Abs(curve[i]), right = T.Abs(curve[(i + 1) & (curve.Length - 1)]);
+            if (T.Bits(T.Greater(T.Max(left, right), floor)) != 0)
+            {
+                Bisect(curve, i * Factor, sharesNearTop.Length - 1, left, right, ref largest);
+            }
+        }
+
+        return largest;
+    }
+
+    // A lane that has no cause to look goes on with zeros, so that its result does not depend on the others.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Bisect<T>(Span<T> curve, int start, int level, T left, T right, ref T largest)
+        where T : unmanaged, ILanes<T>
+    {
+        T looking = T.Greater(T.Max(left, right), largest * T.All(sharesNearTop[level]));
+        if (T.Bits(looking) == 0)
+        {
+            return;
+        }
+
+        int centre = start + (1 << --level);
+        T middle = looking & T.Abs(At(curve, centre));
+        largest = T.Max(largest, middle);
+        if (level > 0)
+        {
+            Bisect(curve, start, level, looking & left, middle, ref largest);
+            Bisect(curve, centre, level, middle, looking & right, ref largest);
+        }
+    }
+
+    // Four sums, so that the additions need not wait for each other.
+    private static T Convolve<T>(Span<T> values, ReadOnlySpan<double> weights)
+        where T : unmanaged, ILanes<T>
+    {
+        T a = T.Zero, b = T.Zero, c = T.Zero, d = T.Zero;
+        for (; values.Length >= 4 && weights.Length >= 4; values = values[4..], weights = weights[4..])
+        {
+            a += values[0] * T.All(weights[0]);
+            b += values[1] * T.All(weights[1]);
+            c += values[2] * T.All(weights[2]);
+            d += values[3] * T.All(weights[3]);
+        }
+
+        for (int i = 0; i < values.Length; i++)
+        {
+            a += values[i] * T.All(weights[i]);
+        }
+
+        return a + b + (c + d);
+    }
+}
