@@ -87,6 +87,14 @@ internal sealed class DeconvolutionResult
 
     public float[] Conditions { get; }
 
+    /// <summary>About what a voxel's result takes, with events at a tenth of its scans.</summary>
+    public static double BytesPerVoxel(int scans, int lhsColumns, KnotRule rule, Extras extras) =>
+        100 + (12.0 * lhsColumns) + (0.1 * scans * (extras == Extras.None ? 5 : 17)) + ((extras & Extras.Costs) != 0 && rule.UsesCriterion ? 4.0 * rule.MaxSteps : 0);
+
+    /// <summary>About what a thread's tableau takes: two vectors a step, each some twenty kernels long, in a store that grows by doubling.</summary>
+    public static double BytesPerThread(int scans, int kernelLength, KnotRule rule) =>
+        4.0 * sizeof(double) * Math.Min(rule.MaxSteps, 10.0 * scans) * Math.Min(scans + kernelLength, 20 * kernelLength);
+
     public static DeconvolutionResult Solve(DeconvolutionProblem problem, VoxelLoop loop)
     {
         var result = new DeconvolutionResult(problem);
