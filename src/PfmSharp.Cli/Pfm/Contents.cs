@@ -31,7 +31,7 @@ internal sealed class Contents(DeconvolutionResult result, List<Regressor> lhs)
         return costs with { Labels = [.. Enumerable.Range(0, costs.FrameCount).Select(knot => $"knot#{knot}")] };
     }
 
-    public OutputContent Map(string label, Func<int, double> value, Statistic? statistic = null) => Maps([label], (_, voxel) => value(voxel), statistic);
+    public static OutputContent Map(string label, Func<int, double> value, Statistic? statistic = null) => Maps([label], (_, voxel) => value(voxel), statistic);
 
     public OutputContent PerLhs(string kind, Func<int, int, double> value, Statistic? statistic = null) =>
         Maps([.. lhs.ConvertAll(column => $"{column.Name}_{kind}")], value, statistic);

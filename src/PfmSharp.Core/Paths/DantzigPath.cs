@@ -47,6 +47,16 @@ internal sealed unsafe class DantzigPath : HomotopyPath
 
     public override int Df => Support.Count;
 
+    /// <summary>Writes the u that proves the knot optimal: |G·u| ≤ 1, and ‖x‖₁ = cᵀu − λ‖u‖₁.</summary>
+    public void WriteDual(Span<double> u)
+    {
+        u.Clear();
+        for (int q = 0; q < Gram.Size; q++)
+        {
+            u[columnLabels[q]] -= Math.Abs(tightSides[q]) * duals[q];
+        }
+    }
+
     protected override void Reset()
     {
         terms.Reset(Gram);
