@@ -8,13 +8,19 @@ namespace PfmSharp.Core.Deconvolution;
 /// <summary>One thread's work on a voxel: follow the path, choose a knot, refit its columns, and keep what was asked for.</summary>
 internal sealed class VoxelFitter
 {
+    /// <summary>
+    /// 3dPFM puts 2e-15 in place of a kernel's zeros. In integer data, where columns often tie, that is what orders them and decides the df between
+    /// their knots. We add the same term to Hᵀy alone, which keeps the band narrow, and large enough to outlast rounding. Float32 cannot show it.
+    /// </summary>
+    private const double TieBreaker = 1e-11;
+
     private readonly DeconvolutionResult result;
     private readonly DeconvolutionProblem problem;
     private readonly ConvolutionGram gram;
     private readonly KnotChooser chooser;
     private readonly Refit refit;
     private readonly EventTable.Writer events;
-    private readonly double[] series, centred, kernel, correlations, voxelwise, t, z;
+    private readonly double[] series, centred, kernel, tieBreakingKernel, correlations, voxelwise, t, z;
     private readonly int[] columns;
     private int kernelChoice = KernelBank.None;
 
@@ -29,7 +35,7 @@ internal sealed class VoxelFitter
         events = new EventTable.Writer(result.Events);
         (series, centred, kernel, correlations) = (new double[scans], new double[scans], new double[problem.Kernels.Length], new double[size]);
         (voxelwise, t, z) = (new double[scans * problem.Design.VoxelwiseColumns.Count], new double[Math.Max(size, problem.Lhs.Length)], new double[size]);
-        columns = new int[size];
+        (tieBreakingKernel, columns) = (new double[kernel.Length], new int[size]);
     }
 
     public void Fit(Tile tile)
@@ -64,7 +70,7 @@ internal sealed class VoxelFitter
 
         LoadKernel(voxel);
         double energy = Series.Centre(series, centred);
-        Convolution.Correlate(kernel, centred, correlations);
+        Convolution.Correlate(tieBreakingKernel, centred, correlations);
         chooser.Choose(gram, correlations, energy);
         Span<int> chosen = chooser.Support.List(columns);
         RefitStatus status = refit.Fit(series, gram.Band, chosen, voxelwise);
@@ -112,6 +118,7 @@ internal sealed class VoxelFitter
             for (int lag = 0; lag < kernel.Length; lag++)
             {
                 kernel[lag] = problem.Kernels.Sample(voxel, lag);
+                tieBreakingKernel[lag] = kernel[lag] == 0 ? TieBreaker : kernel[lag];
             }
 
             gram.Fill(kernel);

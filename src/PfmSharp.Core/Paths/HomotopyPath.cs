@@ -12,7 +12,7 @@ internal abstract unsafe class HomotopyPath
     private const double LeastRssShare = 1e-13;
 
     /// <summary>Against λ. A shorter step is a tie: it changes the active set and not the solution.</summary>
-    private const double TieShare = 1e-12;
+    private const double TieShare = 1e-14;
 
     /// <summary>
     /// Against max |c|. A knot whose equations hold to this is exact for data that differ from the given ones by less than float32 can show.
@@ -114,7 +114,8 @@ internal abstract unsafe class HomotopyPath
 
         (int row, double lambda) = Rows.NextKnot();
         lambda = lambda > TrustedShare * Scale ? double.MinNative(lambda, Lambda) : 0;
-        if (checksEveryKnot && !IsSoundAt(lambda))
+        double rss = AboveRounding(RssAt(lambda));
+        if (checksEveryKnot && !IsSoundAt(lambda, rss))
         {
             Stalled = true;
             return false;
@@ -130,8 +131,7 @@ internal abstract unsafe class HomotopyPath
             Support.Remove(ColumnIn(row));
         }
 
-        Rss = AboveRounding(RssAt(lambda));
-        (KnotRow, Lambda) = (row, lambda);
+        (KnotRow, Lambda, Rss) = (row, lambda, rss);
         Step++;
         return true;
     }
@@ -140,10 +140,10 @@ internal abstract unsafe class HomotopyPath
     public double Coefficient(int column, double lambda) => Active.Contains(column) ? Rows.Value(RowOfCoefficient(column), lambda) : 0;
 
     /// <summary>
-    /// Whether the equations r = c − G·x still hold at this knot. Rounding that enters them stays there, so one call at the end vouches for the whole
+    /// Whether r = c − G·x and RSS = yᵀy − xᵀ(c + r) still hold at this knot. Rounding that enters them stays there, so one call at the end vouches for the whole
     /// path; if it fails, start again and check every knot.
     /// </summary>
-    public bool IsSound() => IsSoundAt(Lambda);
+    public bool IsSound() => IsSoundAt(Lambda, Rss);
 
     /// <summary>The events from a column on, where neighbours of one sign are one event.</summary>
     public int CountEvents(int firstColumn)
@@ -180,10 +180,11 @@ internal abstract unsafe class HomotopyPath
 
     protected abstract double Correlation(int column, double lambda);
 
-    private bool IsSoundAt(double lambda)
+    private bool IsSoundAt(double lambda, double rss)
     {
         Correlations.CopyTo(mismatch.Span);
-        foreach (int column in ActiveColumns())
+        Span<int> active = ActiveColumns();
+        foreach (int column in active)
         {
             ReadOnlySpan<double> entries = Gram.Column(column, out int firstRow);
             fixed (double* source = entries)
@@ -192,7 +193,13 @@ internal abstract unsafe class HomotopyPath
             }
         }
 
-        bool sound = true;
+        double explained = 0;
+        foreach (int column in active)
+        {
+            explained += Rows.Value(RowOfCoefficient(column), lambda) * (correlations[column] + mismatch[column]);
+        }
+
+        bool sound = Math.Abs(Energy - explained - rss) <= TrustedShare * Energy;
         double tolerance = TrustedShare * Scale;
         for (int column = 0, size = Gram.Size; column < size; column++)
         {
