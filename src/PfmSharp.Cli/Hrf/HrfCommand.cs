@@ -46,7 +46,9 @@ internal static class HrfCommand
     {
         string model = context.Arguments.Positionals[0];
         double tr = context.Arguments.Positive(Tr) ?? throw new UsageException($"{Tr.Synopsis} is required.");
-        double[][] columns = context.Arguments.Has(Basis) ? Responses.Basis(model, tr, context.Log, flag: "") : [Responses.Kernel(model, tr, context.Log, flag: "")];
+        double[][] columns = context.Arguments.Has(Basis)
+            ? Responses.Basis(model, tr, context.Log, flag: "")
+            : [Responses.Kernel(model, tr, context.Log, flag: "")];
 
         // Every digit is printed, so that the file gives the same results as the model.
         for (int k = 0; k < columns[0].Length; k++)

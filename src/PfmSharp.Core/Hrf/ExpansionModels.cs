@@ -47,7 +47,8 @@ internal static class ExpansionModels
     public static BasisFunction[] Fourier(ModelText model)
     {
         (Limits limits, int count) = Read(model, fewest: 3);
-        return limits.Functions(0, count, (j, t) => j == 0 ? 1 : j % 2 == 1 ? double.CosPi((j + 1) * limits.Share(t)) : double.SinPi(j * limits.Share(t)));
+        return limits.Functions(0, count, (j, t) =>
+            j == 0 ? 1 : j % 2 == 1 ? double.CosPi((j + 1) * limits.Share(t)) : double.SinPi(j * limits.Share(t)));
     }
 
     public static BasisFunction[] Expressions(ModelText model)
@@ -77,7 +78,8 @@ internal static class ExpansionModels
             throw new FormatException($"write {model.Name}(start,end,count)");
         }
 
-        int count = numbers[2] >= fewest && numbers[2] < most + 1 ? (int)numbers[2] : throw new FormatException($"the count must be from {fewest} to {most}");
+        int count = numbers[2] >= fewest && numbers[2] < most + 1 ? (int)numbers[2]
+            : throw new FormatException($"the count must be from {fewest} to {most}");
         if (count != numbers[2])
         {
             model.Warnings.Add($"the count is read as {count}, as in AFNI");
@@ -90,7 +92,8 @@ internal static class ExpansionModels
     {
         public float Width => High - Low;
 
-        public static Limits Between(float low, float high) => low < high ? new(low, high) : throw new FormatException("the start must come before the end");
+        public static Limits Between(float low, float high) =>
+            low < high ? new(low, high) : throw new FormatException("the start must come before the end");
 
         public float Knot(int j, float spacing) => Low + (j * spacing);
 

@@ -167,7 +167,8 @@ internal sealed class ExpressionParser
         return found;
     }
 
-    private FormatException Expected(string what) => Fault($"needs {what} {(position < text.Length ? $"at character {position + 1}" : "at its end")}");
+    private FormatException Expected(string what) =>
+        Fault($"needs {what} {(position < text.Length ? $"at character {position + 1}" : "at its end")}");
 
     private FormatException Fault(string what) => new($"the expression '{text}' {what}");
 }

@@ -45,12 +45,12 @@ internal sealed class ResponseModel
         return new ResponseModel(ModelCatalogue.Build(model), model.Warnings);
     }
 
-    /// <summary>The kernel that 3dPFM would use at a TR in seconds: the first basis function, without trailing zeros, with a largest size of 1.</summary>
+    /// <summary>3dPFM's kernel at a TR in seconds: the first basis function, without trailing zeros, with a largest size of 1.</summary>
     public SampledKernel SampleKernel(double tr)
     {
         if (functions.Length >= FirstRequest)
         {
-            throw new FormatException($"the model has {functions.Length} basis functions, and a single kernel is taken from at most {FirstRequest - 1}");
+            throw new FormatException($"the model has {functions.Length} basis functions, and 3dPFM takes at most {FirstRequest - 1}");
         }
 
         double[] samples = Sample(functions[0], tr);
@@ -126,7 +126,7 @@ internal sealed class ResponseModel
         }
 
         samples = WithoutTrailingZeros(samples);
-        string subject = function == functions[0] ? "the response" : "one of the basis functions";
+        string subject = functions.Length == 1 ? "the response" : $"basis function {Array.IndexOf(functions, function) + 1}";
         return samples.Length > 0 ? samples
             : throw (Outlasts(function, tr) ? TooLong(tr) : new FormatException($"{subject} is zero at every sample at a TR of {tr} s"));
     }

@@ -25,7 +25,7 @@ internal static class ShapeModels
         float[] numbers = model.Numbers(3);
         if (numbers.Length < 2)
         {
-            throw new FormatException(ByPeakAndWidth(model) ? "write GAMpw(peak,width) or GAMpw(peak,width,duration)" : "write GAM, GAM(p,q) or GAM(p,q,duration)");
+            throw new FormatException(ByPeakAndWidth(model) ? "write GAMpw(peak,width[,duration])" : "write GAM or GAM(p,q[,duration])");
         }
 
         bool lasts = numbers.Length == 3 && numbers[2] >= 0;
@@ -87,7 +87,8 @@ internal static class ShapeModels
     public static BasisFunction Block(ModelText model)
     {
         float[] numbers = model.Numbers(2);
-        float duration = numbers is [> 0, ..] ? numbers[0] : throw new FormatException($"write {model.Name}(duration), with a positive duration in seconds");
+        float duration = numbers is [> 0, ..] ? numbers[0]
+            : throw new FormatException($"write {model.Name}(duration), with a positive duration in seconds");
         int order = model.Name.EndsWith('5') ? 5 : 4;
         double scale = numbers is [_, > 0] ? numbers[1] / Waves.BlockPeak(duration, order)
             : model.Name.StartsWith('U') ? 1 / Waves.BlockPeak(99.9, order)
@@ -101,7 +102,7 @@ internal static class ShapeModels
         float[] fields = [0, 2, 4, 6, 0.2f, 2];
         model.FillFields(fields);
         (float delay, float undershoot) = (fields[1], fields[4]);
-        (float rise, float fall, float restore) = (Math.Max(fields[2], ShortestPhase), Math.Max(fields[3], ShortestPhase), Math.Max(fields[5], ShortestPhase));
+        float rise = Math.Max(fields[2], ShortestPhase), fall = Math.Max(fields[3], ShortestPhase), restore = Math.Max(fields[5], ShortestPhase);
         float top = delay + rise;
         float trough = top + fall;
         float end = trough + restore;

@@ -29,7 +29,7 @@ internal sealed unsafe partial class BorderedFactor
     }
 
     /// <summary>The first k entries of the diagonal of A⁻¹, in O(k). Destroys the sides.</summary>
-    /// <remarks>With Y = (D⁻¹U)⁻¹, A⁻¹ = Y·D⁻¹·Yᵀ. The first k columns of Y give the inverse of the band alone, and each of the last m takes one solve.</remarks>
+    /// <remarks>With Y = (D⁻¹U)⁻¹, A⁻¹ = Y·D⁻¹·Yᵀ. Y's first k columns give the inverse of the band alone; the others take a solve.</remarks>
     public void InverseDiagonal(Span<double> diagonal)
     {
         if (Width == Size)
@@ -75,7 +75,8 @@ internal sealed unsafe partial class BorderedFactor
 
         for (int top = BandRows; top < Rows; top += Size)
         {
-            SubtractBlock(sides + (top * Size), Size, sides + (first * Size), border + (first * borderStride) + top - BandRows, borderStride, top - first);
+            double* columns = border + (first * borderStride) + top - BandRows;
+            SubtractBlock(sides + (top * Size), Size, sides + (first * Size), columns, borderStride, top - first);
             for (int i = top; i < Math.Min(top + Size, Rows); i++)
             {
                 Vector256<double> sum = At(sides + (i * Size));
@@ -139,15 +140,18 @@ internal sealed unsafe partial class BorderedFactor
         double* row = band + ((BandRows - 1) * (width + Size));
         double* edge = border + ((BandRows - 1) * borderStep);
         Vector256<double> latest = default;
-        for (double* inverse = inversePivots + BandRows - 1, end = inversePivots; inverse >= end; inverse--, side -= Size, row -= width + Size, edge -= borderStep)
+        for (double* inverse = inversePivots + BandRows - 1, end = inversePivots; inverse >= end; inverse--, side -= Size, row -= width + Size)
         {
-            Vector256<double> sum = Subtract(Subtract(default, corner, Size, edge, 1, borderCount), side + (width * Size), -Size, row + width, -1, width - Size);
+            Vector256<double> sum = Subtract(default, corner, Size, edge, 1, borderCount);
+            edge -= borderStep;
+            sum = Subtract(sum, side + (width * Size), -Size, row + width, -1, width - Size);
             sum = sum - (At(side + (4 * Size)) * row[4]) - (At(side + (3 * Size)) * row[3]) - (At(side + (2 * Size)) * row[2]);
             At(side) = latest = At(side) + (sum * *inverse) - (latest * (row[1] * *inverse));
         }
     }
 
-    // Takahashi's recurrence for the band of Z = A⁻¹, from the last row up: Z(i, j) = (δ(i, j) − Σ U(i, l)·Z(l, j))/D(i) over l > i, for j ≥ i.
+    // Takahashi's recurrence for the band of Z = A⁻¹, from the last row up:
+    // Z(i, j) = (δ(i, j) − Σ U(i, l)·Z(l, j))/D(i) over l > i, for j ≥ i.
     // Rows of Z are kept from W − 1 places left of the diagonal to W right of it, so that the sum is one of whole rows.
     [MethodImpl(AggressiveInlining)]
     private void InverseDiagonalOfBand(int width, Span<double> diagonal)

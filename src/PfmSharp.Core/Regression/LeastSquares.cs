@@ -5,14 +5,14 @@ using static PfmSharp.Core.Regression.Quads;
 
 namespace PfmSharp.Core.Regression;
 
-/// <summary>Solves min ‖y − Z·x‖ for one <see cref="VoxelDesign"/> after another, as the pseudo-inverse would, in time linear in the scans.</summary>
+/// <summary>Solves min ‖y − Z·x‖ for one <see cref="VoxelDesign"/> after another, as the pseudo-inverse would.</summary>
 /// <remarks>
 /// Nearly every voxel is solved by Cholesky's method on A = ZᵀZ, which loses as many digits as ‖A⁻¹‖ has. That norm is estimated along with
 /// the solution, by solving for a fixed random p too: ‖A⁻¹p‖²/(pᵀA⁻¹p) is close below it. If a few digits are lost, a step on the
-/// explicit residual restores them. If more are, or a singular value may be under the cut-off, Z is factorised by rotations instead, and
-/// inverse iteration finds the singular vectors to drop. No voxel needs a dense decomposition.
+/// explicit residual restores them. If more are, Z is factorised by rotations instead. If a singular value may be under the cut-off,
+/// inverse iteration finds the singular vectors to drop. No voxel needs a dense decomposition, so each solve is linear in the scans.
 /// </remarks>
-internal sealed class LeastSquares
+internal sealed partial class LeastSquares
 {
     /// <summary>Up to this ‖A⁻¹‖, the first solution has about nine digits.</summary>
     private const double NeedsNoRefinement = 1e6;
@@ -23,16 +23,8 @@ internal sealed class LeastSquares
     /// <summary>The cut-off is at a condition of 1e14 for A; the margin is for the estimate falling short.</summary>
     private const double SurelyRegular = 1e12;
 
-    /// <summary>The first solution from rotations has two digits at the cut-off, and each step adds six.</summary>
-    private const int RefinementsAfterRotations = 2;
-
-    private const int MaxInverseIterations = 60;
-
-    /// <summary>A direction has settled when a step turns it by less than the root of this.</summary>
-    private const double SettledSquare = 1e-20;
-
-    private const double CutOffTolerance = 1e-3;
-    private const double ConditionTolerance = 1e-7;
+    /// <summary>Near the cut-off the first solution may have only two digits, and each step adds six.</summary>
+    private const int RefinementsNearCutOff = 2;
 
     private readonly SharedDesign shared;
     private readonly VoxelDesign design;
@@ -41,6 +33,7 @@ internal sealed class LeastSquares
     private readonly SymmetricProduct multiply;
     private readonly SymmetricProduct divide;
     private readonly double[] sharedNorms;
+    private readonly double smallestPivot = 1 / SurelyRegular;
     private readonly double[] residual;
     private readonly SeededRandom random = new(0);
     private GivensFactoriser? givens;
@@ -51,6 +44,7 @@ internal sealed class LeastSquares
     private double[] solution = [];
     private double smallestDropped;
     private bool rotated;
+    private bool droppedBySearch;
 
     public LeastSquares(SharedDesign shared, VoxelDesign design)
     {
@@ -60,6 +54,7 @@ internal sealed class LeastSquares
         for (int c = 0; c < sharedNorms.Length; c++)
         {
             sharedNorms[c] = c < shared.Rank ? shared.Basis[c].Norm : 1;
+            smallestPivot = Math.Min(smallestPivot, sharedNorms[c] * sharedNorms[c] / SurelyRegular);
         }
     }
 
@@ -80,16 +75,21 @@ internal sealed class LeastSquares
         Prepare();
         design.Correlate(centred, solution);
         design.WriteNormalMatrix(factor);
-        double inverseNorm = factor.TryFactorise(1 / SurelyRegular) ? SolveWithProbes() : double.PositiveInfinity;
-        rotated = !(inverseNorm <= SuitsCholesky);
+        (double inverseNorm, double balanced) = factor.TryFactorise(smallestPivot) ? SolveWithProbes() : (double.MaxValue, double.MaxValue);
+        rotated = !(balanced <= SuitsCholesky);
         if (rotated)
         {
             (givens ??= new GivensFactoriser(design, factor)).Factorise();
-            DropSmallSingularValues();
+        }
+
+        droppedBySearch = (rotated || !(inverseNorm * EigenvalueBound <= SurelyRegular)) && DropSmallSingularValues();
+        bool afresh = rotated || droppedBySearch;
+        if (afresh)
+        {
             Solution.Clear();
         }
 
-        for (int step = rotated ? 1 + RefinementsAfterRotations : inverseNorm > NeedsNoRefinement ? 1 : 0; step > 0; step--)
+        for (int step = afresh ? 1 + RefinementsNearCutOff : balanced > NeedsNoRefinement ? 1 : 0; step > 0; step--)
         {
             Refine(centred);
         }
@@ -120,7 +120,7 @@ internal sealed class LeastSquares
     /// <summary>Each event's variance, for noise of variance 1.</summary>
     public void EventVariances(Span<double> variances)
     {
-        if (!rotated)
+        if (!rotated && !droppedBySearch)
         {
             factor.InverseDiagonal(variances);
             return;
@@ -138,20 +138,13 @@ internal sealed class LeastSquares
     /// <summary>The variance of each combination of the border's coefficients; the rows of weights lie end to end.</summary>
     public void BorderVariances(ReadOnlySpan<double> weights, Span<double> variances)
     {
-        Array.Clear(vector);
+        int firstRow = droppedBySearch ? 0 : design.Events;
         for (int i = 0; i < variances.Length; i++)
         {
+            Array.Clear(vector, 0, design.Events);
             weights.Slice(i * design.BorderColumns, design.BorderColumns).CopyTo(vector.AsSpan(design.Events));
-            QueueVariance(i, variances.Length, rotated ? 0 : design.Events, variances);
-            Array.Clear(vector, 0, rotated ? design.Events : 0);
+            QueueVariance(i, variances.Length, firstRow, variances);
         }
-    }
-
-    /// <summary>Z's largest singular value over its smallest. Idle columns are left out.</summary>
-    public double ConditionNumber()
-    {
-        double largest = LargestSingularValue(ConditionTolerance);
-        return SharedDesign.Condition(largest, IsSingular ? smallestDropped : 1 / Math.Sqrt(LargestEigenvalue(divide, ConditionTolerance)));
     }
 
     private void Prepare()
@@ -170,8 +163,8 @@ internal sealed class LeastSquares
         smallestDropped = double.MaxValue;
     }
 
-    // Returns ‖A⁻¹‖ with the shared basis scaled to norm 1, which is what limits Cholesky's accuracy; infinity if Z as it is may be singular.
-    private double SolveWithProbes()
+    // Estimates ‖A⁻¹‖ as it is, which the cut-off is about, and with the shared basis scaled to norm 1, which is what limits Cholesky's accuracy.
+    private (double InverseNorm, double Balanced) SolveWithProbes()
     {
         Span<Vector256<double>> sides = factor.Sides;
         (double[] probe, double[] solution) = (this.probe, this.solution);
@@ -193,7 +186,7 @@ internal sealed class LeastSquares
         }
 
         Vector256<double> norms = Vector256.Abs(squares / products);
-        return norms[1] * EigenvalueBound <= SurelyRegular ? norms[2] : double.PositiveInfinity;
+        return (norms[1], norms[2]);
     }
 
     private void Refine(double[] centred)
@@ -206,58 +199,6 @@ internal sealed class LeastSquares
         {
             solution[i] += vector[i];
         }
-    }
-
-    private void DropSmallSingularValues()
-    {
-        double cutOff = SharedDesign.CutOff * Math.Sqrt(EigenvalueBound);
-        random.Restart(1);
-        for (bool exact = false; dropped.Count < design.Columns; exact = true)
-        {
-            double smallest = SmallestSingularValue(cutOff);
-            cutOff = smallest < cutOff && !exact ? SharedDesign.CutOff * LargestSingularValue(CutOffTolerance) : cutOff;
-            if (!(smallest < cutOff))
-            {
-                return;
-            }
-
-            dropped.Add(vector);
-            smallestDropped = Math.Min(smallestDropped, smallest);
-        }
-    }
-
-    // Inverse iteration, which leaves the singular vector in vector. Each step multiplies a direction under the cut-off by a hundred against
-    // those ten times above it, so a value still that large after a few steps shows that there is none.
-    private double SmallestSingularValue(double cutOff)
-    {
-        const int StepsToSurface = 3;
-        int columns = design.Columns;
-        random.FillNormal(vector.AsSpan(0, columns));
-        for (int step = 0; step < MaxInverseIterations; step++)
-        {
-            Divide(vector, other);
-            double growth = SharedDesign.Normalise(other.AsSpan(0, columns), other);
-            double turn = 0;
-            for (int i = 0; i < columns; i++)
-            {
-                turn += (other[i] - vector[i]) * (other[i] - vector[i]);
-                vector[i] = other[i];
-            }
-
-            if (step >= StepsToSurface && growth * 100 * cutOff * cutOff < 1)
-            {
-                return double.PositiveInfinity;
-            }
-
-            if (turn < SettledSquare)
-            {
-                break;
-            }
-        }
-
-        Array.Clear(residual);
-        design.SubtractFit(vector, residual);
-        return Math.Sqrt(Dot(residual, residual));
     }
 
     // A constant voxelwise column less the shared basis' own constant is zero, and is known without a search.
@@ -312,23 +253,6 @@ internal sealed class LeastSquares
             {
                 variances[index - lane + i] = forms[i];
             }
-        }
-    }
-
-    private double LargestSingularValue(double tolerance) => Math.Sqrt(LargestEigenvalue(multiply, tolerance));
-
-    private double LargestEigenvalue(SymmetricProduct matrix, double tolerance) =>
-        (lanczos ??= new Lanczos()).LargestEigenvalue(matrix, probe.AsSpan(0, design.Columns), tolerance);
-
-    // product = A·x.
-    private void Multiply(double[] x, double[] product)
-    {
-        Array.Clear(residual);
-        design.SubtractFit(x, residual);
-        design.Correlate(residual, product);
-        for (int i = 0; i < design.Columns; i++)
-        {
-            product[i] = -product[i];
         }
     }
 

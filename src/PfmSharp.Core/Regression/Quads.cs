@@ -55,7 +55,7 @@ internal static unsafe class Quads
         return start;
     }
 
-    /// <summary>Four such sums at once, of any count: target group r, at target + r·targetStep, loses Σ weights[p·weightStep + r]·(group p).</summary>
+    /// <summary>Four sums of any count: the group at target + r·targetStep loses Σ weights[p·weightStep + r]·(group p).</summary>
     public static void SubtractBlock(double* target, nint targetStep, double* groups, double* weights, nint weightStep, int count)
     {
         Vector256<double> a = At(target), b = At(target + targetStep), c = At(target + (2 * targetStep)), d = At(target + (3 * targetStep));

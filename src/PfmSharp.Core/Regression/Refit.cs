@@ -7,7 +7,7 @@ namespace PfmSharp.Core.Regression;
 /// </summary>
 internal sealed class Refit
 {
-    /// <summary>A fit that leaves less than this share of the squares is perfect to rounding, and counts as leaving that. F then fits in a float32.</summary>
+    /// <summary>A perfect fit counts as leaving this share of the squares, which is above rounding and keeps F within a float32.</summary>
     private const double SmallestResidualShare = 1e-24;
 
     private readonly SharedDesign shared;

@@ -106,7 +106,8 @@ internal sealed class SharedDesign
         return uncut;
     }
 
-    public static double Condition(double largest, double smallest) => largest < LargestMeasurableCondition * smallest ? largest / smallest : MaxCondition;
+    public static double Condition(double largest, double smallest) =>
+        largest < LargestMeasurableCondition * smallest ? largest / smallest : MaxCondition;
 
     /// <summary>Writes the column scaled to norm 1, or zeros, and returns its norm: not finite if the column is not.</summary>
     public static double Normalise(ReadOnlySpan<double> column, Span<double> unit)

@@ -88,7 +88,8 @@ internal sealed class SimulatedRun
         {
             (int start, int end) = ((int)(i * usableScans / settings.Events), (int)((i + 1) * usableScans / settings.Events));
             int free = end - start - settings.Duration;
-            train.AsSpan(start + random.Next(free - (free / 4)), settings.Duration).Fill(height * random.NextDouble(1 - AmplitudeSpread, 1 + AmplitudeSpread));
+            int onset = start + random.Next(free - (free / 4));
+            train.AsSpan(onset, settings.Duration).Fill(height * random.NextDouble(1 - AmplitudeSpread, 1 + AmplitudeSpread));
         }
 
         return train;
@@ -104,7 +105,8 @@ internal sealed class SimulatedRun
         for (int t = 0; t < frames.Length; t++)
         {
             double x = (2.0 * t / (frames.Length - 1)) - 1;
-            double percent = (region < 0 ? 0 : gain * responses[region][t]) + (linear * x) + (quadratic * ((1.5 * x * x) - 0.5)) + (settings.Noise * noise);
+            double drift = (linear * x) + (quadratic * ((1.5 * x * x) - 0.5));
+            double percent = (region < 0 ? 0 : gain * responses[region][t]) + drift + (settings.Noise * noise);
             frames[t][i] = (float)(baseline == 0 ? percent : baseline * (1 + (percent / 100)));
             noise = (settings.Autocorrelation * noise) + (innovation * random.NextNormal());
         }

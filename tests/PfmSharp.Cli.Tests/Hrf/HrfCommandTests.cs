@@ -32,5 +32,7 @@ public class HrfCommandTests
     private static Outcome Run(string words) => PfmProcess.Run(Repository.Root, ["hrf", .. words.Split(' ')]);
 
     private static double[][] Rows(Outcome outcome) =>
-        [.. outcome.Out.TrimEnd().Split('\n').Select(line => line.Split(' ').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray())];
+        [.. outcome.Out.TrimEnd().Split('\n').Select(line => Array.ConvertAll(line.Split(' '), Number))];
+
+    private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 }

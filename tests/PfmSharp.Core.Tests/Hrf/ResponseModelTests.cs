@@ -8,7 +8,7 @@ public class ResponseModelTests
 {
     // kernels.tsv holds model, TR and the kernel that 3dPFM gets from 3dDeconvolve (AFNI 25.0.00). It writes zeros as about 1e-15.
     private static readonly string[][] Reference =
-        [.. File.ReadLines(Path.Combine(Repository.Root, "tests", "PfmSharp.Core.Tests", "Hrf", "kernels.tsv")).Skip(1).Select(line => line.Split('\t'))];
+        [.. File.ReadLines(Path.Combine(Repository.Root, "tests/PfmSharp.Core.Tests/Hrf/kernels.tsv")).Skip(1).Select(line => line.Split('\t'))];
 
     [Fact]
     public void All_reference_kernels_match()
@@ -30,7 +30,8 @@ public class ResponseModelTests
     [InlineData("CSPLIN(0,45,4)", 0.9, 34)]
     [InlineData("SIN(20,30,1)", 1, 30)]
     [InlineData("WAV", 0.1, 140)]
-    public void Lengths_hold_at_cut_offs_and_after_a_late_start(string model, double tr, int length) => Assert.Equal(length, Sample(model, tr).Samples.Length);
+    public void Lengths_hold_at_cut_offs_and_after_a_late_start(string model, double tr, int length) =>
+        Assert.Equal(length, Sample(model, tr).Samples.Length);
 
     [Theory]
     [InlineData("GAM(8.6, .547", "GAM(8.6,0.547)", null)]
@@ -97,8 +98,8 @@ public class ResponseModelTests
     [Fact]
     public void Deep_and_long_expressions_are_refused()
     {
-        Assert.Contains("nested", Assert.Throws<FormatException>(() => Sample("EXPR(0,9)" + new string('(', 1000), 1)).Message, StringComparison.Ordinal);
-        Assert.Contains("characters", Assert.Throws<FormatException>(() => Sample("EXPR(0,9)" + new string('-', 9000), 1)).Message, StringComparison.Ordinal);
+        Bad_models_say_why("EXPR(0,9)" + new string('(', 1000), 1, "nested");
+        Bad_models_say_why("EXPR(0,9)" + new string('-', 9000), 1, "characters");
     }
 
     [Theory]

@@ -22,7 +22,8 @@ public class ConvolutionTests
             Matrix<double> h = DenseDesign.Convolution(kernel, scans);
             gram.Fill(kernel);
             Assert.Equal(h.ColumnCount, gram.Columns);
-            Assert.InRange((h.TransposeThisAndMultiply(h) - Matrix<double>.Build.Dense(gram.Columns, gram.Columns, (i, j) => gram[i, j])).L1Norm(), 0, 1e-12);
+            var banded = Matrix<double>.Build.Dense(gram.Columns, gram.Columns, (i, j) => gram[i, j]);
+            Assert.InRange((h.TransposeThisAndMultiply(h) - banded).L1Norm(), 0, 1e-12);
 
             var series = Vector<double>.Build.Dense(random.Normals(scans));
             var products = Vector<double>.Build.Dense(h.ColumnCount, double.NaN);

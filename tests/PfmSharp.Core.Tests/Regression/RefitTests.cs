@@ -79,6 +79,21 @@ public class RefitTests
     }
 
     [Fact]
+    public void Events_can_push_a_regular_shared_design_under_the_cut_off()
+    {
+        var random = new SeededRandom(9);
+        double[] noise = random.Normals(50);
+        double[] column = [.. DenseDesign.Convolution(Gamma, 50).Column(20).Select((value, t) => 1 + (1e-5 * value) + (1e-8 * noise[t]))];
+        var refit = new Refit(new SharedDesign(50, [column]));
+        foreach (int[] columns in new[] { [3, 19, 22], new[] { 3, 19, 20, 22 } })
+        {
+            AssertMatchesDense(random.Normals(50), Gamma, columns, [column], []);
+            refit.Fit(noise, new BandedGram(50, Gamma), columns);
+            Assert.Equal(columns.Contains(20), refit.IsSingular);
+        }
+    }
+
+    [Fact]
     public void The_worked_example_of_3dDeconvolve_is_reproduced()
     {
         double[] a = [0, 1, 3, 2, 0, 0, 0, 0], b = [0, 0, 0, 1, 3, 2, 1, 0];
@@ -175,7 +190,7 @@ public class RefitTests
 
         FitSummary summary = refit.Summarise();
         double noise = full.ResidualSquares / refit.ResidualDf;
-        foreach ((FTest test, DenseFit before, DenseFit after) in new[] { (summary.Events, bare, partial), (summary.Lhs, partial, full), (summary.Full, bare, full) })
+        foreach (var (test, before, after) in new[] { (summary.Events, bare, partial), (summary.Lhs, partial, full), (summary.Full, bare, full) })
         {
             int added = after.Rank - before.Rank;
             Assert.Equal((added, added > 0 ? refit.ResidualDf : 0), (test.NumeratorDf, test.DenominatorDf));
@@ -203,7 +218,8 @@ public class RefitTests
     private static double[] Everything(Refit refit)
     {
         (FTest events, FTest lhs, FTest full, double r2, double adjusted) = refit.Summarise();
-        return [refit.Intercept, .. refit.EventCoefficients, .. refit.LhsCoefficients, .. TValues(refit), events.F, lhs.F, full.F, full.Z, r2, adjusted, refit.ConditionNumber()];
+        double[] summary = [events.F, lhs.F, full.F, full.Z, r2, adjusted, refit.ConditionNumber()];
+        return [refit.Intercept, .. refit.EventCoefficients, .. refit.LhsCoefficients, .. TValues(refit), .. summary];
     }
 
     // At any scale from 1e-6 to 1e6, and often on a large mean.

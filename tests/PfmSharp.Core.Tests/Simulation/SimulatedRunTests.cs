@@ -49,7 +49,8 @@ public class SimulatedRunTests
 
     [Fact]
     public void The_smallest_grids_still_hold_an_active_voxel() =>
-        Assert.All(Enumerable.Range(0, 27), i => Assert.NotEqual(0, new SimulatedRun(Small with { Size = (1 + (i % 3), 1 + (i / 3 % 3), 1 + (i / 9)) }, Gamma).ActiveVoxels));
+        Assert.All(Enumerable.Range(0, 27), i =>
+            Assert.NotEqual(0, new SimulatedRun(Small with { Size = (1 + (i % 3), 1 + (i / 3 % 3), 1 + (i / 9)) }, Gamma).ActiveVoxels));
 
     private static Matrix<double> Signal(SimulatedRun run) => Matrix<float>.Build.DenseOfRowArrays(run.Frames(new VoxelLoop(1))).ToDouble();
 
