@@ -1,5 +1,6 @@
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Datasets;
+using PfmSharp.Cli.Hrf;
 using PfmSharp.Core.Deconvolution;
 using PfmSharp.Core.Hrf;
 using PfmSharp.IO;
@@ -37,10 +38,10 @@ internal static class KernelInput
         string name = arguments.Text(PfmFlags.Hrf) ?? DefaultModel;
         if (ResponseModel.IsModel(name))
         {
-            return new KernelBank([FromModel(name, run.Tr, files.Context)]);
+            return new KernelBank([Responses.Kernel(name, run.Tr, files.Context.Log)]);
         }
 
-        double[][] kernels = FromFile(name, files);
+        double[][] kernels = Array.ConvertAll(files.ReadKernels(name), samples => Responses.FromSamples(samples, name));
         if (arguments.Text(PfmFlags.HrfIndex) is { } index)
         {
             return new KernelBank(kernels, Choices(index, run.LoadMap(index, $"{PfmFlags.HrfIndex} dataset"), name, kernels.Length));
@@ -48,36 +49,6 @@ internal static class KernelInput
 
         return kernels.Length == 1 ? new KernelBank(kernels)
             : throw new DatasetException(name, $"has {kernels.Length} columns; choose one, as in '{name}[0]', or give {PfmFlags.HrfIndex}");
-    }
-
-    private static double[] FromModel(string model, double tr, CommandContext context)
-    {
-        try
-        {
-            SampledKernel kernel = ResponseModel.Parse(model).SampleKernel(tr);
-            foreach (string warning in kernel.Warnings)
-            {
-                context.Log.Warn(warning);
-            }
-
-            return kernel.Samples;
-        }
-        catch (FormatException error)
-        {
-            throw new UsageException($"{PfmFlags.Hrf} {model}: {error.Message}");
-        }
-    }
-
-    private static double[][] FromFile(string name, RunFiles files)
-    {
-        try
-        {
-            return Array.ConvertAll(files.ReadKernels(name), samples => Kernel.FromSamples(samples));
-        }
-        catch (FormatException error)
-        {
-            throw new DatasetException(name, error.Message);
-        }
     }
 
     private static int[] Choices(string name, float[] indices, string table, int columns) => Array.ConvertAll(indices, value =>

@@ -16,7 +16,7 @@ internal static class PfmCommand
     public static CommandSpec Spec => new()
     {
         Name = "",
-        Summary = "sparse deconvolution of an fMRI run, in place of AFNI's 3dPFM",
+        Summary = "Find when an fMRI run was active, in place of AFNI's 3dPFM.",
         Usage = "-input DSET [options]",
         Description = PfmManual.Description,
         Groups =

@@ -16,7 +16,7 @@ internal abstract unsafe class HomotopyPath
 
     /// <summary>
     /// Against max |c|. A knot whose equations hold to this is exact for data that differ from the given ones by less than float32 can show.
-    /// A smaller λ cannot be told from 0.
+    /// A smaller λ cannot be told from 0, and ends the path.
     /// </summary>
     private const double TrustedShare = 1e-9;
 
@@ -101,7 +101,7 @@ internal abstract unsafe class HomotopyPath
     /// <summary>Goes to the next knot. At the end of the path it gives false, and λ, the RSS and the support stay those of the last knot.</summary>
     public bool Advance()
     {
-        if (Lambda == 0 || Stalled)
+        if (Lambda <= TrustedShare * Scale || Stalled)
         {
             return false;
         }
@@ -113,7 +113,7 @@ internal abstract unsafe class HomotopyPath
         }
 
         (int row, double lambda) = Rows.NextKnot();
-        lambda = lambda > TrustedShare * Scale ? double.MinNative(lambda, Lambda) : 0;
+        lambda = double.MinNative(lambda, Lambda);
         double rss = AboveRounding(RssAt(lambda));
         if (checksEveryKnot && !IsSoundAt(lambda, rss))
         {

@@ -38,8 +38,9 @@ public class CertificateTests
         10,
         (problem, path, x, r) =>
         {
-            Assert.True(r.Max() <= path.Lambda + (Tolerance * problem.Scale) && x.Min() >= -Tolerance * problem.Scale);
-            Assert.True(x.Zip(r, (a, b) => Math.Abs(a * (path.Lambda - b))).Sum() <= Tolerance * problem.Scale * (problem.Scale + x.Sum()));
+            Assert.InRange(r.Max(), double.MinValue, path.Lambda + (Tolerance * problem.Scale));
+            Assert.InRange(x.Min(), -Tolerance * problem.Scale, double.MaxValue);
+            CheckTight(problem, path, x, r);
         });
 
     [Fact]
@@ -117,6 +118,11 @@ public class CertificateTests
     private static void CheckLasso(PathProblem problem, HomotopyPath path, double[] x, double[] r)
     {
         CheckFeasible(problem, path, x, r);
+        CheckTight(problem, path, x, r);
+    }
+
+    private static void CheckTight(PathProblem problem, HomotopyPath path, double[] x, double[] r)
+    {
         var floor = Tolerance * problem.Scale;
         Assert.All(Enumerable.Range(0, x.Length).Where(j => Math.Abs(x[j]) > floor), j => Assert.Equal(Math.Sign(x[j]) * path.Lambda, r[j], Tolerance * problem.Scale));
     }
