@@ -8,8 +8,8 @@ namespace PfmSharp.Core.Paths;
 internal sealed unsafe class PathKernels<T> : PathKernels
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>Half a unit in the last place. A contribution this small, against the entries beside the pivot, is less than their own rounding.</summary>
-    private const double BelowRounding = 1.0 / (1L << 53);
+    /// <summary>Against the entries beside the pivot, which are sums of tens of rounded terms and carry about this much error themselves.</summary>
+    private const double BelowRounding = 1.0 / (1L << 47);
 
     /// <summary>
     /// result = start·unpivoted − Σ weight·term over the shelf's terms, each weighted by its other side's entry at the index. The home block comes first

@@ -1,0 +1,28 @@
+using PfmSharp.Benchmarks;
+
+// Each group prints its rows of the table. Those marked slow run only when named.
+(string Name, Action<Bench> Rows, bool Slow)[] groups =
+[
+    ("yardsticks", PathRows.Yardsticks, false),
+    ("peers", PathRows.Peers, false),
+    ("scaling", ScalingRows.Growth, false),
+    ("options", ScalingRows.Options, false),
+    ("memory", ScalingRows.Memory, false),
+    ("startup", ScalingRows.StartUp, false),
+    ("hcp", ScalingRows.Connectome, true),
+];
+
+if (Settings.Parse(args) is not { } settings || settings.Groups.Except(groups.Select(group => group.Name)).Any())
+{
+    Console.Error.WriteLine($"Usage: [GROUP...] [--share F] [--pairs K] [--pfm PROGRAM] [--folder DIR]\nGroups: {string.Join(' ', groups.Select(group => group.Name))}");
+    Console.Error.WriteLine("--share scales the number of series, for a quick look; --pfm times a build other than a fresh 'dotnet publish'; --folder keeps the inputs.");
+    return 2;
+}
+
+using var bench = new Bench(settings);
+foreach (var group in groups.Where(group => settings.Groups.Count == 0 ? !group.Slow : settings.Groups.Contains(group.Name)))
+{
+    group.Rows(bench);
+}
+
+return 0;

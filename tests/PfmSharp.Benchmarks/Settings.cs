@@ -1,0 +1,31 @@
+using System.Globalization;
+
+namespace PfmSharp.Benchmarks;
+
+internal sealed record Settings(List<string> Groups, double Share = 1, int Pairs = 3, string Pfm = null, string Folder = null)
+{
+    /// <summary>Null for a wrong command line.</summary>
+    public static Settings Parse(string[] words)
+    {
+        var settings = new Settings([]);
+        for (var i = 0; i < words.Length && settings is not null; i++)
+        {
+            if (!words[i].StartsWith('-'))
+            {
+                settings.Groups.Add(words[i]);
+                continue;
+            }
+
+            settings = (words[i], words.ElementAtOrDefault(++i)) switch
+            {
+                ("--share", var text) when double.TryParse(text, CultureInfo.InvariantCulture, out var share) && share > 0 => settings with { Share = share },
+                ("--pairs", var text) when int.TryParse(text, CultureInfo.InvariantCulture, out var pairs) && pairs > 0 => settings with { Pairs = pairs },
+                ("--pfm", { } path) => settings with { Pfm = Path.GetFullPath(path) },
+                ("--folder", { } path) => settings with { Folder = Path.GetFullPath(path) },
+                _ => null,
+            };
+        }
+
+        return settings;
+    }
+}
