@@ -7,6 +7,7 @@ internal static class Commands
 {
     public static readonly (string Name, Func<CommandSpec> Declare)[] Subcommands =
     [
+        ("detect", () => Detect.DetectCommand.Spec),
         ("lag", () => Lag.LagCommand.Spec),
         ("hrf", () => Hrf.HrfCommand.Spec),
         ("simulate", () => Simulate.SimulateCommand.Spec),

@@ -1,0 +1,29 @@
+using PfmSharp.Core.Detection.Model;
+
+namespace PfmSharp.Core.Detection;
+
+/// <summary>Rough sizes in bytes, beyond the input's, for refusing a run that cannot fit before it is loaded.</summary>
+internal static class DetectionMemory
+{
+    /// <summary>The maps and array headers of one voxel.</summary>
+    private const int VoxelOverhead = 80;
+
+    /// <summary>An event and its place in the lists by scan, at one event in twenty scans.</summary>
+    private const double EventBytesPerScan = 24.0 / 20;
+
+    /// <summary>The levels of the AR grid that a run commonly uses.</summary>
+    private const int LevelsInUse = 10;
+
+    public static double PerVoxel(Design design, DetectionSettings settings, int denseOutputs)
+    {
+        int ruleSeries = settings.Rule switch { SelectionRule.Stability => 1, SelectionRule.L21 => 1 + (2 * design.Response.Count), _ => 0 };
+        return VoxelOverhead + (design.Scans * (EventBytesPerScan + (sizeof(float) * (denseOutputs + ruleSeries))));
+    }
+
+    public static double Shared(Design design, DetectionSettings settings, int threads)
+    {
+        double row = (double)sizeof(double) * design.EdgeLength, band = row * design.Response.Count * 2 * design.Response.Length;
+        int subsets = settings.Rule == SelectionRule.Stability ? settings.Stability.Subsets : 0;
+        return (LevelsInUse * ((band * (1 + subsets)) + (2 * row * design.Nuisance.Count))) + (threads * row * design.Scans / 4);
+    }
+}

@@ -1,0 +1,189 @@
+using PfmSharp.Core.Detection.Model;
+
+namespace PfmSharp.Core.Detection;
+
+/// <summary>Activity of one amplitude over some scans: percent change, or for several echoes ΔR2* in 1/s. Where events overlap they add up.</summary>
+/// <param name="Start">Its first scan.</param>
+/// <param name="End">The scan after its last.</param>
+/// <param name="Amplitude">The weight of the first basis function at each scan.</param>
+/// <param name="T">The amplitude over its standard error, as if the event had been known in advance.</param>
+internal readonly record struct DetectedEvent(int Start, int End, float Amplitude, float T);
+
+/// <summary>The series that are kept only on request, each [echo][scan][voxel] in percent change.</summary>
+[Flags]
+internal enum DenseSeries
+{
+    None = 0,
+    Fit = 1,
+    Residual = 2,
+
+    /// <summary>The fitted drift and confounds.</summary>
+    Baseline = 4,
+
+    /// <summary>Held as one echo.</summary>
+    S0 = 8,
+}
+
+/// <summary>What was found, with an entry for each voxel. A skipped voxel has no events, and 0 in every map.</summary>
+internal sealed class DetectionResult
+{
+    private readonly Design design;
+    private readonly Dictionary<DenseSeries, float[][][]> dense = [];
+
+    // Activation lowers R2*.
+    private readonly int sign;
+
+    public DetectionResult(DetectionProblem problem, DenseSeries wanted)
+    {
+        design = problem.Design;
+        int voxels = problem.Input.Voxels, echoes = problem.Input.Echoes.Length;
+        sign = echoes > 1 ? -1 : 1;
+        Events = new DetectedEvent[voxels][];
+        Array.Fill(Events, []);
+        FurtherWeights = design.Response.Count > 1 ? new float[voxels][] : null;
+        (Skipped, Df) = (new SkipReason[voxels], new int[voxels]);
+        (Noise, Phi, Evidence) = (new float[voxels], new float[voxels], new float[voxels]);
+        foreach (DenseSeries kind in (DenseSeries[])[DenseSeries.Fit, DenseSeries.Residual, DenseSeries.Baseline, DenseSeries.S0])
+        {
+            if (wanted.HasFlag(kind))
+            {
+                dense[kind] = Array.ConvertAll(new int[kind == DenseSeries.S0 ? 1 : echoes], _ => Frames(design.Scans, voxels));
+            }
+        }
+    }
+
+    /// <summary>In order of onset.</summary>
+    public DetectedEvent[][] Events { get; }
+
+    /// <summary>Event by event, the weights of the basis functions after the first; null if there are none.</summary>
+    public float[][]? FurtherWeights { get; }
+
+    public SkipReason[] Skipped { get; }
+
+    /// <summary>The residual's degrees of freedom.</summary>
+    public int[] Df { get; }
+
+    /// <summary>The s.d. of the noise before whitening, in the units of the amplitudes.</summary>
+    public float[] Noise { get; }
+
+    public float[] Phi { get; }
+
+    /// <summary>That of the search's best events, in nats, whichever rule chose.</summary>
+    public float[] Evidence { get; }
+
+    /// <summary>The highest AR coefficient that an estimate could have.</summary>
+    public double ArCeiling { get; set; }
+
+    /// <summary>The durations that the search tried, in scans, and their shares of the run's events.</summary>
+    public (int Scans, double Share)[] Durations { get; set; } = [];
+
+    /// <summary>Stability selection's: [scan][voxel].</summary>
+    public float[][]? Auc { get; set; }
+
+    /// <summary>Where one value held for all scans and voxels.</summary>
+    public double? AucThreshold { get; set; }
+
+    /// <summary>The groups whose ℓ1 + ℓ2,1 problem ran out of iterations.</summary>
+    public int UnconvergedGroups { get; set; }
+
+    /// <summary>The voxels with any event.</summary>
+    public int Flagged => Events.Count(events => events.Length > 0);
+
+    public long EventCount => Events.Sum(events => (long)events.Length);
+
+    public float[][] this[DenseSeries kind, int echo] => dense[kind][echo];
+
+    public static float[][] Frames(int scans, int voxels) => Array.ConvertAll(new int[scans], _ => new float[voxels]);
+
+    public int CountOf(SkipReason reason) => Skipped.Count(skipped => skipped == reason);
+
+    /// <summary>Keeps a worker's final fit. <paramref name="scratch"/> holds N + 1 values or more. Threads may record different voxels at once.</summary>
+    public void Record(int voxel, VoxelWorker worker, Span<double> scratch)
+    {
+        EventFit fit = worker.Fit;
+        double phi = fit.Whitened.Phi;
+        Df[voxel] = fit.Observations - fit.Columns;
+        Phi[voxel] = (float)phi;
+        Noise[voxel] = Finite(Math.Sqrt(fit.Variance / (1 - (phi * phi))));
+        Evidence[voxel] = double.IsFinite(worker.Evidence) ? (float)worker.Evidence : 0;
+        if (fit.Count > 0)
+        {
+            RecordEvents(voxel, fit, scratch[..fit.Columns]);
+        }
+
+        if (dense.Count > 0)
+        {
+            RecordSeries(voxel, worker, scratch[..design.Scans]);
+        }
+    }
+
+    private static float Finite(double value) => (float)Math.Clamp(value, float.MinValue, float.MaxValue);
+
+    private void RecordEvents(int voxel, EventFit fit, Span<double> direction)
+    {
+        int functions = design.Response.Count;
+        ReadOnlySpan<double> weights = fit.SolveWeights();
+        Span<long> order = stackalloc long[fit.Count];
+        for (int i = 0; i < order.Length; i++)
+        {
+            order[i] = ((long)fit.Events[i].Start << 32) + i;
+        }
+
+        order.Sort();
+        var events = new List<DetectedEvent>(fit.Count);
+        List<float>? further = FurtherWeights is null ? null : [];
+        foreach (long key in order)
+        {
+            int column = (int)key * functions;
+            fit.OwnDirection(column, direction);
+            double amplitude = sign * weights[column], error = Math.Sqrt(fit.Variance * Rows.Dot(direction, direction));
+            if (Finite(amplitude) != 0)
+            {
+                events.Add(new DetectedEvent(fit.Events[(int)key].Start, fit.Events[(int)key].End, Finite(amplitude), Finite(amplitude / error)));
+                for (int b = 1; b < functions; b++)
+                {
+                    further!.Add(Finite(sign * weights[column + b]));
+                }
+            }
+        }
+
+        Events[voxel] = [.. events];
+        FurtherWeights?[voxel] = [.. further!];
+    }
+
+    private void RecordSeries(int voxel, VoxelWorker worker, Span<double> rest)
+    {
+        EchoCombiner echoes = worker.Echoes;
+        ReadOnlySpan<double> fitted = worker.Fitted();
+        if (worker.Problem.Settings.S0 == S0Model.Free)
+        {
+            echoes.FitS0(fitted);
+        }
+
+        Store(DenseSeries.S0, 0, voxel, echoes.S0, 1);
+        for (int echo = 0; echo < echoes.Echoes.Length; echo++)
+        {
+            Store(DenseSeries.Fit, echo, voxel, fitted, echoes.Gains[echo]);
+            echoes.Echoes[echo].CopyTo(rest);
+            Rows.Add(rest, -echoes.Gains[echo], fitted);
+            Rows.Add(rest, -1, echoes.S0);
+            design.Layout.ClearCensored(rest);
+            Store(DenseSeries.Baseline, echo, voxel, rest, 1);
+            worker.Series.RemoveNuisance(rest);
+            Store(DenseSeries.Baseline, echo, voxel, rest, -1);
+            Store(DenseSeries.Residual, echo, voxel, rest, 1);
+        }
+    }
+
+    // Adds to what is there.
+    private void Store(DenseSeries kind, int echo, int voxel, ReadOnlySpan<double> values, double scale)
+    {
+        if (dense.TryGetValue(kind, out float[][][]? series))
+        {
+            for (int t = 0; t < values.Length; t++)
+            {
+                series[echo][t][voxel] = Finite(series[echo][t][voxel] + (scale * values[t]));
+            }
+        }
+    }
+}

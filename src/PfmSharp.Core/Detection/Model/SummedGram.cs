@@ -1,0 +1,88 @@
+namespace PfmSharp.Core.Detection.Model;
+
+/// <summary>
+/// The running sums S(e, f) = Σ_{i &lt; e} Σ_{j &lt; f} G(i, j) of G = (W·H₁)ᵀ(W·H₂), for two basis functions. The product of any two
+/// boxcars' responses is then four look-ups, whatever their durations.
+/// </summary>
+/// <remarks>
+/// G(i, j) is 0 where |i − j| exceeds the response's length L. So S(e, f) no longer changes with f beyond e + L, nor with e beyond f + L,
+/// and a band of it holds the whole.
+/// </remarks>
+internal sealed class SummedGram
+{
+    private readonly int scans;
+    private readonly int reach;
+    private readonly double[] band;
+
+    public SummedGram(ScanLayout layout, Whitener whitener, double[] first, double[] second)
+    {
+        scans = layout.Scans;
+        reach = first.Length;
+        int width = (2 * reach) + 1;
+        band = new double[checked((scans + 1) * width)];
+        double[][] columns = WhitenedColumns(layout, whitener, first), others = WhitenedColumns(layout, whitener, second);
+        var products = new double[width];
+        var sources = new (double[]? Column, double[]? Other)[width];
+        for (int i = 0; i < scans; i++)
+        {
+            double sum = 0;
+            for (int j = Math.Max(0, i - reach); j <= Math.Min(scans - 1, i + reach); j++)
+            {
+                // Most columns are shared, and then so is their product with the previous row's.
+                int slot = j - i + reach;
+                if (sources[slot].Column != columns[i] || sources[slot].Other != others[j])
+                {
+                    sources[slot] = (columns[i], others[j]);
+                    products[slot] = j >= i ? Rows.Dot(columns[i].AsSpan(j - i), others[j]) : Rows.Dot(others[j].AsSpan(i - j), columns[i]);
+                }
+
+                sum += products[slot];
+                band[((i + 1) * width) + slot] = this[i, j + 1] + sum;
+            }
+        }
+    }
+
+    public double this[int e, int f]
+    {
+        get
+        {
+            e = Math.Min(e, f + reach);
+            return band[(e * 2 * reach) + reach + Math.Min(f, e + reach)];
+        }
+    }
+
+    public double Product(Boxcar first, Boxcar second) =>
+        (this[first.End, second.End] - this[first.Start, second.End]) - (this[first.End, second.Start] - this[first.Start, second.Start]);
+
+    /// <summary>Writes the products of a boxcar of the first function with the boxcars [0, f) of the second, for f = 0 to N, and pads with the last.</summary>
+    public void Column(Boxcar boxcar, Span<double> sums)
+    {
+        int from = Math.Max(0, boxcar.Start - reach), to = Math.Min(scans, boxcar.End + reach);
+        sums[..from].Clear();
+        for (int f = from; f <= to; f++)
+        {
+            sums[f] = this[boxcar.End, f] - this[boxcar.Start, f];
+        }
+
+        sums[to..].Fill(sums[to]);
+    }
+
+    // Rows j to j + L of each column j of W·H. Equal neighbours are one array.
+    private static double[][] WhitenedColumns(ScanLayout layout, Whitener whitener, double[] function)
+    {
+        var columns = new double[layout.Scans][];
+        var column = new double[function.Length + 1];
+        for (int j = 0; j < columns.Length; j++)
+        {
+            int rows = layout.RunAt(j).End - j;
+            for (int m = 0; m < column.Length; m++)
+            {
+                column[m] = m < rows ? whitener.At(j + m, m < function.Length ? function[m] : 0, m > 0 ? function[m - 1] : 0) : 0;
+            }
+
+            columns[j] = j > 0 && column.AsSpan().SequenceEqual(columns[j - 1]) ? columns[j - 1] : [.. column];
+        }
+
+        return columns;
+    }
+}

@@ -1,0 +1,72 @@
+using PfmSharp.Core.Detection.Model;
+
+namespace PfmSharp.Core.Detection.Rules;
+
+/// <summary>
+/// The columns of a LASSO problem: for each scan and then each basis function, the response to a spike there, or in the block model to a step
+/// that holds until the run ends.
+/// </summary>
+internal readonly struct PathColumns(DetectionProblem problem)
+{
+    private readonly Design design = problem.Design;
+    private readonly bool steps = problem.Settings.Model == ActivityModel.Block;
+
+    public int Functions => design.Response.Count;
+
+    public int Count => design.Scans * Functions;
+
+    /// <summary>Whether x ≥ 0 says the same as positive activity. Steps and further basis functions need both signs, and are checked at the refit.</summary>
+    public bool PositivePath => problem.Settings.Positive && !steps && Functions == 1;
+
+    public Boxcar BoxcarAt(int scan) => new(scan, steps ? design.Layout.RunAt(scan).End : scan + 1);
+
+    /// <summary>Turns an edge row into a product with each column.</summary>
+    public void Gather(ReadOnlySpan<double> edges, Span<double> products)
+    {
+        int functions = Functions;
+        for (int b = 0; b < functions; b++)
+        {
+            ReadOnlySpan<double> sums = edges.Slice(b * design.EdgeStride, design.EdgeStride);
+            foreach ((int start, int end) in design.Layout.Runs)
+            {
+                for (int scan = start; scan < end; scan++)
+                {
+                    products[(scan * functions) + b] = sums[steps ? end : scan + 1] - sums[scan];
+                }
+            }
+        }
+    }
+
+    /// <summary>a: the largest norm of a column outside the nuisance, for a fit with no events.</summary>
+    public double LargestNorm(EventFit fit)
+    {
+        double largest = 0;
+        for (int column = 0; column < Count; column++)
+        {
+            largest = Math.Max(largest, fit.Probe(BoxcarAt(column / Functions), column % Functions, out _).Energy);
+        }
+
+        return Math.Sqrt(largest);
+    }
+
+    /// <summary>Fits events at some scans, which rise. Steps become the stretches between them, each with its own level.</summary>
+    public void Refit(VoxelWorker worker, List<int> scans)
+    {
+        worker.StartOver();
+        EventFit fit = worker.Fit;
+        for (int i = 0; i < scans.Count && fit.Count < fit.Capacity; i++)
+        {
+            Boxcar boxcar = BoxcarAt(scans[i]);
+            boxcar = i + 1 < scans.Count ? boxcar with { End = Math.Min(boxcar.End, scans[i + 1]) } : boxcar;
+            if (fit.Probe(boxcar, 0, out _).Energy > 0)
+            {
+                fit.Add(boxcar);
+            }
+        }
+
+        if (problem.Settings.Positive)
+        {
+            fit.DropNegative();
+        }
+    }
+}

@@ -1,0 +1,141 @@
+using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Paths;
+using PfmSharp.Core.Simd;
+
+namespace PfmSharp.Core.Detection.Rules;
+
+/// <summary>The rules that choose a point on the LASSO path of the whitened, projected problem: information criteria and noise levels.</summary>
+internal sealed class PathRule : IGram
+{
+    /// <summary>A criterion that has not improved for this many knots is taken to have passed its least value.</summary>
+    private const int Patience = 100;
+
+    private readonly VoxelWorker worker;
+    private readonly DetectionSettings settings;
+    private readonly PathColumns columns;
+    private readonly LassoPath path;
+    private readonly NoiseLevel noise;
+    private readonly ColumnSet chosen;
+    private readonly AlignedArray edges;
+    private readonly double[] products;
+    private readonly List<int> scans = [];
+    private readonly Dictionary<int, Criterion> criteria = [];
+
+    public PathRule(VoxelWorker worker)
+    {
+        this.worker = worker;
+        settings = worker.Problem.Settings;
+        columns = new PathColumns(worker.Problem);
+        path = new LassoPath(columns.Count, VectorWidths.Widest, columns.PositivePath);
+        noise = new NoiseLevel(worker.Problem.Design.Layout);
+        chosen = new ColumnSet(columns.Count);
+        edges = new AlignedArray(worker.Problem.Design.EdgeLength);
+        products = new double[columns.Count];
+    }
+
+    public int Size => columns.Count;
+
+    private EventFit Fit => worker.Fit;
+
+    // With as many columns as scans the RSS dives towards the end of the path, and would draw any criterion there.
+    private int MaxDf => Math.Min(settings.MaxDf ?? (Fit.Observations / 2), Fit.Observations - 1);
+
+    public ReadOnlySpan<double> Column(int column, out int firstRow)
+    {
+        firstRow = 0;
+        Fit.GramColumn(columns.BoxcarAt(column / columns.Functions), column % columns.Functions, edges.Span);
+        columns.Gather(edges.Span, products);
+        return products;
+    }
+
+    public void Select(int voxel)
+    {
+        worker.StartOver();
+        columns.Gather(Fit.Residual.Span, products);
+        path.Start(this, products, Fit.EmptyRss);
+        chosen.Clear();
+        double logScans = Math.Log(worker.Problem.Design.Layout.KeptCount);
+        switch (settings.Rule)
+        {
+            case SelectionRule.Ut: StopAtLambda(Math.Sqrt(2 * logScans) * ProductNoise()); break;
+            case SelectionRule.Lut: StopAtLambda(Math.Sqrt((2 * logScans) - Math.Log(1 + (4 * logScans))) * ProductNoise()); break;
+            case SelectionRule.Factor: StopAtLambda(settings.Factor * ProductNoise()); break;
+            case SelectionRule.Pcg: StopAtLambda(settings.Factor * path.Lambda); break;
+            case SelectionRule.Mad or SelectionRule.Mad2 or SelectionRule.MadUpdate: StopAtDeviation(settings.Factor * noise.Of(Fit.White)); break;
+            default: TakeLeastCost(); break;
+        }
+
+        scans.Clear();
+        for (int column = 0; column < Size; column++)
+        {
+            if (chosen.Contains(column) && (scans.Count == 0 || scans[^1] != column / columns.Functions))
+            {
+                scans.Add(column / columns.Functions);
+            }
+        }
+
+        columns.Refit(worker, scans);
+    }
+
+    // σ·a: the largest s.d. that noise gives the product of a column with the data.
+    private double ProductNoise() => noise.Of(Fit.White) * columns.LargestNorm(Fit);
+
+    private bool Advance() => path.Advance() && path.Df <= MaxDf;
+
+    private void TakeLeastCost()
+    {
+        if (!criteria.TryGetValue(Fit.Observations, out Criterion? criterion))
+        {
+            criterion = criteria[Fit.Observations] = new Criterion(Enum.Parse<CriterionKind>(settings.Rule.ToString()), Fit.Observations, Size, settings.Gamma);
+        }
+
+        double least = criterion.Cost(Fit.EmptyRss, 0, Fit.EmptyRss);
+        for (int bestStep = 0; path.Step < bestStep + Patience && Advance();)
+        {
+            double cost = criterion.Cost(settings.RefitRss ? path.RefitRss() : path.Rss, path.Support.Count, Fit.EmptyRss);
+            if (cost < least)
+            {
+                (least, bestStep) = (cost, path.Step);
+                chosen.CopyFrom(path.Support);
+            }
+        }
+    }
+
+    private void StopAtLambda(double lambda)
+    {
+        while (path.Lambda > lambda && Advance())
+        {
+            ChooseAt(Math.Max(lambda, path.Lambda));
+        }
+    }
+
+    private void StopAtDeviation(double deviation)
+    {
+        double target = Fit.Observations * deviation * deviation;
+        for (double before = path.Rss; before > target && Advance(); before = path.Rss)
+        {
+            bool nearer = Math.Sqrt(target) - Math.Sqrt(path.Rss) < Math.Sqrt(before) - Math.Sqrt(target);
+            if (path.Rss >= target || (settings.Rule == SelectionRule.Mad2 && nearer))
+            {
+                chosen.CopyFrom(path.Support);
+            }
+            else if (settings.Rule == SelectionRule.MadUpdate)
+            {
+                ChooseAt(path.LambdaAtRss(target));
+            }
+        }
+    }
+
+    // At a λ from the knot before to the present one.
+    private void ChooseAt(double lambda)
+    {
+        chosen.CopyFrom(path.Support);
+        for (int column = 0; lambda > path.Lambda && column < Size; column++)
+        {
+            if (path.Coefficient(column, lambda) != 0)
+            {
+                chosen.Add(column);
+            }
+        }
+    }
+}

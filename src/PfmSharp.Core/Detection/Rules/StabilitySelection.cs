@@ -1,0 +1,131 @@
+using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Detection.Search;
+using PfmSharp.Core.Statistics;
+using PfmSharp.Core.Voxels;
+
+namespace PfmSharp.Core.Detection.Rules;
+
+/// <summary>Keeps the scans that the LASSO chooses early, whichever part of the run it is shown.</summary>
+internal sealed class StabilitySelection
+{
+    private const double SubsetShare = 0.6;
+
+    /// <summary>Simulated voxels give at least this many AUC values, so that 200 lie above the 99th percentile.</summary>
+    private const int NullValues = 20_000;
+
+    private const int TileSize = 16;
+
+    private readonly DetectionProblem problem;
+    private readonly RunProfile profile;
+    private readonly StabilitySettings settings;
+    private readonly Lazy<SubsetDesign[]>[] designs;
+
+    public StabilitySelection(DetectionProblem problem, RunProfile profile)
+    {
+        (this.problem, this.profile, settings) = (problem, profile, problem.Settings.Stability);
+        var bare = new Design(problem.Design.Layout, problem.Design.Response, []);
+        bool[][] subsets = Subsets(problem.Design.Layout, problem.Settings);
+        designs = [.. Enumerable.Range(0, Design.Levels).Select(level =>
+            new Lazy<SubsetDesign[]>(() => Array.ConvertAll(subsets, subset => new SubsetDesign(problem, bare, level, subset))))];
+    }
+
+    /// <summary>The scans of each subset, drawn from the kept ones without replacement. They are the same for every voxel.</summary>
+    public static bool[][] Subsets(ScanLayout layout, DetectionSettings settings) => [.. Enumerable.Range(0, settings.Stability.Subsets).Select(number =>
+    {
+        int[] scans = [.. Enumerable.Range(0, layout.Scans).Where(scan => layout.Kept[scan])];
+
+        // The streams from 0 up are the simulated noise's.
+        new SeededRandom(settings.Seed, -1 - number).Shuffle<int>(scans);
+        var subset = new bool[layout.Scans];
+        Array.ForEach(scans[..(int)(SubsetShare * scans.Length)], scan => subset[scan] = true);
+        return subset;
+    })];
+
+    /// <summary>The AUC: [scan][voxel].</summary>
+    public float[][] Areas(VoxelLoop loop) =>
+        Areas(problem.Input.Voxels, loop, (worker, voxel) => worker.Examine(voxel, profile.Prior, profile.Ceiling) == SkipReason.None);
+
+    /// <summary>The AUC to exceed at a scan and voxel, and that value if it is the same for all.</summary>
+    public (Func<int, int, float> Threshold, double? Common) Threshold(float[][] auc, VoxelLoop loop)
+    {
+        if (settings.Thresholds is { } given)
+        {
+            return (given, null);
+        }
+
+        if (settings.NullVoxels is not { } isNull)
+        {
+            NullSeries noise = profile.Noise(problem);
+            return Common(Areas(Math.Max(Design.Levels, NullValues / auc.Length), loop, (worker, number) =>
+            {
+                worker.Examine(noise, number, profile.Prior);
+                return true;
+            }));
+        }
+
+        // Skipped voxels are 0 throughout, and would pull the percentile down.
+        int[] voxels = [.. Enumerable.Range(0, isNull.Length).Where(voxel => isNull[voxel] && Array.Exists(auc, frame => frame[voxel] > 0))];
+        if (voxels.Length == 0)
+        {
+            throw new DetectionException("no voxel of the null mask could be analysed");
+        }
+
+        float[][] nulls = Array.ConvertAll(auc, frame => Array.ConvertAll(voxels, voxel => frame[voxel]));
+        if (!settings.PerScan)
+        {
+            return Common(nulls);
+        }
+
+        float[] byScan = Array.ConvertAll(nulls, frame => Percentile([frame]));
+        return ((scan, _) => byScan[scan], null);
+    }
+
+    /// <summary>The scans above the threshold. Of steps on adjacent scans only the most stable stays, since a refit cannot tell them apart.</summary>
+    public List<int> Above(float[][] auc, int voxel, Func<int, int, float> threshold)
+    {
+        var scans = new List<int>();
+        bool adjacent = false;
+        for (int scan = 0; scan < auc.Length; scan++)
+        {
+            bool above = auc[scan][voxel] > threshold(scan, voxel);
+            if (above && adjacent && problem.Design.Layout.RunAt(scan).Start != scan)
+            {
+                scans[^1] = auc[scan][voxel] > auc[scans[^1]][voxel] ? scan : scans[^1];
+            }
+            else if (above)
+            {
+                scans.Add(scan);
+            }
+
+            adjacent = above && problem.Settings.Model == ActivityModel.Block;
+        }
+
+        return scans;
+    }
+
+    private (Func<int, int, float> Threshold, double? Common) Common(float[][] nulls)
+    {
+        float threshold = Percentile(nulls);
+        return ((_, _) => threshold, threshold);
+    }
+
+    private float Percentile(float[][] frames) =>
+        (float)Quantiles.Of(frames.SelectMany(frame => frame).Select(value => (double)value).ToArray(), settings.Percentile / 100);
+
+    private float[][] Areas(int count, VoxelLoop loop, Func<VoxelWorker, int, bool> examine)
+    {
+        float[][] auc = DetectionResult.Frames(problem.Design.Scans, count);
+        loop.Run(count, TileSize, () => new StabilityCurve(new VoxelWorker(problem)), (curve, tile) =>
+        {
+            for (int voxel = tile.Start; voxel < tile.Start + tile.Count; voxel++)
+            {
+                ReadOnlySpan<double> areas = examine(curve.Worker, voxel) ? curve.Areas(level => designs[level].Value) : [];
+                for (int scan = 0; scan < areas.Length; scan++)
+                {
+                    auc[scan][voxel] = (float)areas[scan];
+                }
+            }
+        });
+        return auc;
+    }
+}

@@ -1,0 +1,34 @@
+using PfmSharp.Core.Detection.Model;
+
+namespace PfmSharp.Core.Detection.Search;
+
+/// <summary>All that <see cref="EventPrior"/> needs to know of a set of events.</summary>
+internal sealed class EventTally(EventShapes shapes)
+{
+    private SharedEvents shared = SharedEvents.None;
+
+    public int Count { get; private set; }
+
+    public int Positive { get; private set; }
+
+    /// <summary>How many fall in each duration class.</summary>
+    public int[] Durations { get; } = new int[shapes.Durations.Length];
+
+    /// <summary>The sum of their <see cref="SharedEvents.Credit"/>.</summary>
+    public double Credit { get; private set; }
+
+    public void Clear(EventPrior prior)
+    {
+        (shared, Count, Positive, Credit) = (prior.Shared, 0, 0, 0);
+        Array.Clear(Durations);
+    }
+
+    /// <summary>Counts an event in, or with <paramref name="times"/> −1 out.</summary>
+    public void Add(Boxcar boxcar, double amplitude, int times = 1)
+    {
+        Count += times;
+        Positive += amplitude > 0 ? times : 0;
+        Durations[shapes.ClassOf(boxcar)] += times;
+        Credit += times * shared.Credit(boxcar);
+    }
+}

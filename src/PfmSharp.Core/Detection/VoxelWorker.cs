@@ -1,0 +1,106 @@
+using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Detection.Search;
+
+namespace PfmSharp.Core.Detection;
+
+/// <summary>What every stage of a detection is given.</summary>
+internal sealed record DetectionProblem(DetectionInput Input, Design Design, DetectionSettings Settings)
+{
+    /// <summary>Brief events may last this long. Longer ones are the block model's.</summary>
+    private static readonly double[] SustainedSeconds = [6, 10];
+
+    public EventShapes Shapes { get; } =
+        new(Design, Settings.Model, Settings.Tr, Settings.OneScan || Settings.Rule == SelectionRule.Count ? [] : SustainedSeconds);
+
+    public JointSearch NewSearch() => new(Design, Shapes, Settings.Positive);
+}
+
+/// <summary>One thread's scratch space. It reads a voxel and runs the search that every rule starts from, if only for the AR coefficient.</summary>
+internal sealed class VoxelWorker
+{
+    /// <summary>Each round of S0 against the events closes over half of the gap that is left.</summary>
+    private const int MostS0Rounds = 8;
+
+    /// <summary>The change in the energy of S0 below which another round would change no event.</summary>
+    private const double SettledS0Share = 0.01;
+
+    private readonly double[] fitted;
+
+    public VoxelWorker(DetectionProblem problem)
+    {
+        Problem = problem;
+        Series = new VoxelSeries(problem.Design);
+        Echoes = new EchoCombiner(problem.Input, problem.Settings, Series);
+        Search = problem.NewSearch();
+        fitted = new double[problem.Design.Scans];
+    }
+
+    public DetectionProblem Problem { get; }
+
+    public VoxelSeries Series { get; }
+
+    public EchoCombiner Echoes { get; }
+
+    public JointSearch Search { get; }
+
+    public EventFit Fit => Search.Fit;
+
+    public double Evidence { get; private set; }
+
+    /// <summary>Reads a voxel and leaves its best events in <see cref="Fit"/>.</summary>
+    public SkipReason Examine(int voxel, EventPrior prior, int ceiling)
+    {
+        SkipReason reason = Echoes.Load(voxel);
+        if (reason != SkipReason.None)
+        {
+            return reason;
+        }
+
+        ArChoice ar = Problem.Input.Phis is { } phis ? new(Design.LevelOf(phis[voxel]), IsKnown: true) : new(ceiling, IsKnown: false);
+        Evidence = Search.Run(Series, prior, ar);
+
+        // Block coordinate descent: S0 given the events, then the events given S0.
+        double before = 0;
+        for (int round = 0; Problem.Settings.S0 == S0Model.Sparse && round < MostS0Rounds; round++)
+        {
+            KeepIf(Evidence > JointSearch.ClearEvidence);
+            double energy = Echoes.FitSparseS0(Fitted());
+            Evidence = Search.Run(Series, prior, ar);
+            if (Math.Abs(energy - before) <= SettledS0Share * energy)
+            {
+                break;
+            }
+
+            before = energy;
+        }
+
+        return SkipReason.None;
+    }
+
+    /// <summary>The same for a simulated series.</summary>
+    public void Examine(NullSeries noise, int number, EventPrior prior) => Evidence = Search.Run(Series, prior, noise.Fill(number, Series, fitted));
+
+    /// <summary>Unless <paramref name="keep"/>, drops the events and goes to the AR coefficient of the bare series.</summary>
+    public void KeepIf(bool keep)
+    {
+        if (!keep && Fit.Level == Search.EmptyLevel)
+        {
+            Fit.Truncate(0);
+        }
+        else if (!keep)
+        {
+            Fit.Start(Series, Search.EmptyLevel);
+        }
+    }
+
+    /// <summary>Empties <see cref="Fit"/> for another rule, at the AR coefficient that allows for the events if they are clear.</summary>
+    public void StartOver() => Fit.Start(Series, Evidence > JointSearch.ClearEvidence ? Fit.Level : Search.EmptyLevel);
+
+    /// <summary>The response to the events of <see cref="Fit"/>. Valid until the next call.</summary>
+    public ReadOnlySpan<double> Fitted()
+    {
+        Array.Clear(fitted);
+        Fit.AddResponse(fitted, 1);
+        return fitted;
+    }
+}
