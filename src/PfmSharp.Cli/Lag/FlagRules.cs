@@ -51,7 +51,7 @@ internal static class FlagRules
         Unused(settings.DelayRefinement != DelayRefinement.DerivativeRatio, $" with {(given.Has(Sharp) ? Sharp : NoRefineDelay)}", PatchThresh, OffsetFilt);
         Unused(given.Has(NoDenoise), $" with {NoDenoise}", RegressDerivs);
         Unused(!hasGrid, " where the input is not a volume", SpatialFilt, DespecklePasses, NoRefineDespeckled, PatchThresh, OffsetFilt);
-        Unused(settings.Passes == 1, " in a single pass", RefineSignificant, LagMinThresh, LagMaxThresh, SigmaThresh, RefineUpper, RefineLower, NoRefineDespeckled, AmpThresh);
-        Unused(settings.Passes == 1 && !settings.EchoCancel, " in a single pass", LagFlags.RefineType, RefinePrenorm, LagFlags.RefineWeighting, RefineInclude, RefineExclude);
+        Unused(settings.Passes == 1, " in a single pass", RefineSignificant, LagMinThresh, LagMaxThresh, SigmaThresh, RefineUpper, RefineLower, NoRefineDespeckled, RefineInclude, RefineExclude);
+        Unused(settings.Passes == 1 && !settings.EchoCancel, " in a single pass", LagFlags.RefineType, RefinePrenorm, LagFlags.RefineWeighting, AmpThresh);
     }
 }

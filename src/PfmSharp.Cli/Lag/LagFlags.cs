@@ -135,7 +135,7 @@ internal static class LagFlags
     public static FlagGroup[] Groups =>
     [
         new("Presets, which other options override", Denoising, DelayMapping, Cvr),
-        new("Beyond rapidtide", ZeroPeak, RefineSignificant, Seed),
+        new("Beyond rapidtide", Sharp, EchoCancel, Periodic, ZeroPeak, RefineSignificant, Seed),
         new("Input", RunFlags.Tr, DataTStep, DataFreq, TimeRange, SliceTimes, SpatialFilt, ZeroMean, MotionFile, ConfoundFile),
         new("Masks", Mask, BrainMask, CorrMask, NoThresh, GrayMask, WhiteMask, CsfMask, GlobalInclude, GlobalExclude, RefineInclude, RefineExclude, OffsetInclude, OffsetExclude),
         new("Filtering", FilterBand, FilterFreqs, FilterStopFreqs, FilterType, PadSeconds, PadType, DetrendOrder, WindowFunc),

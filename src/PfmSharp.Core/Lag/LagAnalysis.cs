@@ -49,14 +49,20 @@ internal sealed class LagAnalysis
         VoxelSeries source = Source<T>(loop);
         var probe = new ProbeTable(search.Probe, source.Length, input.Tr);
         double[] found = Array.ConvertAll(search.Map.Peaks, peak => peak.Delay), delays = found;
+        double[]? errors = null;
         if (settings.DelayRefinement == DelayRefinement.DerivativeRatio)
         {
             double[] offsets = DerivativeRatio.Offsets<T>(source, Survey.Voxels, AsSampled(found), probe, settings, loop);
             delays = [.. found.Zip(offsets, (delay, offset) => delay + offset)];
         }
+        else if (settings.DelayRefinement == DelayRefinement.Sharp)
+        {
+            DelayEstimate[] sharp = new SharpDelays<T>(input, settings, Survey.Voxels, source, search.Map.Peaks, probe, loop).Estimate();
+            (delays, errors) = (Array.ConvertAll(sharp, voxel => voxel.Delay), Array.ConvertAll(sharp, voxel => voxel.Error));
+        }
 
         var removal = Removal.Fit<T>(source, AsSampled(settings.RemoveAtRefinedDelay ? delays : found), probe, Survey.ZeroMean, settings, loop);
-        return new LagResult(Survey, search, delays, source.Frames, removal);
+        return new LagResult(Survey, search, delays, source.Frames, removal) { StandardErrors = errors };
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

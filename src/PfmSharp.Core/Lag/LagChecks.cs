@@ -38,6 +38,8 @@ internal static class LagChecks
             CheckRecording(recording, (frameCount - 1) * input.Tr, asked);
         }
 
+        Require((2 * input.Confounds.Length) + settings.DetrendOrder + SpareFrames <= frameCount,
+            $"{input.Confounds.Length} confounds and their derivatives leave nothing of {run}. Choose some, as in --confoundfile FILE:0-5.");
         Require(input.Grid is not null || !settings.Periodic, "--periodic compares neighbours, so it needs a volume.");
     }
 

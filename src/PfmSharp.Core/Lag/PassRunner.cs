@@ -28,6 +28,9 @@ internal sealed class PassRunner<T>
     /// <summary>The total of the offsets that have been made the zero of delay.</summary>
     private double moved;
 
+    /// <summary>The whole periods by which a periodic global mean has come to lie from the voxels that make it.</summary>
+    private double wholePeriods;
+
     public PassRunner(LagInput input, LagSettings settings, RunSurvey survey, VoxelLoop loop, Action<string> warn)
     {
         (this.input, this.settings, voxels, counted, this.loop, this.warn) = (input, settings, survey.Voxels, loop, loop with { Progress = null }, warn);
@@ -44,10 +47,15 @@ internal sealed class PassRunner<T>
         FirstProbe first = FirstProbe.From(input, data.GlobalMean, settings);
         var search = new DelaySearch(first, passes, map, grid.Lags, first.Filtered);
         Waveform probe = first.Padded;
+        if (settings.EchoCancel && CancelEcho(probe) is var (signal, echo))
+        {
+            (probe, search) = (signal, search with { Probe = signal, Echo = echo });
+        }
+
         while (true)
         {
             PassRecord pass = Measure(grid.Sample(probe));
-            double shift = settings.ZeroPeak ? MoveZero(pass.Offset) : 0;
+            double shift = MoveZero(settings.ZeroPeak ? pass.Offset : wholePeriods);
             int[] chosen = IsLast(pass) ? [] : Choose(pass);
             passes.Add(pass with { Refiners = chosen.Length });
             if (chosen.Length == 0)
@@ -59,6 +67,32 @@ internal sealed class PassRunner<T>
             probe = combined.Filtered(settings.Band).Standardized();
             search = search with { Probe = probe, Refined = [.. search.Refined, (combined, probe)], Refiners = chosen };
         }
+    }
+
+    private (Waveform Probe, Echo? Echo)? CancelEcho(Waveform globalMean)
+    {
+        int[] members = Members(input.GlobalMeanMask, _ => true);
+        var cancelled = members.Length == 0 ? null : new EchoCanceller<T>(grid, fitter, refiner, loop).Cancel(globalMean, data.Series.Subset(members));
+        if (cancelled is null)
+        {
+            warn("no analysed voxel of the global mean has a peak as high as --ampthresh, so no echo could be removed.");
+        }
+
+        return cancelled;
+    }
+
+    private void ChooseAmongRivals(Autocorrelation autocorrelation)
+    {
+        wholePeriods = 0;
+        if (autocorrelation.Sidelobe(settings.SearchTo - settings.SearchFrom) is not { Delay: double period })
+        {
+            warn("--periodic found no rival peaks to choose among: the probe's autocorrelation has no sidelobe in the search range.");
+            return;
+        }
+
+        map.Refit(new PeriodUnwrapper(map, voxels, grid.Lags, period).Guesses(), fitter with { Reach = period / 2 }, loop);
+        double[] delays = GoodDelays(input.GlobalMeanMask);
+        wholePeriods = input.Recording is null && delays.Length > 0 ? period * Math.Round(Ranks.Median(delays) / period) : 0;
     }
 
     private PassRecord Measure(Waveform probe)
@@ -76,8 +110,13 @@ internal sealed class PassRunner<T>
         NullDistribution? chance = settings.NullDraws > 0 ? NullDistribution.Draw<T>(grid, probe, fitter with { Settings = settings with { FixedDelays = false } }, passes.Count, loop) : null;
         double[]? expected = input.InitialDelays is { } initial ? Array.ConvertAll(voxels.Voxels, voxel => initial[voxel] - moved) : null;
         map.Search<T>(compared, reference, fitter, expected, counted);
+        if (settings.Periodic)
+        {
+            ChooseAmongRivals(autocorrelation);
+        }
+
         suspects = voxels.Grid is null || settings.FixedDelays ? new bool[voxels.Count] : map.Despeckle(voxels, fitter, settings.DespecklePasses, loop);
-        var histogram = Histogram.Of(Array.ConvertAll(Members(input.OffsetMask, member => map.Peaks[member].Good), member => map.Peaks[member].Delay));
+        var histogram = Histogram.Of(GoodDelays(input.OffsetMask));
         return new PassRecord(probe, autocorrelation, sidelobe, fitter.Reach, chance)
         {
             GoodFits = map.Peaks.Count(peak => peak.Good),
@@ -121,6 +160,8 @@ internal sealed class PassRunner<T>
 
         return chosen;
     }
+
+    private double[] GoodDelays(bool[]? mask) => Array.ConvertAll(Members(mask, member => map.Peaks[member].Good), member => map.Peaks[member].Delay);
 
     private int[] Members(bool[]? mask, Func<int, bool> condition) =>
         [.. Enumerable.Range(0, voxels.Count).Where(member => mask?[voxels.Voxels[member]] != false && condition(member))];

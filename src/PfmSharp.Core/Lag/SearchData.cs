@@ -28,10 +28,17 @@ internal sealed record SearchData(VoxelSeries Series, double[] GlobalMean)
             return new SearchData(series, globalMean);
         }
 
-        Projector confounds = ConfoundProjector(input.Confounds);
+        Projector confounds = new(ConfoundColumns(input.Confounds));
         series.Transform<T>(loop, 0, (batch, _) => confounds.Apply(batch));
         return new SearchData(series, confounds.Residual(globalMean));
     }
+
+    /// <summary>Each confound and its derivative. They have zero mean, so every voxel keeps its baseline.</summary>
+    public static IEnumerable<double[]> ConfoundColumns(double[][] confounds) => confounds.SelectMany(confound => new[]
+    {
+        LaneSeries.Standardized(confound),
+        LaneSeries.Standardized(LaneSeries.Through(confound, slope => LaneSeries.Differentiate(slope.ToArray(), slope))),
+    });
 
     /// <summary>Fills <paramref name="masked"/>, unless it is empty, and gives the frame's weighted sum.</summary>
     private static double Smooth(float[] frame, GaussianBlur? blur, double[] volume, double[] weights, int[] voxels, float[] masked)
@@ -72,24 +79,6 @@ internal sealed record SearchData(VoxelSeries Series, double[] GlobalMean)
         }
 
         return weights;
-    }
-
-    // The columns have zero mean, so every voxel keeps its baseline.
-    private static Projector ConfoundProjector(double[][] confounds)
-    {
-        var columns = new List<double[]>();
-        foreach (double[] confound in confounds)
-        {
-            Span<Lanes128> slope = new Lanes128[confound.Length];
-            LaneSeries.Differentiate(LaneSeries.Broadcast(confound, confound.Length), slope);
-            columns.Add(LaneSeries.Standardized(confound));
-            columns.Add(LaneSeries.Standardized(LaneSeries.FirstLane(slope)));
-        }
-
-        var projector = new Projector(columns);
-        return projector.Rank + Spline.FewestSamples <= confounds[0].Length
-            ? projector
-            : throw new LagException($"the confounds and their derivatives make {columns.Count} columns, which leave nothing of {confounds[0].Length} frames.");
     }
 
     private static float[][] AtFrameTimes<T>(LagInput input, VoxelLoop loop)

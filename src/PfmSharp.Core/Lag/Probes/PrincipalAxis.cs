@@ -1,4 +1,5 @@
 using PfmSharp.Core.Voxels;
+using static PfmSharp.Core.Lag.Signals.LaneSeries;
 
 namespace PfmSharp.Core.Lag.Probes;
 
@@ -59,6 +60,4 @@ internal static class PrincipalAxis
 
         return sums;
     }
-
-    private static double Dot(double[] left, double[] right) => left.Zip(right, (a, b) => a * b).Sum();
 }

@@ -39,6 +39,20 @@ internal sealed class BandFilter
 
     public static int PaddedLength(PassBand band, int count, double rate) => Fft.FastLength(count + (2 * (int)(band.PadSeconds * rate)), 2);
 
+    /// <summary>A filter whose gain follows the spectrum of a series, and which leaves the variance of white noise as it is.</summary>
+    public static BandFilter ShapedLike(double[] series)
+    {
+        var fft = new Fft(Fft.FastLength(series.Length, 2));
+        double norm = Math.Sqrt(LaneSeries.Dot(series, series));
+        var gains = new double[(fft.Length / 2) + 1];
+        foreach ((int slot, double magnitude) in LaneSeries.Magnitudes(series, fft).Index())
+        {
+            gains[Math.Abs(fft.Frequency(slot))] = norm > 0 ? magnitude / norm : 1;
+        }
+
+        return new BandFilter(series.Length, fft.Length, Padding.Zero, (bin, _) => gains[bin]);
+    }
+
     public static double[] Filtered(PassBand band, double[] series, double rate) => new BandFilter(band, series.Length, rate).Filtered(series);
 
     public double[] Filtered(ReadOnlySpan<double> series) => LaneSeries.Through(series, lanes => Apply(lanes, new Lanes128[ScratchLength]));

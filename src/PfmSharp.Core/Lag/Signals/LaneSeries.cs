@@ -93,6 +93,29 @@ internal static class LaneSeries
         return sum;
     }
 
+    /// <summary>With one series for all lanes. There are four sums, so that the additions need not wait for each other.</summary>
+    public static T Dot<T>(Span<T> values, ReadOnlySpan<double> weights)
+        where T : unmanaged, ILanes<T>
+    {
+        T a = T.Zero, b = T.Zero, c = T.Zero, d = T.Zero;
+        for (; values.Length >= 4 && weights.Length >= 4; values = values[4..], weights = weights[4..])
+        {
+            a += values[0] * T.All(weights[0]);
+            b += values[1] * T.All(weights[1]);
+            c += values[2] * T.All(weights[2]);
+            d += values[3] * T.All(weights[3]);
+        }
+
+        for (int i = 0; i < values.Length; i++)
+        {
+            a += values[i] * T.All(weights[i]);
+        }
+
+        return a + b + (c + d);
+    }
+
+    public static double Dot(double[] left, double[] right) => Dot(Broadcast(left, left.Length), right).Lane(0);
+
     public static void Scale<T>(Span<T> series, T factor)
         where T : unmanaged, ILanes<T>
     {
@@ -152,6 +175,19 @@ internal static class LaneSeries
 
         slope[0] = series[1] - series[0];
         slope[^1] = series[^1] - series[^2];
+    }
+
+    /// <summary>The magnitude of each bin of a series' spectrum, in the slots of the transform. A shorter series is padded with zeros.</summary>
+    public static double[] Magnitudes(double[] series, Fft fft)
+    {
+        var pairs = new double[fft.BufferLength];
+        for (int t = 0; t < series.Length; t++)
+        {
+            pairs[2 * t] = series[t];
+        }
+
+        double[] spectrum = Through(pairs, fft.Forward);
+        return [.. Enumerable.Range(0, fft.Length).Select(slot => double.Hypot(spectrum[2 * slot], spectrum[(2 * slot) + 1]))];
     }
 
     /// <summary>Where sample <paramref name="index"/> lies in a series mirrored for ever at both ends: c b a | a b c … z | z y x.</summary>

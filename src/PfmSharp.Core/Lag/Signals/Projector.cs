@@ -53,12 +53,7 @@ internal sealed class Projector
     {
         foreach (double[] column in basis)
         {
-            T weight = T.Zero;
-            for (int t = 0; t < column.Length; t++)
-            {
-                weight += series[t] * T.All(column[t]);
-            }
-
+            T weight = LaneSeries.Dot(series, column);
             for (int t = 0; t < column.Length; t++)
             {
                 series[t] -= weight * T.All(column[t]);
@@ -66,9 +61,5 @@ internal sealed class Projector
         }
     }
 
-    private static double Norm(double[] column)
-    {
-        var lanes = LaneSeries.Broadcast(column, column.Length);
-        return Math.Sqrt(LaneSeries.Dot(lanes, lanes).Lane(0));
-    }
+    private static double Norm(double[] column) => Math.Sqrt(LaneSeries.Dot(column, column));
 }

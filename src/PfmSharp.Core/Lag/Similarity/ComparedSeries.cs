@@ -32,6 +32,8 @@ internal sealed class ComparedSeries
         known = new int[tiles.Length];
     }
 
+    public int Count => frames.Count;
+
     /// <summary>Has the worker measure the batch from <paramref name="first"/> on. One thread must take the batches of a tile, in their order.</summary>
     public void Measure<T>(SimilarityWorker<T> worker, int first)
         where T : unmanaged, ILanes<T>

@@ -70,7 +70,7 @@ internal sealed class Decimator
         for (int i = 0; i < Count; i++)
         {
             int start = (i - (2 * reach)) * Factor, from = Math.Max(0, -start), to = Math.Min(kernel.Length, fine.Length - start);
-            thinned[i] = from < to ? Convolve(fine.Slice(start + from, to - from), kernel.AsSpan(from..to)) * T.All(1 / Math.Sqrt(Factor)) : T.Zero;
+            thinned[i] = from < to ? LaneSeries.Dot(fine.Slice(start + from, to - from), kernel.AsSpan(from..to)) * T.All(1 / Math.Sqrt(Factor)) : T.Zero;
         }
     }
 
@@ -138,26 +138,5 @@ internal sealed class Decimator
             Bisect(curve, start, level, looking & left, middle, ref largest);
             Bisect(curve, centre, level, middle, looking & right, ref largest);
         }
-    }
-
-    // Four sums, so that the additions need not wait for each other.
-    private static T Convolve<T>(Span<T> values, ReadOnlySpan<double> weights)
-        where T : unmanaged, ILanes<T>
-    {
-        T a = T.Zero, b = T.Zero, c = T.Zero, d = T.Zero;
-        for (; values.Length >= 4 && weights.Length >= 4; values = values[4..], weights = weights[4..])
-        {
-            a += values[0] * T.All(weights[0]);
-            b += values[1] * T.All(weights[1]);
-            c += values[2] * T.All(weights[2]);
-            d += values[3] * T.All(weights[3]);
-        }
-
-        for (int i = 0; i < values.Length; i++)
-        {
-            a += values[i] * T.All(weights[i]);
-        }
-
-        return a + b + (c + d);
     }
 }

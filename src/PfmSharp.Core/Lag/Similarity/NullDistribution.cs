@@ -80,14 +80,7 @@ internal sealed record NullDistribution(double[] Heights, double[] Thresholds)
             if (method == PermutationMethod.PhaseRandom)
             {
                 fft = new Fft(source.Length);
-                var pairs = new double[fft.BufferLength];
-                for (int t = 0; t < source.Length; t++)
-                {
-                    pairs[2 * t] = source[t];
-                }
-
-                double[] spectrum = LaneSeries.Through(pairs, fft.Forward);
-                magnitudes = [.. Enumerable.Range(0, source.Length).Select(slot => fft.Frequency(slot) > 0 ? double.Hypot(spectrum[2 * slot], spectrum[(2 * slot) + 1]) : 0)];
+                magnitudes = [.. LaneSeries.Magnitudes(source, fft).Select((magnitude, slot) => fft.Frequency(slot) > 0 ? magnitude : 0)];
             }
         }
 

@@ -29,6 +29,10 @@ internal sealed class VoxelSet
 
     public int Count => Voxels.Length;
 
+    /// <summary>At most <paramref name="most"/> evenly spread numbers from 0 to <paramref name="count"/> − 1.</summary>
+    public static int[] Spread(int count, int most) =>
+        [.. Enumerable.Range(0, Math.Min(count, most)).Select(i => (int)((i + 0.5) * count / Math.Min(count, most)))];
+
     /// <summary>The member at this place in a frame, or −1.</summary>
     public int Member(int voxel) => members[voxel];
 
