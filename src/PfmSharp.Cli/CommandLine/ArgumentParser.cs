@@ -12,7 +12,7 @@ internal static class ArgumentParser
     public static Arguments Parse(CommandSpec spec, IReadOnlyList<string> words)
     {
         var command = new Command(spec.FullName.Replace(' ', '-')) { new Argument<string[]>("words") { Arity = ArgumentArity.ZeroOrMore } };
-        var options = new Dictionary<string, (Flag Flag, Option Option)>(StringComparer.Ordinal);
+        var options = new Dictionary<string, Declared>(StringComparer.Ordinal);
         foreach (Flag flag in spec.Flags())
         {
             List<string> spellings = flag.Spellings();
@@ -22,7 +22,7 @@ internal static class ArgumentParser
                 AllowMultipleArgumentsPerToken = flag.MostValues > 1,
             };
             command.Add(option);
-            spellings.ForEach(spelling => options.Add(spelling, (flag, option)));
+            spellings.ForEach(spelling => options.Add(spelling, new Declared(flag, option)));
         }
 
         ParseResult result = command.Parse([command.Name, .. words], new ParserConfiguration { EnablePosixBundling = false, ResponseFileTokenReplacer = null });
@@ -116,4 +116,6 @@ internal static class ArgumentParser
         string hint = Spelling.Nearest(bare, spec.Flags().Select(flag => flag.Name)) is { } nearest ? $" Did you mean {nearest}?" : "";
         return new UsageException($"{word} is not an option of {spec.FullName}.{hint}");
     }
+
+    private sealed record Declared(Flag Flag, Option Option);
 }

@@ -10,7 +10,7 @@ namespace PfmSharp.Cli.Pfm;
 /// <summary>The main command, which stands in for 3dPFM.</summary>
 internal static class PfmCommand
 {
-    /// <summary>Under this many samples in all, compiling wider kernels takes longer than running the precompiled narrow ones.</summary>
+    /// <summary>Under this many samples in all, compiling wide kernels takes longer than they save.</summary>
     private const int TinyRun = 10_000;
 
     public static CommandSpec Spec => new()

@@ -82,15 +82,15 @@ internal sealed class KnotChooser(HomotopyPath path, KnotRule rule, int scans, i
         double least = double.PositiveInfinity, before = path.Lambda;
         do
         {
-            double cost = costOf.Cost(path.Rss, path.Df, energy);
             if (path.Step < costs.Length)
             {
-                costs[path.Step] = cost;
+                costs[path.Step] = costOf.Cost(path.Rss, path.Df, energy);
             }
 
-            if (cost < least && path.Df <= rule.MaxDf)
+            double rank = costOf.Rank(path.Rss, path.Df, energy);
+            if (rank < least && path.Df <= rule.MaxDf)
             {
-                least = cost;
+                least = rank;
                 Keep(before);
             }
 

@@ -54,9 +54,9 @@ internal sealed unsafe class BasicVariables
         correlations.CopyTo(values.Span);
         values.Span[correlations.Length..].Clear();
         slopes.Span.Clear();
-        bounds.Span.Fill(1);
-        barredSides.Span.Fill(barredCorrelationSide);
-        blockLambdas.Span.Fill(lambda);
+        bounds.Fill(1);
+        barredSides.Fill(barredCorrelationSide);
+        blockLambdas.Fill(lambda);
         blockKnots.Span.Clear();
         Refresh(0, BlocksFor(correlations.Length) - 1, lambda);
     }
@@ -117,6 +117,18 @@ internal sealed unsafe class BasicVariables
     {
         barredSides[row] = -barredSides[row];
         Refresh(row >> BlockShift, row >> BlockShift, lambda);
+    }
+
+    /// <summary>Moves the variables between rows: row i gets the one that was in <c>sources[i]</c>.</summary>
+    public void Reorder(ReadOnlySpan<int> sources, double lambda)
+    {
+        int lastBlock = BlocksFor(sources.Length) - 1;
+        Refresh(0, lastBlock, lambda);
+        values.Reorder(sources, knots);
+        slopes.Reorder(sources, knots);
+        bounds.Reorder(sources, knots);
+        barredSides.Reorder(sources, knots);
+        Refresh(0, lastBlock, lambda);
     }
 
     private void Refresh(int firstBlock, int lastBlock, double lambda)

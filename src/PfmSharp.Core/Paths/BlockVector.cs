@@ -23,7 +23,11 @@ internal sealed class BlockVector(int capacity)
     /// <summary>The index of the first entry of <see cref="Window"/>.</summary>
     public int Start => First << BlockShift;
 
-    public int Length => (Last - First + 1) << BlockShift;
+    public int Length
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => (Last - First + 1) << BlockShift;
+    }
 
     /// <summary>The stored blocks, end to end. They may run past the last column, with zeros.</summary>
     public ReadOnlySpan<double> Window => Entries.Span.Slice(Start, Length);

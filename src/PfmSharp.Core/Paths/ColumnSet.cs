@@ -19,17 +19,12 @@ internal sealed class ColumnSet(int capacity)
     public uint InBlock(int block) => words[block];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(int column)
+    public void Set(int column, bool isMember)
     {
-        Count += Contains(column) ? 0 : 1;
-        words[(uint)column / WordBits] |= 1u << column;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Remove(int column)
-    {
-        Count -= Contains(column) ? 1 : 0;
-        words[(uint)column / WordBits] &= ~(1u << column);
+        ref uint word = ref words[(uint)column / WordBits];
+        int change = (isMember ? 1 : 0) - (int)((word >> column) & 1);
+        word += (uint)change << column;
+        Count += change;
     }
 
     public void Clear()

@@ -14,7 +14,7 @@ internal sealed class Criterion
 {
     private readonly bool isMdl;
     private readonly int observations;
-    private readonly double[] penalties;
+    private readonly double[] penalties, factors;
 
     /// <param name="kind">The formula.</param>
     /// <param name="observations">n.</param>
@@ -24,7 +24,8 @@ internal sealed class Criterion
     {
         isMdl = kind == CriterionKind.Mdl;
         this.observations = observations;
-        penalties = new double[columns + 1];
+        (penalties, factors) = (new double[columns + 1], new double[columns + 1]);
+        factors[0] = 1;
         double n = observations, logModels = 0;
         for (int k = 1; k <= columns; k++)
         {
@@ -38,6 +39,7 @@ internal sealed class Criterion
                 CriterionKind.Ebic => (k * Math.Log(n)) + (2 * gamma * logModels),
                 _ => k * Math.Log(n),
             };
+            factors[k] = Math.Exp(penalties[k] / n);
         }
     }
 
@@ -45,6 +47,9 @@ internal sealed class Criterion
     /// <param name="df">k.</param>
     /// <param name="energy">The RSS of the empty model.</param>
     public double Cost(double rss, int df, double energy) => isMdl ? DescriptionLength(rss, df, energy) : (observations * Math.Log(rss)) + penalties[df];
+
+    /// <summary>A number that orders models as their cost does, without taking a logarithm where it can.</summary>
+    public double Rank(double rss, int df, double energy) => isMdl ? DescriptionLength(rss, df, energy) : rss * factors[df];
 
     /// <summary>Hansen and Yu's gMDL. A model whose F is at most 1 costs what the empty one does.</summary>
     private double DescriptionLength(double rss, int k, double energy)

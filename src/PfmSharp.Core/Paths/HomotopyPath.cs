@@ -70,7 +70,7 @@ internal abstract unsafe class HomotopyPath
     protected double Scale { get; private set; }
 
     /// <summary>The row that is on its bound at this knot.</summary>
-    protected int KnotRow { get; private set; }
+    protected int KnotRow { get; set; }
 
     /// <summary>Goes to knot 0.</summary>
     /// <param name="gram">G, which must not change while the path is followed.</param>
@@ -106,7 +106,7 @@ internal abstract unsafe class HomotopyPath
             return false;
         }
 
-        if (!Pivot())
+        if (!Tidy() || !Pivot())
         {
             Stalled = true;
             return false;
@@ -128,7 +128,7 @@ internal abstract unsafe class HomotopyPath
 
         if (lambda > 0 && Rows.HoldsCoefficient(row))
         {
-            Support.Remove(ColumnIn(row));
+            Support.Set(ColumnIn(row), false);
         }
 
         (KnotRow, Lambda, Rss) = (row, lambda, rss);
@@ -167,6 +167,9 @@ internal abstract unsafe class HomotopyPath
 
     /// <summary>Returns the tableau and the rows to x = 0, at the present λ.</summary>
     protected abstract void Reset();
+
+    /// <summary>Makes the tableau again if that will save time; false if the basis has become singular to rounding.</summary>
+    protected abstract bool Tidy();
 
     /// <summary>Changes the basis at <see cref="KnotRow"/>; false, with nothing changed, if no sound pivot exists.</summary>
     protected abstract bool Pivot();

@@ -47,6 +47,8 @@ internal sealed class LassoPath(int capacity, VectorWidth width, bool positiveOn
         curvature = 0;
     }
 
+    protected override bool Tidy() => !tableau.IsWorthRebuilding || Rebuild();
+
     protected override bool Pivot() => Toggle(KnotRow, tableau.IsActive(KnotRow) ? Rows.Sign(KnotRow) : Rows.Side(KnotRow));
 
     protected override double RssAt(double lambda) => Rss - ((Lambda - lambda) * (Lambda + lambda) * curvature);
@@ -56,6 +58,22 @@ internal sealed class LassoPath(int capacity, VectorWidth width, bool positiveOn
     protected override int RowOfCoefficient(int column) => column;
 
     protected override double Correlation(int column, double lambda) => Rows.HoldsCoefficient(column) ? Rows.Sign(column) * lambda : Rows.Value(column, lambda);
+
+    private bool Rebuild()
+    {
+        tableau.Reset(Gram);
+        foreach (int column in ActiveColumns())
+        {
+            if (!(tableau.Select(column) > 0))
+            {
+                return false;
+            }
+
+            tableau.Sweep();
+        }
+
+        return true;
+    }
 
     private bool Toggle(int column, double sign)
     {
@@ -68,17 +86,8 @@ internal sealed class LassoPath(int capacity, VectorWidth width, bool positiveOn
 
         tableau.Sweep();
         double change = Rows.Exchange(column, joins ? sign : 0, new Entering(joins, sign), tableau.Column, pivot, Lambda);
-        if (joins)
-        {
-            curvature += change * change * pivot;
-            Active.Add(column);
-        }
-        else
-        {
-            curvature -= change * change * pivot;
-            Active.Remove(column);
-        }
-
+        curvature += (joins ? pivot : -pivot) * change * change;
+        Active.Set(column, joins);
         return true;
     }
 }

@@ -158,16 +158,16 @@ internal sealed unsafe class PathKernels<T> : PathKernels
             {
                 double* weights = sum.Weights + first;
                 long* origins = shelf.Origins + first;
-                ulong picked = Pick(weights, tails + first, least);
+                ulong picked = Pick(weights, tails + first, Math.Min(count - first, Shelf.WordBits), least);
                 for (needed |= picked != 0; picked != 0; picked &= picked - 1)
                 {
                     nuint k = (uint)BitOperations.TrailingZeroCount(picked);
                     T weight = T.All(weights[k]);
                     double* entries = store + origins[k];
-                    sum0 -= weight * T.Load(entries);
-                    sum1 -= weight * T.Load(entries + T.Count);
-                    sum2 -= weight * T.Load(entries + (2 * T.Count));
-                    sum3 -= weight * T.Load(entries + (3 * T.Count));
+                    sum0 = T.LessProduct(sum0, weight, entries);
+                    sum1 = T.LessProduct(sum1, weight, entries + T.Count);
+                    sum2 = T.LessProduct(sum2, weight, entries + (2 * T.Count));
+                    sum3 = T.LessProduct(sum3, weight, entries + (3 * T.Count));
                 }
             }
 
@@ -186,10 +186,10 @@ internal sealed unsafe class PathKernels<T> : PathKernels
 
     /// <summary>One bit for each of a word's terms that matters. Bits and not a list, since which terms matter cannot be predicted.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong Pick(double* weights, double* tails, T least)
+    private static ulong Pick(double* weights, double* tails, nint count, T least)
     {
         ulong picked = 0;
-        for (int k = 0; k < Shelf.WordBits; k += 4 * T.Count, weights += 4 * T.Count, tails += 4 * T.Count)
+        for (int k = 0; k < count; k += 4 * T.Count, weights += 4 * T.Count, tails += 4 * T.Count)
         {
             uint four = Matters(weights, tails, least)
                 | (Matters(weights + T.Count, tails + T.Count, least) << T.Count)
@@ -202,7 +202,7 @@ internal sealed unsafe class PathKernels<T> : PathKernels
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static uint Matters(double* weights, double* tails, T least) => T.Bits(T.Greater(T.Abs(T.Load(weights)) * T.Load(tails), least));
+    private static uint Matters(double* weights, double* tails, T least) => T.Bits(T.LessProduct(least, T.Abs(T.Load(weights)), tails));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void StoreFour(double* target, T first, T second, T third, T fourth)

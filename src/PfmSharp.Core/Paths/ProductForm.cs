@@ -16,6 +16,12 @@ namespace PfmSharp.Core.Paths;
 /// </remarks>
 internal sealed unsafe class ProductForm
 {
+    /// <summary>Blocks of terms visited, for each member of the basis. Measured; the time varies little within a factor of two.</summary>
+    private const int RebuildWork = 1200;
+
+    /// <summary>A rebuild also clears the shelves, which costs about as much as this many pivots.</summary>
+    private const long SmallestBasis = 16;
+
     private readonly PathKernels kernels;
     private readonly Shelf[] shelves;
     private readonly AlignedArray staged, runningPeaks;
@@ -23,6 +29,7 @@ internal sealed unsafe class ProductForm
     private AlignedArray weights = new(Shelf.WordBits);
     private IGram gram = null!;
     private int used;
+    private long work;
 
     /// <param name="capacity">The most columns that G will have.</param>
     /// <param name="kernels">The vector loops.</param>
@@ -42,14 +49,20 @@ internal sealed unsafe class ProductForm
         rows = symmetric ? columns : new Side(capacity);
     }
 
+    /// <summary>
+    /// Whether to make the tableau again from its basis. Terms pile up when columns come and go, as they do with wide bands. Pivoting the basis in
+    /// column order leaves one short term for each member, and pays once the sums since the last time have cost several times as much as that.
+    /// </summary>
+    public bool IsWorthRebuilding(int basisSize) => work > RebuildWork * (basisSize + SmallestBasis);
+
     /// <summary>Sets B = G.</summary>
     public void Reset(IGram matrix)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(matrix.Size, staged.Length);
         gram = matrix;
-        used = 0;
-        columns.Unpivoted.Span.Fill(1);
-        rows.Unpivoted.Span.Fill(1);
+        (used, work) = (0, 0);
+        columns.Unpivoted.Fill(1);
+        rows.Unpivoted.Fill(1);
         foreach (Shelf shelf in shelves)
         {
             shelf.Clear();
@@ -114,6 +127,7 @@ internal sealed unsafe class ProductForm
         }
 
         kernels.Sum(sum, shelf, entries, firstRow, result);
+        work += (long)shelf.Count * (result.Last - result.First + 1);
     }
 
     /// <summary>All the u, or all the w, end to end.</summary>

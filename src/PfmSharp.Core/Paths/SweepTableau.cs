@@ -32,6 +32,9 @@ internal sealed class SweepTableau(int capacity, VectorWidth width)
         ActiveCount = 0;
     }
 
+    /// <inheritdoc cref="ProductForm.IsWorthRebuilding"/>
+    public bool IsWorthRebuilding => terms.IsWorthRebuilding(ActiveCount);
+
     public bool IsActive(int column) => active[column];
 
     /// <summary>Computes <see cref="Column"/> and changes nothing else. Gives the pivot, which is positive unless the column depends on the active ones.</summary>

@@ -32,6 +32,25 @@ internal readonly unsafe struct AlignedArray
         }
     }
 
+    /// <summary>A plain loop: the library's own is compiled anew at each start, which a short run notices.</summary>
+    public void Fill(double value)
+    {
+        for (double* entry = Start, end = Start + Length; entry < end; entry++)
+        {
+            *entry = value;
+        }
+    }
+
+    /// <summary>Gives entry i the value that <c>sources[i]</c> had.</summary>
+    public void Reorder(ReadOnlySpan<int> sources, AlignedArray scratch)
+    {
+        Span.CopyTo(scratch.Span);
+        for (int i = 0; i < sources.Length; i++)
+        {
+            this[i] = scratch[sources[i]];
+        }
+    }
+
     /// <summary>A longer array that starts with these values.</summary>
     public AlignedArray Resized(int length)
     {

@@ -22,6 +22,9 @@ internal unsafe interface ILanes<TSelf>
 
     static abstract void Store(ref double target, TSelf value);
 
+    /// <summary>sum − weight·source, in two roundings. As one call, the load becomes an operand of the product.</summary>
+    static abstract TSelf LessProduct(TSelf sum, TSelf weight, double* source);
+
     static abstract TSelf Abs(TSelf value);
 
     static abstract TSelf Sqrt(TSelf value);
@@ -38,7 +41,7 @@ internal unsafe interface ILanes<TSelf>
 
     static abstract TSelf Select(TSelf mask, TSelf whereSet, TSelf whereClear);
 
-    /// <summary>Bit i is set where lane i of the mask is.</summary>
+    /// <summary>Bit i is set where lane i has its sign bit set, as a mask that holds has.</summary>
     static abstract uint Bits(TSelf mask);
 
     /// <summary>The largest lane; none may be NaN.</summary>

@@ -29,6 +29,9 @@ internal readonly unsafe struct Lanes128(Vector128<double> lanes) : ILanes<Lanes
     public static void Store(ref double target, Lanes128 value) => value.lanes.StoreUnsafe(ref target);
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes128 LessProduct(Lanes128 sum, Lanes128 weight, double* source) => new(sum.lanes - (weight.lanes * Vector128.Load(source)));
+
+    [MethodImpl(AggressiveInlining)]
     public static Lanes128 Abs(Lanes128 value) => new(Vector128.Abs(value.lanes));
 
     [MethodImpl(AggressiveInlining)]

@@ -29,6 +29,9 @@ internal readonly unsafe struct Lanes256(Vector256<double> lanes) : ILanes<Lanes
     public static void Store(ref double target, Lanes256 value) => value.lanes.StoreUnsafe(ref target);
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes256 LessProduct(Lanes256 sum, Lanes256 weight, double* source) => new(sum.lanes - (weight.lanes * Vector256.Load(source)));
+
+    [MethodImpl(AggressiveInlining)]
     public static Lanes256 Abs(Lanes256 value) => new(Vector256.Abs(value.lanes));
 
     [MethodImpl(AggressiveInlining)]

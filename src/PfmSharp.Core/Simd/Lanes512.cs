@@ -29,6 +29,9 @@ internal readonly unsafe struct Lanes512(Vector512<double> lanes) : ILanes<Lanes
     public static void Store(ref double target, Lanes512 value) => value.lanes.StoreUnsafe(ref target);
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes512 LessProduct(Lanes512 sum, Lanes512 weight, double* source) => new(sum.lanes - (weight.lanes * Vector512.Load(source)));
+
+    [MethodImpl(AggressiveInlining)]
     public static Lanes512 Abs(Lanes512 value) => new(Vector512.Abs(value.lanes));
 
     [MethodImpl(AggressiveInlining)]

@@ -46,7 +46,7 @@ internal sealed record VoxelLoop(int Jobs, Action<int>? Progress = null, Cancell
         }
         else if (threads > 1)
         {
-            Parallel.For(0, threads, new ParallelOptions { MaxDegreeOfParallelism = threads }, Drain);
+            OnThreads(threads, Drain);
         }
 
         failure?.Throw();
@@ -54,6 +54,9 @@ internal sealed record VoxelLoop(int Jobs, Action<int>? Progress = null, Cancell
 
     /// <summary>The same, for work that needs no scratch space.</summary>
     public void Run(int count, int tileSize, Action<Tile> work) => Run(count, tileSize, () => work, (worker, tile) => worker(tile));
+
+    // Apart from Run, so that one thread does not load the library of Parallel.
+    private static void OnThreads(int threads, Action<int> work) => Parallel.For(0, threads, new ParallelOptions { MaxDegreeOfParallelism = threads }, work);
 }
 
 /// <summary>The <paramref name="Index"/>th run of consecutive items.</summary>

@@ -101,7 +101,7 @@ public class CertificateTests
                 var residual = problem.Residual(x);
                 Assert.InRange(path.Lambda, 0, before);
                 Assert.Equal(residual.Sum(value => value * value), path.Rss, Tolerance * problem.Energy);
-                Assert.All(Enumerable.Range(0, x.Length).Where(j => !path.Support.Contains(j)), j => Assert.Equal(0, x[j], Tolerance * problem.Scale));
+                Assert.InRange(x.Select((value, j) => path.Support.Contains(j) ? 0 : Math.Abs(value)).Max(), 0, Tolerance * problem.Scale);
                 check(problem, path, x, problem.Correlate(residual));
             }
 
@@ -124,7 +124,7 @@ public class CertificateTests
     private static void CheckTight(PathProblem problem, HomotopyPath path, double[] x, double[] r)
     {
         var floor = Tolerance * problem.Scale;
-        Assert.All(Enumerable.Range(0, x.Length).Where(j => Math.Abs(x[j]) > floor), j => Assert.Equal(Math.Sign(x[j]) * path.Lambda, r[j], Tolerance * problem.Scale));
+        Assert.InRange(x.Zip(r, (a, b) => Math.Abs(a) > floor ? Math.Abs((Math.Sign(a) * path.Lambda) - b) : 0).Max(), 0, Tolerance * problem.Scale);
     }
 
     /// <summary>x is feasible, the dual has |G·u| ≤ 1, and there is no gap: ‖x‖₁ = cᵀu − λ‖u‖₁.</summary>

@@ -90,12 +90,17 @@ internal sealed class PathProblem
 
     public double[] Residual(double[] x) => [.. Series.Zip(Convolve(x), (y, fit) => y - fit)];
 
-    public TPath Start<TPath>(TPath path, bool checkEveryKnot = false)
-        where TPath : HomotopyPath
+    public ConvolutionGram Gram()
     {
         var gram = new ConvolutionGram(Series.Length, Kernel.Length);
         gram.Fill(Kernel);
-        path.Start(gram, Correlations, Energy, checkEveryKnot);
+        return gram;
+    }
+
+    public TPath Start<TPath>(TPath path, bool checkEveryKnot = false)
+        where TPath : HomotopyPath
+    {
+        path.Start(Gram(), Correlations, Energy, checkEveryKnot);
         return path;
     }
 

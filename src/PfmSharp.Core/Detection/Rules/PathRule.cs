@@ -134,7 +134,7 @@ internal sealed class PathRule : IGram
         {
             if (path.Coefficient(column, lambda) != 0)
             {
-                chosen.Add(column);
+                chosen.Set(column, true);
             }
         }
     }

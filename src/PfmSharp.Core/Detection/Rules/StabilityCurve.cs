@@ -119,14 +119,7 @@ internal sealed class StabilityCurve
                     int bit = BitOperations.TrailingZeroCount(changed), column = (word * WordBits) + bit;
                     bool joins = ((now >> bit) & 1) != 0;
                     changes.Add((column, joins ? upper : path.Lambda, joins));
-                    if (joins)
-                    {
-                        before.Add(column);
-                    }
-                    else
-                    {
-                        before.Remove(column);
-                    }
+                    before.Set(column, joins);
                 }
             }
         }

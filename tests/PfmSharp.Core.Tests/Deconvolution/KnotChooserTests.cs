@@ -1,0 +1,99 @@
+using PfmSharp.Core.Deconvolution;
+using PfmSharp.Core.Paths;
+using PfmSharp.Core.Tests.Paths;
+
+namespace PfmSharp.Core.Tests.Deconvolution;
+
+public class KnotChooserTests
+{
+    [Theory]
+    [InlineData("Bic", false)]
+    [InlineData("Aic", true)]
+    [InlineData("Aicc", false)]
+    [InlineData("Mdl", true)]
+    public void The_first_least_cost_below_the_limit_is_chosen(string criterion, bool dantzig)
+    {
+        foreach (var seed in new[] { 2, 3, 5, 8 })
+        {
+            var problem = PathProblem.Draw("noisy", seed);
+            double n = problem.Series.Length, energy = problem.Energy;
+            double Cost(double rss, double k) => criterion switch
+            {
+                "Bic" => (n * Math.Log(rss)) + (k * Math.Log(n)),
+                "Aic" => (n * Math.Log(rss)) + (2 * k),
+                "Aicc" => (n * Math.Log(rss)) + (2 * k * n / (n - k - 1)),
+                _ when k > 0 && (energy - rss) / k > rss / (n - k) => (n / 2 * Math.Log(rss / (n - k))) + (k / 2 * Math.Log((energy - rss) * (n - k) / k / rss)) + Math.Log(n),
+                _ => (n / 2 * Math.Log(energy / n)) + (Math.Log(n) / 2),
+            };
+            var knots = Knots(problem, dantzig, (int)n - 5);
+            var costs = knots.ConvertAll(knot => Cost(knot.Rss, knot.Df));
+            var candidates = costs.Take(knots.TakeWhile(knot => knot.Df <= 7).Count()).ToList();
+
+            var chooser = Choose(problem, dantzig, new KnotRule((int)n - 5, MaxDf: 7) { Criterion = Enum.Parse<CriterionKind>(criterion) });
+
+            Assert.Equal(candidates.IndexOf(candidates.Min()), chooser.Step);
+            Assert.Equal(knots[chooser.Step].Lambda, chooser.Lambda);
+            Assert.Equal(costs[..^1], chooser.Costs.ToArray(), (a, b) => Math.Abs(a - b) < 1e-9);
+        }
+    }
+
+    [Fact]
+    public void Costs_repeat_after_the_end_of_the_path()
+    {
+        var problem = new PathProblem([1], [1, 5, 2, 9, 4, 4.5]);
+        var costs = Choose(problem, dantzig: false, new KnotRule(MaxSteps: 20, MaxDf: 4)).Costs.ToArray();
+        Assert.Equal(7, costs.Distinct().Count());
+        Assert.All(costs[6..], cost => Assert.True(cost == costs[6] && double.IsFinite(cost)));
+    }
+
+    [Fact]
+    public void Neighbours_of_one_sign_are_one_event()
+    {
+        var problem = new PathProblem([1], [0, 9, 8, 0, 0, -7, 6, 0, 0, -5, 0, 0, -4, -3, -2, -1, -1]);
+        int[] Chosen(int events) => Choose(problem, dantzig: false, new KnotRule(17, 15) { Events = events }).Support.List(new int[17]).ToArray();
+        Assert.Equal([1, 2, 5], Chosen(2));
+        Assert.Equal([1, 2, 5, 6], Chosen(3));
+    }
+
+    [Fact]
+    public void A_path_that_rounding_spoils_ends_at_a_sound_knot()
+    {
+        // So smooth a kernel makes G singular to rounding.
+        double[] bell = [.. Enumerable.Range(-20, 41).Select(lag => Math.Exp(-lag * lag / 18.0))];
+        var stalls = 0;
+        for (var seed = 0; seed < 6; seed++)
+        {
+            var problem = new PathProblem(bell, PathProblem.Draw("noisy", seed).Series);
+            var chooser = Choose(problem, dantzig: true, new KnotRule(5000, problem.Columns));
+            stalls += chooser.Stalled ? 1 : 0;
+            var path = problem.Start(problem.NewPath(dantzig: true));
+            while (path.Step < chooser.Step)
+            {
+                Assert.True(path.Advance());
+            }
+
+            Assert.True(path.IsSound() && chooser.Costs.ToArray().All(double.IsFinite));
+        }
+
+        Assert.True(stalls > 0, "No path was hard enough.");
+    }
+
+    private static List<(double Lambda, double Rss, int Df)> Knots(PathProblem problem, bool dantzig, int steps)
+    {
+        var path = problem.Start(problem.NewPath(dantzig));
+        List<(double, double, int)> knots = [(path.Lambda, path.Rss, 0)];
+        while (path.Step < steps && path.Advance())
+        {
+            knots.Add((path.Lambda, path.Rss, path.Df));
+        }
+
+        return knots;
+    }
+
+    private static KnotChooser Choose(PathProblem problem, bool dantzig, KnotRule rule)
+    {
+        var chooser = new KnotChooser(problem.NewPath(dantzig), rule, problem.Series.Length, problem.Columns, keepsCosts: true);
+        chooser.Choose(problem.Gram(), problem.Correlations, problem.Energy);
+        return chooser;
+    }
+}
