@@ -61,6 +61,11 @@ internal sealed class RunFiles(CommandContext context) : IDisposable
     /// <summary>The kernels of a text file: its columns, or its one row. None is all zeros.</summary>
     public double[][] ReadKernels(string name)
     {
+        if (name.All(char.IsAsciiLetterOrDigit) && !File.Exists(name))
+        {
+            throw new RunException($"-hrf {name}: neither a response model nor a file; 'pfm hrf -help' lists the models");
+        }
+
         var dataset = Open(name);
         RefuseMissing(dataset);
         var table = TableOf(dataset);
