@@ -7,7 +7,8 @@ namespace PfmSharp.IO.Binary;
 internal sealed class DataSource : IDisposable
 {
     /// <summary>A gzip file that claims more than this, and does not end as such a file should, is measured before memory is spent on it.</summary>
-    private const long TrustedClaim = 96 << 20;
+    /// <remarks>Each byte may become a float of four.</remarks>
+    private const long TrustedClaim = 48 << 20;
 
     private readonly InputFile file;
     private readonly long end;

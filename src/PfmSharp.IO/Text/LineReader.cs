@@ -10,6 +10,8 @@ internal sealed record Line(int Number, string Text);
 /// <summary>Reads the lines of a table in any common encoding and with any line ends, from a file, a gzip file or a pipe.</summary>
 internal sealed class LineReader : IDisposable
 {
+    private const int MostLinesInRow = 1000;
+
     private readonly string path;
     private readonly Stream stream;
     private readonly long limit = Limits.TextFileBytes;
@@ -41,7 +43,7 @@ internal sealed class LineReader : IDisposable
             }
 
             stream = isGzip ? InputFile.Inflate(file) : file;
-            end = stream.ReadAtLeast(buffer.AsSpan(0, 2), 2, throwOnEndOfStream: false);
+            total = end = stream.ReadAtLeast(buffer.AsSpan(0, 2), 2, throwOnEndOfStream: false);
             if (buffer is [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..])
             {
                 stream = Encoding.CreateTranscodingStream(stream, buffer[0] == 0xFF ? Encoding.Unicode : Encoding.BigEndianUnicode, Encoding.UTF8);
@@ -65,7 +67,7 @@ internal sealed class LineReader : IDisposable
         while (NextRaw() is { } raw)
         {
             // Files that were joined end to end have a byte order mark in the middle too, and DOS ends a file with Ctrl-Z.
-            var whole = raw.AsSpan().TrimStart('\uFEFF').TrimEnd('\u001a');
+            var whole = JoinQuoted(raw).AsSpan().TrimStart('\uFEFF').TrimEnd('\u001a');
             var text = whole[..CommentStart(whole)];
             if (!pastComments && text.IsWhiteSpace() && comments.Length < Limits.LineBytes)
             {
@@ -80,7 +82,7 @@ internal sealed class LineReader : IDisposable
             else if (continued is not null || !text.TrimStart(" \t,;|\"\u00a0").IsEmpty)
             {
                 pastComments = true;
-                return new Line(number, continued?.Append(text).ToString() ?? (text.Length == raw.Length ? raw : text.ToString()));
+                return new Line(number, continued?.Append(text).ToString() ?? text.ToString());
             }
         }
 
@@ -115,6 +117,24 @@ internal sealed class LineReader : IDisposable
             or "#NAME?" or "#NULL!";
 
     private static string DecodeWindows(ReadOnlySpan<byte> bytes) => CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytes);
+
+    private static bool EndsInsideQuotes(ReadOnlySpan<char> line) =>
+        line.Contains('"') && line[..CommentStart(line)] is var text && text.Count('"') % 2 == 1
+        && text[..text.LastIndexOf('"')] is [] or [.., ',' or ';' or '\t' or '\uFEFF'];
+
+    /// <summary>A spreadsheet's cell may hold line breaks; they become blanks.</summary>
+    private string JoinQuoted(string line)
+    {
+        int first = number;
+        while (EndsInsideQuotes(line))
+        {
+            line += " " + (number - first < MostLinesInRow && line.Length < Limits.LineBytes && NextRaw() is { } next
+                ? next
+                : throw new DatasetException(path, $"line {first}: a quote is never closed"));
+        }
+
+        return line;
+    }
 
     private string? NextRaw()
     {

@@ -106,6 +106,11 @@ internal sealed class TableParser(string path)
         }
 
         // Separators at the end of a row are no cells, except under a name.
+        if (cells.Count - start == names - 1 && dialect.Separator != Dialect.Blanks && line.Text.EndsWith(dialect.Separator) && (Rows == 0 || Columns == names))
+        {
+            AddCell(line, [], new Cell(CellKind.Empty), names - 1, mayBeUnselected: true);
+        }
+
         int count = Math.Max(filled, Math.Min(cells.Count - start, Rows == 0 ? names : Columns));
         cells.RemoveRange(start + count, cells.Count - start - count);
         Columns = Rows == 0 ? count : Columns;
