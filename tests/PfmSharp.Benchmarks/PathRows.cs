@@ -1,5 +1,5 @@
 using System.Globalization;
-using System.Runtime.Intrinsics;
+using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Benchmarks;
 
@@ -10,7 +10,7 @@ internal static class PathRows
 
     public static void Yardsticks(Bench bench)
     {
-        var lanes = Vector512.IsHardwareAccelerated ? 8 : 4;
+        var lanes = VectorWidths.Widest == VectorWidth.Bits512 ? 8 : 4;
         var lanesProgram = Compile(bench, "lanes", "-mprefer-vector-width=512", "-DB=4", $"-DLANES={lanes}");
         var pathsProgram = Compile(bench, "paths", "-fno-math-errno", "-fno-trapping-math");
         var gam = bench.Inputs.Kernel("GAM", 2);

@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace PfmSharp.Core.Simd;
 
@@ -12,8 +14,13 @@ internal enum VectorWidth
 
 internal static class VectorWidths
 {
-    public static VectorWidth Widest =>
-        Vector512.IsHardwareAccelerated ? VectorWidth.Bits512
-        : Vector256.IsHardwareAccelerated ? VectorWidth.Bits256
-        : VectorWidth.Bits128;
+    /// <summary>
+    /// A constant to the compiler. On the Xeons that lower their clock for 512-bit work, as in many clusters, the runtime calls those vectors
+    /// unaccelerated; but our loops are long enough to gain from them.
+    /// </summary>
+    public static VectorWidth Widest
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Avx512F.IsSupported ? VectorWidth.Bits512 : Vector256.IsHardwareAccelerated ? VectorWidth.Bits256 : VectorWidth.Bits128;
+    }
 }
