@@ -9,9 +9,11 @@ internal static class Commands
     [
         ("detect", () => Detect.DetectCommand.Spec),
         ("lag", () => Lag.LagCommand.Spec),
+        ("bids", () => Bids.BidsCommand.Spec),
         ("hrf", () => Hrf.HrfCommand.Spec),
         ("simulate", () => Simulate.SimulateCommand.Spec),
         ("info", () => Info.InfoCommand.Spec),
+        ("completion", () => Completion.CompletionCommand.Spec),
     ];
 
     public static CommandSpec Main => Pfm.PfmCommand.Spec;

@@ -1,0 +1,54 @@
+using PfmSharp.Cli.Bids.Group;
+using PfmSharp.Cli.Bids.Slurm;
+using PfmSharp.Cli.CommandLine;
+
+namespace PfmSharp.Cli.Bids;
+
+/// <summary><c>pfm bids</c>: another command, run over a whole study.</summary>
+internal static class BidsCommand
+{
+    public static CommandSpec Spec => new()
+    {
+        Name = "bids",
+        Summary = "Analyse a whole fMRIPrep study, here or on Slurm.",
+        Usage = "DERIVATIVES OUT participant|group [options]",
+        Positionals = ["DERIVATIVES", "OUT", "participant|group"],
+        Description = """
+            DERIVATIVES is fMRIPrep's output. 'participant' analyses each run with its mask, TR, echoes and confounds, and writes BIDS derivatives
+            to OUT. 'group' then writes a table of all runs, OUT/group.tsv, and a page that marks the outliers, OUT/index.html.
+
+            A finished run is skipped unless its inputs or settings changed. A run that fails does not stop the others: the summary names it,
+            and the exit code is 1.
+            """,
+        Groups = BidsFlags.Groups,
+        Sections =
+        [
+            new("Examples", """
+                  pfm bids fmriprep out participant --task rest --space T1w --dry-run
+                  pfm bids fmriprep out participant --confounds motion24 --command 'detect -model block'
+                  pfm bids fmriprep out group
+                  pfm bids fmriprep out participant --slurm --slurm-option partition=short
+                """),
+        ],
+        Run = Execute,
+    };
+
+    private static int Execute(CommandContext context)
+    {
+        Arguments arguments = context.Arguments;
+        bool group = arguments.Positionals[2] switch
+        {
+            "participant" => false,
+            "group" => true,
+            string other => throw new UsageException($"the level is participant or group, not '{other}'."),
+        };
+        SlurmRequest? slurm = SlurmRequest.From(arguments);
+        if (group && slurm is not null)
+        {
+            throw new UsageException($"{BidsFlags.Slurm} and {BidsFlags.SlurmScript} belong to the participant level, which queues the group step too.");
+        }
+
+        var study = new Study(context);
+        return group ? GroupLevel.Run(study) : ParticipantLevel.Run(study, slurm);
+    }
+}

@@ -1,0 +1,56 @@
+using PfmSharp.Cli.Bids.Analyses;
+
+namespace PfmSharp.Cli.Bids.Group;
+
+/// <summary>One run under one command.</summary>
+/// <param name="Job">Which.</param>
+/// <param name="Record">Null if it has not been done.</param>
+/// <param name="Status">Done, failed, missing or outdated.</param>
+/// <param name="Note">Why it is not done.</param>
+internal sealed record GroupRow(Job Job, RunRecord? Record, string Status, string Note)
+{
+    public const string Done = "done";
+
+    /// <summary>The measures in which it stands out.</summary>
+    public List<string> Outlying { get; } = [];
+
+    /// <summary>NaN where it has no such figure, or none that still holds.</summary>
+    public double this[string measure] => Status == Done ? Record!.Measures.GetValueOrDefault(measure, double.NaN) : double.NaN;
+
+    /// <param name="job">The run.</param>
+    /// <param name="checksSettings">Whether the command line gives settings, which the run must then have been made with.</param>
+    public static GroupRow Of(Job job, bool checksSettings)
+    {
+        var record = RunRecord.Read(job.RecordPath);
+        (string status, string note) = record switch
+        {
+            null => ("missing", File.Exists(job.LogPath) ? "started, but not finished" : ""),
+            { Error: { } error } => ("failed", error),
+            _ when checksSettings && !job.HasSettingsOf(record) => ("outdated", "made with other settings"),
+            _ => job.Damage(record) is { } damage ? ("outdated", damage) : (Done, ""),
+        };
+        return new GroupRow(job, record, status, note);
+    }
+}
+
+/// <summary>A column of the table and of the page. One without <paramref name="Text"/> is a <see cref="Measure"/>.</summary>
+internal sealed record GroupColumn(string Name, string Description, Func<GroupRow, string?>? Text = null)
+{
+    /// <summary>The columns that these rows have values for.</summary>
+    public static List<GroupColumn> For(List<GroupRow> rows) =>
+    [
+        new("participant_id", "The subject", row => "sub-" + row.Job.Run.First["sub"]),
+        .. from key in rows.SelectMany(row => row.Job.Run.First.Entities.Select(entity => entity.Key)).Append("space").Distinct().Except(["sub", "desc"])
+           where rows.Exists(row => row.Job.Run.Entity(key) is not null)
+           select new GroupColumn(key == "ses" ? "session" : key, $"The {key} entity of the run's name", row => row.Job.Run.Entity(key)),
+        new("name", "The start of the names of the run's outputs", row => row.Job.Name),
+        new("command", "What analysed it", row => row.Job.Analysis.Name),
+        new("status", "done; failed; missing, if it has not been analysed; or outdated, if its files or settings have changed since", row => row.Status),
+        .. from measure in Measures.All
+           where rows.Exists(row => double.IsFinite(row[measure.Name]))
+           select new GroupColumn(measure.Name, measure.Description),
+        new("outlier", "The measures in which the run stands out", row => string.Join(',', row.Outlying)),
+        new("notes", "The cause of a failure, or the warnings of a finished run", row => row.Status == GroupRow.Done ? string.Join(" | ", row.Record!.Warnings) : row.Note),
+        new("settings", "The options that it was analysed with", row => row.Record is null ? null : "pfm bids " + row.Record.Settings),
+    ];
+}

@@ -1,0 +1,84 @@
+using System.Diagnostics;
+using PfmSharp.Cli.Bids.Slurm;
+using PfmSharp.Cli.CommandLine;
+using PfmSharp.Cli.Reporting;
+using PfmSharp.IO;
+
+namespace PfmSharp.Cli.Bids;
+
+/// <summary>Does, lists or submits the runs that are not finished.</summary>
+internal static class ParticipantLevel
+{
+    public static int Run(Study study, SlurmRequest? slurm)
+    {
+        List<(Job Job, string? Reason)> all = study.Jobs(study.Analysis).ConvertAll(job => (job, study.Context.Overwrite ? "to be overwritten" : job.Outstanding()));
+        List<Job> open = [.. all.Where(item => item.Reason is not null).Select(item => item.Job)];
+        JobRunner.CheckOptions(open);
+        study.Log.Info($"{Log.Count(all.Count, "run")} found: {open.Count:N0} to do, {all.Count - open.Count:N0} finished");
+        if (study.Arguments.Has(BidsFlags.DryRun))
+        {
+            int faulty = all.Count(item => !List(item.Job, item.Reason));
+            slurm?.Describe(study, open);
+            return faulty == 0 ? ExitCode.Done : throw new RunException($"{Log.Count(faulty, "run")} would fail.");
+        }
+
+        if (slurm is not null)
+        {
+            slurm.Submit(study, open);
+            return ExitCode.Done;
+        }
+
+        DatasetDescription.Write(study);
+        return RunAll(study, open, skipped: all.Count - open.Count);
+    }
+
+    private static int RunAll(Study study, List<Job> jobs, int skipped)
+    {
+        var failed = new List<string>();
+        foreach ((int index, Job job) in jobs.Index())
+        {
+            long started = Stopwatch.GetTimestamp();
+            string place = $"[{index + 1}/{jobs.Count}] {job.Name}";
+            RunRecord record = JobRunner.Run(job);
+            record.Warnings.ForEach(warning => study.Log.Warn($"{job.Name}: {warning}"));
+            if (record.Error is null)
+            {
+                study.Log.Info($"{place}: done in {Stopwatch.GetElapsedTime(started).TotalSeconds:0.0} s");
+            }
+            else
+            {
+                study.Log.Warn($"{place} failed: {record.Error}");
+                failed.Add(job.Name);
+            }
+        }
+
+        string summary = $"{Log.Count(jobs.Count - failed.Count, "run")} done, {skipped:N0} skipped, {failed.Count:N0} failed";
+        if (failed.Count > 0)
+        {
+            throw new RunException($"{summary}: {string.Join(", ", failed)}. The logs are in {study.Logs}.");
+        }
+
+        study.Log.Info($"{summary}; {study.Log.Elapsed.TotalSeconds:0.0} s");
+        return ExitCode.Done;
+    }
+
+    /// <summary>Prints one line of a dry run. False if the run is bound to fail.</summary>
+    private static bool List(Job job, string? reason)
+    {
+        (string state, string detail) = ("skip", "finished");
+        try
+        {
+            if (reason is not null)
+            {
+                (state, detail) = ("run", $"{reason}\tpfm {ShellWords.Join(job.Command(JobRunner.Silence())(job.Folder))}");
+            }
+        }
+        catch (Exception error) when (error is RunException or DatasetException)
+        {
+            (state, detail) = ("fail", error.Message);
+        }
+
+        job.Study.Context.Out.WriteLine(string.Join('\t', $"{state}\t{job.Name}\t{detail}".Split('\t').Select(InertText.OneLine)));
+        return state != "fail";
+    }
+}

@@ -1,0 +1,46 @@
+using PfmSharp.Cli.Bids.Analyses;
+using PfmSharp.Cli.CommandLine;
+using PfmSharp.Cli.Reporting;
+
+namespace PfmSharp.Cli.Bids;
+
+/// <summary>The two folders, and the settings that are the same for all runs.</summary>
+internal sealed class Study
+{
+    public Study(CommandContext context)
+    {
+        Context = context;
+        Analysis = Analysis.Parse(Arguments.Text(BidsFlags.Command) ?? Analysis.Names[0]);
+        Confounds = new Confounds(Arguments);
+
+        // In full, so that no name can look like an option to the command that gets it.
+        Source = Path.GetFullPath(Discovery.Root(Arguments.Positionals[0]));
+        Out = Path.GetFullPath(Arguments.Positionals[1]);
+        DatasetDescription.CheckFolder(this);
+    }
+
+    public CommandContext Context { get; }
+
+    public Arguments Arguments => Context.Arguments;
+
+    public Log Log => Context.Log;
+
+    /// <summary>The folder of fMRIPrep's subjects.</summary>
+    public string Source { get; }
+
+    public string Out { get; }
+
+    public string Logs => Path.Join(Out, "logs");
+
+    public Analysis Analysis { get; }
+
+    public Confounds Confounds { get; }
+
+    /// <summary>The options that decide a run's results, as a command line spells them.</summary>
+    public string[] Settings => [BidsFlags.Command.Name, Analysis.Text, BidsFlags.Confounds.Name, .. Confounds.Items];
+
+    public List<Job> Jobs(Analysis analysis) => Discovery.Find(Source, Arguments, analysis.JoinsEchoes).ConvertAll(run => new Job(this, analysis, run));
+
+    /// <summary>With forward slashes on every system, for records, links and URIs.</summary>
+    public static string Relative(string folder, string path) => Path.GetRelativePath(folder, path).Replace(Path.DirectorySeparatorChar, '/');
+}

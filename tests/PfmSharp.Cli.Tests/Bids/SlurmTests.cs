@@ -1,0 +1,111 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using PfmSharp.Cli.Tests.Datasets;
+using static PfmSharp.Cli.Tests.Bids.FakeStudy;
+
+namespace PfmSharp.Cli.Tests.Bids;
+
+public sealed class SlurmTests : IDisposable
+{
+    private const string Awkward = "it's \"a\" $(touch ran) `touch ran` 5%j";
+
+    private readonly FakeStudy study = new(Awkward);
+
+    public void Dispose() => study.Dispose();
+
+    [Fact]
+    public void On_a_real_Slurm_a_killed_task_is_redone_alone_and_the_outputs_equal_a_local_runs()
+    {
+        Shell.Require("slurmctld", "slurmd", "sbatch", "munged", "unshare", "ip");
+        Assert.SkipUnless(Shell.Run("/", "unshare", "--net", "--uts", "ip", "link", "set", "lo", "up").ExitCode == 0, "This user may not make a network namespace for Slurm.");
+        study.With("01", "02", "03", "04", Awkward).Participant().Succeeds();
+        var local = study.Results().ToDictionary(path => path, File.ReadAllBytes);
+        Directory.Delete(study.Out, recursive: true);
+
+        Shell.Run(study.Folder, "unshare", "--net", "--uts", "bash", Shell.Script("Bids/one-node-slurm.sh"), "bash", Shell.Script("Bids/kill-and-resubmit.sh")).Succeeds();
+
+        string[] Lines(string file) => File.ReadAllLines(Path.Join(study.Folder, file));
+        Assert.Equal(Enumerable.Range(0, 3).Select(task => $"{task} it's $(touch ran) #1"), Lines("tasks").Order());
+        Assert.Contains("\tmissing\t", Assert.Single(Lines("first.tsv")[1..], row => !row.Contains("\tdone\t")));
+        DateTime resubmitted = File.GetLastWriteTimeUtc(Path.Join(study.Folder, "resubmitted"));
+        Assert.All(study.Results(), path => Assert.Equal(path.Contains("sub-04"), File.GetLastWriteTimeUtc(path) > resubmitted));
+        Assert.Equal(Enumerable.Repeat("done", 5), study.GroupTable().Select(row => row["status"]));
+        Assert.Equal(local.Keys, study.Results());
+        Assert.All(local.Keys, path => Assert.Equal(local[path], File.ReadAllBytes(path)));
+        Assert.Empty(Directory.GetFiles(study.Folder, "ran", SearchOption.AllDirectories));
+    }
+
+    [Fact]
+    public void The_scripts_tasks_do_each_run_once_and_names_stay_text()
+    {
+        Shell.Require("bash");
+        study.With("01", "02", Awkward);
+        string script = WriteScript("--slurm-tasks", "2", "--slurm-option", "partition=short", "-jobs", "2", "--command", "detect -hrf 'GAM(8.6,.547)'");
+        Assert.False(Path.Exists(study.Out));
+        Assert.All(["--array=0-1", "--cpus-per-task=2", "--partition=short"], option => Assert.Contains($"\n#SBATCH {option}\n", script));
+
+        foreach ((string task, string summary) in new[] { ("0", "2 runs done, 0 skipped"), ("1", "1 run done, 0 skipped") })
+        {
+            var start = Shell.StartInfo(study.Folder, "bash", "job.sh", "task");
+            start.Environment["SLURM_ARRAY_TASK_ID"] = task;
+            Assert.Contains(summary, PfmProcess.Run(start).Succeeds().Error);
+        }
+
+        Assert.Equal(["skip", "skip", "skip"], study.Plan("--command", "detect -hrf GAM(8.6,.547)").Select(line => line[0]));
+        Assert.Empty(Directory.GetFiles(study.Folder, "ran", SearchOption.AllDirectories));
+    }
+
+    [Fact]
+    public void A_large_study_fits_the_usual_array_limit_where_no_cluster_answers()
+    {
+        study.With("01");
+        for (int run = 0; run < 2100; run++)
+        {
+            File.CreateSymbolicLink(study.Input($"sub-01_task-rest_run-{run}_desc-preproc_bold.nii.gz"), study.Bold("01"));
+        }
+
+        string script = WriteScript("--confounds", "none");
+
+        Assert.Contains("\n#SBATCH --array=0-700\n", script);
+        Assert.Contains("\nruns_per_task=3\n", script);
+    }
+
+    [Fact]
+    public void Estimates_follow_the_largest_run_and_yield_to_the_users()
+    {
+        static int Megabytes(string script) => int.Parse(Regex.Match(script, @"#SBATCH --mem=(\d+)M").Groups[1].Value, CultureInfo.InvariantCulture);
+
+        study.With("01", "02");
+        int small = Megabytes(WriteScript());
+        string large = study.Input("sub-02_task-long_desc-preproc_bold.nii");
+        InProcess.Pfm("simulate", "-prefix", large, "-size", "32", "32", "16", "-scans", "200", "-datum", "short").Succeeds();
+
+        Assert.InRange(Megabytes(WriteScript()) - small, 32 * 32 * 16 * 200 * sizeof(float) >> 20, 200);
+        Assert.Equal("#SBATCH --mem-per-cpu=2G", Assert.Single(WriteScript("--slurm-option", "mem-per-cpu=2G").Split('\n'), line => line.StartsWith("#SBATCH --mem", StringComparison.Ordinal)));
+    }
+
+    [Fact]
+    public void Without_Slurm_nothing_is_written_and_no_other_file_is_replaced()
+    {
+        study.With("01");
+        Submit("--slurm").Fails(1, "sbatch is not on the PATH");
+        Assert.False(Path.Exists(study.Out));
+
+        File.WriteAllText(Path.Join(study.Folder, "job.sh"), "mine");
+        Submit("--slurm-script", "job.sh").Fails(1, "job.sh", "already exists");
+    }
+
+    /// <summary>With an empty PATH, so that no cluster of this machine's is asked.</summary>
+    private Outcome Submit(params string[] options)
+    {
+        var start = PfmProcess.StartInfo(study.Folder, ["bids", "fmriprep", "out", "participant", .. options]);
+        start.Environment["PATH"] = "";
+        return PfmProcess.Run(start);
+    }
+
+    private string WriteScript(params string[] options)
+    {
+        Submit(["--slurm-script", "job.sh", .. options]).Succeeds();
+        return File.ReadAllText(Path.Join(study.Folder, "job.sh"));
+    }
+}
