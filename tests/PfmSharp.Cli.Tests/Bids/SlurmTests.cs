@@ -59,15 +59,17 @@ public sealed class SlurmTests : IDisposable
     public void A_large_study_fits_the_usual_array_limit_where_no_cluster_answers()
     {
         study.With("01");
-        for (int run = 0; run < 2100; run++)
+        for (int run = 0; run < 1000; run++)
         {
-            File.CreateSymbolicLink(study.Input($"sub-01_task-rest_run-{run}_desc-preproc_bold.nii.gz"), study.Bold("01"));
+            string path = study.Input($"sub-{run / 5}_task-rest_run-{run % 5}_desc-preproc_bold.nii.gz");
+            Directory.CreateDirectory(Path.GetDirectoryName(path));
+            File.CreateSymbolicLink(path, study.Bold("01"));
         }
 
         string script = WriteScript("--confounds", "none");
 
-        Assert.Contains("\n#SBATCH --array=0-700\n", script);
-        Assert.Contains("\nruns_per_task=3\n", script);
+        Assert.Contains("\n#SBATCH --array=0-500\n", script);
+        Assert.Contains("\nruns_per_task=2\n", script);
     }
 
     [Fact]
