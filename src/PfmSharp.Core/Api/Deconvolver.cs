@@ -1,0 +1,64 @@
+using PfmSharp.Core.Deconvolution;
+using PfmSharp.Core.Paths;
+using PfmSharp.Core.Regression;
+
+namespace PfmSharp.Core;
+
+/// <summary>The regularisation path along which a model is sought.</summary>
+public enum PathAlgorithm
+{
+    /// <summary>The Dantzig selector.</summary>
+    Dantzig,
+
+    /// <summary>The LASSO.</summary>
+    Lasso,
+}
+
+/// <summary>What chooses a knot of the path.</summary>
+public enum KnotCriterion
+{
+    /// <summary>The Bayesian information criterion.</summary>
+    Bic,
+
+    /// <summary>Akaike's information criterion.</summary>
+    Aic,
+}
+
+/// <summary>3dPFM's sparse deconvolution, with the numbers and the defaults of plain <c>pfm</c>. Thread-safe.</summary>
+public sealed class Deconvolver
+{
+    /// <summary>As <c>-algorithm</c>. Default: the Dantzig selector.</summary>
+    public PathAlgorithm Algorithm { get; init => field = ApiChecks.Defined(value); }
+
+    /// <summary>As <c>-criteria</c>. Default: BIC.</summary>
+    public KnotCriterion Criterion { get; init => field = ApiChecks.Defined(value); }
+
+    /// <summary>As <c>-LHS</c>: columns of the final fit, each with a value for every scan. They have no say in which events are chosen.</summary>
+    public IReadOnlyList<double[]> Regressors { get; init; } = [];
+
+    /// <summary>Worker threads; null for one on each core. Results never depend on it.</summary>
+    public int? Threads { get; init; }
+
+    /// <summary>Finds the events of each series.</summary>
+    /// <param name="frames"><c>frames[t][i]</c> is series i at scan t. It is not changed.</param>
+    /// <param name="kernel">The response at any scale, from the event's own scan on; see <see cref="ResponseKernel"/>.</param>
+    /// <param name="cancellation">Stops the work with an <see cref="OperationCanceledException"/>.</param>
+    /// <exception cref="ArgumentException">The shapes do not agree, the kernel is zero or not finite, or the regressors are too many.</exception>
+    public DeconvolvedRun Deconvolve(float[][] frames, double[] kernel, CancellationToken cancellation = default)
+    {
+        ApiChecks.Frames(frames);
+        double[][] lhs = ApiChecks.Regressors(Regressors, frames.Length);
+        int scans = frames.Length, largestFit = scans - 2 - lhs.Length;
+        if (largestFit < 0)
+        {
+            throw new ArgumentException($"{scans} scans allow at most {scans - 2} regressors.", nameof(frames));
+        }
+
+        bool lasso = Algorithm == PathAlgorithm.Lasso;
+        var rule = new KnotRule(scans, Math.Min(lasso ? scans : scans / 2, largestFit)) { Criterion = Criterion == KnotCriterion.Aic ? CriterionKind.Aic : CriterionKind.Bic };
+        var problem = new DeconvolutionProblem(
+            frames, new KernelBank([ApiChecks.Normalised(kernel)]), Array.ConvertAll(lhs, column => new LhsColumn(column, null)), new SharedDesign(scans, lhs),
+            lasso ? Deconvolution.Algorithm.Lasso : Deconvolution.Algorithm.Dantzig, rule);
+        return new DeconvolvedRun(DeconvolutionResult.Solve(problem with { Extras = Extras.Fit }, ApiChecks.Loop(Threads, cancellation)));
+    }
+}

@@ -1,0 +1,60 @@
+using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Hrf;
+
+namespace PfmSharp.Core;
+
+/// <summary>The default rule of <c>pfm detect</c> for one echo, with its numbers: events at a known rate of false series. Thread-safe.</summary>
+public sealed class EventDetector
+{
+    /// <summary>With fewer degrees of freedom than this the noise level is a guess.</summary>
+    private const int FewestObservations = 10;
+
+    /// <summary>As <c>-alpha</c>: the share of empty series that are flagged, from 0.0001 to 0.5. Default: 0.05.</summary>
+    public double Alpha
+    {
+        get;
+        init => field = value is >= 0.0001 and <= 0.5 ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "Alpha is from 0.0001 to 0.5.");
+    } = 0.05;
+
+    /// <summary>As <c>-model block</c>: finds activity that holds a level for any time, in place of brief events.</summary>
+    public bool Blocks { get; init; }
+
+    /// <summary>As <c>-LHS</c>: confounds that are fitted together with the events and the drift, each with a value for every scan.</summary>
+    public IReadOnlyList<double[]> Regressors { get; init; } = [];
+
+    /// <summary>Worker threads; null for one on each core. Results never depend on it.</summary>
+    public int? Threads { get; init; }
+
+    /// <summary>Finds the events of each series. The rule learns from the whole run, so give it all series at once.</summary>
+    /// <param name="frames"><c>frames[t][i]</c> is series i at scan t, raw or centred. It is not changed.</param>
+    /// <param name="kernel">The response at any scale, from the event's own scan on. The command's default is <c>ResponseKernel.Sample("SPMG1", tr)</c>.</param>
+    /// <param name="tr">The time between scans, in seconds.</param>
+    /// <param name="cancellation">Stops the work with an <see cref="OperationCanceledException"/>.</param>
+    /// <exception cref="ArgumentException">The shapes do not agree, the kernel is zero or not finite, or the run is too short.</exception>
+    public DetectedRun Detect(float[][] frames, double[] kernel, double tr, CancellationToken cancellation = default)
+    {
+        ApiChecks.Frames(frames);
+        ApiChecks.Tr(tr);
+        var layout = new ScanLayout(frames.Length);
+        var design = new Design(layout, ResponseWithin(layout.Scans, kernel), [.. layout.Drifts(DriftDegree(layout.Scans, tr)), .. ApiChecks.Regressors(Regressors, layout.Scans)]);
+        if (design.Observations < FewestObservations)
+        {
+            throw new ArgumentException($"Drift and regressors leave {design.Observations} of the scans, and the events need {FewestObservations}.", nameof(frames));
+        }
+
+        var input = new DetectionInput([frames], SeriesSurvey.Of(frames, layout).LooksRaw ? Units.Raw : Units.Percent);
+        var problem = new DetectionProblem(input, design, new DetectionSettings { Tr = tr, Alpha = Alpha, Model = Blocks ? ActivityModel.Block : ActivityModel.Spike });
+        return new DetectedRun(problem, Detector.Run(problem, DenseSeries.None, ApiChecks.Loop(Threads, cancellation)));
+    }
+
+    /// <summary>The default of <c>-polort</c>.</summary>
+    private static int DriftDegree(int scans, double tr) => Math.Min(Math.Max(4, 1 + (int)Math.Min(199, scans * tr / 150)), scans / 10);
+
+    private static Response ResponseWithin(int scans, double[] kernel)
+    {
+        double[] samples = ApiChecks.Normalised(kernel);
+        samples = samples[..Math.Min(scans, Array.FindLastIndex(samples, sample => sample != 0) + 1)];
+        return Kernel.Peak(samples) >= 0.5 ? new Response([samples]) : throw new ArgumentException("The response does not reach half its peak within the run.", nameof(kernel));
+    }
+}
