@@ -10,6 +10,7 @@ internal static class Commands
         ("detect", () => Detect.DetectCommand.Spec),
         ("lag", () => Lag.LagCommand.Spec),
         ("bids", () => Bids.BidsCommand.Spec),
+        ("report", () => Report.ReportCommand.Spec),
         ("hrf", () => Hrf.HrfCommand.Spec),
         ("simulate", () => Simulate.SimulateCommand.Spec),
         ("info", () => Info.InfoCommand.Spec),

@@ -1,5 +1,7 @@
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Datasets;
+using PfmSharp.Cli.Report;
+using PfmSharp.Cli.Report.Results;
 using PfmSharp.Cli.Reporting;
 using PfmSharp.Core.Detection;
 
@@ -66,6 +68,7 @@ internal static class DetectCommand
         var maps = new VoxelInputs(files, echoes.Run);
         settings = settings with { Tr = echoes.Run.Tr, Stability = maps.ReadStability(settings.Stability) };
         var outputs = new OutputWriter(files, echoes.Run, settings, echoes.Datasets.Length);
+        ReportPlan? report = ReportPlan.IfAsked(files, echoes.Run);
         var design = new DesignReader(files, echoes.Run);
         Parcel[] parcels = maps.ReadParcels();
         float[]? phis = maps.ReadPhis();
@@ -75,6 +78,7 @@ internal static class DetectCommand
         WarnOf(context.Log, found, echoes.Run);
         outputs.Write(found, parcels);
         outputs.Record.WriteJson(new RunRecord(context, found, design, outputs).Write);
+        report?.Write(DetectReport.Of(new RunRecord(context, found, design, outputs).Write, found, echoes.Run, context.Loop()));
         int written = files.Commit().Count;
         context.Log.Info(
             $"{Log.Count(found.Result.EventCount, "event")} in {found.Result.Flagged:N0} of {found.Result.CountOf(SkipReason.None):N0} {echoes.Run.Space.Unit}; "

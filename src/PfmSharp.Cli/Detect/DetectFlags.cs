@@ -137,6 +137,7 @@ internal static class DetectFlags
         new("Pooling over space", Pool, Parcels, Kappa),
         new("Stability selection", Subsets, Grid, Threshold, Percentile, NullMask, PerScan, Auc),
         new("Output", Prefix, Save, MinCluster, CommonFlags.Overwrite),
+        Report.ReportFlags.Group,
         new("Running", CommonFlags.Jobs, CommonFlags.Segments, CommonFlags.Verbosity),
     ];
 

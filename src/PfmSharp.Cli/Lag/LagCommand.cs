@@ -1,5 +1,7 @@
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Datasets;
+using PfmSharp.Cli.Report;
+using PfmSharp.Cli.Report.Results;
 using PfmSharp.Cli.Reporting;
 using PfmSharp.Core.Lag;
 
@@ -59,6 +61,7 @@ internal static class LagCommand
         var choice = new OutputChoice(
             settings, given.Choice<OutputLevel>(LagFlags.OutputLevel) ?? OutputLevel.Normal, Denoise: !given.Has(LagFlags.NoDenoise), given.Has(LagFlags.Cvr),
             GlobalMean: !given.Has(LagFlags.RegressorFile), regions.Length > 0);
+        ReportPlan? report = ReportPlan.IfAsked(files, reader.Run);
         var writer = new OutputWriter(files, reader, given.Positionals[1], choice);
         try
         {
@@ -66,6 +69,7 @@ internal static class LagCommand
             LagInput input = reader.Load(settings);
             var outcome = new LagOutcome(input, settings, Analyse(context, input, settings, choice.Cvr), regions);
             Summarise(log, outcome);
+            report?.Write(LagReport.Of(context, reader, outcome));
             int count = writer.Write(outcome, reader.Kept, lines);
             log.Info($"wrote {count} files named {given.Positionals[1]}_* in {log.Elapsed.TotalSeconds:0.0} s");
             return ExitCode.Done;

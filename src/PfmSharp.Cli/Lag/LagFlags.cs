@@ -145,6 +145,7 @@ internal static class LagFlags
         new("New probes", Passes, Convergence, MaxPasses, RefineType, PcaComponents, RefinePrenorm, RefineWeighting, AmpThresh, LagMinThresh, LagMaxThresh, SigmaThresh,
             RefineUpper, RefineLower, NoRefineDespeckled, NoPickLeft),
         new("Correcting delays and removing the signal", NoRefineDelay, PatchThresh, OffsetFilt, NoFilterWithRefined, NoDenoise, DenoiseSource, PreserveFiltering, RegressDerivs),
+        Report.ReportFlags.Group,
         new("Running", OutputLevel, CommonFlags.Overwrite, CommonFlags.Jobs, NProcs, CommonFlags.Verbosity, NoProgressBar),
         new("rapidtide options that change no map", Idle),
     ];

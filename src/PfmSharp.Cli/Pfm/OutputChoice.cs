@@ -29,14 +29,20 @@ internal static class OutputChoice
         var planned = new List<PlannedOutput>();
         foreach (Output output in OutputTable.All)
         {
-            string? prefix = arguments.Text(output.Flag) ?? PrefixInSet(arguments, output, run.FileName) ?? (output == OutputTable.All[0] ? DefaultBeta : null);
-            if (prefix is not (null or NoOutput))
+            if (Prefix(arguments, output, run.FileName) is { } prefix)
             {
                 planned.Add(new PlannedOutput(output, run.PlanOutput(prefix, output.Is(OutputTraits.TimeSeries))));
             }
         }
 
         return planned;
+    }
+
+    /// <summary>Null if the output is not asked for. <paramref name="input"/> is <see cref="Run.FileName"/>.</summary>
+    public static string? Prefix(Arguments arguments, Output output, string input)
+    {
+        string? prefix = arguments.Text(output.Flag) ?? PrefixInSet(arguments, output, input) ?? (output == OutputTable.All[0] ? DefaultBeta : null);
+        return prefix == NoOutput ? null : prefix;
     }
 
     private static string? PrefixInSet(Arguments arguments, Output output, string input)

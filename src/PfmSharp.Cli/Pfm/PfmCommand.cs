@@ -1,5 +1,7 @@
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Datasets;
+using PfmSharp.Cli.Report;
+using PfmSharp.Cli.Report.Results;
 using PfmSharp.Cli.Reporting;
 using PfmSharp.Core.Deconvolution;
 using PfmSharp.Core.Simd;
@@ -26,6 +28,7 @@ internal static class PfmCommand
             new("Path and selection", PfmFlags.Algorithm, PfmFlags.Criteria, PfmFlags.Nonzeros, PfmFlags.Events, PfmFlags.MaxDf, PfmFlags.MaxIter, PfmFlags.MaxIterFactor),
             new("Final fit", RunFlags.Lhs, PfmFlags.NoCondition, PfmFlags.NoSvd),
             new("Outputs", [.. Array.ConvertAll(OutputTable.All, output => output.Flag), PfmFlags.OutAll, PfmFlags.OutZAll, CommonFlags.Overwrite]),
+            ReportFlags.Group,
             new("Running", CommonFlags.Jobs, CommonFlags.Segments, CommonFlags.Verbosity, PfmFlags.ShowOptions, PfmFlags.Version),
         ],
         Sections = PfmManual.Sections,
@@ -60,6 +63,7 @@ internal static class PfmCommand
         using var files = new RunFiles(context);
         Run run = Run.Open(files, RunRequest.From(arguments));
         List<PlannedOutput> outputs = OutputChoice.Plan(arguments, run);
+        ReportPlan? report = ReportPlan.IfAsked(files, run);
         KernelBank kernels = KernelInput.Load(files, run);
         List<Regressor> lhs = Regressors.Load(files, run, arguments.Texts(RunFlags.Lhs));
         DeconvolutionProblem problem = Load(context, settings, run, kernels, lhs, outputs);
@@ -79,6 +83,7 @@ internal static class PfmCommand
             context.Log.Detail($"{output.Output.Name}: {output.Dataset.Path}");
         }
 
+        report?.Write(PfmReport.Of(context, run, result));
         int written = files.Commit().Count;
         string first = outputs.Count == 0 ? "" : $" ({outputs[0].Dataset.Path}{(outputs.Count > 1 ? ", ..." : "")})";
         context.Log.Info($"{tally.Summary()}; {Log.Count(written, "file")} written{first}; {context.Log.Elapsed.TotalSeconds:0.00} s");
@@ -100,7 +105,7 @@ internal static class PfmCommand
 
         KnotRule rule = settings.Rule(scans, largestFit);
         var design = DesignCheck.Build(context, lhs, scans);
-        Extras extras = Extras.None;
+        Extras extras = context.Arguments.Has(ReportFlags.Report) ? Extras.Fit : Extras.None;
         outputs.ForEach(output => extras |= output.Output.Needs);
         context.Log.Detail($"{settings.Algorithm}: at most {rule.MaxSteps} steps and {rule.MaxDf} df; a response of {kernels.Length} samples; {Log.Count(context.Jobs, "thread")}");
 

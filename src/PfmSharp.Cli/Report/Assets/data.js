@@ -1,0 +1,186 @@
+// Unpacks what Page/PageData.cs wrote. A member is one analysed voxel, vertex or column. The scripts of this folder form one module.
+
+const NO_VALUE = -32768, GAP = 255;
+
+/** Reads the values of a .NET BinaryWriter in turn. */
+class Reader {
+    static async unpack(base64) {
+        const text = atob(base64);
+        const packed = new Uint8Array(text.length);
+        for (let i = 0; i < text.length; i++) packed[i] = text.charCodeAt(i);
+        const stream = new Response(packed).body.pipeThrough(new DecompressionStream("deflate"));
+        return new Reader(await new Response(stream).arrayBuffer());
+    }
+
+    constructor(buffer) {
+        this.view = new DataView(buffer);
+        this.at = 0;
+    }
+
+    skip(count) { return (this.at += count) - count; }
+    int8() { return this.view.getInt8(this.skip(1)); }
+    int16() { return this.view.getInt16(this.skip(2), true); }
+    float() { return this.view.getFloat32(this.skip(4), true); }
+    bytes(count) { return new Uint8Array(this.view.buffer, this.skip(count), count); }
+
+    /** Seven bits a byte, lowest first; the top bit says that more follow. */
+    whole() {
+        let value = 0;
+        for (let shift = 0; ; shift += 7) {
+            const byte = this.view.getUint8(this.at++);
+            value |= (byte & 127) << shift;
+            if (byte < 128) return value;
+        }
+    }
+}
+
+function filled(Type, count, value) {
+    const values = new Type(count);
+    for (let i = 0; i < count; i++) values[i] = value(i);
+    return values;
+}
+
+/** The result: the JSON's fields, with the packed ones unpacked or behind a method. */
+class Result {
+    static async load(json) {
+        const result = Object.assign(new Result(), json);
+        const gaps = await Reader.unpack(json.places);
+        let place = 0;
+        result.places = filled(Int32Array, json.count, () => place += gaps.whole());
+        result.background = json.background && (await Reader.unpack(json.background)).bytes(json.count);
+        for (const map of result.maps) {
+            const reader = await Reader.unpack(map.values);
+            map.values = filled(Float32Array, json.count, () => {
+                const code = reader.int16();
+                return code === NO_VALUE ? NaN : code * map.step;
+            });
+        }
+
+        if (json.activity) await result.indexMoments();
+        result.slots = new Map(json.series.members.map((member, slot) => [member, slot]));
+        result.blocks = [];
+        return result;
+    }
+
+    async indexMoments() {
+        const reader = this.moments = await Reader.unpack(this.activity.moments);
+        this.momentStarts = filled(Int32Array, this.scans, () => {
+            const start = reader.at;
+            for (let left = reader.whole(); left > 0; left--) {
+                reader.whole();
+                reader.skip(1);
+            }
+            return start;
+        });
+    }
+
+    /** Each member's amplitude at a scan, or the moving signal as it reaches the member; NaN for none. */
+    moment(scan) {
+        if (!this.activity) {
+            const [delay, strength] = this.maps;
+            return filled(Float32Array, this.count, member => strength.values[member] * this.probeAt(scan * this.tr - delay.values[member]));
+        }
+
+        const values = new Float32Array(this.count).fill(NaN);
+        const reader = this.moments;
+        reader.at = this.momentStarts[scan];
+        for (let left = reader.whole(), member = 0; left > 0; left--) {
+            member += reader.whole();
+            const code = reader.int8();
+            values[member] = Math.sign(code) * this.activity.top * 2 ** ((Math.abs(code) - 127) / this.activity.stepsPerOctave);
+        }
+        return values;
+    }
+
+    probeAt(seconds) {
+        const { start, rate, values } = this.probe;
+        const at = clamp((seconds - start) * rate, 0, values.length - 1);
+        const before = values[Math.floor(at)];
+        return before + (at % 1) * (values[Math.ceil(at)] - before);
+    }
+
+    /** The data, fit and events of a member in `slots`. */
+    async seriesOf(member) {
+        const slot = this.slots.get(member);
+        const block = Math.floor(slot / this.series.perBlock);
+        this.blocks[block] ??= this.readBlock(block);
+        return (await this.blocks[block])[slot % this.series.perBlock];
+    }
+
+    async readBlock(block) {
+        const { blocks, members, perBlock, hasData, hasFit } = this.series;
+        const reader = await Reader.unpack(blocks[block]);
+        return members.slice(block * perBlock, (block + 1) * perBlock).map(() => {
+            const low = reader.float(), step = reader.float();
+            const value = level => level === GAP ? NaN : low + step * level;
+            const data = hasData ? Float64Array.from(reader.bytes(this.scans), value) : null;
+            let level = 0;
+            const fit = hasFit ? Float64Array.from(reader.bytes(this.scans), change => value(level = (level + change) & 255)) : null;
+            const events = new Float32Array(this.scans);
+            for (let left = reader.whole(); left > 0; left--) events[reader.whole()] = reader.float();
+            return { data, fit, events };
+        });
+    }
+
+    /** A voxel's i, j and k. */
+    indices(member) {
+        const [nx, ny] = this.grid.size, place = this.places[member];
+        return [place % nx, Math.floor(place / nx) % ny, Math.floor(place / nx / ny)];
+    }
+
+    /** In millimetres for a voxel; otherwise just its place in the file. */
+    position(member) {
+        if (!this.grid) return [this.places[member]];
+        const [i, j, k] = this.indices(member), m = this.grid.affine;
+        return [0, 4, 8].map(row => m[row] * i + m[row + 1] * j + m[row + 2] * k + m[row + 3]);
+    }
+
+    distance(a, b) {
+        const there = this.position(b);
+        return Math.hypot(...this.position(a).map((value, axis) => value - there[axis]));
+    }
+
+    /** The member itself if its series is stored, else the nearest whose is; undefined if none is. */
+    nearestStored(member) {
+        if (this.slots.has(member)) return member;
+        return this.series.members[indexOfLargest(this.series.members.map(other => -this.distance(member, other)))];
+    }
+
+    name(member) {
+        if (this.grid) return `voxel ${this.indices(member).join(" ")}`;
+        return this.names[member] || `${this.noun} ${this.places[member]}`;
+    }
+}
+
+function clamp(value, low, high) { return Math.min(high, Math.max(low, value)); }
+
+function indexOfLargest(values) { return values.reduce((best, value, i) => value > values[best] ? i : best, 0); }
+
+/** The least and the greatest of some series, any of which may be null. */
+function extent(...series) {
+    let low = Infinity, high = -Infinity;
+    for (const values of series) {
+        for (const value of values ?? []) {
+            if (value < low) low = value;
+            if (value > high) high = value;
+        }
+    }
+    return low <= high ? [low, high] : [0, 0];
+}
+
+/** Of the values that are not NaN. */
+function mean(values) {
+    let sum = 0, count = 0;
+    for (const value of values) {
+        if (Number.isNaN(value)) continue;
+        sum += value;
+        count++;
+    }
+    return sum / count;
+}
+
+/** The series without the moving signal, at its own level. */
+function cleaned({ data, fit }) {
+    const level = mean(fit);
+    return data.map((value, scan) => value - fit[scan] + level);
+}

@@ -1,0 +1,76 @@
+namespace PfmSharp.Cli.Report.Page;
+
+/// <summary>Which members the carpet shows, and whose series come first when not all fit on the page.</summary>
+internal sealed class MemberChoice
+{
+    /// <summary>The part of the carpet that members with a finding may take while others wait.</summary>
+    private const double FindingsInCarpet = 0.8;
+
+    /// <summary>Multiples of the golden ratio, modulo 1, spread evenly however few are taken.</summary>
+    private const double GoldenRatio = 0.6180339887498949;
+
+    private readonly int[] strongest, others;
+    private readonly double[] position;
+
+    public MemberChoice(ReportModel model)
+    {
+        int count = model.Voxels.Length;
+        (double[] strength, position) = model.Activity is { } activity ? OfEvents(activity, model.Background, count) : OfDelays(model.Maps);
+        strongest = [.. Enumerable.Range(0, count).Where(member => strength[member] > 0).OrderByDescending(member => strength[member])];
+        others = [.. Enumerable.Range(0, count).Where(member => !(strength[member] > 0) && model.Background?.Deviation[member] != 0)];
+    }
+
+    /// <summary>The members that have events or a good fit.</summary>
+    public int Findings => strongest.Length;
+
+    /// <summary>Those and the others that vary over time.</summary>
+    public int Candidates => strongest.Length + others.Length;
+
+    /// <summary>Where the page opens.</summary>
+    public int First => strongest.Concat(others).FirstOrDefault();
+
+    /// <summary>Members with a finding, by the time of their largest event or by delay; then some without.</summary>
+    public int[] Carpet(int rows)
+    {
+        int found = Math.Min(strongest.Length, Math.Max((int)(FindingsInCarpet * rows), rows - others.Length));
+
+        // Sampled in order of strength, so that a host of weak findings cannot crowd out the clear ones, which are half of the rows.
+        int clear = found / 2;
+        IEnumerable<int> chosen = [.. Evenly(strongest[..Math.Max(clear, strongest.Length / 10)], clear), .. Evenly(strongest[Math.Max(clear, strongest.Length / 10)..], found - clear)];
+        int[] first = [.. chosen.OrderBy(member => position[member]).ThenBy(member => member)];
+        return [.. first, .. Evenly(others, rows - first.Length)];
+    }
+
+    /// <summary>The carpet's members; then in turn the strongest that is left and one of an even spread, so that each click has a stored series near it.</summary>
+    public int[] ByPriority(int[] carpet, int most)
+    {
+        int[] spread = [.. strongest, .. others];
+        Array.Sort(Array.ConvertAll(spread, member => member * GoldenRatio % 1), spread);
+        IEnumerable<int> inTurn = spread.SelectMany<int, int>((member, i) => i < strongest.Length ? [strongest[i], member] : [member]);
+        return [.. carpet.Concat(inTurn).Distinct().Take(most)];
+    }
+
+    private static IEnumerable<int> Evenly(int[] members, int most) =>
+        members.Length <= most ? members : Enumerable.Range(0, most).Select(i => members[(long)i * members.Length / most]);
+
+    /// <summary>The strength is the events' energy over the series' variance, so that noisy edges do not come first.</summary>
+    private static (double[] Strength, double[] Position) OfEvents(Activity activity, Background? background, int count)
+    {
+        double[] energy = new double[count], largest = new double[count], when = new double[count];
+        activity.ForEach((scan, member, amplitude) =>
+        {
+            energy[member] += (double)amplitude * amplitude;
+            (largest[member], when[member]) = Math.Abs(amplitude) > largest[member] ? (Math.Abs(amplitude), scan) : (largest[member], when[member]);
+        });
+        for (int member = 0; background is not null && member < count; member++)
+        {
+            double baseline = activity.IsRelative && background.HasBaseline ? background.Mean[member] : 1, scale = background.Deviation[member] / baseline;
+            energy[member] /= double.IsNormal(scale) ? scale * scale : 1;
+        }
+
+        return (energy, when);
+    }
+
+    private static (double[] Strength, double[] Position) OfDelays(ReportMap[] maps) =>
+        (Array.ConvertAll(maps[1].Values, value => (double)Math.Abs(value)), Array.ConvertAll(maps[0].Values, value => (double)value));
+}

@@ -1,0 +1,75 @@
+using System.Text.Json;
+using PfmSharp.IO.Writing;
+
+namespace PfmSharp.Cli.Report.Page;
+
+/// <summary>Writes the activation time series, and who is active at each scan.</summary>
+internal static class Moments
+{
+    /// <summary>At two or three bytes each, these take at most a third of the page.</summary>
+    public const int MostEntries = 1_400_000;
+
+    /// <summary>An amplitude is one signed byte on a scale of eighths of an octave, and so is right to 5 %.</summary>
+    private const int StepsPerOctave = 8, TopCode = sbyte.MaxValue;
+
+    public static void Write(Utf8JsonWriter json, Activity activity, int mostEntries, List<string> notes)
+    {
+        float[] sizes = SampleOfSizes(activity, out long total);
+
+        // The scale reaches sixteen octaves down from its top, which a few wild amplitudes must not set.
+        double top = Math.Min(64.0 * Packing.Quantile(sizes, 0.99), float.MaxValue);
+        double share = Math.Min(1, (double)mostEntries / Math.Max(total, 1));
+        if (share < 1)
+        {
+            notes.Add($"To keep the page small, the map of a moment holds only the largest {100 * share:0.#} % of that moment's amplitudes ({total:N0} in all). "
+                + "The activation time series and the counts use all.");
+        }
+
+        json.WriteStartObject("activity");
+        json.WriteString("title", activity.Title);
+        json.WriteNumbers("rising", activity.Scans.Select(scan => (double)scan.Amplitudes.Count(amplitude => amplitude > 0)));
+        json.WriteNumbers("falling", activity.Scans.Select(scan => (double)scan.Amplitudes.Count(amplitude => amplitude < 0)));
+        json.WriteNumber("typical", Packing.Quantile(sizes, 0.95));
+        json.WriteNumber("top", top);
+        json.WriteNumber("stepsPerOctave", StepsPerOctave);
+        json.WriteBoolean("complete", share == 1);
+        json.WriteBase64String("moments", Packing.Pack(writer => Array.ForEach(activity.Scans, scan => WriteScan(writer, scan.Members, scan.Amplitudes, share, top))));
+        json.WriteEndObject();
+    }
+
+    private static float[] SampleOfSizes(Activity activity, out long total)
+    {
+        total = activity.Scans.Sum(scan => (long)scan.Members.Length);
+        long stride = 1 + (total / 100_000), seen = 0;
+        var sizes = new List<float>();
+        activity.ForEach((_, _, amplitude) =>
+        {
+            if (seen++ % stride == 0)
+            {
+                sizes.Add(Math.Abs(amplitude));
+            }
+        });
+        return [.. sizes];
+    }
+
+    private static void WriteScan(BinaryWriter writer, int[] members, float[] amplitudes, double share, double top)
+    {
+        int[] kept = IO.Names.Selector.All(members.Length);
+        if (share < 1)
+        {
+            Array.Sort(Array.ConvertAll(amplitudes, amplitude => -Math.Abs(amplitude)), kept);
+            kept = kept[..(int)Math.Ceiling(share * kept.Length)];
+            Array.Sort(kept);
+        }
+
+        writer.Write7BitEncodedInt(kept.Length);
+        int previous = 0;
+        foreach (int i in kept)
+        {
+            writer.Write7BitEncodedInt(members[i] - previous);
+            previous = members[i];
+            double code = Math.Clamp(Math.Round(TopCode + (StepsPerOctave * Math.Log2(Math.Abs(amplitudes[i]) / top))), 1, TopCode);
+            writer.Write((sbyte)(Math.Sign(amplitudes[i]) * code));
+        }
+    }
+}

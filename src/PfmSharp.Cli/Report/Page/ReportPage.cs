@@ -1,0 +1,81 @@
+using System.Security.Cryptography;
+using System.Text;
+using PfmSharp.Cli.CommandLine;
+using PfmSharp.Core.Voxels;
+using PfmSharp.IO;
+
+namespace PfmSharp.Cli.Report.Page;
+
+/// <summary>Fills Assets/page.html. Its words need no script; users' text enters only through <see cref="Text"/> or as JSON.</summary>
+internal static class ReportPage
+{
+    private static readonly string[] Scripts = ["data.js", "colours.js", "plot.js", "curves.js", "carpet.js", "maps.js", "main.js"];
+
+    public static void Write(TextWriter page, ReportModel model, IReadOnlyList<Trial> trials, List<string> notes, VoxelLoop loop, int budget = PageData.Budget)
+    {
+        var choice = new MemberChoice(model);
+        string data = PageData.Format(model, choice, trials, notes, loop, budget);
+        if (model.Grid is null && model.Space is IO.Spaces.SurfaceSpace or IO.Spaces.CiftiSpace)
+        {
+            notes.Add($"The input holds no mesh, so the maps list its {model.Unit} in the file's order.");
+        }
+
+        (string style, string script) = (Asset("report.css"), string.Join('\n', Scripts.Select(Asset)));
+        Account account = model.Account;
+        var fields = new Dictionary<string, string>
+        {
+            ["policy"] = $"default-src 'none'; script-src '{Hash(script)}'; style-src '{Hash(style)}'; img-src data:; base-uri 'none'; form-action 'none'",
+            ["style"] = style,
+            ["script"] = script,
+            ["data"] = data,
+            ["title"] = Text(account.Title),
+            ["input"] = Text(account.Input),
+            ["command"] = Text(account.Command),
+            ["facts"] = string.Concat(Facts(model, choice).Select(fact => $"<div><dt>{Text(fact.Name)}</dt><dd>{Text(fact.Value)}</dd></div>")),
+            ["warnings"] = Items(account.Warnings),
+            ["lacks"] = Items(account.Lacks),
+            ["notes"] = Items(notes),
+            ["methods"] = Text(account.Methods.Paragraph),
+            ["references"] = Items(account.Methods.References),
+            ["version"] = Text(CommandContext.Version),
+        };
+
+        // One pass over the template, so that braces in a field are never taken for another field.
+        foreach ((int index, string part) in Asset("page.html").Split(["{{", "}}"], StringSplitOptions.None).Index())
+        {
+            page.Write(index % 2 == 0 ? part : fields[part]);
+        }
+    }
+
+    private static IEnumerable<(string Name, string Value)> Facts(ReportModel model, MemberChoice choice)
+    {
+        int count = model.Voxels.Length;
+        string found = $"{choice.Findings:N0} ({100.0 * choice.Findings / count:0.#} %)";
+        yield return (model.Unit, $"{count:N0}");
+        yield return ("scans", $"{model.Scans:N0} × {Numbers.Brief(model.Tr)} s");
+        if (model.Activity is not null)
+        {
+            yield return ($"{model.Unit} with events", found);
+            yield return ("events", $"{model.Maps[0].Values.Sum(value => (double)value):N0}");
+        }
+        else
+        {
+            yield return ("good fits", found);
+            yield return ("middle 90 % of delays", choice.Findings == 0 ? "none"
+                : $"{Packing.Quantile(model.Maps[0].Values, 0.05):0.0} to {Packing.Quantile(model.Maps[0].Values, 0.95):0.0} s");
+        }
+    }
+
+    private static string Text(string text) => InertText.Xml(text);
+
+    private static string Items(IEnumerable<string> items) => string.Concat(items.Select(item => $"<li>{Text(item)}</li>"));
+
+    private static string Hash(string text) => "sha256-" + Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
+
+    /// <summary>With the line ends that a browser hashes, whatever the checkout has.</summary>
+    private static string Asset(string name)
+    {
+        using var reader = new StreamReader(typeof(ReportPage).Assembly.GetManifestResourceStream($"report/{name}")!);
+        return reader.ReadToEnd().ReplaceLineEndings("\n");
+    }
+}

@@ -1,0 +1,83 @@
+using PfmSharp.Cli.Datasets;
+using PfmSharp.Cli.Lag;
+using PfmSharp.Cli.Report.Results;
+using PfmSharp.Core.Lag.Signals;
+using PfmSharp.IO;
+using PfmSharp.IO.Spaces;
+
+namespace PfmSharp.Cli.Report.Saved;
+
+/// <summary>The files of <c>pfm lag</c>. It needs the record, the maps and the probe; what was removed is the input less the cleaned run.</summary>
+internal sealed class SavedLag : SavedRun
+{
+    private readonly RunRecordReader record;
+    private readonly Space space;
+    private readonly int first, scans;
+
+    public SavedLag(RunFiles files, string root, RunRecordReader record)
+        : base(files, root)
+    {
+        this.record = record;
+        (first, scans) = (record.Whole("first_frame", 0, Limits.Frames), record.Whole("frames", 2, Limits.Frames));
+
+        // A table's map is one row, which by itself would read as one series.
+        Dataset mask = files.Open(Output("processed_mask"));
+        Space own = mask is { Table: { } table, Space: TableSpace } ? new TableSpace(table.Values.Length, SeriesInRows: false, ".1D") { Names = table.Names } : mask.Space;
+        Input = OptionalInput(() =>
+        {
+            Dataset input = files.Open(GivenInput ?? Beside(record, record.Text("input")));
+            CheckShape(input.Name.Text, input.Space, Math.Min(input.FrameCount, first + scans), own.Count, first + scans);
+            return input;
+        });
+        space = own is TableSpace && Input is not null ? Input.Space : own;
+    }
+
+    public override Dataset? Input { get; }
+
+    public override ReportModel Load()
+    {
+        int[] voxels = Marked(LoadMap(Output("processed_mask"), space));
+        if (voxels.Length != record.Whole("voxels", 1))
+        {
+            throw new DatasetException(Output("processed_mask"), $"marks {voxels.Length:N0} {space.Unit}, but the run analysed {record.Whole("voxels"):N0}");
+        }
+
+        float[] Map(string name) => LoadMap(Output(name), space, voxels);
+        float[] good = Map("corrfit_mask"), delay = Map(record["outputs"].Has("maxtimerefined_map") ? "maxtimerefined_map" : "maxtime_map"), strength = Map("maxcorr_map");
+        string probeFile = Output("lagtcgenerator_timeseries");
+        Waveform probe = SeriesFile.Read(Files, probeFile, allowMissing: false) is { Series: [{ Length: > 1 } values], Rate: { } rate, Start: { } start } && start <= 0 && start + (values.Length / rate) > 0
+            ? new Waveform(values, rate, start)
+            : throw new DatasetException(probeFile, "is not the probe of this run, or its sidecar, which gives the times, is missing");
+        float[][]? data = Input is null ? null : LoadFrames(Input, space, voxels, Input.FrameCount)[first..(first + scans)], cleaned = data is null ? null : LoadCleaned(voxels);
+
+        // As the analysis read them.
+        Array.ForEach(data ?? [], frame => Array.ConvertAll(frame, value => float.IsFinite(value) ? value : 0).CopyTo(frame, 0));
+        return new ReportModel(LagReport.Describe(record), space, voxels, scans, record.Positive("tr"))
+        {
+            SkippedScans = first,
+            Maps = LagReport.Maps(record, voxels.Length, member => good[member] != 0, member => delay[member], member => strength[member]),
+            Probe = probe,
+            Background = data is null ? null : Background.Of(data),
+            Traces = data is null ? null : members => Traces(Gather.From(data, members), cleaned is null ? null : Gather.From(cleaned, members)),
+        };
+    }
+
+    private static Traces Traces(float[][] data, float[][]? cleaned) => cleaned is null ? new Traces(data, null)
+        : Gather.Levelled(data, [.. data.Zip(cleaned, (before, after) => before.Zip(after, (value, rest) => value - rest).ToArray())]);
+
+    private string Output(string name) => Beside(record, record["outputs"].Text(name));
+
+    private float[][]? LoadCleaned(int[] voxels)
+    {
+        string? reason = !record["outputs"].Has("lfofilterCleaned_bold") ? "the run wrote no cleaned data"
+            : record["settings"].Has("denoisesourcefile") || record["settings"].Is("preservefiltering") ? "what the run cleaned was not the input as it is"
+            : null;
+        if (reason is not null)
+        {
+            Lack($"the page shows no fit, since {reason}. A page made with -report shows it.");
+            return null;
+        }
+
+        return Optional(() => LoadFrames(Files.Open(Output("lfofilterCleaned_bold")), space, voxels, scans), "the page shows no fit.");
+    }
+}
