@@ -34,7 +34,7 @@ class Carpet {
             const deviation = Math.sqrt(mean(whole.map(value => (value - centre) ** 2))) || 1;
             return values.map(value => (value - level) / deviation);
         });
-        return this.panel(title, scaled, values => Number.isNaN(mean(values)) ? null : GREY(0.5 + mean(values) / (2 * CARPET_RANGE)));
+        return this.panel(title, scaled, values => Number.isNaN(mean(values)) ? CENSORED : GREY(0.5 + mean(values) / (2 * CARPET_RANGE)));
     }
 
     eventPanel() {

@@ -16,8 +16,8 @@ function timePlot(page, canvas, height, yAxis, labelled) {
     const plot = new Plot(canvas, height, timeAxis(result, labelled), yAxis);
     for (const { onset, duration, type } of result.trials) {
         const from = Math.max(plot.left, plot.x(onset)), width = Math.max(1.5, Math.min(plot.right, plot.x(onset + duration)) - from);
-        plot.box(from, plot.top, width, plot.bottom - plot.top, STIMULUS);
-        plot.box(from, plot.top - 4, width, 4, colours.get(type) ?? DATA);
+        plot.box(from, plot.top, width, plot.bottom - plot.top, width > 3 ? STIMULUS : BRIEF_STIMULUS);
+        plot.box(from, plot.top - 4, Math.max(3, width), 4, colours.get(type) ?? DATA);
     }
     plot.axes();
     plot.cursor(page.scan * result.tr);

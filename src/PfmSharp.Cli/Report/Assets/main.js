@@ -5,11 +5,9 @@ const MOST_SUGGESTIONS = 2000;
 
 class Page {
     constructor(result) {
-        const { activity, grid, scans, tr } = result;
         this.result = result;
-        this.scan = indexOfLargest(activity ? activity.rising.map((count, scan) => count + activity.falling[scan]) : filled(Float32Array, scans, scan => result.probeAt(scan * tr)));
         this.member = result.first;
-        this.brain = grid && new Brain(result);
+        this.brain = result.grid && new Brain(result);
 
         // A single slice is shown in its own plane.
         this.plane = [2, 1, 0].find(axis => this.brain?.axes[axis].length === 1) ?? 2;
@@ -20,11 +18,23 @@ class Page {
         byId("maps").hidden = !hasMaps;
         byId("map-1").hidden = result.maps.length < 2;
         byId("slice-controls").hidden = !this.brain;
+        byId("overlay-controls").hidden = !result.background;
+
+        // Three maps fill their column.
+        if (hasMaps && this.brain && result.maps.length > 1) byId("carpet").after(byId("histogram"));
         byId("map-hint").textContent = (result.backgroundName ? `Over ${result.backgroundName}. ` : "") + `Click a ${result.noun} to see its series.`;
         this.views = [new Overview(this), new MemberView(this), await Carpet.create(this)];
         if (hasMaps) this.views.push(...result.maps.map((_, index) => new MapView(this, index)), new MomentView(this), new Histogram(this));
         this.listen();
-        await this.choose({ member: this.member });
+        await this.choose({ scan: await this.firstScan(), member: this.member });
+    }
+
+    /** The busiest scan at which the first member is active too; for delays, the probe's peak. */
+    async firstScan() {
+        const { result } = this, { activity, scans, tr } = result;
+        if (!activity) return indexOfLargest(filled(Float32Array, scans, scan => result.probeAt(scan * tr)));
+        const own = result.slots.has(this.member) ? (await result.seriesOf(this.member)).events : [];
+        return indexOfLargest(activity.rising.map((count, scan) => count + activity.falling[scan] + (own[scan] ? result.count : 0)));
     }
 
     async choose({ scan = this.scan, member }) {
@@ -88,7 +98,7 @@ class Page {
             this.shift = Number(event.target.value);
             this.draw();
         };
-        byId("through").onchange = () => this.draw();
+        byId("through").onchange = byId("overlay").oninput = () => this.draw();
         addEventListener("resize", () => this.draw());
         addEventListener("keydown", event => {
             const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
@@ -106,6 +116,7 @@ byId("copy").onclick = async () => {
 
 try {
     await new Page(await Result.load(JSON.parse(byId("data").textContent))).open();
+    console.info(`Drawn ${Math.round(performance.now())} ms after the page was asked for.`);
 } catch (error) {
     Object.assign(byId("fault"), { hidden: false, textContent: `The plots could not be drawn (${error}). They need a browser from 2023 or later, and the whole file.` });
     document.body.dataset.state = "failed";

@@ -2,6 +2,9 @@
 
 const MOST_SLICES = 15;
 
+/** Bars get their names if each has this many pixels; a longer name is cut. */
+const ROOM_FOR_NAME = 12, LONGEST_NAME = 14;
+
 /** For the plane across each world axis: the world axes that run rightward and upward, and the sides at the left and right. */
 const PLANES = [{ across: 1, up: 2, sides: "PA" }, { across: 0, up: 2, sides: "LR" }, { across: 0, up: 1, sides: "LR" }];
 
@@ -80,11 +83,16 @@ function arrange(tiles, brain, width, mostHeight) {
 }
 
 function drawTiles(page, canvas, tiles, values, scale, finest) {
-    const { brain, result } = page, height = arrange(tiles, brain, canvas.clientWidth, 400);
+    const { brain, result } = page, height = arrange(tiles, brain, canvas.clientWidth, tiles[0].slice === undefined ? 230 : 400);
     const surface = new Surface(canvas, height + 36), chosen = brain.coordinates(page.member);
-    const colourOf = member => member < 0 ? null
-        : Number.isNaN(values[member]) ? GREY(result.background ? 0.08 + 0.6 * result.background[member] / 255 : 0.4) : scale.colour(values[member]);
+    const opacity = Number(byId("overlay").value);
+    const colourOf = member => {
+        if (member < 0) return null;
+        const grey = GREY(result.background ? 0.08 + 0.6 * result.background[member] / 255 : 0.4);
+        return Number.isNaN(values[member]) ? grey : scale.colour(values[member]).map((channel, i) => grey[i] + opacity * (channel - grey[i]));
+    };
     surface.box(0, 0, surface.width, height, NIGHT);
+    canvas.dataset.tiles = JSON.stringify(tiles.map(({ label, x, y, width, height }) => ({ label, x, y, width, height })));
     for (const tile of tiles) {
         const { across, up, sides } = PLANES[tile.plane];
         surface.pen.drawImage(raster(tile.columns, tile.rows, (column, row) => colourOf(tile.memberAt(column, row))), tile.x, tile.y, tile.width, tile.height);
@@ -98,10 +106,18 @@ function drawTiles(page, canvas, tiles, values, scale, finest) {
         }
     }
     surface.colourBar(scale, height + 8, finest);
-    surface.onClick((x, y) => {
+    offerMembers(page, surface, values, (x, y) => {
         const tile = tiles.find(one => x >= one.x && x < one.x + one.width && y >= one.y && y < one.y + one.height);
-        const member = tile?.memberAt(Math.floor((x - tile.x) / tile.width * tile.columns), Math.floor((y - tile.y) / tile.height * tile.rows));
-        if (member >= 0) page.choose({ member });
+        return tile?.memberAt(Math.floor((x - tile.x) / tile.width * tile.columns), Math.floor((y - tile.y) / tile.height * tile.rows));
+    });
+}
+
+/** Names the member under the pointer, and chooses it on a click. */
+function offerMembers(page, surface, values, memberAt) {
+    surface.onClick((x, y) => memberAt(x, y) >= 0 && page.choose({ member: memberAt(x, y) }));
+    surface.onHover((x, y) => {
+        const member = memberAt(x, y);
+        return member >= 0 ? page.result.name(member) + (Number.isNaN(values[member]) ? "" : `: ${formatNumber(values[member])}`) : "";
     });
 }
 
@@ -116,9 +132,10 @@ function crosshair(surface, x, y) {
 
 /** Where members outnumber the pixels, each bar is the largest in size of those that share it. */
 function drawBars(page, canvas, values, scale, finest) {
-    const { places, noun } = page.result;
-    const xAxis = { low: places[0] - 0.5, high: places.at(-1) + 0.5, title: `${capitalised(noun)} (place in the file, from 0)`, finest: 1 };
-    const plot = new Plot(canvas, 190, xAxis, { ...padded(extent(values, [0]), scale.title), finest });
+    const { places, names, noun } = page.result, span = places.at(-1) - places[0] + 1;
+    const named = names.length > 0 && span * ROOM_FOR_NAME <= canvas.clientWidth - 76;
+    const xAxis = { low: places[0] - 0.5, high: places.at(-1) + 0.5, ...named ? { foot: 80 } : { title: `${capitalised(noun)} (place in the file, from 0)`, finest: 1 } };
+    const plot = new Plot(canvas, named ? 236 : 190, xAxis, { ...padded(extent(values, [0]), scale.title), finest });
     const size = member => Math.abs(values[member]) || 0, byPixel = new Map();
     places.forEach((place, member) => {
         const pixel = Math.round(plot.x(place));
@@ -128,7 +145,10 @@ function drawBars(page, canvas, values, scale, finest) {
     plot.axes();
     for (const member of members) plot.bar(places[member], 1, values[member], values[member] > 0 ? RISING : FALLING);
     plot.cursor(places[page.member]);
-    plot.onClick(x => page.choose({ member: members[indexOfLargest(members.map(member => -Math.abs(plot.x(places[member]) - x)))] }));
+    for (const [member, name] of named ? names.entries() : []) {
+        plot.uprightText(name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name, plot.x(places[member]), plot.bottom + 4, 76, "right");
+    }
+    offerMembers(page, plot, values, x => members[indexOfLargest(members.map(member => -Math.abs(plot.x(places[member]) - x)))]);
 }
 
 class MapView {

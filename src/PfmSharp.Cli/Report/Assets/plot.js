@@ -17,7 +17,11 @@ function ticks(low, high, wanted, finest = 0) {
     const rough = Math.max((high - low) / Math.max(wanted, 1), finest), power = 10 ** Math.floor(Math.log10(rough));
     const step = power * [1, 2, 5, 10].find(factor => factor * power >= rough * 0.999);
     const first = Math.ceil(low / step);
-    return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => (first + i) * step + 0);
+    const count = Math.floor(high / step) - first + 1;
+
+    // One number alone gives no scale.
+    if (count < 2 && rough > finest && wanted < 50) return ticks(low, high, 1.5 * Math.max(wanted, 1), finest);
+    return Array.from({ length: count }, (_, i) => (first + i) * step + 0);
 }
 
 /** A cleared canvas as wide as its place, and sharp on any screen. */
@@ -44,11 +48,11 @@ class Surface {
         this.pen.fillText(text, x, y);
     }
 
-    uprightText(text, x, y, room) {
+    uprightText(text, x, y, room, align = "center") {
         this.pen.save();
         this.pen.translate(x, y);
         this.pen.rotate(-Math.PI / 2);
-        Object.assign(this.pen, { fillStyle: MUTED, textAlign: "center" });
+        Object.assign(this.pen, { fillStyle: MUTED, textAlign: align });
         this.pen.fillText(text, 0, 0, room);
         this.pen.restore();
     }
@@ -63,11 +67,14 @@ class Surface {
     }
 
     /** Calls back with the position of each click, until the canvas is drawn again. */
-    onClick(handle) {
-        this.canvas.onclick = event => {
-            const bounds = this.canvas.getBoundingClientRect();
-            handle(event.clientX - bounds.left, event.clientY - bounds.top);
-        };
+    onClick(handle) { this.canvas.onclick = event => handle(...this.position(event)); }
+
+    /** Likewise asks for the tooltip of each position. */
+    onHover(describe) { this.canvas.onmousemove = event => this.canvas.title = describe(...this.position(event)); }
+
+    position(event) {
+        const bounds = this.canvas.getBoundingClientRect();
+        return [event.clientX - bounds.left, event.clientY - bounds.top];
     }
 }
 
@@ -87,13 +94,13 @@ function raster(columns, rows, colourAt) {
     return canvas;
 }
 
-/** A surface with two axes, each { low, high, title }. An x axis without a title has no labels either, and shares those of the plot below. */
+/** A surface with two axes, each { low, high, title }. An x axis without a title has no labels either, and shares those of the plot below, or has a `foot` for its own. */
 class Plot extends Surface {
     constructor(canvas, height, xAxis, yAxis) {
         super(canvas, height);
         const room = yAxis.high > yAxis.low ? 0 : Math.abs(yAxis.low) / 100 || 1;
         Object.assign(this, { xAxis, yAxis: { ...yAxis, low: yAxis.low - room, high: yAxis.high + room } });
-        Object.assign(this, { left: 66, right: this.width - 10, top: 6, bottom: height - (xAxis.title ? 34 : 4) });
+        Object.assign(this, { left: 66, right: this.width - 10, top: 6, bottom: height - (xAxis.foot ?? (xAxis.title ? 34 : 4)) });
         canvas.dataset.area = [this.left, this.top, this.right, this.bottom];
     }
 

@@ -9,6 +9,9 @@ internal sealed class MemberChoice
     /// <summary>Multiples of the golden ratio, modulo 1, spread evenly however few are taken.</summary>
     private const double GoldenRatio = 0.6180339887498949;
 
+    /// <summary>Active scans no further apart than this belong to one burst.</summary>
+    private const int BurstGap = 2;
+
     private readonly int[] strongest, others;
     private readonly double[] position;
 
@@ -20,10 +23,7 @@ internal sealed class MemberChoice
         others = [.. Enumerable.Range(0, count).Where(member => !(strength[member] > 0) && model.Background?.Deviation[member] != 0)];
     }
 
-    /// <summary>The members that have events or a good fit.</summary>
-    public int Findings => strongest.Length;
-
-    /// <summary>Those and the others that vary over time.</summary>
+    /// <summary>The members that have events or a good fit, and the others that vary over time.</summary>
     public int Candidates => strongest.Length + others.Length;
 
     /// <summary>Where the page opens.</summary>
@@ -53,19 +53,28 @@ internal sealed class MemberChoice
     private static IEnumerable<int> Evenly(int[] members, int most) =>
         members.Length <= most ? members : Enumerable.Range(0, most).Select(i => members[(long)i * members.Length / most]);
 
-    /// <summary>The strength is the events' energy over the series' variance, so that noisy edges do not come first.</summary>
+    /// <summary>
+    /// The strength is the events' energy over the series' variance, so that noisy edges do not come first. Neighbouring scans are summed
+    /// before squaring, so that neither do large amplitudes that cancel.
+    /// </summary>
     private static (double[] Strength, double[] Position) OfEvents(Activity activity, Background? background, int count)
     {
         double[] energy = new double[count], largest = new double[count], when = new double[count];
+        var bursts = new (int Last, int Scans, double Sum)[count];
+        double Energy(int member) => bursts[member].Sum * bursts[member].Sum / Math.Max(1, bursts[member].Scans);
         activity.ForEach((scan, member, amplitude) =>
         {
-            energy[member] += (double)amplitude * amplitude;
+            bool continues = scan - bursts[member].Last <= BurstGap;
+            energy[member] += continues ? 0 : Energy(member);
+            bursts[member] = continues ? (scan, bursts[member].Scans + 1, bursts[member].Sum + amplitude) : (scan, 1, amplitude);
             (largest[member], when[member]) = Math.Abs(amplitude) > largest[member] ? (Math.Abs(amplitude), scan) : (largest[member], when[member]);
         });
-        for (int member = 0; background is not null && member < count; member++)
+        for (int member = 0; member < count; member++)
         {
-            double baseline = activity.IsRelative && background.HasBaseline ? background.Mean[member] : 1, scale = background.Deviation[member] / baseline;
-            energy[member] /= double.IsNormal(scale) ? scale * scale : 1;
+            double scale = (background?.Deviation[member] ?? 1) / (activity.IsRelative && background is { HasBaseline: true } ? background.Mean[member] : 1.0);
+
+            // Any event is a finding, even one that another cancels.
+            energy[member] = largest[member] == 0 ? 0 : Math.Max(double.Epsilon, (energy[member] + Energy(member)) / (double.IsNormal(scale) ? scale * scale : 1));
         }
 
         return (energy, when);

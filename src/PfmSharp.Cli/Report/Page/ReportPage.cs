@@ -13,8 +13,7 @@ internal static class ReportPage
 
     public static void Write(TextWriter page, ReportModel model, IReadOnlyList<Trial> trials, List<string> notes, VoxelLoop loop, int budget = PageData.Budget)
     {
-        var choice = new MemberChoice(model);
-        string data = PageData.Format(model, choice, trials, notes, loop, budget);
+        string data = PageData.Format(model, new MemberChoice(model), trials, notes, loop, budget);
         if (model.Grid is null && model.Space is IO.Spaces.SurfaceSpace or IO.Spaces.CiftiSpace)
         {
             notes.Add($"The input holds no mesh, so the maps list its {model.Unit} in the file's order.");
@@ -31,7 +30,7 @@ internal static class ReportPage
             ["title"] = Text(account.Title),
             ["input"] = Text(account.Input),
             ["command"] = Text(account.Command),
-            ["facts"] = string.Concat(Facts(model, choice).Select(fact => $"<div><dt>{Text(fact.Name)}</dt><dd>{Text(fact.Value)}</dd></div>")),
+            ["facts"] = string.Concat(Facts(model).Select(fact => $"<div><dt>{Text(fact.Name)}</dt><dd>{Text(fact.Value)}</dd></div>")),
             ["warnings"] = Items(account.Warnings),
             ["lacks"] = Items(account.Lacks),
             ["notes"] = Items(notes),
@@ -47,10 +46,11 @@ internal static class ReportPage
         }
     }
 
-    private static IEnumerable<(string Name, string Value)> Facts(ReportModel model, MemberChoice choice)
+    private static IEnumerable<(string Name, string Value)> Facts(ReportModel model)
     {
         int count = model.Voxels.Length;
-        string found = $"{choice.Findings:N0} ({100.0 * choice.Findings / count:0.#} %)";
+        int findings = model.Maps[0].Values.Count(value => model.Activity is null ? !float.IsNaN(value) : value > 0);
+        string found = $"{findings:N0} ({100.0 * findings / count:0.#} %)";
         yield return (model.Unit, $"{count:N0}");
         yield return ("scans", $"{model.Scans:N0} × {Numbers.Brief(model.Tr)} s");
         if (model.Activity is not null)
@@ -61,8 +61,8 @@ internal static class ReportPage
         else
         {
             yield return ("good fits", found);
-            yield return ("middle 90 % of delays", choice.Findings == 0 ? "none"
-                : $"{Packing.Quantile(model.Maps[0].Values, 0.05):0.0} to {Packing.Quantile(model.Maps[0].Values, 0.95):0.0} s");
+            yield return ("middle 90 % of delays", findings == 0 ? "none"
+                : $"{Packing.Quantile(model.Maps[0].Values, 0.05):0.0} to {Packing.Quantile(model.Maps[0].Values, 0.95):0.0} s".Replace('-', '−'));
         }
     }
 

@@ -26,7 +26,8 @@ internal sealed class SavedDetect : SavedRun
         string[] inputs = record.Texts("inputs") is { Length: > 0 } listed ? listed : throw record.Damaged("inputs");
         run = OptionalInput(() =>
         {
-            var opened = Run.Open(files, new RunRequest(GivenInput ?? Beside(record, inputs[DetectReport.ShownEcho(inputs.Length)]), Named("mask"), Named("atlas"), record.Positive("tr")));
+            string input = GivenInput ?? Beside(record, inputs[DetectReport.ShownEcho(inputs.Length)]);
+            var opened = Run.Open(files, new RunRequest(input, Named("mask"), Named("atlas"), record.Positive("tr")) { TrFlag = "the record's TR" });
             CheckShape(opened.Dataset.Name.Text, opened.Space, opened.FrameCount, activity.Space.Count, scans);
             return opened.Count == Analysed ? opened
                 : throw new DatasetException(Named("mask") ?? opened.Dataset.Name.Text, $"has {opened.Count:N0} {opened.Space.Unit} to analyse, but had {Analysed:N0} in the run");
