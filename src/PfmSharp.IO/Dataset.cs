@@ -53,6 +53,9 @@ internal sealed class Dataset
 
     public int FrameCount => Header.FrameCount;
 
+    /// <summary>Whether a selector skips, repeats or reorders volumes between its first and its last.</summary>
+    public bool HasGaps => !Selector.IsAscending(frames) || frames[^1] - frames[0] >= frames.Length;
+
     /// <summary>Opens a name as users type it, with any selectors.</summary>
     public static Dataset Open(string name, CancellationToken cancellation = default) => FileErrors.WhileReading(name, () =>
     {

@@ -12,6 +12,9 @@ internal sealed record DatasetHeader(string Format, IReadOnlyList<string> Files,
     /// <summary>In seconds, as the file has it, plausible or not. Null where there is none.</summary>
     public double? Tr { get; init; }
 
+    /// <summary>Whether the TR is 1 with no unit, which is what nibabel writes when it is told none.</summary>
+    public bool TrMayBeUnset { get; init; }
+
     /// <summary>The time of frame 0, in seconds.</summary>
     public double TimeOffset { get; init; }
 

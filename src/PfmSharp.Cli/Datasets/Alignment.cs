@@ -11,8 +11,11 @@ internal static class Alignment
     {
         if (!space.Matches(dataset.Space, out var toOther))
         {
+            string remedy = (space, dataset.Space) is (CiftiSpace { IsParcels: false }, CiftiSpace { IsParcels: false })
+                ? "; wb_command -cifti-create-dense-from-template puts it on the input's"
+                : "";
             throw new DatasetException(
-                dataset.Name.Text, $"the {role} {Difference(space, dataset.Space)}: it has {dataset.Space.Describe()}; the input has {space.Describe()}");
+                dataset.Name.Text, $"the {role} {Difference(space, dataset.Space)}: it has {dataset.Space.Describe()}; the input has {space.Describe()}{remedy}");
         }
 
         RunFiles.RefuseMissing(dataset);

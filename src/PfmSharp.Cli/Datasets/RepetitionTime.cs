@@ -12,6 +12,11 @@ internal sealed record RepetitionTime(double? Seconds, string? Source, IReadOnly
     /// <summary>Headers hold float32, and people type three or four digits.</summary>
     private const double RelativeTolerance = 1e-4;
 
+    /// <summary>In seconds. Even line scans are slower.</summary>
+    private const double ShortestUsual = 0.02;
+
+    private const string HowToCorrect = "if the header is wrong, correct it (3drefit -TR) or give RepetitionTime in a BIDS sidecar";
+
     /// <summary><see cref="Source"/> for a sentence.</summary>
     public string? Origin => Source is "header" ? "the header" : Source?.EndsWith(".json", StringComparison.Ordinal) is true ? $"the sidecar {Source}" : Source;
 
@@ -44,12 +49,18 @@ internal sealed record RepetitionTime(double? Seconds, string? Source, IReadOnly
 
         if (given is not { } tr)
         {
+            if (listed is null && header is not null && (dataset.Header.TrMayBeUnset || header < ShortestUsual))
+            {
+                string why = header < ShortestUsual ? "seconds may have been marked as milliseconds" : "it has no unit, and may never have been set";
+                doubts.Add($"the TR of {Text(header)} in its header is used, but {why}; {HowToCorrect}");
+            }
+
             return new RepetitionTime(listed ?? header, listed is not null ? file : header is not null ? "header" : null, doubts);
         }
 
         if (header is { } stored && !disputed && !Agree(tr, stored))
         {
-            throw new DatasetException(dataset.Name.Text, $"{flag} {Numbers.Brief(tr)} differs from the TR in its header, {Text(stored)}");
+            throw new DatasetException(dataset.Name.Text, $"{flag} {Numbers.Brief(tr)} differs from the TR in its header, {Text(stored)}; {HowToCorrect}");
         }
 
         if (listed is { } other && !disputed && !Agree(tr, other))

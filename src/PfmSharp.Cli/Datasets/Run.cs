@@ -48,6 +48,7 @@ internal sealed class Run
             Log.Warn($"{request.Input}: {doubt}");
         }
 
+        WarnOfTimeAxis();
         Log.Info($"{request.Input}: {Dataset.Space.Describe()}; {FrameCount} scans, TR {Numbers.Brief(Tr)} s from {tr.Origin}");
     }
 
@@ -162,6 +163,20 @@ internal sealed class Run
         if (fault is not null)
         {
             throw new DatasetException(dataset.Name.Text, fault);
+        }
+    }
+
+    private void WarnOfTimeAxis()
+    {
+        if (Dataset.HasGaps)
+        {
+            Log.Warn($"{Dataset.Name.Text}: the chosen volumes are not consecutive, but are analysed as if they were {Numbers.Brief(Tr)} s apart");
+        }
+
+        // AFNI's programs, 3dPFM among them, put time along the rows.
+        if (Dataset.Space is TableSpace { SeriesInRows: false, Names.Count: 0 } table && !Dataset.Name.Transposed && table.Series > FrameCount)
+        {
+            Log.Warn($"{Dataset.Name.Text}: read as {table.Series} series of {FrameCount} scans, one per column; if time runs along its rows, add ' to the name");
         }
     }
 

@@ -31,7 +31,8 @@ internal static class AfniReader
         DataSource.CheckClaim(brik, voxels * frames);
         VolumeReader.CheckSize(path, voxels, frames);
         var codings = ReadCodings(path, attributes, (int)frames);
-        DataSource.CheckClaim(brik, voxels * codings.Sum(coding => coding.Size));
+        double bytes = voxels * codings.Sum(coding => coding.Size);
+        DataSource.CheckClaim(brik, bytes);
 
         var (tr, start, sliceTimes) = ReadTimeAxis(attributes, (int)size[2]);
         var space = ReadSpace(path, attributes, size) with { SliceTimes = sliceTimes };
@@ -44,8 +45,25 @@ internal static class AfniReader
             Labels = attributes.Labels(codings.Length),
             Statistics = attributes.Statistics(codings.Length),
             History = attributes.History,
+            Warnings = Doubts(attributes, brik, bytes),
         };
         return (header, new VolumeReader(brik, 0, space.Count, codings));
+    }
+
+    private static List<string> Doubts(AfniAttributes attributes, InputFile brik, double bytes)
+    {
+        var doubts = new List<string>();
+        if (!brik.IsGzip && brik.Length > bytes)
+        {
+            doubts.Add($"its .BRIK file has {brik.Length} bytes, and the .HEAD file describes only {Numbers.Exact(bytes)}; do the two belong together?");
+        }
+
+        if (Array.Exists(attributes.Numbers("BRICK_FLOAT_FACS"), factor => factor < 0))
+        {
+            doubts.Add("a negative factor in BRICK_FLOAT_FACS is ignored, as AFNI ignores it");
+        }
+
+        return doubts;
     }
 
     private static InputFile OpenBrik(string headPath, string? path)

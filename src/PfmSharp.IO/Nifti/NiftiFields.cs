@@ -53,7 +53,10 @@ internal sealed class NiftiFields(byte[] bytes, bool bigEndian)
     public Span<byte> IntentName => bytes.AsSpan(IsVersion2 ? 508 : 328, 16);
 
     /// <summary>Seconds in the header's unit of time; unset means seconds. Null for a unit of frequency.</summary>
-    public double? TicksPerSecond => ((int)this[NiftiField.Units] & 56) switch { 0 or 8 => 1, 16 => 1e3, 24 => 1e6, _ => null };
+    public double? TicksPerSecond => TimeUnit switch { 0 or 8 => 1, 16 => 1e3, 24 => 1e6, _ => null };
+
+    /// <summary>0 where it is unset.</summary>
+    public int TimeUnit => (int)this[NiftiField.Units] & 56;
 
     public double this[NiftiField field, int index = 0]
     {

@@ -37,6 +37,7 @@ internal static class NiftiReader
         var header = new DatasetHeader(format, file.Files, space, frames)
         {
             Tr = dim[3] > 1 && Seconds(file.Header[NiftiField.PixDim, 4]) is > 0 and var tr ? tr : null,
+            TrMayBeUnset = file.Header[NiftiField.PixDim, 4] == 1 && (file.IsAnalyze || file.Header.TimeUnit == 0),
             TimeOffset = file.IsAnalyze ? 0 : Seconds(file.Header[NiftiField.TimeOffset]) ?? 0,
             Storage = file.Storage,
             Scaling = file.Scaling,

@@ -68,8 +68,37 @@ internal sealed class TableParser(string path)
         return table;
     }
 
-    public DatasetException Fault(int row, int column) =>
-        new(path, $"line {lineNumbers[row]}: {(firstFaults[column] is var (at, cause) && at == row ? cause : $"column {column} holds no number")}");
+    public DatasetException Fault(int row, int column)
+    {
+        string cause = firstFaults[column] is var (at, first) && at == row ? first : $"column {column} holds no number";
+        string named = Names.Length > 1 && Names[column].Length > 0 ? $" (under {InertText.Excerpt(Names[column])}; FILE[name,name] reads only some columns)" : "";
+        return new DatasetException(path, $"line {lineNumbers[row]}: {cause}{named}");
+    }
+
+    /// <summary>Warns of a first row like pandas' default header or the labels of an atlas: rising whole numbers above fractions.</summary>
+    public void DoubtFirstRow()
+    {
+        if (Names.Length > 0 || Rows < 2 || Columns < 2)
+        {
+            return;
+        }
+
+        int fractions = 0;
+        for (int column = 0; column < Columns; column++)
+        {
+            if (!double.IsInteger(this[0, column]) || this[0, column] <= (column == 0 ? -1 : this[0, column - 1]))
+            {
+                return;
+            }
+
+            fractions += double.IsInteger(this[1, column]) ? 0 : 1;
+        }
+
+        if (2 * fractions > Columns)
+        {
+            Warnings.Add($"line {lineNumbers[0]} was read as data, though it looks like column numbers; if it is a header, add {{1..$}} to the name");
+        }
+    }
 
     /// <summary>Whether a column has neither a name nor any content, as between two separators.</summary>
     public bool IsBlank(int column)

@@ -85,6 +85,11 @@ internal sealed class TextTable
             columns = columns[1..];
         }
 
+        if (name.Rows is null && !inline)
+        {
+            source.DoubtFirstRow();
+        }
+
         int[] rows = name.Rows is null ? Selector.All(rowCount) : Selector.Resolve(name.Text, name.Rows, rowCount, [], "row");
         if ((long)rows.Length * columns.Length > ((long)rowCount * columnCount) + Limits.SelectedIndices)
         {

@@ -23,6 +23,7 @@ public sealed class RunTests : IDisposable
     [InlineData(0, "\"RepetitionTime\": 2", "3", 3, "sidecar")]
     [InlineData(2, "\"RepetitionTime\": 2000", "", 2, "implausible")]
     [InlineData(2000, "", "2", 2, "implausible")]
+    [InlineData(0.015, "", "", 0.015, "marked as milliseconds")]
     [InlineData(2, "\"VolumeTiming\": [0, 2]", "3", 3, "unevenly")]
     [InlineData(2, "\"VolumeTiming\": [0, 2]", "", 0, "unevenly")]
     [InlineData(2, "", "3", 0, "differs from the TR in its header")]
@@ -40,6 +41,41 @@ public sealed class RunTests : IDisposable
 
         Assert.Contains(message, outcome.Succeeds().Error);
         Assert.Equal(expected, InProcess.Info(folder["b.nii"]).GetProperty("tr").GetDouble());
+    }
+
+    [Fact]
+    public void A_TR_of_one_without_a_unit_is_doubted()
+    {
+        string path = Write("run.nii", Grid, Series(6), tr: 1);
+        Assert.Empty(InProcess.Info(path).Strings("warnings"));
+
+        byte[] bytes = File.ReadAllBytes(path);
+        bytes[IO.Nifti.NiftiField.Units.Offset1] = 0;
+        File.WriteAllBytes(path, bytes);
+        Assert.Contains("may never have been set", Assert.Single(InProcess.Info(path).Strings("warnings")));
+    }
+
+    [Theory]
+    [InlineData("run.nii[4..$]", "")]
+    [InlineData("run.nii[0..$(2)]", "not consecutive")]
+    [InlineData("run.nii[$..0]", "not consecutive")]
+    [InlineData("wide.1D", "40 series of 30 scans")]
+    [InlineData("wide.1D'", "")]
+    public void A_doubtful_time_axis_is_announced(string name, string warning)
+    {
+        Write("run.nii", Grid, Series(6));
+        Write("wide.1D", new TableSpace(40, false, ".1D"), Series(40));
+        string error = InProcess.Pfm("-input", folder[name], "-TR", "2", "-maxiter", "2", "-beta", folder["b"]).Succeeds().Error;
+        Assert.Contains(warning, error);
+        Assert.Equal(warning.Length > 0, error.Contains($"warning: {folder[name]}"));
+    }
+
+    [Fact]
+    public void A_BRIK_that_is_longer_than_its_HEAD_says_is_doubted()
+    {
+        string head = Write("run", Grid, Series(6));
+        File.AppendAllText(folder["run+orig.BRIK"], "more");
+        Assert.Contains("belong together", Assert.Single(InProcess.Info(head).Strings("warnings")));
     }
 
     [Fact]
