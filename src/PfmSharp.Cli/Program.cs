@@ -9,6 +9,9 @@ using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Cancel)
 using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Cancel);
 using var hangUp = PosixSignalRegistration.Create(PosixSignal.SIGHUP, Cancel);
 
+// SIGXFSZ would kill the process at a limit on file size; ignored, it becomes a failed write.
+using var fileTooLarge = OperatingSystem.IsWindows() ? null : PosixSignalRegistration.Create((PosixSignal)25, signal => signal.Cancel = true);
+
 var utf8 = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
 var terminal = new Terminal(
     new StreamWriter(Console.OpenStandardOutput(), utf8) { NewLine = "\n" },

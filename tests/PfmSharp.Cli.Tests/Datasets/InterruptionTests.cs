@@ -74,6 +74,17 @@ public sealed class InterruptionTests : IDisposable
         Assert.Equal("old.nii\nold\n", outcome.Out);
     }
 
+    [Fact]
+    public void A_limit_on_file_size_gives_one_message_and_leaves_nothing()
+    {
+        Assert.SkipWhen(OperatingSystem.IsWindows(), "The limit is set with ulimit.");
+        var start = PfmProcess.StartInfo(outputs.Path, ["-c", "ulimit -f 100000; exec \"$0\" \"$@\"", PfmProcess.Executable, .. Words]);
+        start.FileName = "sh";
+
+        PfmProcess.Run(start).Fails(1, "old.nii", "too large");
+        Assert.Empty(outputs.Names());
+    }
+
     /// <summary>Children inherit it, and then no program can be interrupted.</summary>
     private static bool IgnoresInterrupts()
     {
