@@ -114,7 +114,7 @@ internal sealed class OutputWriter
         });
     }
 
-    private static void WriteTable(LagOutcome outcome, SeriesOutput output, PlannedFile data, PlannedFile sidecar)
+    private void WriteTable(LagOutcome outcome, SeriesOutput output, PlannedFile data, PlannedFile sidecar)
     {
         var columns = output.Columns(outcome).ToList();
         if (columns.Count == 0)
@@ -141,6 +141,7 @@ internal sealed class OutputWriter
             json.WriteStrings("Columns", columns.Select(column => column.Name));
             json.WriteNumber("SamplingFrequency", columns[0].Series.Rate);
             json.WriteNumber("StartTime", columns[0].Series.Start + 0.0);
+            files.Outputs.Provenance.WriteTo(json);
             json.WriteEndObject();
         });
     }
