@@ -57,12 +57,15 @@ internal sealed class Dataset
     public bool HasGaps => !Selector.IsAscending(frames) || frames[^1] - frames[0] >= frames.Length;
 
     /// <summary>Opens a name as users type it, with any selectors.</summary>
-    public static Dataset Open(string name, CancellationToken cancellation = default) => FileErrors.WhileReading(name, () =>
+    public static Dataset Open(string name, CancellationToken cancellation = default) => Open(name, isRecording: false, cancellation);
+
+    /// <summary>The same; but a recording, such as a pulse sampled at 1 kHz, may have far more rows than a run has scans.</summary>
+    public static Dataset Open(string name, bool isRecording, CancellationToken cancellation) => FileErrors.WhileReading(name, () =>
     {
         var parsed = DatasetName.Parse(name);
         if (parsed.Kind == FileKind.Text)
         {
-            var table = TextTable.Read(parsed, cancellation);
+            var table = TextTable.Read(parsed, isRecording, cancellation);
             return new Dataset(parsed, TextDataset.Describe(parsed, table, out var values), values, table);
         }
 

@@ -22,6 +22,9 @@ internal static class Limits
 
     public const int TableColumns = 500_000;
 
+    /// <summary>The values of a table with more rows than a run has scans, which can only be a list such as a mask.</summary>
+    public const int ListValues = 1_000_000;
+
     /// <summary>All values that one table makes with <c>n@v</c>.</summary>
     public const int RepeatedValues = 1_000_000;
 

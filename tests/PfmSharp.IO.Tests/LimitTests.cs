@@ -24,6 +24,15 @@ public class LimitTests : FolderTest
     }
 
     [Fact]
+    public void Only_a_recording_or_a_table_of_voxels_may_be_far_taller_than_a_run()
+    {
+        string path = Put("t.1D", string.Concat(Enumerable.Repeat("1 2 3 4 5 6 7 8 9 0\n", Limits.Frames + 1)));
+        Refused(path, "more rows than the limit");
+        Assert.Equal(Limits.Frames + 1, Dataset.Open(path, isRecording: true, TestContext.Current.CancellationToken).Table.Rows);
+        Assert.Equal(Limits.Frames + 1, Open(path + "'").Space.Count);
+    }
+
+    [Fact]
     public void A_header_past_a_limit_is_refused()
     {
         Refused(Put("a+orig.HEAD", Gzip([], (byte)' ', Limits.HeaderBytes + 1)), "limit for a header");

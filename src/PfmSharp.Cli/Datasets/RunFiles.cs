@@ -27,9 +27,12 @@ internal sealed class RunFiles(CommandContext context) : IDisposable
     public Workers Workers => new(context.Jobs, context.Cancellation);
 
     /// <summary>Reads a header, and shows its warnings.</summary>
-    public Dataset Open(string name)
+    public Dataset Open(string name) => Open(name, isRecording: false);
+
+    /// <inheritdoc cref="Dataset.Open(string, bool, CancellationToken)"/>
+    public Dataset Open(string name, bool isRecording)
     {
-        var dataset = Dataset.Open(name, context.Cancellation);
+        var dataset = Dataset.Open(name, isRecording, context.Cancellation);
         foreach (string file in dataset.Header.Files)
         {
             Outputs.Protect(file);

@@ -24,7 +24,7 @@ internal sealed record SeriesFile(double[][] Series, double? Rate, double? Start
             name = Extensions.Existing(name[..^".json".Length], ".tsv.gz", ".tsv") ?? throw new DatasetException(name, "there is no .tsv.gz or .tsv file beside this sidecar");
         }
 
-        Dataset dataset = files.Open(name);
+        Dataset dataset = files.Open(name, isRecording: true);
         if (!allowMissing)
         {
             RunFiles.RefuseMissing(dataset);

@@ -35,7 +35,8 @@ internal sealed class TableParser(string path)
 
     public double this[int row, int column] => cells[(row * Columns) + column];
 
-    public static TableParser FromFile(string path, CancellationToken cancellation)
+    /// <summary>Unless <paramref name="mayBeTall"/>, a file with too many rows for any run is refused without reading the rest.</summary>
+    public static TableParser FromFile(string path, bool mayBeTall, CancellationToken cancellation)
     {
         using var reader = new LineReader(path, cancellation);
         var lines = new List<Line>();
@@ -47,9 +48,14 @@ internal sealed class TableParser(string path)
 
         var table = new TableParser(path) { Comments = reader.LeadingComments };
         var layout = lines.Count > 0 ? TableLayout.Detect(path, lines, table.Warnings) : throw new DatasetException(path, "holds no numbers");
+        mayBeTall |= table.Comments.Contains(TextDataset.Tag);
         for (int n = layout.FirstData; (n < lines.Count ? lines[n] : reader.Next()) is { } line; n++)
         {
             table.AddRow(line, layout.Dialect, layout.Names.Length);
+            if (!mayBeTall && table.Rows > Limits.Frames && table.cells.Count > Limits.ListValues)
+            {
+                throw new DatasetException(path, $"has more rows than the limit, {Limits.Frames} time points; if time runs along its rows, add ' to the name");
+            }
         }
 
         table.Finish(layout);

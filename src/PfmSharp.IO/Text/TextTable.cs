@@ -62,7 +62,7 @@ internal sealed class TextTable
 
     public double this[int row, int column] => values[(row * Columns) + column];
 
-    public static TextTable Read(DatasetName name, CancellationToken cancellation)
+    public static TextTable Read(DatasetName name, bool isRecording, CancellationToken cancellation)
     {
         if (name.Range is not null)
         {
@@ -70,7 +70,8 @@ internal sealed class TextTable
         }
 
         bool inline = name.IsInline;
-        var source = inline ? TableParser.FromInline(name.Text, name.Path[DatasetName.InlinePrefix.Length..]) : TableParser.FromFile(name.Path, cancellation);
+        var source = inline ? TableParser.FromInline(name.Text, name.Path[DatasetName.InlinePrefix.Length..])
+            : TableParser.FromFile(name.Path, mayBeTall: isRecording || name.Transposed || name.Rows is not null, cancellation);
         var (rowCount, columnCount) = inline ? (source.Columns, source.Rows) : (source.Rows, source.Columns);
         int[] columns = inline ? Selector.All(columnCount) : Array.FindAll(Selector.All(columnCount), column => !source.IsBlank(column));
         if (name.Columns is not null)
