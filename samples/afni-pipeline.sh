@@ -5,7 +5,7 @@ mkdir -p afni-pipeline
 cd afni-pipeline
 
 # Stand-ins for what afni_proc.py leaves: a detrended run in percent change, its mask, and six columns of motion.
-pfm simulate -prefix errts -baseline 0 -scans 150 -overwrite
+pfm simulate -prefix errts -baseline 0 -size 18 22 8 -scans 150 -overwrite
 awk 'BEGIN { for (t = 0; t < 150; t++) { for (k = 1; k <= 6; k++) printf "%.4f ", 0.1 * sin(t / (3 + k) + k); print "" } }' >motion_demean.1D
 
 # 3dPFM's options and outputs. Through a link named 3dPFM, not even the first word changes.

@@ -26,6 +26,8 @@ internal static class BidsFlags
         "The confounds to fit, in any mix: motion6 (default) is the six motion parameters, motion24 adds their derivatives and the squares of both, "
         + "and acompcor is the first five anatomical components with the cosines. A COLUMN is a name, or a pattern such as 'non_steady_state*'.");
 
+    public static readonly Flag NoReport = Flag.Switch("--no-report", "Do not write the page of each run, which takes up to 15 MB.");
+
     public static readonly Flag DryRun = Flag.Switch("--dry-run", "List each run with its state and its command, and write nothing.");
 
     public static readonly Flag Overwrite = CommonFlags.Overwrite with { Help = "Do finished runs again too." };
@@ -45,7 +47,7 @@ internal static class BidsFlags
     public static FlagGroup[] Groups =>
     [
         new("Which runs", Participants, Sessions, Tasks, Spaces, Only),
-        new("The analysis", Command, Confounds),
+        new("The analysis", Command, Confounds, NoReport),
         new("Running", DryRun, Overwrite, Jobs, CommonFlags.Verbosity),
         new("Slurm", Slurm, SlurmScript, SlurmOptions, SlurmTasks),
     ];

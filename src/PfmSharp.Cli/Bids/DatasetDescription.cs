@@ -20,6 +20,7 @@ internal static class DatasetDescription
         *.txt
         *_map.*
         *_info.*
+        *_hist.*
         *_timeseries.*
         *_bold.func.gii
         *_bold.dtseries.nii

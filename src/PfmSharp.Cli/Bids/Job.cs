@@ -1,5 +1,6 @@
 using PfmSharp.Cli.Bids.Analyses;
 using PfmSharp.Cli.CommandLine;
+using PfmSharp.Cli.Report;
 using PfmSharp.Cli.Reporting;
 using PfmSharp.IO;
 using PfmSharp.IO.Bids;
@@ -16,6 +17,8 @@ internal sealed record Job(Study Study, Analysis Analysis, BoldRun Run)
     public string RecordPath => Path.Join(Study.Logs, $"{Name}_{Analysis.Name}.json");
 
     public string LogPath => Path.ChangeExtension(RecordPath, ".log");
+
+    public string ReportName => $"{Name}_desc-{Analysis.Name}_report.html";
 
     /// <summary>The run's own, unless the command's options name one.</summary>
     public string? Mask => Analysis.NamesMask ? null : Run.Mask;
@@ -40,7 +43,11 @@ internal sealed record Job(Study Study, Analysis Analysis, BoldRun Run)
         }
 
         string? confounds = Study.Confounds.Selection(Run, log);
-        return folder => Analysis.Words(new CommandInputs(Run, Mask, confounds, Path.Join(folder, Name)));
+        return folder =>
+        [
+            .. Analysis.Words(new CommandInputs(Run, Mask, confounds, Path.Join(folder, Name))),
+            .. Study.WritesReports ? (string[])[ReportFlags.Report.Name, Path.Join(folder, ReportName)] : [],
+        ];
     }
 
     /// <summary>Why it has to be done, or null if it is finished.</summary>

@@ -36,8 +36,10 @@ internal sealed class Study
 
     public Confounds Confounds { get; }
 
+    public bool WritesReports => !Arguments.Has(BidsFlags.NoReport);
+
     /// <summary>The options that decide a run's results, as a command line spells them.</summary>
-    public string[] Settings => [BidsFlags.Command.Name, Analysis.Text, BidsFlags.Confounds.Name, .. Confounds.Items];
+    public string[] Settings => [BidsFlags.Command.Name, Analysis.Text, BidsFlags.Confounds.Name, .. Confounds.Items, .. WritesReports ? [] : (string[])[BidsFlags.NoReport.Name]];
 
     public List<Job> Jobs(Analysis analysis) => Discovery.Find(Source, Arguments, analysis.JoinsEchoes).ConvertAll(run => new Job(this, analysis, run));
 

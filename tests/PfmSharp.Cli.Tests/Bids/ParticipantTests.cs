@@ -64,6 +64,20 @@ public sealed class ParticipantTests : IDisposable
         Assert.Equal(recorded, study.Results().DistinctBy(path => path.ToUpperInvariant()).Count());
     }
 
+    [Theory]
+    [InlineData("detect", "detect_info.json")]
+    [InlineData("pfm", "pfmBeta_bold.nii.gz")]
+    [InlineData("lag --passes 1", "runoptions_info.json")]
+    public void A_report_that_was_left_out_can_be_made_from_the_derivatives(string command, string file)
+    {
+        study.With("01").Participant("--command", command, "--no-report").Succeeds();
+        Assert.DoesNotContain(study.Results(), path => Path.GetExtension(path) == ".html");
+
+        InProcess.Pfm("report", study.Output($"{Name("01")}_desc-{file}")).Succeeds();
+
+        Assert.Single(study.Results(), path => Path.GetExtension(path) == ".html");
+    }
+
     [Fact]
     public void Echoes_are_analysed_together_with_their_times()
     {

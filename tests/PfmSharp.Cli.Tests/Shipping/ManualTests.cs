@@ -31,6 +31,7 @@ public sealed class ManualTests : IDisposable
 
     [Theory]
     [InlineData("README.md")]
+    [InlineData("docs/tutorial.md")]
     [InlineData("docs/guide.md")]
     public void The_sh_blocks_of_a_page_run_in_order(string page)
     {
@@ -43,6 +44,7 @@ public sealed class ManualTests : IDisposable
     }
 
     [Theory]
+    [InlineData("one-run.sh", "one-run/report.html")]
     [InlineData("afni-pipeline.sh", "afni-pipeline/events_z+orig.HEAD")]
     [InlineData("fmriprep-study.sh", "pfm-study/index.html")]
     public void A_sample_script_runs_as_it_is(string script, string result)

@@ -1,6 +1,7 @@
 using System.Text;
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Datasets;
+using PfmSharp.Cli.Report;
 using PfmSharp.Cli.Reporting;
 using PfmSharp.IO;
 
@@ -33,7 +34,7 @@ internal abstract class Analysis
             throw new UsageException($"{BidsFlags.Command}: {error.Message}");
         }
 
-        Flag[] reserved = [.. setByStudy, CommonFlags.Jobs, CommonFlags.Overwrite, CommonFlags.Help];
+        Flag[] reserved = [.. setByStudy, ReportFlags.Report, CommonFlags.Jobs, CommonFlags.Overwrite, CommonFlags.Help];
         if (Array.Find(reserved, Given.Has) is { } flag)
         {
             throw new UsageException($"{BidsFlags.Command}: {flag} cannot be given here, since pfm bids decides it for each run. See pfm bids -help.");

@@ -9,11 +9,11 @@ internal sealed class DetectAnalysis(string[] options) : Analysis("detect", opti
 {
     private const string Echo = "_echo";
 
-    private static readonly (string Name, string Suffix, string Description)[] Tables =
+    private static readonly (string Name, string Label, string Suffix, string Description)[] Tables =
     [
-        ("events", "events", "A row for each detected event: its onset and duration in seconds, amplitude, t and voxel"),
-        ("ats", "timeseries", "The activation time series: the active voxels and their squared amplitudes at each scan"),
-        ("subsets", "timeseries", "A column for each subset of stability selection, with 1 at its scans"),
+        ("events", "detected", "events", "A row for each detected event: its onset and duration in seconds, amplitude, t and voxel"),
+        ("ats", "ats", "timeseries", "The activation time series: the active voxels and their squared amplitudes at each scan"),
+        ("subsets", "subsets", "timeseries", "A column for each subset of stability selection, with 1 at its scans"),
     ];
 
     public override bool JoinsEchoes => true;
@@ -33,14 +33,14 @@ internal sealed class DetectAnalysis(string[] options) : Analysis("detect", opti
             return "_desc-detect_info.json";
         }
 
-        string name = ending[1..ending.IndexOf('.')];
-        string? suffix = Array.Find(OutputTable.All, output => output.Name == name.Split(Echo)[0]) is { } dataset ? Suffix(dataset.IsTimeSeries)
-            : Array.Find(Tables, table => table.Name == name).Suffix;
-        return suffix is null ? ending : $"_desc-{name.Replace(Echo, "Echo")}_{suffix}{ending[(1 + name.Length)..]}";
+        string name = ending[1..ending.IndexOf('.')], extension = ending[(1 + name.Length)..];
+        return Array.Find(Tables, table => table.Name == name) is { Name: not null } table ? $"_desc-{table.Label}_{table.Suffix}{extension}"
+            : Array.Find(OutputTable.All, output => output.Name == name.Split(Echo)[0]) is { } dataset ? $"_desc-{name.Replace(Echo, "Echo")}_{Suffix(dataset.IsTimeSeries)}{extension}"
+            : ending;
     }
 
-    public override string Describe(BidsName output) => Array.Find(Tables, table => table.Name == output["desc"]).Description
-        ?? $"From pfm detect: {Array.Find(OutputTable.All, own => own.Name == output["desc"]!.Split("Echo")[0])!.Help}";
+    public override string Describe(BidsName output) => Array.Find(Tables, table => table.Label == output["desc"]).Description
+        ?? $"The {output["desc"]} of pfm detect: {Array.Find(OutputTable.All, own => own.Name == output["desc"]!.Split("Echo")[0])?.Help}";
 
     public override Dictionary<string, double> Measure(Job job, string root, Log log) => Measures.OfActivity(job, Output($"{root}_desc-activity_{Suffix(isTimeSeries: true)}")!, log);
 

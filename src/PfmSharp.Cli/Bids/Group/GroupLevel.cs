@@ -44,7 +44,7 @@ internal static class GroupLevel
     private static List<GroupRow> Collect(Study study)
     {
         bool named = study.Arguments.Has(BidsFlags.Command);
-        bool checksSettings = study.Analysis.HasOptions || study.Arguments.Has(BidsFlags.Confounds);
+        bool checksSettings = study.Analysis.HasOptions || study.Arguments.Has(BidsFlags.Confounds) || !study.WritesReports;
         bool WasTried(string command) => Directory.Exists(study.Logs) && Directory.EnumerateFiles(study.Logs, $"sub-*_{command}.log").Concat(
             Directory.EnumerateFiles(study.Logs, $"sub-*_{command}.json")).Any();
 

@@ -62,10 +62,9 @@ internal static class IndexPage
         string Cell(string measure) => $"<td class=\"number{(row.Outlying.Contains(measure) ? " outlier" : "")}\">{Figure(row[measure])}</td>";
 
         bool done = row.Status == GroupRow.Done;
-        string? report = done ? row.Record!.Outputs.Keys.FirstOrDefault(name => name.EndsWith(".html", StringComparison.Ordinal)) : null;
         string notes = !done ? Xml(row.Note) : row.Record!.Warnings.Count == 0 ? ""
             : $"<details><summary>{Log.Count(row.Record.Warnings.Count, "warning")}</summary>{string.Join("<br>", row.Record.Warnings.Select(Xml))}</details>";
-        return $"<tr{(done ? "" : " class=\"unfinished\"")}><td>{Link(report is null ? null : Path.Join(row.Job.Folder, report), row.Job.Name)}</td>"
+        return $"<tr{(done ? "" : " class=\"unfinished\"")}><td>{Link(done ? Path.Join(row.Job.Folder, row.Job.ReportName) : null, row.Job.Name)}</td>"
             + $"<td>{row.Job.Analysis.Name}</td><td>{Link(row.Job.LogPath, row.Status)}</td>{string.Concat(measures.Select(column => Cell(column.Name)))}<td>{notes}</td></tr>\n";
     }
 
