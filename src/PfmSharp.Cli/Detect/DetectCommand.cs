@@ -145,7 +145,6 @@ internal static class DetectCommand
             log.Info($"skipped as constant, or all drift and confounds: {constant:N0} of the {run.Count:N0} {run.Space.Unit}");
         }
 
-        log.Detail(found.Problem.Input.Phis is null ? $"AR(1) coefficients estimated up to {result.ArCeiling:0.00}" : "AR(1) coefficients as given");
         if (result.AucThreshold is { } threshold)
         {
             log.Info($"the AUC's threshold is {threshold:G4}");

@@ -66,8 +66,8 @@ internal static class DetectFlags
     public static readonly Flag ArMax = new(
         "-ar_max",
         "PHI",
-        "The highest AR(1) coefficient to estimate; a voxel more correlated than this is taken to be active. Default: 0.05 above the upper quartile of "
-        + "the mask's, and at least 0.35; with under 50 voxels, 0.95.");
+        "The highest AR(1) coefficient to estimate. Default: 0.95. A lower one finds more where activity is dense, but flags empty voxels whose "
+        + "noise is more correlated than that.");
 
     public static readonly Flag Criteria = Flag.OneOf(
         "-criteria",

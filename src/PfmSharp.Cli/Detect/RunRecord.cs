@@ -104,7 +104,7 @@ internal sealed class RunRecord(CommandContext context, Findings found, DesignRe
         json.WriteString("concat", FileOf(DetectFlags.Concat));
         json.WriteBoolean("lag", Given.Has(DetectFlags.Lag));
         WriteNumberOrFile(json, DetectFlags.Ar);
-        json.WriteNumberOrNull("ar_max", Given.Has(DetectFlags.Ar) ? null : found.Result.ArCeiling);
+        json.WriteNumberOrNull("ar_max", Given.Has(DetectFlags.Ar) ? null : Settings.HighestPhi);
         json.WriteBoolean("pool", found.Problem.Input.Groups.Length > 0);
         json.WriteString("parcels", FileOf(DetectFlags.Parcels));
         json.WriteNumber("ats_cluster", Given.Integer(DetectFlags.MinCluster) ?? 1);
@@ -146,6 +146,7 @@ internal sealed class RunRecord(CommandContext context, Findings found, DesignRe
         json.WriteNumber("events", result.EventCount);
         json.WriteNumbers("durations", result.Durations.Select(duration => (double)duration.Scans));
         json.WriteNumbers("duration_shares", result.Durations.Select(duration => Math.Round(duration.Share, 4)));
+        json.WriteNumber("positive_share", Math.Round(result.RisingShare, 4));
         json.WriteNumberOrNull("auc_threshold", result.AucThreshold);
         json.WriteEndObject();
     }

@@ -41,7 +41,7 @@ internal static class SettingsReader
             Factor = given.Positive(Factor, rule == Rule.Pcg ? 1 : 1e6) ?? rule switch { Rule.Pcg => 0.8, Rule.L21 => 2, _ => defaults.Factor },
             MaxDf = given.Integer(MaxDf, 0),
             Kappa = given.Number(Kappa, 0, 0.99) ?? defaults.Kappa,
-            ArCeiling = given.Number(ArMax, 0, Design.HighestPhi),
+            HighestPhi = given.Number(ArMax, 0, Design.HighestPhi) ?? defaults.HighestPhi,
             S0 = given.Choice<S0Model>(S0) ?? defaults.S0,
             S0Threshold = given.Positive(S0Threshold) ?? defaults.S0Threshold,
             Seed = given.Integer(Seed, 0) ?? defaults.Seed,

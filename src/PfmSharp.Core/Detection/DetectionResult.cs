@@ -71,8 +71,8 @@ internal sealed class DetectionResult
     /// <summary>That of the search's best events, in nats, whichever rule chose.</summary>
     public float[] Evidence { get; }
 
-    /// <summary>The highest AR coefficient that an estimate could have.</summary>
-    public double ArCeiling { get; set; }
+    /// <summary>The share of events that the search expected to raise the signal.</summary>
+    public double RisingShare { get; set; }
 
     /// <summary>The durations that the search tried, in scans, and their shares of the run's events.</summary>
     public (int Scans, double Share)[] Durations { get; set; } = [];

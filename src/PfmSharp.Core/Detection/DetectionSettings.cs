@@ -96,8 +96,8 @@ internal sealed record DetectionSettings
     /// <summary>The share κ of <see cref="SelectionRule.L21"/>'s penalty that falls on single values.</summary>
     public double Kappa { get; init; } = 0.5;
 
-    /// <summary>The highest AR coefficient that may be estimated; null takes it from the run.</summary>
-    public double? ArCeiling { get; init; }
+    /// <summary>The highest AR coefficient that may be estimated.</summary>
+    public double HighestPhi { get; init; } = Detection.Model.Design.HighestPhi;
 
     public S0Model S0 { get; init; }
 

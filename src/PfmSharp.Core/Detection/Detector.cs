@@ -1,4 +1,3 @@
-using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Rules;
 using PfmSharp.Core.Detection.Search;
 using PfmSharp.Core.Voxels;
@@ -24,7 +23,7 @@ internal sealed class Detector
         profile = RunProfile.Learn(problem, silentLoop);
         result = new DetectionResult(problem, wanted)
         {
-            ArCeiling = Design.PhiOf(profile.Ceiling),
+            RisingShare = profile.Prior.RisingShare,
             Durations = [.. problem.Shapes.Durations.Zip(profile.Prior.DurationShares)],
         };
     }
@@ -71,7 +70,7 @@ internal sealed class Detector
         foreach (int[] group in problem.Input.Groups)
         {
             EventPrior prior = profile.Pool(problem, group, silentLoop);
-            if (prior.Shared == SharedEvents.None)
+            if (prior.Patterns.Length == 0)
             {
                 alone.AddRange(group);
             }
@@ -89,7 +88,7 @@ internal sealed class Detector
 
     private void TestVoxels(int[] voxels, EventPrior prior)
     {
-        double[] thresholds = NullThresholds.Simulate(problem.NewSearch, problem.Design, prior, profile.Noise(problem), problem.Settings.Alpha, silentLoop);
+        double[] thresholds = NullThresholds.Simulate(problem.NewSearch, problem.Design, prior, profile.Noise, problem.Settings.Alpha, silentLoop);
         Apply(voxels, prior, loop, worker => _ => worker.KeepIf(worker.Evidence > thresholds[worker.Search.EmptyLevel]));
     }
 
@@ -99,8 +98,7 @@ internal sealed class Detector
         float[][]? given = problem.Settings.Stability.Auc;
         float[][] auc = result.Auc = given ?? stability.Areas(loop);
         (Func<int, int, float> threshold, result.AucThreshold) = stability.Threshold(auc, silentLoop);
-        Apply(all, profile.Prior, given is null ? silentLoop : loop, worker => voxel =>
-            new PathColumns(problem).Refit(worker, stability.Above(auc, voxel, threshold)));
+        Apply(all, profile.Prior, given is null ? silentLoop : loop, worker => voxel => stability.Refit(worker, voxel, auc, threshold));
     }
 
     private void SolveGroups(int[] all)
@@ -128,7 +126,7 @@ internal sealed class Detector
             (VoxelWorker worker, EventRule rule, double[] scratch) = state;
             foreach (int voxel in voxels.AsSpan(tile.Start, tile.Count))
             {
-                if ((result.Skipped[voxel] = worker.Examine(voxel, prior, profile.Ceiling)) == SkipReason.None)
+                if ((result.Skipped[voxel] = worker.Examine(voxel, prior)) == SkipReason.None)
                 {
                     rule(voxel);
                     result.Record(voxel, worker, scratch);

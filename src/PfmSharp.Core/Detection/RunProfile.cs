@@ -4,29 +4,25 @@ using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Detection;
 
-/// <summary>What one voxel cannot tell of itself, learnt from a sample of the run: how long events last, and how coloured noise gets.</summary>
-/// <param name="Prior">With the run's durations.</param>
-/// <param name="Ceiling">The highest level of the AR grid that is taken for noise. A voxel more correlated than that owes it to activity.</param>
-internal sealed record RunProfile(EventPrior Prior, int Ceiling)
+/// <summary>What one voxel cannot tell of itself, learnt from a sample of the run: how long events last, and which sign they take.</summary>
+/// <param name="Prior">With the run's durations and signs.</param>
+/// <param name="Noise">Empty voxels as correlated as the run's.</param>
+internal sealed record RunProfile(EventPrior Prior, NullSeries Noise)
 {
     private const int SampleSize = 600;
 
     /// <summary>Enough voxels of a group to show an event that one in a hundred has.</summary>
     private const int GroupSampleSize = 2000;
 
-    /// <summary>Fewer voxels than this say too little of the run's noise to set a ceiling.</summary>
-    private const int FewestForCeiling = 50;
-
-    /// <summary>The ceiling is one level above this quantile of the coefficients, so any kind of noise that fills a quarter of the mask is respected.</summary>
-    private const double CeilingQuantile = 0.75;
-
-    /// <summary>Noise this coloured is common in any run, whatever most of its voxels show.</summary>
-    private const double LowestCeiling = 0.35;
-
-    /// <summary>The durations of this many made-up events steady the shares where few are found.</summary>
+    /// <summary>This many made-up events, of all kinds alike, steady the shares where few are found.</summary>
     private const double MadeUpEvents = 10;
 
-    private const int Rounds = 2;
+    /// <summary>This much of the durations' shares, and of the signs', is spread evenly, so that a kind of event that the run lacks can still be found.</summary>
+    private const double EvenDurations = 0.06, EvenSigns = 0.14;
+
+    /// <summary>Each searches the sample with the shares of the one before.</summary>
+    private const int Rounds = 3;
+
     private const int TileSize = 25;
 
     public static RunProfile Learn(DetectionProblem problem, VoxelLoop loop)
@@ -34,56 +30,39 @@ internal sealed record RunProfile(EventPrior Prior, int Ceiling)
         (DetectionInput input, Design design, DetectionSettings settings) = problem;
         int classes = problem.Shapes.Durations.Length;
         int[] sample = Sample(problem, Enumerable.Range(0, input.Voxels).ToArray(), SampleSize, loop);
-        double[] shares = Array.ConvertAll(new double[classes], _ => 1.0 / classes);
-        int ceiling = Design.LevelOf(settings.ArCeiling ?? Design.HighestPhi);
+        (double[] durations, double rising) = (Shares(new int[classes], 1), 0.5);
+        Finding[] findings = [];
         for (int round = 0; round < Rounds; round++)
         {
-            Finding[] findings = Examine(problem, sample, new EventPrior(design, problem.Shapes, settings.Positive, shares, 0), ceiling, loop);
-            shares = DurationShares(problem.Shapes, findings);
-            if (round == 0 && settings.ArCeiling is null && sample.Length >= FewestForCeiling)
+            findings = Examine(problem, sample, new EventPrior(design, problem.Shapes, settings.Positive, durations, rising, 0), loop);
+            int[] byClass = new int[classes], bySign = new int[2];
+            foreach (Finding finding in Array.FindAll(findings, finding => finding.Evidence > JointSearch.ClearEvidence))
             {
-                double typical = Quantiles.Of(Array.ConvertAll(findings, finding => (double)finding.Level), CeilingQuantile);
-                ceiling = Math.Clamp((int)typical + 1, Design.LevelOf(LowestCeiling), ceiling);
+                Array.ForEach(finding.Events, boxcar => byClass[problem.Shapes.ClassOf(boxcar)]++);
+                bySign[0] += finding.Rising;
+                bySign[1] += finding.Events.Length - finding.Rising;
             }
+
+            (durations, rising) = (Shares(byClass, EvenDurations), Shares(bySign, EvenSigns)[0]);
         }
 
-        return new RunProfile(new EventPrior(design, problem.Shapes, settings.Positive, shares, EventPrior.SustainedCredit), ceiling);
+        int[] levels = findings.Length == 0 ? [0] : Array.ConvertAll(findings, finding => finding.EmptyLevel);
+        return new RunProfile(
+            new EventPrior(design, problem.Shapes, settings.Positive, durations, rising, EventPrior.SustainedCredit),
+            new NullSeries(levels, input.Phis is null ? Design.LevelOf(settings.HighestPhi) : null, settings.Seed));
     }
 
-    /// <summary>The prior for a group's voxels, which favours the events that they share. Each round sharpens the next one's choices.</summary>
+    /// <summary>The prior for a group's voxels, which favours the events that they share.</summary>
     public EventPrior Pool(DetectionProblem problem, int[] group, VoxelLoop loop)
     {
-        int[] sample = Sample(problem, group, GroupSampleSize, loop);
-        EventPrior prior = Prior;
-        for (int round = 0; round < Rounds; round++)
-        {
-            List<Boxcar> chosen = [.. Examine(problem, sample, prior, Ceiling, loop).SelectMany(finding => finding.Events)];
-            prior = Prior.With(SharedEvents.Among(chosen, problem.Design, problem.Shapes, Prior));
-        }
-
-        return prior;
+        Finding[] findings = Examine(problem, Sample(problem, group, GroupSampleSize, loop), Prior, loop);
+        return Prior.WithPatterns(EventPatterns.Find([.. Array.ConvertAll(findings, finding => finding.Events)], Prior));
     }
 
-    /// <summary>Noise like the run's.</summary>
-    public NullSeries Noise(DetectionProblem problem) => problem.Input.Phis is { } phis
-        ? new NullSeries(Design.LevelOf(phis.Min()), Design.LevelOf(phis.Max()), IsKnown: true, problem.Settings.Seed)
-        : new NullSeries(0, Ceiling, IsKnown: false, problem.Settings.Seed);
-
-    private static double[] DurationShares(EventShapes shapes, Finding[] findings)
+    private static double[] Shares(int[] counts, double even)
     {
-        double[] shares = Array.ConvertAll(shapes.Durations, _ => MadeUpEvents / shapes.Durations.Length);
-        double total = MadeUpEvents;
-        foreach (Finding finding in findings)
-        {
-            foreach (Boxcar boxcar in finding.Evidence > JointSearch.ClearEvidence ? finding.Events : [])
-            {
-                shares[shapes.ClassOf(boxcar)]++;
-                total++;
-            }
-        }
-
-        Rows.Scale(shares, 1 / total);
-        return shares;
+        double total = counts.Sum() + MadeUpEvents;
+        return Array.ConvertAll(counts, count => ((1 - even) * (count + (MadeUpEvents / counts.Length)) / total) + (even / counts.Length));
     }
 
     // Spread evenly over the voxels that vary, so that empty background changes nothing.
@@ -107,20 +86,22 @@ internal sealed record RunProfile(EventPrior Prior, int Ceiling)
         return usable.Length <= size ? usable : [.. Enumerable.Range(0, size).Select(i => usable[(long)i * usable.Length / size])];
     }
 
-    private static Finding[] Examine(DetectionProblem problem, int[] voxels, EventPrior prior, int ceiling, VoxelLoop loop)
+    // Of the voxels that are not skipped.
+    private static Finding[] Examine(DetectionProblem problem, int[] voxels, EventPrior prior, VoxelLoop loop)
     {
-        var findings = new Finding[voxels.Length];
+        var findings = new Finding?[voxels.Length];
         loop.Run(voxels.Length, TileSize, () => new VoxelWorker(problem), (worker, tile) =>
         {
             for (int i = tile.Start; i < tile.Start + tile.Count; i++)
             {
-                findings[i] = worker.Examine(voxels[i], prior, ceiling) == SkipReason.None
-                    ? new Finding(worker.Evidence, worker.Fit.Level, [.. worker.Fit.Events])
-                    : new Finding(double.NegativeInfinity, 0, []);
+                if (worker.Examine(voxels[i], prior) == SkipReason.None)
+                {
+                    findings[i] = new Finding(worker.Evidence, worker.Search.EmptyLevel, [.. worker.Fit.Events], worker.Fit.CountRising());
+                }
             }
         });
-        return findings;
+        return [.. findings.OfType<Finding>()];
     }
 
-    private sealed record Finding(double Evidence, int Level, Boxcar[] Events);
+    private sealed record Finding(double Evidence, int EmptyLevel, Boxcar[] Events, int Rising);
 }

@@ -9,8 +9,9 @@ internal sealed record DetectionProblem(DetectionInput Input, Design Design, Det
     /// <summary>Brief events may last this long. Longer ones are the block model's.</summary>
     private static readonly double[] SustainedSeconds = [6, 10];
 
-    public EventShapes Shapes { get; } =
-        new(Design, Settings.Model, Settings.Tr, Settings.OneScan || Settings.Rule == SelectionRule.Count ? [] : SustainedSeconds);
+    // Further basis functions can turn a sustained event into a brief one, so with them its duration would mean nothing.
+    public EventShapes Shapes { get; } = new(
+        Design, Settings.Model, Settings.Tr, Settings.OneScan || Settings.Rule == SelectionRule.Count || Design.Response.Count > 1 ? [] : SustainedSeconds);
 
     public JointSearch NewSearch() => new(Design, Shapes, Settings.Positive);
 }
@@ -48,7 +49,7 @@ internal sealed class VoxelWorker
     public double Evidence { get; private set; }
 
     /// <summary>Reads a voxel and leaves its best events in <see cref="Fit"/>.</summary>
-    public SkipReason Examine(int voxel, EventPrior prior, int ceiling)
+    public SkipReason Examine(int voxel, EventPrior prior)
     {
         SkipReason reason = Echoes.Load(voxel);
         if (reason != SkipReason.None)
@@ -56,7 +57,9 @@ internal sealed class VoxelWorker
             return reason;
         }
 
-        ArChoice ar = Problem.Input.Phis is { } phis ? new(Design.LevelOf(phis[voxel]), IsKnown: true) : new(ceiling, IsKnown: false);
+        ArChoice ar = Problem.Input.Phis is { } phis
+            ? new(Design.LevelOf(phis[voxel]), IsKnown: true)
+            : new(Design.LevelOf(Problem.Settings.HighestPhi), IsKnown: false);
         Evidence = Search.Run(Series, prior, ar);
 
         // Block coordinate descent: S0 given the events, then the events given S0.

@@ -90,7 +90,7 @@ internal sealed class EventFit
 
     public double EmptyRss => rss[0];
 
-    public double Rss => Math.Max(rss[Columns], ExactShare * EmptyRss);
+    public double Rss => Floored(rss[Columns]);
 
     public bool IsExact => rss[Columns] <= ExactShare * EmptyRss;
 
@@ -127,6 +127,9 @@ internal sealed class EventFit
         EmptyLikelihood = Whitened.LogJacobian - confoundBasis.LogVolume - (0.5 * Observations * Math.Log(rss[0]));
     }
 
+    /// <summary>An RSS, or the least that can be told from an exact fit.</summary>
+    public double Floored(double sum) => Math.Max(sum, ExactShare * EmptyRss);
+
     /// <summary>Whitens a series and takes all nuisance out of it.</summary>
     public void Clean(ReadOnlySpan<double> series, Span<double> white)
     {
@@ -143,6 +146,17 @@ internal sealed class EventFit
         (double product, double energy) = Probe(boxcar, function, FixedCount + Columns);
         alongEvents = coordinates.AsSpan(FixedCount, Columns);
         return (product, energy);
+    }
+
+    /// <summary>Writes the coordinates of a boxcar's first function along all directions, and gives its product with the residual.</summary>
+    public double Locate(Boxcar boxcar, Span<double> along)
+    {
+        for (int i = 0; i < along.Length; i++)
+        {
+            along[i] = rows[i][boxcar.End] - rows[i][boxcar.Start];
+        }
+
+        return Residual[boxcar.End] - Residual[boxcar.Start];
     }
 
     /// <summary>Writes the edge row of a column's products with all others, outside the nuisance.</summary>
@@ -225,6 +239,13 @@ internal sealed class EventFit
         }
 
         return Count < count;
+    }
+
+    /// <summary>How many events have an amplitude above 0.</summary>
+    public int CountRising()
+    {
+        SolveWeights();
+        return Enumerable.Range(0, Count).Count(i => weights[i * functions] > 0);
     }
 
     /// <summary>Solves Lᵀx = z for the weights, event by event and function by function. A column that the others span gets 0.</summary>

@@ -20,6 +20,8 @@ internal sealed class Response
             basis.TryAdd([.. function]);
         }
 
+        double peak = functions[0].Max(Math.Abs);
+        Width = functions[0].Count(sample => Math.Abs(sample) >= peak / 2);
         Functions = new double[basis.Count][];
         Functions[0] = functions[0];
         for (int b = 1; b < basis.Count; b++)
@@ -32,6 +34,9 @@ internal sealed class Response
 
     /// <summary>Each function's sum of squares.</summary>
     public double Energy { get; }
+
+    /// <summary>The scans for which the first function is at half its peak or more.</summary>
+    public int Width { get; }
 
     public int Count => Functions.Length;
 

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace PfmSharp.Core.Detection.Model;
 
 /// <summary>
@@ -44,6 +46,7 @@ internal sealed class SummedGram
 
     public double this[int e, int f]
     {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
             e = Math.Min(e, f + reach);

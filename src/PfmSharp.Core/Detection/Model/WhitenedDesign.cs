@@ -85,6 +85,17 @@ internal sealed class WhitenedDesign
         }
     }
 
+    /// <summary>The same with the nuisance taken out: the boxcar's column of AᵀA.</summary>
+    public void ProjectedColumn(Boxcar boxcar, int function, Span<double> edges)
+    {
+        BandedColumn(boxcar, function, edges);
+        int offset = function * design.EdgeStride;
+        foreach (AlignedArray row in NuisanceRows)
+        {
+            Rows.Add(edges, row[offset + boxcar.Start] - row[offset + boxcar.End], row.Span);
+        }
+    }
+
     private SummedGram MakeGram(int first, int second) => LazyInitializer.EnsureInitialized(
         ref grams[(first * design.Response.Count) + second],
         () => new SummedGram(design.Layout, Whitener, design.Response.Functions[first], design.Response.Functions[second]));

@@ -37,7 +37,7 @@ internal sealed class GroupLasso
             var noise = new NoiseLevel(problem.Design.Layout);
             for (int i = tile.Start; i < tile.Start + tile.Count; i++)
             {
-                members[i] = worker.Examine(voxels[i], profile.Prior, profile.Ceiling) == SkipReason.None ? NewMember(worker, voxels[i], noise) : null;
+                members[i] = worker.Examine(voxels[i], profile.Prior) == SkipReason.None ? NewMember(worker, voxels[i], noise) : null;
             }
         });
 

@@ -49,13 +49,15 @@ internal sealed class StabilityCurve
     {
         Worker.KeepIf(Worker.Evidence > Search.JointSearch.ClearEvidence);
         RemoveFittedNuisance();
-        double largest = Correlate(Worker.Fit.Whitened), energy = Rows.Dot(white, white);
+        double largest = Correlate(Worker.Fit.Whitened, Worker.Problem.Settings.Model == ActivityModel.Spike ? white : Worker.Fit.White);
+        double energy = Rows.Dot(white, white);
         SubsetDesign[] subsets = subsetsAt(Worker.Fit.Level);
         changes.Clear();
         grid.Clear();
         foreach (SubsetDesign subset in subsets)
         {
-            Correlate(subset.Whitened);
+            subset.Restrict(white, response);
+            Correlate(subset.Whitened, response);
             gram.Subset = subset;
             path.Start(gram, products, energy);
             Follow(LowestShare * largest);
@@ -88,9 +90,9 @@ internal sealed class StabilityCurve
     }
 
     // Gives λmax.
-    private double Correlate(WhitenedDesign design)
+    private double Correlate(WhitenedDesign design, double[] series)
     {
-        design.Correlate(white, edges, scratch);
+        design.Correlate(series, edges, scratch);
         columns.Gather(edges, products);
         double largest = 0;
         foreach (double product in products)

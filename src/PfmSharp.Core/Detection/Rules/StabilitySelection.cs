@@ -1,5 +1,4 @@
 using PfmSharp.Core.Detection.Model;
-using PfmSharp.Core.Detection.Search;
 using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;
 
@@ -29,21 +28,32 @@ internal sealed class StabilitySelection
             new Lazy<SubsetDesign[]>(() => Array.ConvertAll(subsets, subset => new SubsetDesign(problem, bare, level, subset))))];
     }
 
-    /// <summary>The scans of each subset, drawn from the kept ones without replacement. They are the same for every voxel.</summary>
-    public static bool[][] Subsets(ScanLayout layout, DetectionSettings settings) => [.. Enumerable.Range(0, settings.Stability.Subsets).Select(number =>
+    /// <summary>
+    /// The scans of each subset, which are the same for every voxel. Each is drawn at random from the kept scans that earlier subsets used
+    /// least: an event whose scans few subsets happened to hold would score low in every voxel.
+    /// </summary>
+    public static bool[][] Subsets(ScanLayout layout, DetectionSettings settings)
     {
-        int[] scans = [.. Enumerable.Range(0, layout.Scans).Where(scan => layout.Kept[scan])];
+        int[] scans = [.. Enumerable.Range(0, layout.Scans).Where(scan => layout.Kept[scan])], uses = new int[layout.Scans];
+        var subsets = new bool[settings.Stability.Subsets][];
+        for (int number = 0; number < subsets.Length; number++)
+        {
+            // The streams from 0 up are the simulated noise's.
+            new SeededRandom(settings.Seed, -1 - number).Shuffle<int>(scans);
+            subsets[number] = new bool[layout.Scans];
+            foreach (int scan in scans.OrderBy(scan => uses[scan]).Take((int)(SubsetShare * scans.Length)).ToArray())
+            {
+                subsets[number][scan] = true;
+                uses[scan]++;
+            }
+        }
 
-        // The streams from 0 up are the simulated noise's.
-        new SeededRandom(settings.Seed, -1 - number).Shuffle<int>(scans);
-        var subset = new bool[layout.Scans];
-        Array.ForEach(scans[..(int)(SubsetShare * scans.Length)], scan => subset[scan] = true);
-        return subset;
-    })];
+        return subsets;
+    }
 
     /// <summary>The AUC: [scan][voxel].</summary>
     public float[][] Areas(VoxelLoop loop) =>
-        Areas(problem.Input.Voxels, loop, (worker, voxel) => worker.Examine(voxel, profile.Prior, profile.Ceiling) == SkipReason.None);
+        Areas(problem.Input.Voxels, loop, (worker, voxel) => worker.Examine(voxel, profile.Prior) == SkipReason.None);
 
     /// <summary>The AUC to exceed at a scan and voxel, and that value if it is the same for all.</summary>
     public (Func<int, int, float> Threshold, double? Common) Threshold(float[][] auc, VoxelLoop loop)
@@ -55,10 +65,9 @@ internal sealed class StabilitySelection
 
         if (settings.NullVoxels is not { } isNull)
         {
-            NullSeries noise = profile.Noise(problem);
             return Common(Areas(Math.Max(Design.Levels, NullValues / auc.Length), loop, (worker, number) =>
             {
-                worker.Examine(noise, number, profile.Prior);
+                worker.Examine(profile.Noise, number, profile.Prior);
                 return true;
             }));
         }
@@ -80,27 +89,23 @@ internal sealed class StabilitySelection
         return ((scan, _) => byScan[scan], null);
     }
 
-    /// <summary>The scans above the threshold. Of steps on adjacent scans only the most stable stays, since a refit cannot tell them apart.</summary>
-    public List<int> Above(float[][] auc, int voxel, Func<int, int, float> threshold)
+    /// <summary>Fits the peaks of a voxel's AUC that are above the threshold. A peak's neighbours are the same event, as other subsets placed it.</summary>
+    public void Refit(VoxelWorker worker, int voxel, float[][] auc, Func<int, int, float> threshold)
     {
         var scans = new List<int>();
-        bool adjacent = false;
-        for (int scan = 0; scan < auc.Length; scan++)
+        foreach ((int start, int end) in problem.Design.Layout.Runs)
         {
-            bool above = auc[scan][voxel] > threshold(scan, voxel);
-            if (above && adjacent && problem.Design.Layout.RunAt(scan).Start != scan)
+            for (int scan = start; scan < end; scan++)
             {
-                scans[^1] = auc[scan][voxel] > auc[scans[^1]][voxel] ? scan : scans[^1];
+                float area = auc[scan][voxel];
+                if (area > threshold(scan, voxel) && (scan == start || area > auc[scan - 1][voxel]) && (scan + 1 == end || area >= auc[scan + 1][voxel]))
+                {
+                    scans.Add(scan);
+                }
             }
-            else if (above)
-            {
-                scans.Add(scan);
-            }
-
-            adjacent = above && problem.Settings.Model == ActivityModel.Block;
         }
 
-        return scans;
+        new PathColumns(problem).Refit(worker, scans);
     }
 
     private (Func<int, int, float> Threshold, double? Common) Common(float[][] nulls)

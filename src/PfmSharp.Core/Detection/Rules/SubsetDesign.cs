@@ -3,11 +3,15 @@ using PfmSharp.Core.Paths;
 
 namespace PfmSharp.Core.Detection.Rules;
 
-/// <summary>W·H on a subset of its rows, with no nuisance, so that the Gram matrix of spikes stays banded. Threads share it.</summary>
+/// <summary>
+/// W·H on a subset of its rows. Threads share it. For spikes it has no nuisance, which keeps its Gram matrix banded. Steps are so like drift
+/// that the shared nuisance must be fitted with them again, and their Gram matrix is dense in any case.
+/// </summary>
 internal sealed class SubsetDesign
 {
     private readonly Design bare;
     private readonly PathColumns columns;
+    private readonly bool[] subset;
     private readonly double[][]? band;
 
     /// <param name="problem">The model.</param>
@@ -18,7 +22,8 @@ internal sealed class SubsetDesign
     {
         this.bare = bare;
         columns = new PathColumns(problem);
-        Whitened = new WhitenedDesign(bare, Design.PhiOf(level), subset);
+        this.subset = subset;
+        Whitened = new WhitenedDesign(problem.Settings.Model == ActivityModel.Spike ? bare : problem.Design, Design.PhiOf(level), subset);
         if (problem.Settings.Model == ActivityModel.Spike)
         {
             // From a design of its own, whose running sums are then freed.
@@ -32,6 +37,17 @@ internal sealed class SubsetDesign
     }
 
     public WhitenedDesign Whitened { get; }
+
+    /// <summary>Keeps the subset's rows of a whitened series, outside this design's nuisance.</summary>
+    public void Restrict(ReadOnlySpan<double> white, Span<double> restricted)
+    {
+        for (int t = 0; t < subset.Length; t++)
+        {
+            restricted[t] = subset[t] ? white[t] : 0;
+        }
+
+        Whitened.Nuisance.ProjectOut(restricted);
+    }
 
     private int FirstRow(int column) => Math.Max(0, (column / columns.Functions) - bare.Response.Length) * columns.Functions;
 
@@ -67,7 +83,7 @@ internal sealed class SubsetDesign
             }
 
             firstRow = 0;
-            Subset.Whitened.BandedColumn(columns.BoxcarAt(column / columns.Functions), column % columns.Functions, edges);
+            Subset.Whitened.ProjectedColumn(columns.BoxcarAt(column / columns.Functions), column % columns.Functions, edges);
             columns.Gather(edges, products);
             return products;
         }

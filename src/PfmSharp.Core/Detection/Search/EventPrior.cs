@@ -20,7 +20,7 @@ internal sealed class EventPrior
     private const double PlaceWeight = 0.3;
 
     /// <summary>An event's size costs SizeWeight·ln(F/SizeScale), which asks for t above about 2.7, 3.3 and 3.9 among events of t = 3, 6 and 12.</summary>
-    private const double SizeWeight = 1.5, SizeScale = 1.75;
+    private const double SizeWeight = 1.5, SizeScale = 1.4;
 
     /// <summary>F counts as no less than this, or a crowd of noise events would cost nothing.</summary>
     private const double WeakestStrength = 8;
@@ -28,33 +28,34 @@ internal sealed class EventPrior
     /// <summary>For each basis function after the first. Noise gains 0.5 from one, and more where the search can choose.</summary>
     private const double FunctionCost = 1.25;
 
-    /// <summary>The urn of signs starts with this much of each: Jeffreys' prior.</summary>
-    private const double SignWeight = 0.5;
+    /// <summary>The urn of signs starts with this many events, in the proportions of the whole run.</summary>
+    private const double SignWeight = 3;
 
     /// <summary>The urn of durations starts with this many events, in the proportions of the whole run.</summary>
     private const double DurationWeight = 10;
 
     private readonly EventShapes shapes;
-    private readonly int functions;
-    private readonly bool positive;
+    private readonly int functions, scans;
 
     // Running sums over the events: entry k is the cost of k.
-    private readonly double[] countCosts, signCosts;
+    private readonly double[] countCosts, risingCosts, fallingCosts;
     private readonly double[][] durationCosts;
 
     /// <param name="design">The scans and the response.</param>
     /// <param name="shapes">The duration classes.</param>
     /// <param name="positive">Whether signs are known.</param>
     /// <param name="durationShares">How common each class is; they sum to 1.</param>
+    /// <param name="risingShare">How common events that raise the signal are.</param>
     /// <param name="sustainedCredit"><see cref="SustainedCredit"/>, or 0 while the shares are being learnt, which it would bias.</param>
-    public EventPrior(Design design, EventShapes shapes, bool positive, double[] durationShares, double sustainedCredit)
+    public EventPrior(Design design, EventShapes shapes, bool positive, double[] durationShares, double risingShare, double sustainedCredit)
     {
-        (this.shapes, this.positive, functions, DurationShares) = (shapes, positive, design.Response.Count, durationShares);
-        int scans = design.Layout.KeptCount;
+        (this.shapes, functions, DurationShares, RisingShare) = (shapes, design.Response.Count, durationShares, risingShare);
+        scans = design.Layout.KeptCount;
         double each = (FunctionCost * (functions - 1)) - (SizeWeight * Math.Log(SizeScale)) - Math.Log(2);
         countCosts = RunningSum(scans, k =>
-            each + (PlaceWeight * Math.Log((scans - k) / (k + 1.0))) + Math.Log(k + DurationWeight) + (positive ? 0 : Math.Log(k + (2 * SignWeight))));
-        signCosts = RunningSum(scans, k => -Math.Log(k + SignWeight));
+            each + (PlaceWeight * Math.Log((scans - k) / (k + 1.0))) + Math.Log(k + DurationWeight) + (positive ? 0 : Math.Log(k + SignWeight)));
+        risingCosts = RunningSum(scans, k => positive ? 0 : -Math.Log(k + (SignWeight * risingShare)));
+        fallingCosts = RunningSum(scans, k => positive ? 0 : -Math.Log(k + (SignWeight * (1 - risingShare))));
         durationCosts = new double[durationShares.Length][];
         for (int i = 0; i < durationCosts.Length; i++)
         {
@@ -65,21 +66,37 @@ internal sealed class EventPrior
 
     public double[] DurationShares { get; }
 
-    /// <summary>The events that the voxel's group has in common.</summary>
+    public double RisingShare { get; }
+
+    /// <summary>The events that the voxel is expected to share with others.</summary>
     public SharedEvents Shared { get; private set; } = SharedEvents.None;
 
-    public EventPrior With(SharedEvents shared)
+    /// <summary>For a pooled group, this prior with each of its patterns as <see cref="Shared"/>. A voxel takes the one that its own events suit best.</summary>
+    public EventPrior[] Patterns { get; private set; } = [];
+
+    public EventPrior WithPatterns(SharedEvents[] patterns)
     {
-        var copy = (EventPrior)MemberwiseClone();
-        copy.Shared = shared;
-        return copy;
+        EventPrior Copy(SharedEvents shared, EventPrior[] choices)
+        {
+            var copy = (EventPrior)MemberwiseClone();
+            (copy.Shared, copy.Patterns) = (shared, choices);
+            return copy;
+        }
+
+        return Copy(SharedEvents.None, Array.ConvertAll(patterns, pattern => Copy(pattern, [])));
     }
 
-    /// <summary>The part of one more event's cost that depends on its boxcar.</summary>
-    public double CostOfNext(Boxcar boxcar, EventTally others)
+    /// <summary>That a voxel's event is this very boxcar, with nothing shared.</summary>
+    public double Probability(Boxcar boxcar) => DurationShares[shapes.ClassOf(boxcar)] / shapes.ClassSizes[shapes.ClassOf(boxcar)] / scans;
+
+    /// <summary>The part of one more event's cost that depends on its boxcar and sign.</summary>
+    public double CostOfNext(Candidate next, EventTally others)
     {
-        int durationClass = shapes.ClassOf(boxcar), count = others.Durations[durationClass];
-        return durationCosts[durationClass][count + 1] - durationCosts[durationClass][count] - Shared.Credit(boxcar);
+        static double Step(double[] costs, int count) => costs[count + 1] - costs[count];
+
+        int durationClass = shapes.ClassOf(next.Boxcar);
+        double sign = next.Sign > 0 ? Step(risingCosts, others.Positive) : Step(fallingCosts, others.Count - others.Positive);
+        return Step(durationCosts[durationClass], others.Durations[durationClass]) + sign - Shared.Credit(next.Boxcar);
     }
 
     /// <summary>For at least one event.</summary>
@@ -88,7 +105,7 @@ internal sealed class EventPrior
         int count = events.Count;
         double strength = (emptyRss - rss) / count / (rss / (observations - (count * functions)));
         double cost = countCosts[count] + (count * SizeWeight * Math.Log(Math.Max(WeakestStrength, strength))) - events.Credit;
-        cost += positive ? 0 : signCosts[events.Positive] + signCosts[count - events.Positive];
+        cost += risingCosts[events.Positive] + fallingCosts[count - events.Positive];
         for (int i = 0; i < durationCosts.Length; i++)
         {
             cost += durationCosts[i][events.Durations[i]];

@@ -9,18 +9,23 @@ internal sealed class EventSearch(Design design, EventShapes shapes, bool positi
     /// <summary>How far the evidence may fall below its best before growth stops. Among dense events it dips while the noise still holds the rest.</summary>
     private const double Patience = 2;
 
-    /// <summary>In noise variances, so t². Noise alone offers weaker events by the dozen, each making the next look stronger.</summary>
+    /// <summary>In noise variances for each basis function, so t². Noise alone offers weaker events by the dozen, each making the next look stronger.</summary>
     private const double SmallestGain = 4;
+
+    /// <summary>The same for an event that other voxels vouch for.</summary>
+    private const double SmallestSharedGain = 2;
 
     /// <summary>Polishing nearly always settles in one or two rounds.</summary>
     private const int MostRounds = 6;
 
-    private readonly GainTable gains = new(design, shapes, positive);
+    private readonly GainTable gains = new(design, shapes);
     private readonly EventTally tally = new(shapes);
     private readonly int functions = design.Response.Count;
-    private readonly GainProbe probe = new(design, positive);
+    private readonly GainProbe probe = new(design);
     private readonly List<Boxcar> before = [], after = [], neighbours = [];
+    private Regrouper? regrouper;
     private bool keepApart;
+    private int barredSign = positive ? -1 : 0;
 
     /// <summary>Must be set before a search.</summary>
     public EventPrior Prior { get; set; } = null!;
@@ -32,7 +37,7 @@ internal sealed class EventSearch(Design design, EventShapes shapes, bool positi
         int bestCount = fit.Count;
         gains.Reset(fit);
         probe.ReleaseNone();
-        while (3 * (fit.Columns + functions) <= fit.Observations && !fit.IsExact && Next(fit, fit.Count > 0 ? SmallestGain * fit.Variance : 0) is { } boxcar)
+        while (3 * (fit.Columns + functions) <= fit.Observations && !fit.IsExact && Next(fit, fit.Count > 0 ? fit.Variance : 0) is { } boxcar)
         {
             fit.Add(boxcar);
             tally.Add(boxcar, fit.Data[^functions]);
@@ -53,12 +58,23 @@ internal sealed class EventSearch(Design design, EventShapes shapes, bool positi
         return best;
     }
 
+    /// <summary>The same, with no event of a given sign.</summary>
+    public void GrowWithout(EventFit fit, int sign)
+    {
+        (int usual, barredSign) = (barredSign, sign);
+        Grow(fit);
+        Settle(fit);
+        barredSign = usual;
+    }
+
     /// <summary>Mends what forward selection chose before it knew the later events. Gives the evidence.</summary>
     public double Polish(EventFit fit)
     {
-        for (int round = 0; round < MostRounds && fit.Count > 1 && (Move(fit) | Prune(fit)); round++)
+        Settle(fit);
+        for (int left = fit.Count + MostRounds; left > 0 && Regroup(fit); left--)
         {
             Grow(fit);
+            Settle(fit);
         }
 
         if (positive)
@@ -84,6 +100,28 @@ internal sealed class EventSearch(Design design, EventShapes shapes, bool positi
         }
 
         keepApart = false;
+    }
+
+    private void Settle(EventFit fit)
+    {
+        for (int round = 0; round < MostRounds && fit.Count > 1 && (Move(fit) | Prune(fit)); round++)
+        {
+            Grow(fit);
+        }
+    }
+
+    private bool Regroup(EventFit fit)
+    {
+        double evidence = Evidence(fit);
+        regrouper ??= new Regrouper(design, shapes, probe, tally);
+        if (shapes.Model == ActivityModel.Block || functions > 1 || fit.IsExact || !regrouper.Propose(fit, Prior, evidence, after))
+        {
+            return false;
+        }
+
+        before.Clear();
+        before.AddRange(fit.Events);
+        return Try(fit, after, evidence) || Try(fit, before, double.PositiveInfinity);
     }
 
     private void GrowApart(EventFit fit, int count)
@@ -117,35 +155,42 @@ internal sealed class EventSearch(Design design, EventShapes shapes, bool positi
         return fit.Count == 0 ? double.NegativeInfinity : Prior.Evidence(tally, fit.Observations, fit.EmptyRss, fit.Rss);
     }
 
-    private Boxcar? Next(EventFit fit, double smallestGain)
+    // The smallest gains are in units of the given variance, so 0 lifts them.
+    private Boxcar? Next(EventFit fit, double variance)
     {
         Boxcar? best = null;
         double bestMerit = double.NegativeInfinity;
-        void Consider(Boxcar boxcar, double gain)
+        void Consider(Candidate candidate, double smallestGain)
         {
-            if (gain > smallestGain && Merit(fit, boxcar, gain) is var merit && merit > bestMerit)
+            if (candidate.Gain > smallestGain * functions * variance && Merit(fit, candidate) is var merit && merit > bestMerit)
             {
-                (best, bestMerit) = (boxcar, merit);
+                (best, bestMerit) = (candidate.Boxcar, merit);
             }
         }
 
         for (int durationClass = 0; durationClass < shapes.Durations.Length; durationClass++)
         {
-            (Boxcar boxcar, double gain) = gains.Best(fit, durationClass);
-            Consider(boxcar, gain);
+            (Candidate rising, Candidate falling) = gains.Best(fit, durationClass);
+            Consider(rising, SmallestGain);
+            Consider(falling, SmallestGain);
         }
 
         foreach (Boxcar boxcar in Prior.Shared.Boxcars)
         {
-            Consider(boxcar, probe.Gain(fit, boxcar));
+            // Shared boxcars that overlap are one event as different voxels placed it, and must not each be credited.
+            if (!TouchesAnother(boxcar, fit.Events, -1))
+            {
+                Consider(probe.Try(fit, boxcar), SmallestSharedGain);
+            }
         }
 
         return best is { } found && shapes.Model == ActivityModel.Block ? Climb(fit, found, fit.Events, -1) : best;
     }
 
     // What a boxcar would add to the evidence, less the terms that are the same for all.
-    private double Merit(EventFit fit, Boxcar boxcar, double gain) =>
-        gain > 0 ? (0.5 * gain / fit.Variance) - Prior.CostOfNext(boxcar, tally) : double.NegativeInfinity;
+    private double Merit(EventFit fit, Candidate candidate) => candidate.Gain > 0 && candidate.Sign != barredSign
+        ? (0.5 * candidate.Gain / fit.Variance) - Prior.CostOfNext(candidate, tally)
+        : double.NegativeInfinity;
 
     // Moves all events at once, each to its best place given the others, and goes back if they got in each other's way.
     private bool Move(EventFit fit)
@@ -214,13 +259,13 @@ internal sealed class EventSearch(Design design, EventShapes shapes, bool positi
     // Goes to the best neighbouring boxcar until none is better. Of the events, the one at the given index is the one that moves.
     private Boxcar Climb(EventFit fit, Boxcar best, ReadOnlySpan<Boxcar> events, int index)
     {
-        double bestMerit = Merit(fit, best, probe.Gain(fit, best));
+        double bestMerit = Merit(fit, probe.Try(fit, best));
         for (Boxcar from = default; from != best;)
         {
             shapes.ListNeighbours(from = best, neighbours);
             foreach (Boxcar boxcar in neighbours)
             {
-                if (Merit(fit, boxcar, probe.Gain(fit, boxcar)) is var merit && merit > bestMerit && !(keepApart && TouchesAnother(boxcar, events, index)))
+                if (Merit(fit, probe.Try(fit, boxcar)) is var merit && merit > bestMerit && !(keepApart && TouchesAnother(boxcar, events, index)))
                 {
                     (best, bestMerit) = (boxcar, merit);
                 }

@@ -31,4 +31,13 @@ internal sealed class EventTally(EventShapes shapes)
         Durations[shapes.ClassOf(boxcar)] += times;
         Credit += times * shared.Credit(boxcar);
     }
+
+    /// <summary>The same for several events of one sign.</summary>
+    public void Add(ReadOnlySpan<Boxcar> boxcars, double amplitude, int times)
+    {
+        foreach (Boxcar boxcar in boxcars)
+        {
+            Add(boxcar, amplitude, times);
+        }
+    }
 }

@@ -9,7 +9,7 @@ namespace PfmSharp.Core.Detection.Search;
 /// How far each boxcar would lower a fit's RSS: (aᵀr)² over its energy outside the fit. With several basis functions it is the sum of their
 /// gains, which is close since they are orthogonal.
 /// </summary>
-internal sealed unsafe class GainTable(Design design, EventShapes shapes, bool positive)
+internal sealed unsafe class GainTable(Design design, EventShapes shapes)
 {
     private readonly AlignedArray[] energies = Array.ConvertAll(shapes.Durations, _ => new AlignedArray(design.EdgeLength));
     private readonly AlignedArray gains = new(design.EdgeStride);
@@ -60,8 +60,8 @@ internal sealed unsafe class GainTable(Design design, EventShapes shapes, bool p
         }
     }
 
-    /// <summary>The boxcar of one duration class that gains most, the earliest on a tie.</summary>
-    public (Boxcar Boxcar, double Gain) Best(EventFit fit, int durationClass) =>
+    /// <summary>The boxcars of one duration class that gain most with each sign, the earliest on a tie.</summary>
+    public (Candidate Rising, Candidate Falling) Best(EventFit fit, int durationClass) =>
         Vector512.IsHardwareAccelerated ? Best<Lanes512>(fit, durationClass)
         : Vector256.IsHardwareAccelerated ? Best<Lanes256>(fit, durationClass)
         : Best<Lanes128>(fit, durationClass);
@@ -84,13 +84,13 @@ internal sealed unsafe class GainTable(Design design, EventShapes shapes, bool p
         }
     }
 
-    private (Boxcar Boxcar, double Gain) Best<T>(EventFit fit, int durationClass)
+    private (Candidate Rising, Candidate Falling) Best<T>(EventFit fit, int durationClass)
         where T : unmanaged, ILanes<T>
     {
         int duration = shapes.Durations[durationClass], starts = design.Scans + 1 - duration;
         int stride = design.EdgeStride, length = design.EdgeLength;
         double* energy = energies[durationClass].Start, from = fit.Residual.Start, to = from + duration, gain = gains.Start;
-        T floor = T.All(smallestEnergy), lowest = T.All(positive ? 0 : double.NegativeInfinity), largest = T.Zero;
+        T floor = T.All(smallestEnergy), rising = T.Zero, falling = T.Zero;
         for (int j = 0; j < starts; j += T.Count)
         {
             T first = T.Load(to + j) - T.Load(from + j);
@@ -101,21 +101,27 @@ internal sealed unsafe class GainTable(Design design, EventShapes shapes, bool p
                 sum += product * product / T.Max(T.Load(energy + at), floor);
             }
 
-            sum &= T.Greater(first, lowest);
-            T.Store(gain + j, sum);
-            largest = T.Max(largest, sum);
+            T up = sum & T.Greater(first, T.Zero), down = sum - up;
+            T.Store(gain + j, up - down);
+            (rising, falling) = (T.Max(rising, up), T.Max(falling, down));
         }
 
-        double best = T.Largest(largest);
-        for (int j = 0; j < starts; j += T.Count)
+        return (Find<T>(T.Largest(rising), duration), Find<T>(-T.Largest(falling), duration));
+    }
+
+    private Candidate Find<T>(double signedGain, int duration)
+        where T : unmanaged, ILanes<T>
+    {
+        double* gain = gains.Start;
+        for (int j = 0, starts = signedGain == 0 ? 0 : design.Scans + 1 - duration; j < starts; j += T.Count)
         {
-            if (T.Bits(T.Equal(T.Load(gain + j), T.All(best))) is not 0 and uint bits)
+            if (T.Bits(T.Equal(T.Load(gain + j), T.All(signedGain))) is not 0 and uint bits)
             {
                 int start = j + BitOperations.TrailingZeroCount(bits);
-                return (new Boxcar(start, start + duration), best);
+                return new Candidate(new Boxcar(start, start + duration), Math.Abs(signedGain), signedGain > 0 ? 1 : -1);
             }
         }
 
-        return (default, 0);
+        return default;
     }
 }

@@ -29,6 +29,12 @@ internal sealed class JointSearch(Design design, EventShapes shapes, bool positi
     /// <summary>Leaves the best one or more events in <see cref="Fit"/>, and gives their evidence; −∞ if no event fits at all.</summary>
     public double Run(VoxelSeries series, EventPrior prior, ArChoice ar)
     {
+        double evidence = prior.Patterns.Length == 1 ? 0 : Alternate(series, prior, ar);
+        return prior.Patterns.MaxBy(pattern => pattern.Shared.Credit(Fit.Events)) is { } best ? Alternate(series, best, ar) : evidence;
+    }
+
+    private double Alternate(VoxelSeries series, EventPrior prior, ArChoice ar)
+    {
         search.Prior = prior;
         EmptyLevel = ar.IsKnown ? ar.Level : series.LikeliestLevel(series.Values, ar.Level);
         Fit.Start(series, EmptyLevel);
@@ -53,7 +59,23 @@ internal sealed class JointSearch(Design design, EventShapes shapes, bool positi
             level = ResidualLevel(series, Fit, ar.Level);
         }
 
-        return search.Polish(Fit) + Fit.EmptyLikelihood - empty;
+        double polished = search.Polish(Fit);
+        bool mayBeGaps = shapes.Model == ActivityModel.Block && !positive && Fit.Count > 1 && polished + Fit.EmptyLikelihood - empty > ClearEvidence;
+        return (mayBeGaps ? TryOtherSign(series, polished) : polished) + Fit.EmptyLikelihood - empty;
+    }
+
+    // Beside a drift, the gaps between blocks look much like blocks of the other sign, and a search that starts on a gap stays with gaps.
+    private double TryOtherSign(VoxelSeries series, double evidence)
+    {
+        trial.Start(series, Fit.Level);
+        search.GrowWithout(trial, Fit.SolveWeights()[0] > 0 ? 1 : -1);
+        search.Grow(trial);
+        if (search.Polish(trial) is var other && other > evidence)
+        {
+            (evidence, Fit, trial) = (other, trial, Fit);
+        }
+
+        return evidence;
     }
 
     /// <summary>Fills an empty <see cref="Fit"/> with a given number of events.</summary>

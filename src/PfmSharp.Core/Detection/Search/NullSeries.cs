@@ -3,20 +3,19 @@ using PfmSharp.Core.Statistics;
 
 namespace PfmSharp.Core.Detection.Search;
 
-/// <summary>Simulated voxels without events: stationary AR(1) noise, at coefficients spread over a range of the grid.</summary>
-/// <param name="Lowest">The lowest level of the range.</param>
-/// <param name="Highest">Its highest.</param>
-/// <param name="IsKnown">Whether a search is told each series' level, as it is where the user gives the coefficients.</param>
+/// <summary>Simulated voxels without events: stationary AR(1) noise.</summary>
+/// <param name="Levels">The levels of the AR grid that the series take in turn.</param>
+/// <param name="Highest">The highest level that a search may estimate; null if it is told each series' own, as where the user gives them.</param>
 /// <param name="Seed">With a series' number, fixes its values.</param>
-internal sealed record NullSeries(int Lowest, int Highest, bool IsKnown, long Seed)
+internal sealed record NullSeries(int[] Levels, int? Highest, long Seed)
 {
-    /// <summary>Estimates pile up at the ends of the range, which so get this many more turns each.</summary>
-    private const int ExtraTurns = 2;
+    /// <summary>A prime above the length of <see cref="Levels"/>, so that even the first few series take levels from all over it.</summary>
+    private const long Stride = 7919;
 
     /// <summary>Fills the series of a given number, and tells how to search it.</summary>
     public ArChoice Fill(int number, VoxelSeries series, Span<double> scratch)
     {
-        int level = Math.Clamp(Lowest - ExtraTurns + (number % (Highest - Lowest + 1 + (2 * ExtraTurns))), Lowest, Highest);
+        int level = Levels[number * Stride % Levels.Length];
         double phi = Design.PhiOf(level), fresh = Math.Sqrt(1 - (phi * phi));
         new SeededRandom(Seed, number).FillNormal(scratch);
         foreach ((int start, int end) in series.Design.Layout.Runs)
@@ -28,6 +27,6 @@ internal sealed record NullSeries(int Lowest, int Highest, bool IsKnown, long Se
         }
 
         series.Set(scratch);
-        return new ArChoice(IsKnown ? level : Highest, IsKnown);
+        return new ArChoice(Highest ?? level, IsKnown: Highest is null);
     }
 }

@@ -15,7 +15,7 @@ internal static class NullThresholds
     private const int Exceedances = 50;
 
     /// <summary>A level's threshold comes from the nearest levels that together hold one in this many of the draws.</summary>
-    private const int Windows = 4;
+    private const int Windows = 3;
 
     private const int TileSize = 50;
 

@@ -20,6 +20,9 @@ internal sealed class SharedEvents
     /// <summary>The least ε: an event that no other voxel has costs at most 3 nats more.</summary>
     private const double LeastUnsharedShare = 0.05;
 
+    /// <summary>The weight on the credits. The costs that they offset are themselves discounted, and the voxels that vouch are not independent.</summary>
+    private const double Trust = 0.6;
+
     private readonly Dictionary<long, double> credits;
     private readonly double otherCredit;
 
@@ -31,12 +34,13 @@ internal sealed class SharedEvents
 
     public Boxcar[] Boxcars { get; }
 
-    /// <summary>Finds the shared boxcars among all those that a group's voxels chose.</summary>
-    public static SharedEvents Among(List<Boxcar> chosen, Design design, EventShapes shapes, EventPrior prior)
-    {
-        double Probability(Boxcar boxcar) =>
-            prior.DurationShares[shapes.ClassOf(boxcar)] / shapes.ClassSizes[shapes.ClassOf(boxcar)] / design.Layout.KeptCount;
+    /// <summary>The boxcar that exceeds chance by most; null if none is shared.</summary>
+    public Boxcar? Commonest { get; private init; }
 
+    /// <summary>Finds the shared boxcars among all those that a group's voxels chose.</summary>
+    public static SharedEvents Among(List<Boxcar[]> voxels, EventPrior prior)
+    {
+        List<Boxcar> chosen = [.. voxels.SelectMany(events => events)];
         var counts = chosen.CountBy(boxcar => boxcar).OrderBy(entry => Key(entry.Key)).ToList();
         var excesses = new List<(Boxcar Boxcar, double Count)>();
         double unshared = chosen.Count;
@@ -47,7 +51,7 @@ internal sealed class SharedEvents
             excesses.Clear();
             foreach ((Boxcar boxcar, int count) in counts)
             {
-                double expected = unshared * Probability(boxcar);
+                double expected = unshared * prior.Probability(boxcar);
                 if (count > expected + (ChanceDeviations * Math.Sqrt(expected)) + SpareVoxels)
                 {
                     excesses.Add((boxcar, count - expected));
@@ -64,12 +68,26 @@ internal sealed class SharedEvents
 
         double epsilon = Math.Max(LeastUnsharedShare, unshared / chosen.Count), weight = (1 - epsilon) / (chosen.Count - unshared);
         return new SharedEvents(
-            excesses.ToDictionary(excess => Key(excess.Boxcar), excess => Math.Log(epsilon + (weight * excess.Count / Probability(excess.Boxcar)))),
-            Math.Log(epsilon));
+            excesses.ToDictionary(excess => Key(excess.Boxcar), excess => Trust * Math.Log(epsilon + (weight * excess.Count / prior.Probability(excess.Boxcar)))),
+            Trust * Math.Log(epsilon))
+        {
+            Commonest = excesses.MaxBy(excess => excess.Count).Boxcar,
+        };
     }
 
     /// <summary>In nats.</summary>
     public double Credit(Boxcar boxcar) => Boxcars.Length > 0 && credits.TryGetValue(Key(boxcar), out double credit) ? credit : otherCredit;
+
+    public double Credit(ReadOnlySpan<Boxcar> events)
+    {
+        double sum = 0;
+        foreach (Boxcar boxcar in events)
+        {
+            sum += Credit(boxcar);
+        }
+
+        return sum;
+    }
 
     private static long Key(Boxcar boxcar) => ((long)boxcar.Start * int.MaxValue) + boxcar.End;
 }
