@@ -25,7 +25,8 @@ class Carpet {
 
         const which = rows.length < count ? `${formatCount(rows.length)} of the ${formatCount(count)} ${unit}, favouring the strongest` : `All ${unit}`;
         const order = activity ? "by the time of their largest event; those without events come last" : "from early to late; those without a good fit come last";
-        byId("carpet-hint").textContent = `${which}, ${order}. Black to white is ±${CARPET_RANGE} s.d. of the row's data. Click to choose a ${noun} and a moment.`;
+        const greys = series.hasData || series.hasFit ? `Black to white is ±${CARPET_RANGE} s.d. of the row's ${series.hasData ? "data" : "fit"}. ` : "";
+        byId("carpet-hint").textContent = `${which}, ${order}. ${greys}Click to choose a ${noun} and a moment.`;
     }
 
     greyPanel(title, pick) {

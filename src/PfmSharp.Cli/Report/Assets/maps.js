@@ -1,6 +1,6 @@
 // A value for each member: as slices of a volume, or else as bars in the file's order. NaN is no value.
 
-const MOST_SLICES = 15;
+const MOST_SLICES = 15, MOST_BINS = 60;
 
 /** Bars get their names if each has this many pixels; a longer name is cut. */
 const ROOM_FOR_NAME = 12, LONGEST_NAME = 14;
@@ -98,26 +98,29 @@ function drawTiles(page, canvas, tiles, values, scale, finest) {
         surface.pen.drawImage(raster(tile.columns, tile.rows, (column, row) => colourOf(tile.memberAt(column, row))), tile.x, tile.y, tile.width, tile.height);
         surface.text(tile.label, tile.x + tile.width / 2, tile.labelY, "center", "#aab3bf");
         if (tile === tiles[0] || tile.slice === undefined) {
-            surface.text(sides[0], tile.x + 2, tile.labelY, "left", "#fff");
-            surface.text(sides[1], tile.x + tile.width - 2, tile.labelY, "right", "#fff");
+            const inset = tile.label ? 2 : tile.width / 5;
+            surface.text(sides[0], tile.x + inset, tile.labelY, "left", "#fff");
+            surface.text(sides[1], tile.x + tile.width - inset, tile.labelY, "right", "#fff");
         }
         if ((tile.slice ?? chosen[tile.plane]) === chosen[tile.plane]) {
             crosshair(surface, tile.x + (chosen[across] + 0.5) * tile.width / tile.columns, tile.y + tile.height - (chosen[up] + 0.5) * tile.height / tile.rows);
         }
     }
     surface.colourBar(scale, height + 8, finest);
-    offerMembers(page, surface, values, (x, y) => {
+    offerMembers(page, surface, values, scale, (x, y) => {
         const tile = tiles.find(one => x >= one.x && x < one.x + one.width && y >= one.y && y < one.y + one.height);
         return tile?.memberAt(Math.floor((x - tile.x) / tile.width * tile.columns), Math.floor((y - tile.y) / tile.height * tile.rows));
     });
 }
 
 /** Names the member under the pointer, and chooses it on a click. */
-function offerMembers(page, surface, values, memberAt) {
+function offerMembers(page, surface, values, scale, memberAt) {
     surface.onClick((x, y) => memberAt(x, y) >= 0 && page.choose({ member: memberAt(x, y) }));
     surface.onHover((x, y) => {
         const member = memberAt(x, y);
-        return member >= 0 ? page.result.name(member) + (Number.isNaN(values[member]) ? "" : `: ${formatNumber(values[member])}`) : "";
+        if (!(member >= 0)) return "";
+        const value = scale.isCoarse ? `about ${formatNumber(values[member], 2)}` : formatNumber(values[member], 5);
+        return page.result.name(member) + (Number.isNaN(values[member]) ? "" : `: ${value}`);
     });
 }
 
@@ -148,7 +151,7 @@ function drawBars(page, canvas, values, scale, finest) {
     for (const [member, name] of named ? names.entries() : []) {
         plot.uprightText(name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name, plot.x(places[member]), plot.bottom + 4, 76, "right");
     }
-    offerMembers(page, plot, values, x => members[indexOfLargest(members.map(member => -Math.abs(plot.x(places[member]) - x)))]);
+    offerMembers(page, plot, values, scale, x => members[indexOfLargest(members.map(member => -Math.abs(plot.x(places[member]) - x)))]);
 }
 
 class MapView {
@@ -172,6 +175,7 @@ class MomentView {
         const { activity } = page.result;
         this.page = page;
         this.scale = activity ? new Scale(activity.title, SIGNED, -activity.typical || -1, activity.typical || 1) : new Scale("Strength × probe (s.d.)", BLUE_RED, -2, 2);
+        this.scale.isCoarse = true;
         this.canSeeThrough = Boolean(activity && page.brain?.axes.every(axis => axis.length > 1));
         byId("moment-controls").hidden = !this.canSeeThrough;
     }
@@ -197,8 +201,8 @@ class MomentView {
 /** How the first map's values are distributed. */
 class Histogram {
     constructor({ result }) {
-        const { title, values } = result.maps[0], [low, high] = extent(values);
-        const width = result.activity ? Math.max(1, Math.ceil(high / 60)) : (high - low) / 60 || 1;
+        const { title, values } = result.maps[0], [low, high] = result.activity ? [1, Math.max(1, extent(values)[1])] : extent(values);
+        const width = result.activity ? Math.ceil(high / MOST_BINS) : (high - low) / Math.min(MOST_BINS, Math.ceil(Math.sqrt(values.length))) || 1;
         const counts = new Int32Array(Math.round((high - low) / width) + 1);
         for (const value of values) if (!Number.isNaN(value) && (value > 0 || !result.activity)) counts[Math.round((value - low) / width)]++;
         Object.assign(this, { low, width, counts });

@@ -3,6 +3,7 @@ using System.Text;
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Core.Voxels;
 using PfmSharp.IO;
+using PfmSharp.IO.Spaces;
 
 namespace PfmSharp.Cli.Report.Page;
 
@@ -14,7 +15,12 @@ internal static class ReportPage
     public static void Write(TextWriter page, ReportModel model, IReadOnlyList<Trial> trials, List<string> notes, VoxelLoop loop, int budget = PageData.Budget)
     {
         string data = PageData.Format(model, new MemberChoice(model), trials, notes, loop, budget);
-        if (model.Grid is null && model.Space is IO.Spaces.SurfaceSpace or IO.Spaces.CiftiSpace)
+        if (data.Length > budget)
+        {
+            notes.Add($"The maps of {model.Voxels.Length:N0} {model.Unit} alone make this page larger than usual. A mask would make it smaller.");
+        }
+
+        if (model.Space is SurfaceSpace or CiftiSpace)
         {
             notes.Add($"The input holds no mesh, so the maps list its {model.Unit} in the file's order.");
         }

@@ -12,6 +12,9 @@ internal static class StoredSeries
     /// <summary>Noisy data pack no smaller than this, so there is no use in gathering more series than would fit at this rate.</summary>
     private const double FewestBytesPerSample = 0.9;
 
+    /// <summary>The first block is always kept, so it must fit even with an event at every scan.</summary>
+    private const int BudgetPerBlockSample = 32;
+
     /// <summary>A member's number in the page's list of those stored, in the units of the budget.</summary>
     private const int BytesPerListing = 6;
 
@@ -25,7 +28,7 @@ internal static class StoredSeries
         int[] members = choice.ByPriority(carpet, most);
         Traces traces = model.Traces?.Invoke(members) ?? new Traces(null, null);
         var events = model.Activity?.Of(members);
-        int perBlock = Math.Max(1, BlockSamples / model.Scans);
+        int perBlock = (int)Math.Max(1, Math.Min(BlockSamples, budget / BudgetPerBlockSample) / model.Scans);
         var blocks = new byte[Tile.CountFor(members.Length, perBlock)][];
         loop.Run(members.Length, perBlock, tile => blocks[tile.Index] = Packing.Pack(writer =>
         {

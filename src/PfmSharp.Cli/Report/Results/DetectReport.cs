@@ -58,7 +58,7 @@ internal sealed record DetectReport(RunRecordReader Record, Design Design, Detec
             Input is null ? null : "The data are shown without the drift and confounds that were fitted with the events.",
             Sign < 0 ? $"Of the {EchoTimes.Length} echoes, the series are those of echo {echo + 1} ({Numbers.Brief(1000 * EchoTimes[echo])} ms). "
                 + "Activity is shown as −ΔR2*, so that what raises the signal points up; the files hold ΔR2*." : null,
-            Design.Layout.KeptCount < Design.Scans ? $"The {Design.Scans - Design.Layout.KeptCount:N0} censored scans are gaps in the data." : null,
+            Design.Layout.KeptCount < Design.Scans ? $"The {Design.Scans - Design.Layout.KeptCount:N0} censored scans are gaps in the curves, and yellow in the carpet." : null,
             cluster > 1 ? $"The activation time series counts all active voxels; that of the run's table counts only clusters of {cluster} or more." : null,
         ];
         string input = string.Join(", ", Record.Texts("inputs").Select(Path.GetFileName));

@@ -15,8 +15,13 @@ namespace PfmSharp.Cli.Report.Saved;
 /// <param name="Given">The same, parsed.</param>
 internal sealed partial record PfmHistory(Dataset Output, string Version, string Command, Arguments Given)
 {
-    /// <summary>Where the command was typed, as far as the output's own place tells.</summary>
-    public string Folder => field ??= FindFolder();
+    /// <summary>Where the command was typed, as far as the output's own place tells. Of a prefix such as ../out/beta only the present folder can be tried.</summary>
+    public string Folder => Path.GetFullPath(Typed) == Path.GetFullPath(Output.Name.Path) || Path.IsPathRooted(Typed) || Typed.StartsWith("..", StringComparison.Ordinal) ? ""
+        : Path.Join([Path.GetDirectoryName(Output.Name.Path), .. Typed.Split(['/', Path.DirectorySeparatorChar])[..^1].Where(step => step is not ("" or ".")).Select(_ => "..")]);
+
+    /// <summary>The path of <see cref="Output"/> as the command gave it.</summary>
+    private string Typed => field ??= OutputTable.All.Select(TypedPath).FirstOrDefault(path => Path.GetFileName(path) == Path.GetFileName(Output.Header.Files[0]))
+        ?? throw new DatasetException(Output.Name.Text, $"is not among the outputs of the command in its history; if it was renamed, give it its first name back ({Command})");
 
     /// <summary>The run that wrote the dataset <paramref name="prefix"/>; or else each that was given it as its -outALL.</summary>
     public static IEnumerable<PfmHistory> Find(RunFiles files, string prefix)
@@ -28,7 +33,7 @@ internal sealed partial record PfmHistory(Dataset Output, string Version, string
         }
 
         string[] names = [.. Directory.EnumerateFiles(folder.Length == 0 ? "." : folder).Select(path => Path.GetFileName(path)).Where(NamesDataset).Order(StringComparer.Ordinal)];
-        IEnumerable<PfmHistory> Read(Func<string, bool> matches) => names.Where(matches).Select(name => Of(files, Path.Join(folder, name))).OfType<PfmHistory>();
+        IEnumerable<PfmHistory> Read(Func<string, bool> matches) => names.Where(matches).Select(name => Of(files, TryOpen(files, Path.Join(folder, name)))).OfType<PfmHistory>();
         string start = suffix.Equals("yes", StringComparison.OrdinalIgnoreCase) ? "_" : $"_{suffix}_";
         bool InSet(string name) => name.StartsWith("beta" + start, StringComparison.Ordinal) || name.StartsWith("mean" + start, StringComparison.Ordinal);
         return Read(InSet).Where(history => (history.Given.Text(PfmFlags.OutAll) ?? history.Given.Text(PfmFlags.OutZAll)) == suffix)
@@ -36,15 +41,43 @@ internal sealed partial record PfmHistory(Dataset Output, string Version, string
             .DistinctBy(history => history.Command);
     }
 
-    /// <summary>Where an output of the command should be; null if it was not asked for.</summary>
-    public string? PathOf(string name) => PathOf(Array.Find(OutputTable.All, output => output.Name == name)!) is { } path ? Path.IsPathRooted(path) ? path : Path.Join(Folder, path) : null;
+    /// <summary>Another output of the same command; null if it was not asked for. It must still be that command's.</summary>
+    public Dataset? Open(RunFiles files, string name)
+    {
+        if (TypedPath(Array.Find(OutputTable.All, output => output.Name == name)!) is not { } typed)
+        {
+            return null;
+        }
+
+        // Neighbours stay neighbours when a folder is moved.
+        string path = Path.GetDirectoryName(typed) == Path.GetDirectoryName(Typed) ? Path.Join(Path.GetDirectoryName(Output.Name.Path), Path.GetFileName(typed)) : Path.Combine(Folder, typed);
+        Dataset dataset = files.Open(path);
+        return Of(files, dataset)?.Command == Command ? dataset : throw new DatasetException(path, $"was written by another command than {Output.Name.Text}");
+    }
 
     private static bool NamesDataset(string name) => Extensions.Find(Extensions.WithoutGz(name), ".BRIK", ".BRIK.bz2", ".img", ".json", ".html") is null;
 
-    /// <summary>Null for a file that plain <c>pfm</c> did not write.</summary>
-    private static PfmHistory? Of(RunFiles files, string path)
+    private static Dataset? TryOpen(RunFiles files, string path)
     {
-        Dataset dataset = files.Open(path);
+        try
+        {
+            return Dataset.Open(path, files.Context.Cancellation);
+        }
+        catch (DatasetException) when (Extensions.KindOf(path) is null or FileKind.Text)
+        {
+            // Such as the notes or the script of a run, under its prefix.
+            return null;
+        }
+    }
+
+    /// <summary>Null for a file that plain <c>pfm</c> did not write.</summary>
+    private static PfmHistory? Of(RunFiles files, Dataset? dataset)
+    {
+        if (dataset is not { Name.Path: { } path })
+        {
+            return null;
+        }
+
         string line = dataset.Header.History.Split('\n')[^1];
         if (dataset.Table is not null && File.Exists(path + ".json") && SavedRuns.Read(files, path + ".json") is var sidecar && sidecar.Has("CommandLine"))
         {
@@ -76,25 +109,11 @@ internal sealed partial record PfmHistory(Dataset Output, string Version, string
     [GeneratedRegex(@"(?:'(?<text>[^']*)'|\\(?<text>.)|(?<text>[^ '\\]+))+")]
     private static partial Regex Word();
 
-    private string? PathOf(Output output)
+    private string? TypedPath(Output output)
     {
         var input = DatasetName.Parse(Given.RequiredText(RunFlags.Input));
         string fileName = Given.Has(RunFlags.Atlas) ? Extensions.Stem(input.FileName) + ".tsv" : input.FileName;
         var template = new OutputTemplate(Output.Space, null, null) { TextExtension = input.Kind == FileKind.Text && Path.GetExtension(fileName) is { Length: > 1 } own ? own : null };
         return OutputChoice.Prefix(Given, output, fileName) is { } prefix ? OutputName.From(prefix, template, output.Is(OutputTraits.TimeSeries)).Paths[^1] : null;
-    }
-
-    private string FindFolder()
-    {
-        string here = Path.GetFullPath(Output.Name.Path), folder = Path.GetDirectoryName(Output.Name.Path) ?? "";
-        string? typed = OutputTable.All.Select(PathOf).FirstOrDefault(path => Path.GetFileName(path) == Path.GetFileName(here));
-        if (typed is null)
-        {
-            throw new DatasetException(Output.Name.Text, $"is not among the outputs of the command in its history, so it was renamed; give it its first name back ({Command})");
-        }
-
-        // Of a prefix such as ../out/beta only the present folder can be tried.
-        string climbed = Path.Join([folder, .. (Path.GetDirectoryName(typed) ?? "").Split(['/', Path.DirectorySeparatorChar]).Where(step => step is not ("" or ".")).Select(_ => "..")]);
-        return Path.GetFullPath(typed) == here || Path.IsPathRooted(typed) || typed.StartsWith("..", StringComparison.Ordinal) ? "" : climbed;
     }
 }

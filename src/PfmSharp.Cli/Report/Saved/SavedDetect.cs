@@ -15,6 +15,7 @@ internal sealed class SavedDetect : SavedRun
     private readonly Dataset activity;
     private readonly Run? run;
     private readonly int scans;
+    private readonly double tr;
 
     public SavedDetect(RunFiles files, string root, RunRecordReader record)
         : base(files, root)
@@ -24,10 +25,11 @@ internal sealed class SavedDetect : SavedRun
         activity = files.Open(Beside(record, record["outputs"].Text("activity")));
         CheckShape(activity.Name.Text, activity.Space, activity.FrameCount, activity.Space.Count, scans);
         string[] inputs = record.Texts("inputs") is { Length: > 0 } listed ? listed : throw record.Damaged("inputs");
+        tr = record.Positive("tr");
         run = OptionalInput(() =>
         {
             string input = GivenInput ?? Beside(record, inputs[DetectReport.ShownEcho(inputs.Length)]);
-            var opened = Run.Open(files, new RunRequest(input, Named("mask"), Named("atlas"), record.Positive("tr")) { TrFlag = "the record's TR" });
+            var opened = Run.Open(files, new RunRequest(input, Named("mask"), Named("atlas"), tr) { TrFlag = "the record's TR" });
             CheckShape(opened.Dataset.Name.Text, opened.Space, opened.FrameCount, activity.Space.Count, scans);
             return opened.Count == Analysed ? opened
                 : throw new DatasetException(Named("mask") ?? opened.Dataset.Name.Text, $"has {opened.Count:N0} {opened.Space.Unit} to analyse, but had {Analysed:N0} in the run");
@@ -58,7 +60,7 @@ internal sealed class SavedDetect : SavedRun
             layout, response, [.. layout.Drifts(settings.Whole("polort", -1, scans)), .. regressors.Select(regressor => regressor.Values).OfType<double[]>()], confounds.Length);
         string table = Beside(record, record["outputs"].Text("events"));
         Files.Outputs.Protect(table);
-        var events = new SavedEvents(table, voxels, layout, record.Positive("tr"), response.Count - 1, record["summary"].Number("events"));
+        var events = new SavedEvents(table, voxels, layout, tr, response.Count - 1, record["summary"].Number("events"));
         Units units = Enum.TryParse(settings.Text("units"), ignoreCase: true, out Units known) ? known : throw record.Damaged("units");
         DetectionInput? input = run is null ? null : new DetectionInput([run.Load()], units) { Confounds = confounds };
         return new DetectReport(record, design, events.Events, events.FurtherWeights, input).Model(space, voxels, Files.Context.Loop());

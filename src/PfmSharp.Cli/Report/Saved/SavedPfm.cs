@@ -9,6 +9,7 @@ namespace PfmSharp.Cli.Report.Saved;
 /// <summary>The files of plain <c>pfm</c>. It needs beta; the data are the input, or else fitts plus resid.</summary>
 internal sealed class SavedPfm : SavedRun
 {
+    private readonly Dictionary<string, Dataset?> kept = [];
     private readonly PfmHistory history;
     private readonly Dataset beta;
     private readonly Run? run;
@@ -18,7 +19,7 @@ internal sealed class SavedPfm : SavedRun
         : base(files, root)
     {
         this.history = history;
-        beta = files.Open(history.PathOf("beta") ?? throw new DatasetException(history.Output.Name.Text, "its run had -beta NULL, and a page needs the events"));
+        beta = history.Open(files, "beta") ?? throw new DatasetException(history.Output.Name.Text, "its run had -beta NULL, and a page needs the events");
         string? Named(CommandLine.Flag flag) => history.Given.Text(flag) is { } name ? From(history.Folder, name) : null;
         Run Open()
         {
@@ -41,7 +42,7 @@ internal sealed class SavedPfm : SavedRun
     {
         int[] voxels = run?.Voxels ?? Analysed();
         int scans = beta.FrameCount;
-        float[][]? Frames(string name) => Kept(name) is { } path ? LoadFrames(Files.Open(path), Space, voxels, scans) : null;
+        float[][]? Frames(string name) => Kept(name) is { } dataset ? LoadFrames(dataset, Space, voxels, scans) : null;
         Activity activity = LoadEvents(voxels);
         float[][]? whole = Frames("fitts"), data = run?.Load() ?? (whole is null ? null : Added(Frames("resid"), whole)), fit = whole ?? Frames("betafitts");
         if (fit is null)
@@ -84,9 +85,10 @@ internal sealed class SavedPfm : SavedRun
         return new Activity(frames.Length, voxels.Length, (scan, frame) => frames[scan].CopyTo(frame), Files.Context.Loop());
     }
 
-    private string? Kept(string output) => history.PathOf(output) is { } path && File.Exists(path) ? path : null;
+    private Dataset? Kept(string output) =>
+        kept.TryGetValue(output, out Dataset? known) ? known : kept[output] = Optional(() => history.Open(Files, output), $"the page does without {output}.");
 
     /// <summary>Without the mask: a fitted voxel has a lambda, and a constant one a mean.</summary>
     private int[] Analysed() => Space is not TableSpace && (Kept("mean"), Kept("lambda")) is ({ } mean, { } lambda)
-        && Marked(LoadMap(mean, Space), LoadMap(lambda, Space)) is { Length: > 0 } marked ? marked : Selector.All(Space.Count);
+        && Marked(LoadMap(mean.Name.Text, Space), LoadMap(lambda.Name.Text, Space)) is { Length: > 0 } marked ? marked : Selector.All(Space.Count);
 }

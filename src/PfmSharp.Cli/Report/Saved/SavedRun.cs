@@ -40,7 +40,7 @@ internal abstract class SavedRun(RunFiles files, string root)
     }
 
     /// <summary>Null, with a warning that ends in <paramref name="consequence"/>, if something that a page can do without cannot be read.</summary>
-    protected T? Optional<T>(Func<T> read, string consequence)
+    protected T? Optional<T>(Func<T?> read, string consequence)
         where T : class
     {
         try
