@@ -11,8 +11,14 @@ internal static class Ranks
     /// <summary>Reorders the values.</summary>
     public static double Median(Span<double> values)
     {
-        values.Sort();
-        return (values[(values.Length - 1) / 2] + values[values.Length / 2]) / 2;
+        int middle = values.Length / 2;
+        double upper = Select(values, middle), lower = values.Length % 2 == 1 ? upper : values[0];
+        for (int i = 1; values.Length % 2 == 0 && i < middle; i++)
+        {
+            lower = double.MaxNative(lower, values[i]);
+        }
+
+        return (lower + upper) / 2;
     }
 
     /// <summary>The MAD is scaled to estimate a standard deviation.</summary>
@@ -48,5 +54,47 @@ internal static class Ranks
         }
 
         return percentiles;
+    }
+
+    /// <summary>Quickselect: gives the value of this rank, and moves the smaller values before it.</summary>
+    private static double Select(Span<double> values, int rank)
+    {
+        while (values.Length > 1)
+        {
+            (double first, double middle, double last) = (values[0], values[values.Length / 2], values[^1]);
+            double pivot = Math.Max(Math.Min(first, middle), Math.Min(Math.Max(first, middle), last));
+            int below = MoveForward(values, pivot);
+            if (rank < below)
+            {
+                values = values[..below];
+                continue;
+            }
+
+            // The pivot's equals go too, or a map that is mostly zeros would take quadratic time.
+            int settled = below + MoveForward(values[below..], Math.BitIncrement(pivot));
+            if (rank < settled || settled == 0)
+            {
+                return pivot;
+            }
+
+            values = values[settled..];
+            rank -= settled;
+        }
+
+        return values[0];
+    }
+
+    /// <summary>Moves the values under a limit to the front, with no branch to mispredict, and counts them.</summary>
+    private static int MoveForward(Span<double> values, double limit)
+    {
+        int count = 0;
+        for (int i = 0; i < values.Length; i++)
+        {
+            double value = values[i];
+            (values[i], values[count]) = (values[count], value);
+            count += value < limit ? 1 : 0;
+        }
+
+        return count;
     }
 }

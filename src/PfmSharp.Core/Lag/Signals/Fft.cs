@@ -71,9 +71,10 @@ internal sealed unsafe class Fft
     private static List<int> Factor(int length)
     {
         var radices = new List<int>();
+        int fours = 0;
         for (; length % 4 == 0; length /= 4)
         {
-            radices.Add(4);
+            fours++;
         }
 
         for (int prime = 2; length > 1; prime++)
@@ -84,6 +85,8 @@ internal sealed unsafe class Fft
             }
         }
 
+        // The fours come last, where their butterflies need no multiplication.
+        radices.AddRange(Enumerable.Repeat(4, fours));
         return radices;
     }
 

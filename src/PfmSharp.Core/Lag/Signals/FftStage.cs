@@ -55,6 +55,7 @@ internal sealed unsafe class FftStage
         {
             switch (radix)
             {
+                case 4 when Part == 1: LastRadix4(re, im, points); break;
                 case 4: Radix4<T, TDirection>(re, im, points, factors); break;
                 case 3: Radix3<T, TDirection>(re, im, points, factors); break;
                 case 2: Radix2<T, TDirection>(re, im, points, factors); break;
@@ -92,6 +93,19 @@ internal sealed unsafe class FftStage
             T cos = T.All(factor[0]), sin = T.All(factor[1]);
             *re = (x * cos) - (y * sin);
             *im = (x * sin) + (y * cos);
+        }
+    }
+
+    // Every factor of the last level is 1, so both directions are the same.
+    private static void LastRadix4<T>(T* re, T* im, int points)
+        where T : unmanaged, ILanes<T>
+    {
+        for (T* end = re + (2 * points); re < end; re += 8, im += 8)
+        {
+            T ax = re[0] + re[4], ay = im[0] + im[4], bx = re[0] - re[4], by = im[0] - im[4];
+            T cx = re[2] + re[6], cy = im[2] + im[6], dx = re[2] - re[6], dy = im[2] - im[6];
+            (re[0], im[0], re[2], im[2]) = (ax + cx, ay + cy, bx + dy, by - dx);
+            (re[4], im[4], re[6], im[6]) = (ax - cx, ay - cy, bx - dy, by + dx);
         }
     }
 

@@ -24,6 +24,9 @@ internal sealed class Decimator
     /// <summary>A Butterworth filter, run both ways, passes 2e-4 at this multiple of its corner.</summary>
     private const double ButterworthReach = 2;
 
+    /// <summary>A curve is cut into this many stretches, so that the search for its top can pass over the low ones.</summary>
+    private const int Stretches = 32;
+
     private readonly int reach;
     private readonly double[] kernel;
 
@@ -98,21 +101,30 @@ internal sealed class Decimator
     public T Largest<T>(Span<T> curve)
         where T : unmanaged, ILanes<T>
     {
-        T largest = T.Zero, odd = T.Zero;
-        for (int i = 0; i < curve.Length; i += 2)
+        int stretch = Math.Max(2, curve.Length / Stretches);
+        Span<T> tops = stackalloc T[curve.Length / stretch];
+        T largest = T.Zero;
+        for (int k = 0; k < tops.Length; k++)
         {
-            largest = T.Max(largest, T.Abs(curve[i]));
-            odd = T.Max(odd, T.Abs(curve[i + 1]));
+            T even = T.Abs(curve[((k + 1) * stretch) & (curve.Length - 1)]), odd = T.Zero;
+            for (Span<T> rest = curve.Slice(k * stretch, stretch); rest.Length >= 2; rest = rest[2..])
+            {
+                (even, odd) = (T.Max(even, T.Abs(rest[0])), T.Max(odd, T.Abs(rest[1])));
+            }
+
+            largest = T.Max(largest, tops[k] = T.Max(even, odd));
         }
 
-        largest = T.Max(largest, odd);
         T floor = largest * T.All(sharesNearTop[^1]);
-        for (int i = 0; Factor > 1 && i < curve.Length; i++)
+        for (int k = 0; Factor > 1 && k < tops.Length; k++)
         {
-            T left = T.Abs(curve[i]), right = T.Abs(curve[(i + 1) & (curve.Length - 1)]);
-            if (T.Bits(T.Greater(T.Max(left, right), floor)) != 0)
+            for (int i = k * stretch, end = T.Bits(T.Greater(tops[k], floor)) == 0 ? i : i + stretch; i < end; i++)
             {
-                Bisect(curve, i * Factor, sharesNearTop.Length - 1, left, right, ref largest);
+                T left = T.Abs(curve[i]), right = T.Abs(curve[(i + 1) & (curve.Length - 1)]);
+                if (T.Bits(T.Greater(T.Max(left, right), floor)) != 0)
+                {
+                    Bisect(curve, i * Factor, sharesNearTop.Length - 1, left, right, ref largest);
+                }
             }
         }
 

@@ -21,6 +21,9 @@ internal static class GaussianFit
 
     private const double FirstDamping = 1e-3;
 
+    /// <summary>Within this many σ of its centre, a Gaussian is far from underflow.</summary>
+    private const double FarthestSigmas = 25;
+
     private static readonly Bell Lowest = new(double.MinValue, double.MinValue, double.MinValue), Highest = new(double.MaxValue, double.MaxValue, double.MaxValue);
 
     /// <summary>Improves <paramref name="bell"/> and gives its sum of squared residuals, or infinity if it does not converge.</summary>
@@ -68,10 +71,13 @@ internal static class GaussianFit
 
         public Linearised(ReadOnlySpan<double> samples, Bell bell)
         {
-            double perSample = 1 / bell.Sigma;
-            for (int x = 0; x < samples.Length; x++)
+            // Each g is the one before times a ratio, and each ratio the one before times a constant, unless g would underflow on the way.
+            double perSample = 1 / bell.Sigma, first = -bell.Centre * perSample;
+            bool recurs = Math.Abs(first) + (samples.Length * Math.Abs(perSample)) < FarthestSigmas;
+            double next = Math.Exp(-0.5 * first * first), ratio = Math.Exp(-perSample * (first + (0.5 * perSample))), shrink = Math.Exp(-perSample * perSample);
+            for (int x = 0; x < samples.Length; x++, next *= ratio, ratio *= shrink)
             {
-                double u = (x - bell.Centre) * perSample, g = Math.Exp(-0.5 * u * u), gu = g * u, guu = gu * u;
+                double u = (x - bell.Centre) * perSample, g = recurs ? next : Math.Exp(-0.5 * u * u), gu = g * u, guu = gu * u;
                 double residual = samples[x] - (bell.Height * g);
                 (m0, m1, m2, m3, m4) = (m0 + (g * g), m1 + (g * gu), m2 + (gu * gu), m3 + (gu * guu), m4 + (guu * guu));
                 (r0, r1, r2, Cost) = (r0 + (residual * g), r1 + (residual * gu), r2 + (residual * guu), Cost + (residual * residual));

@@ -32,6 +32,12 @@ internal sealed record PeakFitter(LagAxis Lags, LagSettings Settings, double Rea
     /// <summary>A guided fit that is to replace another, or null if anything but its width is at fault.</summary>
     public Peak? Refit(Span<double> curve, double guess)
     {
+        // In noise, half of all guesses land on a negative value. That alone is a fault, and such a fit is slow to fail.
+        if (!Settings.Bipolar && curve[Lags.Nearest(Math.Clamp(guess, Settings.SearchFrom, Settings.SearchTo))] < 0)
+        {
+            return null;
+        }
+
         Peak peak = FitNear(curve, guess);
         return (peak.Faults & ~FitFaults.OfWidth) == 0 && peak.Height != 0 ? peak with { Good = true } : null;
     }

@@ -52,15 +52,19 @@ internal sealed class PeakMap(int count, LagAxis lags)
     public bool[] Despeckle(VoxelSet voxels, PeakFitter fitter, int rounds, VoxelLoop loop)
     {
         var suspects = new bool[count];
-        var medians = new double[count];
+        double[] tried = new double[count], guesses = new double[count];
+        Array.Fill(tried, double.NaN);
         for (int round = 0, before = int.MaxValue; round < rounds; round++)
         {
             loop.Run(count, VoxelSeries.TileSize, tile =>
             {
                 for (int member = tile.Start; member < tile.Start + tile.Count; member++)
                 {
-                    medians[member] = DistantMedian(voxels, member, fitter.Reach);
-                    suspects[member] = !double.IsNaN(medians[member]);
+                    double median = DistantMedian(voxels, member, fitter.Reach);
+                    suspects[member] = !double.IsNaN(median);
+
+                    // The same guess would fail as it did in the round before.
+                    (guesses[member], tried[member]) = (median == tried[member] ? double.NaN : median, median);
                 }
             });
             int found = suspects.AsSpan().Count(true);
@@ -70,7 +74,7 @@ internal sealed class PeakMap(int count, LagAxis lags)
             }
 
             before = found;
-            Refit(medians, fitter, loop);
+            Refit(guesses, fitter, loop);
         }
 
         return suspects;
