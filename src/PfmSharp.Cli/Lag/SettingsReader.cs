@@ -94,8 +94,7 @@ internal static class SettingsReader
 
     private static LagSettings Probes(Arguments given, LagSettings preset)
     {
-        // An echo-free probe puts most voxels at zero delay and the rest far from it, which are just the ones that the usual limits leave out.
-        RefineSettings usual = preset.EchoCancel ? new() { ShortestDelay = 0, LongestDelay = preset.LongestLag } : new();
+        RefineSettings usual = preset.EchoCancel ? RefineSettings.AtAnyDelay(preset.LongestLag) : new();
         RefineSettings refine = usual with
         {
             LeastHeight = given.Number(AmpThresh, 0, 1) ?? usual.LeastHeight,
@@ -107,7 +106,7 @@ internal static class SettingsReader
             DropDespeckled = given.Has(NoRefineDespeckled),
             Scaling = given.Choice<RefineScaling>(RefinePrenorm) ?? default,
             Weighting = given.Choice<RefineWeighting>(LagFlags.RefineWeighting) ?? default,
-            Type = given.Choice<RefineType>(LagFlags.RefineType) ?? default,
+            Type = given.Choice<RefineType>(LagFlags.RefineType) ?? usual.Type,
         };
         return preset with
         {

@@ -130,4 +130,10 @@ internal sealed record RefineSettings
     public RefineWeighting Weighting { get; init; }
 
     public RefineType Type { get; init; }
+
+    /// <summary>
+    /// For an echo-free probe. It puts most voxels at zero delay and the rest far from it, which are just the ones that the usual limits leave
+    /// out. A voxel that is moved so far brings seconds of padding into the run, so only measured samples are averaged.
+    /// </summary>
+    public static RefineSettings AtAnyDelay(double longestLag) => new() { ShortestDelay = 0, LongestDelay = longestLag, Type = RefineType.WeightedAverage };
 }

@@ -44,7 +44,8 @@ internal sealed class EchoCanceller<T>(FineGrid grid, PeakFitter fitter, ProbeRe
             return null;
         }
 
-        return (signal, late is double delay ? new Echo(delay, Size(globalMean, signal, delay)) : null);
+        // A late group of chance peaks puts no copy in the mean, and its size may come out with either sign.
+        return (signal, late is double delay && Size(globalMean, signal, delay) is > 0 and double size ? new Echo(delay, size) : null);
     }
 
     /// <summary>The delay of the first group of voxels, and how much later the largest distinct group after it is.</summary>
