@@ -14,6 +14,9 @@ namespace PfmSharp.Core.Lag;
 /// </summary>
 internal sealed class LagAnalysis
 {
+    /// <summary>Losing its outer layer costs a small head a fifth of its voxels. A mask that loses more than this has cut through tissue.</summary>
+    private const double MostMissed = 1.0 / 3;
+
     private readonly LagInput input;
     private readonly LagSettings settings;
     private readonly Action<string> warn;
@@ -23,6 +26,10 @@ internal sealed class LagAnalysis
         (this.input, this.settings, this.warn) = (input, settings, warn);
         LagChecks.Validate(input, input.Frames.Length, settings, warn);
         Survey = RunSurvey.Of(input, settings, loop with { Progress = null });
+        if (input.Mask is null && input.Grid is not null && !Survey.ZeroMean && Survey.BrightShareMissed() is > MostMissed and double missed)
+        {
+            warn($"the automatic mask leaves out {100 * missed:0} % of the voxels that are about as bright as its own. Give a mask, or use --nothresh.");
+        }
     }
 
     public RunSurvey Survey { get; }
@@ -44,7 +51,7 @@ internal sealed class LagAnalysis
 
         // The search's copies of the run are garbage now, and what follows should take their memory rather than more.
         GC.Collect();
-        WarnOfSearch(search.Passes[^1]);
+        WarnOfSearch(search.Passes);
         VoxelLoop loop = counted with { Progress = null };
         VoxelSeries source = Source<T>(loop);
         var probe = new ProbeTable(search.Probe, source.Length, input.Tr);
@@ -69,16 +76,18 @@ internal sealed class LagAnalysis
     private DelaySearch Search<T>(VoxelLoop loop)
         where T : unmanaged, ILanes<T> => new PassRunner<T>(input, settings, Survey, loop, warn).Run();
 
-    private void WarnOfSearch(PassRecord last)
+    private void WarnOfSearch(IReadOnlyList<PassRecord> passes)
     {
+        PassRecord last = passes[^1];
         if (last.GoodFits == 0)
         {
             warn("no voxel has a good peak fit, so the delay map is empty.");
         }
 
-        if (last.Sidelobe is Peak sidelobe && !settings.Periodic)
+        if (passes.LastOrDefault(pass => pass.Sidelobe is not null)?.Sidelobe is Peak sidelobe && !settings.Periodic)
         {
-            warn($"the probe's autocorrelation has a sidelobe of {sidelobe.Height:0.00} at {sidelobe.Delay:0.0} s, so some delays may be off by that much. See --periodic.");
+            string raised = last.DespeckleThreshold > settings.DespeckleThreshold ? $", and the despeckle threshold is raised to {last.DespeckleThreshold:0.0} s" : "";
+            warn($"the probe's autocorrelation has a sidelobe of {sidelobe.Height:0.00} at {sidelobe.Delay:0.0} s, so some delays may be off by that much{raised}. See --periodic.");
         }
     }
 

@@ -45,6 +45,13 @@ internal sealed record RunSurvey(VoxelSet Voxels, double[] Mean, bool ZeroMean)
         return new RunSurvey(voxels, mean, zeroMean);
     }
 
+    /// <summary>Of the voxels with over half the median intensity of the analysed ones, the share that is not analysed.</summary>
+    public double BrightShareMissed()
+    {
+        double limit = Ranks.Median(Array.ConvertAll(Voxels.Voxels, voxel => Mean[voxel])) / 2;
+        return 1 - ((double)Voxels.Voxels.Count(voxel => Mean[voxel] > limit) / Mean.Count(mean => mean > limit));
+    }
+
     private static bool[] Lively(double[] deviation)
     {
         double[] sorted = [.. deviation];
