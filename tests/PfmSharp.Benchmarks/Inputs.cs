@@ -95,10 +95,12 @@ internal sealed class Inputs
     public string OneSeries() => Text("one.1D", sources[Stride % sources.Length].Shape.Select(value => new[] { value }));
 
     /// <summary>Writes a NIfTI file, on a grid 100 voxels wide if the count allows.</summary>
-    public string Volume(string name, int voxels, int frames, double tr, FrameSource fill) => Once(name, path =>
+    public string Volume(string name, int voxels, int frames, double tr, FrameSource fill) =>
+        Volume(name, voxels % 100 == 0 ? (100, voxels / 100, 1) : (1, voxels, 1), frames, tr, fill);
+
+    public string Volume(string name, (int X, int Y, int Z) shape, int frames, double tr, FrameSource fill) => Once(name, path =>
     {
-        var width = voxels % 100 == 0 ? 100 : 1;
-        var space = new VolumeSpace(width, voxels / width, 1, Affine.Diagonal(3, 3, 3));
+        var space = new VolumeSpace(shape.X, shape.Y, shape.Z, Affine.Diagonal(3, 3, 3));
         using var outputs = new OutputSet(overwrite: true, new Provenance("benchmark", name), default);
         outputs.PlanDataset(path, new OutputTemplate(space, null, tr), isTimeSeries: true).Write(new OutputContent(frames, fill), new Workers(Environment.ProcessorCount));
         outputs.Commit();

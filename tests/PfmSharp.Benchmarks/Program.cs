@@ -9,6 +9,7 @@ using PfmSharp.Benchmarks;
     ("options", ScalingRows.Options, false),
     ("memory", ScalingRows.Memory, false),
     ("startup", ScalingRows.StartUp, false),
+    ("lag", LagRows.Speed, false),
     ("hcp", ScalingRows.Connectome, true),
 ];
 

@@ -1,0 +1,43 @@
+using PfmSharp.Core.Lag.Space;
+using PfmSharp.Testing;
+
+namespace PfmSharp.Benchmarks;
+
+/// <summary><c>pfm lag</c> with its defaults, against the time that it takes merely to compress the run.</summary>
+internal static class LagRows
+{
+    private const int Frames = 300, Side = 50;
+
+    public static void Speed(Bench bench)
+    {
+        // The head fills the grid and every voxel is analysed, so none is cheap.
+        var grid = new VoxelGrid(Side, Side, Math.Max(4, bench.Series(100_000) / (Side * Side)), 3, 3, 3);
+        foreach (var tr in new[] { 1, 2 })
+        {
+            var phantom = new LagPhantom(new PhantomPlan(1, tr, Frames) { Grid = grid, HasAir = false });
+            var input = bench.Inputs.Volume($"lag-{grid.Count}-{tr}.nii", (grid.Nx, grid.Ny, grid.Nz), Frames, tr, phantom.Fill);
+            Job Lag(int jobs, string options = "") => bench.Pfm($"lag {input} run --nothresh -jobs {jobs} {options}");
+            var work = $"lag, {grid.Count:N0} voxels of {Frames} frames at TR {tr}";
+
+            var gzip = Lag(1) with { Program = "gzip", Words = ["-1", "--keep", "--force", "--suffix", ".packed", input] };
+            if (gzip.Works())
+            {
+                bench.Compare($"{work}, against `gzip -1`", () => Lag(1).Seconds(), gzip.Seconds, 3);
+                File.Delete(Path.Combine(gzip.Folder, input + ".packed"));
+            }
+            else
+            {
+                Bench.Note(work, "gzip is not installed");
+            }
+
+            var (two, one) = bench.Pair(() => Lag(2).Seconds(), () => Lag(1).Seconds());
+            Bench.Row($"{work}: speed of two threads against one", Bench.Time(two), Bench.Time(one), one / two, Bench.AtLeast(one / two, 1.7));
+
+            var (peak, size) = (Lag(Environment.ProcessorCount).Run(watchMemory: true).PeakMegabytes, 4e-6 * grid.Count * Frames);
+            Bench.Row($"{work}: peak memory less 200 MB, against the input", $"{peak:0} MB", $"{size:0} MB", (peak - 200) / size, Bench.AtMost((peak - 200) / size, 3));
+
+            var sharp = Lag(1, "--sharp").Seconds();
+            Bench.Row($"{work}: `--sharp` against the default", Bench.Time(sharp), Bench.Time(one), sharp / one, "");
+        }
+    }
+}
