@@ -8,7 +8,7 @@ internal enum CellKind
     /// <summary>BIDS's <c>n/a</c>.</summary>
     Missing,
 
-    /// <summary>NaN, infinity, or a number that float32 cannot hold.</summary>
+    /// <summary>NaN, infinity, a spreadsheet's error, or a number that float32 cannot hold.</summary>
     NotFinite,
 
     Word,
@@ -39,6 +39,9 @@ internal readonly record struct Cell(CellKind Kind, double Value = 0, long Repea
         return ParseNumber(field);
     }
 
+    public static bool IsSpreadsheetError(ReadOnlySpan<char> field) =>
+        field is "#N/A" or "#NV" or "#DIV/0!" or "#VALUE!" or "#WERT!" or "#REF!" or "#NUM!" or "#NAME?" or "#NULL!";
+
     private static Cell ParseNumber(ReadOnlySpan<char> field)
     {
         if (Numbers.TryParse(field, out double value) || TryParseRespelled(field, out value))
@@ -49,7 +52,7 @@ internal readonly record struct Cell(CellKind Kind, double Value = 0, long Repea
 
         return new Cell(
             field.Equals("n/a", StringComparison.OrdinalIgnoreCase) ? CellKind.Missing
-            : field.TrimStart("+-").Equals("inf", StringComparison.OrdinalIgnoreCase) || field is "NA" ? CellKind.NotFinite
+            : field.TrimStart("+-").Equals("inf", StringComparison.OrdinalIgnoreCase) || field is "NA" || IsSpreadsheetError(field) ? CellKind.NotFinite
             : CellKind.Word);
     }
 

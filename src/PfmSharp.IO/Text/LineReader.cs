@@ -5,7 +5,11 @@ using PfmSharp.IO.Binary;
 namespace PfmSharp.IO.Text;
 
 /// <summary>A line that holds more than comments and separators, with its number from 1.</summary>
-internal sealed record Line(int Number, string Text);
+internal sealed record Line(int Number, string Text)
+{
+    /// <summary>An empty line, or one of separators only, that was skipped between the line before and this one.</summary>
+    public Line? Gap { get; init; }
+}
 
 /// <summary>Reads the lines of a table in any common encoding and with any line ends, from a file, a gzip file or a pipe.</summary>
 internal sealed class LineReader : IDisposable
@@ -64,6 +68,7 @@ internal sealed class LineReader : IDisposable
     public Line? Next()
     {
         StringBuilder? continued = null;
+        Line? gap = null;
         while (NextRaw() is { } raw)
         {
             // Files that were joined end to end have a byte order mark in the middle too, and DOS ends a file with Ctrl-Z.
@@ -82,7 +87,11 @@ internal sealed class LineReader : IDisposable
             else if (continued is not null || !text.TrimStart(" \t,;|\"\u00a0").IsEmpty)
             {
                 pastComments = true;
-                return new Line(number, continued?.Append(text).ToString() ?? text.ToString());
+                return new Line(number, continued?.Append(text).ToString() ?? text.ToString()) { Gap = gap };
+            }
+            else if (pastComments && text.Length == whole.Length)
+            {
+                gap ??= new Line(number, text.ToString());
             }
         }
 
@@ -112,9 +121,7 @@ internal sealed class LineReader : IDisposable
     }
 
     // Taken for a comment, such a cell would drop its row in silence.
-    private static bool IsSpreadsheetError(ReadOnlySpan<char> text) =>
-        (text.IndexOfAny(" \t,;|") is >= 0 and var end ? text[..end] : text) is "#N/A" or "#NV" or "#DIV/0!" or "#VALUE!" or "#WERT!" or "#REF!" or "#NUM!"
-            or "#NAME?" or "#NULL!";
+    private static bool IsSpreadsheetError(ReadOnlySpan<char> text) => Cell.IsSpreadsheetError(text.IndexOfAny(" \t,;|") is >= 0 and var end ? text[..end] : text);
 
     private static string DecodeWindows(ReadOnlySpan<byte> bytes) => CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytes);
 

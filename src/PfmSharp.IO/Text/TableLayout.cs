@@ -40,6 +40,12 @@ internal sealed record TableLayout(int FirstData, Dialect Dialect, Line? Header,
             dialect = ResolveBlanksWithCommas(path, data);
         }
 
+        // With one column, no other field shows whether this is a name or the first value with a remark.
+        if (dialect == Dialect.Unsplit && first > 0 && Array.Exists(Dialect.Loose.Names(lines[first - 1].Text), LooksLikeValue))
+        {
+            warnings.Add($"line {lines[first - 1].Number}, {InertText.Excerpt(lines[first - 1].Text)}, was taken for a heading, not for a value");
+        }
+
         return new TableLayout(first, dialect, header, names);
     }
 
@@ -92,6 +98,9 @@ internal sealed record TableLayout(int FirstData, Dialect Dialect, Line? Header,
 
         return true;
     }
+
+    /// <summary>A number, or one that is mistyped: <c>1.2.3</c>, <c>(0.5)</c>.</summary>
+    private static bool LooksLikeValue(string word) => Cell.Parse(word).Kind == CellKind.Number || (word.Any(char.IsDigit) && !word.Any(char.IsLetter));
 
     /// <summary>The lowest line with a different name for each column, which passes over a row of units; failing that, the lowest line.</summary>
     private static (Line? Header, string[] Names) FindHeader(List<Line> above, Dialect dialect, int width)

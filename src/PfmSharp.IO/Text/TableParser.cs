@@ -17,6 +17,7 @@ internal sealed class TableParser(string path)
     private readonly HashSet<int> columnsWithWords = [];
     private long repeated;
     private char mark;
+    private bool gapSeen;
     private bool commasMayGroupThousands = true;
 
     public int Rows => lineNumbers.Count;
@@ -152,6 +153,13 @@ internal sealed class TableParser(string path)
         if (count != Columns || count == 0)
         {
             throw new DatasetException(path, count == 0 && Rows == 0 ? "holds no numbers" : $"line {line.Number} has {count} values, not {Columns} as line {lineNumbers[0]} has");
+        }
+
+        // This is how a spreadsheet or pandas saves a row of missing values.
+        if (line.Gap is { } gap && !gapSeen && (Columns == 1 ? Rows > 0 || names == 1 : Rows > 0 && dialect.Separator != Dialect.Blanks && gap.Text.Contains(dialect.Separator)))
+        {
+            gapSeen = true;
+            Warnings.Add($"line {gap.Number} is empty and was skipped; if it stands for missing values, the rows below it are now too early");
         }
 
         lineNumbers.Add(line.Number);
