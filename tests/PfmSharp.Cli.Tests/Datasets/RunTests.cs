@@ -124,6 +124,17 @@ public sealed class RunTests : IDisposable
     }
 
     [Fact]
+    public void Every_sidecar_of_a_table_records_the_command()
+    {
+        float[][] frames = [.. Enumerable.Range(0, 200).Select(t => Enumerable.Range(0, 4).Select(n => 100 + MathF.Sin(0.3f * (t + n)) + MathF.Sin(0.13f * (t + n))).ToArray())];
+        InProcess.Pfm("lag", Write("run.nii", Grid with { Nx = 2 }, frames), folder["o"], "--passes", "1", "--numnull", "0", "--nothresh").Succeeds();
+
+        string[] tables = Directory.GetFiles(folder.Path, "*.tsv.gz");
+        Assert.NotEmpty(tables);
+        Assert.All(tables, table => Assert.Contains("--numnull 0", File.ReadAllText(table.Replace(".tsv.gz", ".json"))));
+    }
+
+    [Fact]
     public void An_output_never_replaces_an_input()
     {
         string[] words = ["-input", Write("run", Grid, Series(6)), "-mask", Write("mask.nii", Grid, [[1, 1, 1, 1, 1, 1]]), "-overwrite", "-beta"];
