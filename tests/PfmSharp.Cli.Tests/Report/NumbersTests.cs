@@ -94,6 +94,20 @@ public sealed class NumbersTests : IDisposable
         }
     }
 
+    [Theory]
+    [InlineData("-input @rows.1D' -beta @x.1D -fitts @fit.1D")]
+    [InlineData("detect -input @rows.1D' -prefix @x")]
+    [InlineData("lag @rows.1D' @x --numnull 0")]
+    public void A_table_with_time_along_its_rows_is_read_back_that_way(string command)
+    {
+        work.WriteDelayed("rows.1D", 5, "# one series a row");
+        work.Pfm(command + " -TR 1 -report @during.html").Succeeds();
+        work.Pfm("report @x").Succeeds();
+        Assert.Equal("", work.Page("x_report.html").Lacks);
+        Assert.Equal(5, work.Page("x_report.html").Map(0).Length);
+        Assert.Equal(work.Page("during.html").Map(0), work.Page("x_report.html").Map(0));
+    }
+
     [Fact]
     public void The_page_changes_no_output_and_does_not_depend_on_the_threads()
     {

@@ -22,9 +22,10 @@ internal sealed class SavedDetect : SavedRun
     {
         this.record = record;
         scans = record.Whole("frames", 2, Limits.Frames);
-        activity = files.Open(Beside(record, record["outputs"].Text("activity")));
-        CheckShape(activity.Name.Text, activity.Space, activity.FrameCount, activity.Space.Count, scans);
         string[] inputs = record.Texts("inputs") is { Length: > 0 } listed ? listed : throw record.Damaged("inputs");
+        SeriesInRows = !record.Has("atlas") && HasSeriesInRows(Beside(record, inputs[0]));
+        activity = AsWritten(files.Open(Beside(record, record["outputs"].Text("activity"))));
+        CheckShape(activity.Name.Text, activity.Space, activity.FrameCount, activity.Space.Count, scans);
         tr = record.Positive("tr");
         run = OptionalInput(() =>
         {

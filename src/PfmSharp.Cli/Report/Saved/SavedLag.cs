@@ -19,6 +19,7 @@ internal sealed class SavedLag : SavedRun
     {
         this.record = record;
         (first, scans) = (record.Whole("first_frame", 0, Limits.Frames), record.Whole("frames", 2, Limits.Frames));
+        SeriesInRows = HasSeriesInRows(Beside(record, record.Text("input")));
 
         // A table's map is one row, which by itself would read as one series.
         Dataset mask = files.Open(Output("processed_mask"));
@@ -78,6 +79,6 @@ internal sealed class SavedLag : SavedRun
             return null;
         }
 
-        return Optional(() => LoadFrames(Files.Open(Output("lfofilterCleaned_bold")), space, voxels, scans), "the page shows no fit.");
+        return Optional(() => LoadFrames(AsWritten(Files.Open(Output("lfofilterCleaned_bold"))), space, voxels, scans), "the page shows no fit.");
     }
 }

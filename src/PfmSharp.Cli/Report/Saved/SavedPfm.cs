@@ -19,7 +19,8 @@ internal sealed class SavedPfm : SavedRun
         : base(files, root)
     {
         this.history = history;
-        beta = history.Open(files, "beta") ?? throw new DatasetException(history.Output.Name.Text, "its run had -beta NULL, and a page needs the events");
+        SeriesInRows = !history.Given.Has(RunFlags.Atlas) && HasSeriesInRows(Named(RunFlags.Input)!);
+        beta = AsWritten(history.Open(files, "beta") ?? throw new DatasetException(history.Output.Name.Text, "its run had -beta NULL, and a page needs the events"));
         string? Named(CommandLine.Flag flag) => history.Given.Text(flag) is { } name ? From(history.Folder, name) : null;
         Run Open()
         {
@@ -42,7 +43,7 @@ internal sealed class SavedPfm : SavedRun
     {
         int[] voxels = run?.Voxels ?? Analysed();
         int scans = beta.FrameCount;
-        float[][]? Frames(string name) => Kept(name) is { } dataset ? LoadFrames(dataset, Space, voxels, scans) : null;
+        float[][]? Frames(string name) => Kept(name) is { } dataset ? LoadFrames(AsWritten(dataset), Space, voxels, scans) : null;
         Activity activity = LoadEvents(voxels);
         float[][]? whole = Frames("fitts"), data = run?.Load() ?? (whole is null ? null : Added(Frames("resid"), whole)), fit = whole ?? Frames("betafitts");
         if (fit is null)

@@ -25,7 +25,27 @@ internal abstract class SavedRun(RunFiles files, string root)
     /// <summary>From the command line, for an input that has moved.</summary>
     protected string? GivenInput => files.Context.Arguments.Text(ReportFlags.Input);
 
+    /// <summary>Whether the run wrote its tables with time along the rows, of which they bear no mark.</summary>
+    protected bool SeriesInRows { get; init; }
+
     public abstract ReportModel Load();
+
+    /// <summary>Tables are written the way that the input was. Of an input that is lost, its name must tell.</summary>
+    protected bool HasSeriesInRows(string input)
+    {
+        var name = DatasetName.Parse(GivenInput ?? input);
+        try
+        {
+            return name.Kind == FileKind.Text && Dataset.Open(name.Text, files.Context.Cancellation).Space is TableSpace { SeriesInRows: true };
+        }
+        catch (DatasetException)
+        {
+            return name.Transposed;
+        }
+    }
+
+    /// <summary>An output that is a time series, read the way that it was written.</summary>
+    protected Dataset AsWritten(Dataset output) => SeriesInRows && output.Space is TableSpace { SeriesInRows: false } ? files.Open(output.Name.Path + "'") : output;
 
     /// <summary>A name with its selectors, as seen from here, which was noted as seen from <paramref name="folder"/>.</summary>
     protected static string From(string folder, string name) =>
