@@ -94,17 +94,19 @@ public sealed class ClickingTests(Browser browser) : IClassFixture<Browser>, IDi
     [InlineData("surface", "detect -input @fit.func.gii -prefix @d", "Vertex")]
     [InlineData("atlas", "detect -input @run.nii -atlas @count.nii -prefix @d", "label_")]
     [InlineData("text", "lag @delayed.1D @l -TR 1 --numnull 0", "Series")]
+    [InlineData("flat", "-input @flat.1D -TR 1 -beta NULL", "Series")]
     [InlineData("one", "-input @delayed.1D[0] -TR 1 -beta NULL", "Series")]
     public void Each_kind_of_result_gets_the_plots_that_apply(string kind, string command, string member)
     {
         work.WriteDelayed("delayed.1D", 12);
         work.Write("keep.1D", Enumerable.Range(0, Workspace.Scans).Select(scan => scan is >= 40 and < 45 ? "0" : "1"));
+        work.Write("flat.1D", Enumerable.Repeat("1 2", 30));
         Prepare(kind);
         Open(command + " -report @page.html");
         browser.Screenshot(kind);
 
         Assert.StartsWith(member, browser.Text("#member-title"));
-        Assert.Equal((member == "Voxel", kind != "one", kind != "one"), (browser.Shows("#plane"), browser.Shows("#carpet"), browser.Shows("#map-0")));
+        Assert.Equal((member == "Voxel", kind is not ("one" or "flat"), kind != "one"), (browser.Shows("#plane"), browser.Shows("#carpet"), browser.Shows("#map-0")));
         Assert.Equal(0, browser.Run("""
             [...document.querySelectorAll('canvas')].filter(canvas => canvas.checkVisibility()
                 && new Set(new Uint32Array(canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.buffer)).size < 10).length

@@ -57,8 +57,8 @@ class MemberView {
         const { activity, series } = page.result;
         const lines = [series.hasData && ["data", DATA], series.hasFit && ["fit", FIT], activity ? ["events", RISING] : series.hasFit && ["cleaned", FALLING]];
         legend(byId("member-legend"), lines.filter(Boolean));
-        byId("series-plot").hidden = !series.hasData && !series.hasFit;
-        byId("detail-plot").hidden = !activity && !series.hasFit;
+        byId("series-plot").hidden = series.members.length === 0 || !series.hasData && !series.hasFit;
+        byId("detail-plot").hidden = series.members.length === 0 || !activity && !series.hasFit;
     }
 
     draw() {

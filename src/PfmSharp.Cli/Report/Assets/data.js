@@ -142,6 +142,7 @@ class Result {
 
     /** The member itself if its series is stored, else the nearest whose is; undefined if none is. */
     nearestStored(member) {
+        if (!this.activity && !this.series.hasData) return undefined;
         if (this.slots.has(member)) return member;
         return this.series.members[indexOfLargest(this.series.members.map(other => -this.distance(member, other)))];
     }
