@@ -15,7 +15,9 @@ internal static class PfmFlags
         + "or 2 df N/(N-df-1) for aicc. mdl is Hansen and Yu's gMDL.");
 
     public static readonly Flag Nonzeros = new(
-        "-nonzeros", "Q", "Instead of a criterion, choose the first knot with df = Q. A path that never gets there gives its last knot.");
+        "-nonzeros",
+        "Q",
+        "Instead of a criterion, choose the first knot with df = Q. A path that never gets there gives its last knot, and one that ties carry past it, the first larger one.");
 
     public static readonly Flag Events = new(
         "-nevents",

@@ -59,7 +59,8 @@ internal sealed class Tally
         if (missedSize > 0)
         {
             string size = problem.Rule.Df is { } df ? $"{PfmFlags.Nonzeros} {df}" : $"{PfmFlags.Events} {problem.Rule.Events}";
-            log.Warn($"{Log.Count(missedSize, noun)} never reached {size}, and got the last knot of the path; a larger {PfmFlags.MaxIter} may help");
+            log.Warn($"{Log.Count(missedSize, noun)} never reached {size} exactly, and got the path's last knot (a larger {PfmFlags.MaxIter} may help) "
+                + "or, where tied scans joined together, the first larger one");
         }
 
         if (saturated > 0 && allowsSaturation)

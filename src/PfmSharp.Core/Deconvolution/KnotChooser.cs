@@ -23,7 +23,7 @@ internal sealed class KnotChooser(HomotopyPath path, KnotRule rule, int scans, i
     /// <summary>The λ of the knot before the chosen one; of knot 0 for knot 0.</summary>
     public double LambdaBefore { get; private set; }
 
-    /// <summary>Whether the rule asked for a size that the path never reached, so that its last candidate was taken.</summary>
+    /// <summary>Whether no knot had the size that the rule asked for, so that the first larger one was taken, or else the last.</summary>
     public bool MissedSize { get; private set; }
 
     /// <summary>Whether rounding ended the path early.</summary>
@@ -101,11 +101,20 @@ internal sealed class KnotChooser(HomotopyPath path, KnotRule rule, int scans, i
 
     private void FindSize()
     {
+        // Tied columns become non-zero together, so a path can step over the size. The first knot past it is then nearer than the last.
+        int wanted = rule.Df ?? rule.Events ?? 0;
+        bool passed = false;
         MissedSize = true;
         for (double before = path.Lambda; MissedSize && path.Step < rule.MaxSteps && path.Advance() && path.Df <= rule.MaxDf; before = path.Lambda)
         {
-            Keep(before);
-            MissedSize = rule.Df is { } df ? path.Df != df : path.CountEvents(columns - scans) != rule.Events;
+            int size = rule.Df is null ? path.CountEvents(columns - scans) : path.Df;
+            MissedSize = size != wanted;
+            if (!passed || !MissedSize)
+            {
+                Keep(before);
+            }
+
+            passed |= size > wanted;
         }
     }
 

@@ -56,6 +56,15 @@ public class KnotChooserTests
     }
 
     [Fact]
+    public void Ties_that_carry_a_path_past_the_size_give_the_first_larger_knot()
+    {
+        var problem = new PathProblem([1], [9, 5, -5, 5, -5, 2, -3, -1, -4, -3]);
+        var chooser = Choose(problem, dantzig: true, new KnotRule(10, 8) { Df = 3 });
+        Assert.True(chooser.MissedSize);
+        Assert.Equal([0, 1, 2, 3, 4], chooser.Support.List(new int[10]).ToArray());
+    }
+
+    [Fact]
     public void A_path_that_rounding_spoils_ends_at_a_sound_knot()
     {
         // So smooth a kernel makes G singular to rounding.
