@@ -168,6 +168,32 @@ public sealed class OutputTests(LagStudy study) : IClassFixture<LagStudy>
         Assert.EndsWith(Path.GetExtension(name), run.PathOf(Cleaned));
     }
 
+    [Theory]
+    [InlineData("@holes.nii --sharp --echocancel --periodic --numnull 1000")]
+    [InlineData("@holes.nii --similaritymetric hybrid --bipolar --refinetype ica --refineprenorm mean --globalsignalmethod meanscale --preservefiltering --regressderivs 5")]
+    [InlineData("@centred.nii --sharp")]
+    [InlineData("@signal.txt -TR 1.5 --sharp --echocancel --zeropeak")]
+    [InlineData("--sigmalimit 0.06 --sharp --zeropeak --periodic --echocancel --numnull 1000")]
+    [InlineData("--searchrange 10 20 --sharp --nofitfilt")]
+    [InlineData("--searchrange -104 -90 --sharp")]
+    [InlineData("--timerange 0 12 --searchrange -3 3 --filterband None --sharp --padseconds 0 --oversampfac 2")]
+    [InlineData("--corrmask @one.nii --sharp --periodic --spatialfilt 100")]
+    [InlineData("--initialdelay 0 --nodelayfit --sharp --similaritymetric mutualinfo --numnull 1")]
+    public void Odd_runs_and_requests_give_finite_files(string options)
+    {
+        float[][] frames = study.Phantom.Frames();
+        study.Save("centred.nii", [.. frames.Select(frame => frame.Zip(frames[0], (value, first) => value - first - 20).ToArray())]);
+        study.Save("holes.nii", [.. frames.Select(frame => frame.Select((value, voxel) => (voxel % 7) switch { 0 => 0, 1 => 500, 2 => float.NaN, _ => value }).ToArray())]);
+        study.SaveMap("one.nii", voxel => voxel == 100 ? 1 : 0);
+
+        LagRun run = study.Lag(options);
+        run.Outcome.Succeeds();
+        foreach (string file in run.Files.Where(file => Path.GetExtension(file) is ".gz" or ".1D"))
+        {
+            Assert.True(Volumes.Read(Path.Combine(Path.GetDirectoryName(run.Root), file)).All(frame => frame.All(float.IsFinite)), file);
+        }
+    }
+
     [Fact]
     public void Files_are_kept_without_overwrite_and_a_killed_runs_marker_is_cleared()
     {
