@@ -43,11 +43,7 @@ internal sealed record SearchData(VoxelSeries Series, double[] GlobalMean)
     /// <summary>Fills <paramref name="masked"/>, unless it is empty, and gives the frame's weighted sum.</summary>
     private static double Smooth(float[] frame, GaussianBlur? blur, double[] volume, double[] weights, int[] voxels, float[] masked)
     {
-        for (int voxel = 0; voxel < frame.Length; voxel++)
-        {
-            volume[voxel] = frame[voxel];
-        }
-
+        Precision.Widen(frame, volume);
         blur?.Apply(volume);
         for (int member = 0; member < masked.Length; member++)
         {

@@ -51,11 +51,23 @@ internal sealed record VoxelSeries(float[][] Frames, int[] Columns)
             columns[lane] = Columns[Math.Min(first + lane, Count - 1)];
         }
 
+        bool adjacent = true;
+        for (int lane = 1; lane < columns.Length; lane++)
+        {
+            adjacent &= columns[lane] == columns[0] + lane;
+        }
+
         for (int t = 0; t < Frames.Length; t++)
         {
             float[] frame = Frames[t];
             Prefetch(frame, columns[0]);
             Span<double> sample = batch.Scalars().Slice(t * T.Count, T.Count);
+            if (adjacent)
+            {
+                Precision.Widen(frame.AsSpan(columns[0], T.Count), sample);
+                continue;
+            }
+
             for (int lane = 0; lane < T.Count; lane++)
             {
                 sample[lane] = frame[columns[lane]];

@@ -43,22 +43,14 @@ internal sealed class ComparedSeries
         Span<float> kept = keeps ? (tiles[tile] ??= GC.AllocateUninitializedArray<float>(VoxelSeries.TileSize * worker.Thinned.Length)).AsSpan(offset * worker.Thinned.Length, thinned.Length) : [];
         if (keeps && first < known[tile])
         {
-            for (int i = 0; i < kept.Length; i++)
-            {
-                thinned[i] = kept[i];
-            }
-
+            Precision.Widen(kept, thinned);
             worker.Correlate();
             return;
         }
 
         worker.Load(frames, first);
         worker.Measure();
-        for (int i = 0; i < kept.Length; i++)
-        {
-            kept[i] = (float)thinned[i];
-        }
-
+        Precision.Narrow(thinned, kept);
         known[tile] = first + T.Count;
     }
 }

@@ -30,6 +30,9 @@ internal sealed class Decimator
     private readonly int reach;
     private readonly double[] kernel;
 
+    /// <summary>For each place between two kept samples, the weights of those around it.</summary>
+    private readonly double[][] phases;
+
     /// <summary>
     /// A curve with no frequency over f is at least cos(2π·f·t) of its largest value at a time t from it. Entry k is that share for one end
     /// or the other of an interval of 2ᵏ fine samples around the top.
@@ -58,6 +61,8 @@ internal sealed class Decimator
             kernel[tap] = x == 0 ? 1
                 : double.SinPi(x) / (Math.PI * x) * SpecialFunctions.BesselI0(Beta * Math.Sqrt(1 - (x * x / (reach * reach)))) / SpecialFunctions.BesselI0(Beta);
         }
+
+        phases = [.. Enumerable.Range(0, Factor).Select(phase => Enumerable.Range(1, 2 * reach).Select(tap => kernel[(tap * Factor) - phase]).ToArray())];
     }
 
     /// <summary>A power of two.</summary>
@@ -87,14 +92,11 @@ internal sealed class Decimator
             return curve[before & wrap];
         }
 
-        T earlier = T.Zero, later = T.Zero;
-        for (int i = 0, centre = reach * Factor; i < reach; i++)
-        {
-            earlier += curve[(before - i) & wrap] * T.All(kernel[centre + (i * Factor) + phase]);
-            later += curve[(before + 1 + i) & wrap] * T.All(kernel[centre + ((i + 1) * Factor) - phase]);
-        }
-
-        return earlier + later;
+        // The taps are one run of samples, or two where they pass the curve's end.
+        ReadOnlySpan<double> taps = phases[phase];
+        int start = (before + 1 - reach) & wrap, ahead = Math.Min(taps.Length, curve.Length - start);
+        T value = LaneSeries.Dot(curve.Slice(start, ahead), taps);
+        return ahead == taps.Length ? value : value + LaneSeries.Dot(curve[..(taps.Length - ahead)], taps[ahead..]);
     }
 
     /// <summary>The largest absolute value over all lags of the fine grid. It is sought only between samples that are nearly as large.</summary>
