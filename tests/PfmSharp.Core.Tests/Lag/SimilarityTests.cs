@@ -87,6 +87,16 @@ public sealed class SimilarityTests
     }
 
     [Fact]
+    public void A_gaussian_far_above_the_curve_gives_no_height_of_its_own()
+    {
+        // The guess lies on a steep flank, which is the tail of a Gaussian of height 0.9; the curve itself never passes 0.2.
+        double[] curve = [.. Bump(2, 0.9, 0.8).Select(value => Math.Min(value, 0.2))];
+        Peak peak = new PeakFitter(Lags, Narrow, 5).FitNear(curve, 0);
+        Assert.Equal(2, peak.Delay, 1e-3);
+        Assert.Equal(0.2, peak.Height, 1e-9);
+    }
+
+    [Fact]
     public void A_guided_fit_takes_the_lower_peak_that_is_near_its_guess()
     {
         double[] curve = [.. Bump(-5, 0.8, 1).Zip(Bump(5, 0.5, 1), (a, b) => a + b)];

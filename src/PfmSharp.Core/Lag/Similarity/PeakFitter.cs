@@ -12,6 +12,9 @@ internal sealed record PeakFitter(LagAxis Lags, LagSettings Settings, double Rea
     /// <summary>A Gaussian may overshoot a perfect correlation by this much.</summary>
     private const double HighestPeak = 1.01;
 
+    /// <summary>A Gaussian through a few samples of noise can have any height. Past this multiple of the curve's largest value, it is no measurement.</summary>
+    private const double MostOvershoot = 1.5;
+
     public Peak Fit(Span<double> curve)
     {
         int top = 1;
@@ -64,12 +67,28 @@ internal sealed record PeakFitter(LagAxis Lags, LagSettings Settings, double Rea
             PeakShape.Com => start with { Centre = PeakShapes.Centroid(curve, top - 2, top + 2).Centre },
             _ => start,
         };
+        if (bell.Height > MostOvershoot * start.Height && double.IsFinite(bell.Centre) && bell.Height > MostOvershoot * Largest(curve))
+        {
+            bell = bell with { Height = Lags.Interpolate(curve, (Lags.First + bell.Centre) * Lags.Step) };
+        }
+
         FitFaults faults = When(start.Height is < 0 or > 1, FitFaults.StartHeightOutside) | When(start.Height > 1, FitFaults.StartHeightHigh)
             | When(to - from < 2, FitFaults.StartWindowShort) | When(start.Sigma * Lags.Step > Settings.WidestPeak, FitFaults.StartWide)
             | When(Lags[top + 1] < earliest, FitFaults.StartEarly) | When(Lags[top - 1] > latest, FitFaults.StartLate);
         return start.Height != 0 && double.IsFinite(bell.Height + bell.Centre + bell.Sigma)
             ? Judge(sign * bell.Height, (Lags.First + bell.Centre) * Lags.Step, bell.Sigma * Lags.Step, faults, earliest, latest)
             : new Peak(0, 0, 0, faults | FitFaults.SolverFailed | FitFaults.Narrow, Good: false);
+    }
+
+    private static double Largest(ReadOnlySpan<double> curve)
+    {
+        double largest = 0;
+        foreach (double value in curve)
+        {
+            largest = Math.Max(largest, value);
+        }
+
+        return largest;
     }
 
     private static FitFaults When(bool condition, FitFaults fault) => condition ? fault : FitFaults.None;
