@@ -109,6 +109,15 @@ internal sealed class Dataset
         return result;
     });
 
+    /// <summary>A 0 in place of <c>n/a</c> suits a regressor, but in a signal it would be an event.</summary>
+    public void RefuseMissing()
+    {
+        if (Table is { MissingCells: > 0 })
+        {
+            throw new DatasetException(Name.Text, $"has {Table.DescribeMissing()}; only regressors may have missing values");
+        }
+    }
+
     private float[][] ReadInOrder(int[] distinct, int[]? voxels, Workers workers)
     {
         if (voxels is null || Selector.IsAscending(voxels))

@@ -35,7 +35,7 @@ internal sealed class Run
         Dataset = files.Open(request.Input);
         CheckIsSeries(Dataset);
         Sidecar = ReadSidecar(Dataset);
-        masked = request.Mask is null ? null : ReadMask(request.Mask);
+        masked = request.Mask is null ? null : Alignment.LoadMask(files.Open(request.Mask), Dataset.Space, files.Workers);
         regions = request.Atlas is null ? null
             : new Regions(request.Atlas, Alignment.LoadMap(files.Open(request.Atlas), "atlas", Dataset.Space, null, files.Workers), masked, Log);
 
@@ -155,7 +155,7 @@ internal sealed class Run
 
     private static void CheckIsSeries(Dataset dataset)
     {
-        RunFiles.RefuseMissing(dataset);
+        dataset.RefuseMissing();
         string? fault = dataset.Header.IsNotTimeSeries ? $"this {dataset.Header.Format} file is not a time series"
             : dataset.FrameCount < 2 ? "has only one time point, and a run needs a series of them"
             : dataset.FrameCount > Limits.Frames ? $"has {dataset.FrameCount} time points; the limit is {Limits.Frames}"
@@ -181,19 +181,4 @@ internal sealed class Run
     }
 
     private float[][] Averaged(Dataset dataset, float[][] frames) => regions?.Means(dataset.Name.Text, frames, Log) ?? frames;
-
-    private int[] ReadMask(string name)
-    {
-        float[] map = Alignment.LoadMap(files.Open(name), "mask", Dataset.Space, null, files.Workers);
-        var inside = new List<int>();
-        for (int voxel = 0; voxel < map.Length; voxel++)
-        {
-            if (map[voxel] != 0 && !float.IsNaN(map[voxel]))
-            {
-                inside.Add(voxel);
-            }
-        }
-
-        return inside.Count > 0 ? [.. inside] : throw new DatasetException(name, $"the mask is empty: it has no {Dataset.Space.Unit} that are not 0");
-    }
 }

@@ -18,8 +18,6 @@ namespace PfmSharp.Cli.Datasets;
 /// </summary>
 internal sealed class RunFiles(CommandContext context) : IDisposable
 {
-    private const int NamesShown = 4;
-
     public CommandContext Context => context;
 
     public OutputSet Outputs { get; } = new(context.Overwrite, new Provenance(CommandContext.Version, context.CommandLine), context.Cancellation);
@@ -55,7 +53,7 @@ internal sealed class RunFiles(CommandContext context) : IDisposable
         var table = dataset.Table ?? throw new DatasetException(dataset.Name.Text, $"is {dataset.Header.Format}, but a text table is needed here");
         if (table.MissingCells > 0)
         {
-            context.Log.Warn($"{dataset.Name.Text}: {DescribeMissing(table)}, read as 0");
+            context.Log.Warn($"{dataset.Name.Text}: {table.DescribeMissing()}, read as 0");
         }
 
         return table;
@@ -70,7 +68,7 @@ internal sealed class RunFiles(CommandContext context) : IDisposable
         }
 
         var dataset = Open(name);
-        RefuseMissing(dataset);
+        dataset.RefuseMissing();
         var table = TableOf(dataset);
         var kernels = new double[table.Rows == 1 ? 1 : table.Columns][];
         for (int k = 0; k < kernels.Length; k++)
@@ -97,17 +95,4 @@ internal sealed class RunFiles(CommandContext context) : IDisposable
     public IReadOnlyList<string> Commit() => Outputs.Commit();
 
     public void Dispose() => Outputs.Dispose();
-
-    public static string DescribeMissing(TextTable table) =>
-        $"n/a in {Reporting.Log.Count(table.MissingCells, "cell")} of {string.Join(", ", table.MissingColumns.Take(NamesShown))}"
-        + (table.MissingColumns.Count > NamesShown ? $" and {table.MissingColumns.Count - NamesShown} more columns" : "");
-
-    /// <summary>A 0 in place of <c>n/a</c> suits a regressor, but in a signal it would be an event.</summary>
-    public static void RefuseMissing(Dataset dataset)
-    {
-        if (dataset.Table is { MissingCells: > 0 } table)
-        {
-            throw new DatasetException(dataset.Name.Text, $"has {DescribeMissing(table)}; only regressors may have missing values");
-        }
-    }
 }

@@ -61,7 +61,7 @@ internal sealed class DesignReader
     private double[] ReadList(string name)
     {
         var dataset = files.Open(name);
-        RunFiles.RefuseMissing(dataset);
+        dataset.RefuseMissing();
         var table = files.TableOf(dataset);
         return table.Rows == 1 || table.Columns == 1 ? table.Values.ToArray()
             : throw new DatasetException(name, $"has {table.Rows} rows and {table.Columns} columns, but one row or column is needed; choose one, as in '{name}[0]'");

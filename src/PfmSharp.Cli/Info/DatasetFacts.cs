@@ -23,7 +23,7 @@ internal sealed record DatasetFacts(Dataset Dataset, Sidecar Sidecar, Repetition
 
         if (dataset.Table is { MissingCells: > 0 } table)
         {
-            context.Log.Warn($"{name}: {RunFiles.DescribeMissing(table)}, read as 0");
+            context.Log.Warn($"{name}: {table.DescribeMissing()}, read as 0");
         }
 
         if (values is { NonFiniteSeries: > 0 and var broken })

@@ -27,7 +27,7 @@ internal sealed record SeriesFile(double[][] Series, double? Rate, double? Start
         Dataset dataset = files.Open(name, isRecording: true);
         if (!allowMissing)
         {
-            RunFiles.RefuseMissing(dataset);
+            dataset.RefuseMissing();
         }
 
         var table = files.TableOf(dataset);

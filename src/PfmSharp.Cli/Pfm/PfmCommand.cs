@@ -75,7 +75,7 @@ internal static class PfmCommand
         }
 
         var tally = new Tally(result, run.Space is VolumeSpace ? "voxel" : "series");
-        tally.Warn(context.Log, settings.AllowsSaturation, skipsOnPurpose: arguments.Has(PfmFlags.HrfIndex));
+        tally.Warn(context.Log, settings.AllowsSaturation(problem.Scans), skipsOnPurpose: arguments.Has(PfmFlags.HrfIndex));
         var contents = new Contents(result, lhs);
         foreach (PlannedOutput output in outputs)
         {

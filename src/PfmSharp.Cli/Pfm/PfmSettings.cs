@@ -30,9 +30,8 @@ internal sealed class PfmSettings
 
     public Algorithm Algorithm { get; }
 
-    /// <summary>Whether a criterion may choose a model with nearly an event for every scan, as 3dPFM's LASSO does.</summary>
-    public bool AllowsSaturation =>
-        Algorithm == Algorithm.Lasso && criterion is CriterionKind.Bic or CriterionKind.Aic && (maxDf ?? nonzeros ?? events) is null;
+    /// <summary>Whether the defaults let a criterion choose a model with nearly an event for every scan.</summary>
+    public bool AllowsSaturation(int scans) => (maxDf ?? nonzeros ?? events) is null && KnotRule.DefaultMaxDf(Algorithm, criterion, scans) >= scans;
 
     /// <param name="scans">N.</param>
     /// <param name="largestFit">The most events that leave the final fit a residual degree of freedom.</param>
@@ -44,7 +43,7 @@ internal sealed class PfmSettings
             throw new UsageException($"{PfmFlags.MaxIterFactor} {stepsPerScan} gives {steps} steps for {scans} scans; it must give from 1 to {MostSteps}.");
         }
 
-        int limit = maxDf ?? (AllowsSaturation || (nonzeros ?? events) is not null ? scans : scans / 2);
+        int limit = maxDf ?? ((nonzeros ?? events) is null ? KnotRule.DefaultMaxDf(Algorithm, criterion, scans) : scans);
         return new KnotRule((int)steps, Math.Min(limit, largestFit)) { Criterion = criterion, Df = nonzeros, Events = events };
     }
 }

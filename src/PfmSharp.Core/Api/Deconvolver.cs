@@ -54,11 +54,12 @@ public sealed class Deconvolver
             throw new ArgumentException($"{scans} scans allow at most {scans - 2} regressors.", nameof(frames));
         }
 
-        bool lasso = Algorithm == PathAlgorithm.Lasso;
-        var rule = new KnotRule(scans, Math.Min(lasso ? scans : scans / 2, largestFit)) { Criterion = Criterion == KnotCriterion.Aic ? CriterionKind.Aic : CriterionKind.Bic };
+        Algorithm algorithm = Algorithm == PathAlgorithm.Lasso ? Deconvolution.Algorithm.Lasso : Deconvolution.Algorithm.Dantzig;
+        CriterionKind criterion = Criterion == KnotCriterion.Aic ? CriterionKind.Aic : CriterionKind.Bic;
+        var rule = new KnotRule(scans, Math.Min(KnotRule.DefaultMaxDf(algorithm, criterion, scans), largestFit)) { Criterion = criterion };
         var problem = new DeconvolutionProblem(
             frames, new KernelBank([ApiChecks.Normalised(kernel)]), Array.ConvertAll(lhs, column => new LhsColumn(column, null)), new SharedDesign(scans, lhs),
-            lasso ? Deconvolution.Algorithm.Lasso : Deconvolution.Algorithm.Dantzig, rule);
+            algorithm, rule);
         return new DeconvolvedRun(DeconvolutionResult.Solve(problem with { Extras = Extras.Fit }, ApiChecks.Loop(Threads, cancellation)));
     }
 }

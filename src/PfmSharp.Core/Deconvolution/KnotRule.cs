@@ -16,4 +16,8 @@ internal sealed record KnotRule(int MaxSteps, int MaxDf)
     public int? Events { get; init; }
 
     public bool UsesCriterion => Df is null && Events is null;
+
+    /// <summary>3dPFM's LASSO may choose an event at nearly every scan. Its Dantzig solver seldom gets that far, and the other criteria are ours.</summary>
+    public static int DefaultMaxDf(Algorithm algorithm, CriterionKind criterion, int scans) =>
+        algorithm == Algorithm.Lasso && criterion is CriterionKind.Bic or CriterionKind.Aic ? scans : scans / 2;
 }

@@ -7,20 +7,18 @@ namespace PfmSharp.IO;
 /// <summary>A NIfTI, AFNI, GIFTI, CIFTI or text dataset in memory, which also writes results to the same voxels, vertices or columns.</summary>
 public sealed class LoadedDataset
 {
-    /// <summary>Relative. Headers hold float32, and people type three or four digits.</summary>
-    private const double TrTolerance = 1e-4;
-
     private readonly OutputTemplate template;
     private readonly string[] files;
 
     private LoadedDataset(Dataset dataset, Dataset? mask, Workers workers)
     {
-        List<string> warnings = [.. dataset.Header.Warnings];
-        int[]? inside = mask is null ? null : Inside(mask, dataset, workers);
-        Tr = DecideTr(dataset, warnings);
+        dataset.RefuseMissing();
+        int[]? inside = mask is null ? null : Alignment.LoadMask(mask, dataset.Space, workers);
+        var tr = RepetitionTime.Decide(dataset, Sidecar.Of(dataset), given: null, flag: "");
+        Tr = tr.Seconds;
         Frames = dataset.Load(inside, workers);
         Indices = Array.AsReadOnly(inside ?? Selector.All(dataset.Space.Count));
-        Warnings = warnings;
+        Warnings = [.. dataset.Header.Warnings, .. tr.Doubts];
         template = new OutputTemplate(dataset.Space, inside, Tr) { TimeOffset = dataset.Header.TimeOffset, History = dataset.Header.History };
         files = [.. dataset.Header.Files, .. mask?.Header.Files ?? []];
     }
@@ -45,7 +43,7 @@ public sealed class LoadedDataset
     public static LoadedDataset Read(string name, string? mask = null, CancellationToken cancellation = default)
     {
         ArgumentException.ThrowIfNullOrEmpty(name);
-        return WithPublicErrors(() => new LoadedDataset(Open(name, cancellation), mask is null ? null : Open(mask, cancellation), AllCores(cancellation)));
+        return WithPublicErrors(() => new LoadedDataset(Dataset.Open(name, cancellation), mask is null ? null : Dataset.Open(mask, cancellation), AllCores(cancellation)));
     }
 
     /// <summary>Writes float32 values for the same series, and 0 outside the mask. The file appears whole or not at all, and never replaces what was read.</summary>
@@ -91,39 +89,5 @@ public sealed class LoadedDataset
         {
             throw new IOException(error.Message, error);
         }
-    }
-
-    // A 0 in place of n/a would pass for a signal.
-    private static Dataset Open(string name, CancellationToken cancellation) => Dataset.Open(name, cancellation) switch
-    {
-        { Table.MissingCells: > 0 } => throw new DatasetException(name, "has cells with n/a; choose columns or rows that have none"),
-        var dataset => dataset,
-    };
-
-    private static int[] Inside(Dataset mask, Dataset dataset, Workers workers)
-    {
-        if (mask.FrameCount != 1 || !dataset.Space.Matches(mask.Space, out Func<int, int>? toMask))
-        {
-            throw new DatasetException(mask.Name.Text, $"a mask is one volume with the dataset's {dataset.Space.Describe()}; this is {mask.FrameCount} with {mask.Space.Describe()}");
-        }
-
-        float[] map = mask.Load(null, workers)[0];
-        int[] inside = Array.FindAll(Selector.All(map.Length), index => map[toMask?.Invoke(index) ?? index] is not (0 or float.NaN));
-        return inside.Length > 0 ? inside : throw new DatasetException(mask.Name.Text, "the mask is empty");
-    }
-
-    private static double? DecideTr(Dataset dataset, List<string> warnings)
-    {
-        static double? Plausible(double? seconds) => seconds is > 0 and <= Limits.PlausibleTr ? seconds : null;
-
-        // Scans with VolumeTiming may be unevenly spaced, whatever the header says.
-        var sidecar = Sidecar.Of(dataset);
-        double? header = dataset.Header.Tr, tr = Plausible(sidecar.RepetitionTime?.Seconds) ?? (sidecar.VolumeTimingFile is null ? Plausible(header) : null);
-        if (header is { } stored && dataset.FrameCount > 1 && (tr is null || Math.Abs(tr.Value - stored) > TrTolerance * stored))
-        {
-            warnings.Add($"the TR of {Numbers.Brief(stored)} s in its header is not used: it is implausible, or a sidecar disputes it");
-        }
-
-        return tr;
     }
 }

@@ -5,6 +5,8 @@ namespace PfmSharp.IO.Text;
 /// <summary>The finite numbers of a text file or of inline text, after its selectors and any transposition.</summary>
 internal sealed class TextTable
 {
+    private const int NamesShown = 4;
+
     private readonly double[] values;
 
     private TextTable(DatasetName name, TableParser source, int[] rows, int[] columns)
@@ -61,6 +63,10 @@ internal sealed class TextTable
     public ReadOnlySpan<double> Values => values;
 
     public double this[int row, int column] => values[(row * Columns) + column];
+
+    public string DescribeMissing() =>
+        $"n/a in {MissingCells:N0} cell{(MissingCells == 1 ? "" : "s")} of {string.Join(", ", MissingColumns.Take(NamesShown))}"
+        + (MissingColumns.Count > NamesShown ? $" and {MissingColumns.Count - NamesShown} more columns" : "");
 
     public static TextTable Read(DatasetName name, bool isRecording, CancellationToken cancellation)
     {

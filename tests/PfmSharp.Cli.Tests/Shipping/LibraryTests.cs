@@ -94,7 +94,7 @@ public sealed class LibraryTests : IDisposable
         string[] before = folder.Names();
 
         Assert.Contains("absent.nii", Assert.Throws<IOException>(() => LoadedDataset.Read(folder["absent.nii"])).Message);
-        Assert.Contains("a mask is one volume", Assert.Throws<IOException>(() => LoadedDataset.Read(Input, mask: Input)).Message);
+        Assert.Contains("choose one", Assert.Throws<IOException>(() => LoadedDataset.Read(Input, mask: Input)).Message);
         Assert.Contains("already exists", Assert.Throws<IOException>(() => run.Write(folder["map.nii"], run.Frames)).Message);
         Assert.Contains("would replace", Assert.Throws<IOException>(() => run.Write(Input, run.Frames, overwrite: true)).Message);
         Assert.Throws<ArgumentException>(() => run.Write(folder["short.nii"], [[1]]));
@@ -112,7 +112,7 @@ public sealed class LibraryTests : IDisposable
         var run = LoadedDataset.Read(Input);
 
         Assert.Equal(1.5, run.Tr);
-        Assert.Contains("2 s in its header", Assert.Single(run.Warnings));
+        Assert.Contains("its header has a TR of 2 s", Assert.Single(run.Warnings));
     }
 
     [Fact]

@@ -1,6 +1,4 @@
-using PfmSharp.IO;
-
-namespace PfmSharp.Cli.Datasets;
+namespace PfmSharp.IO;
 
 /// <summary>Says before loading that a run will not fit, rather than let the system kill it later.</summary>
 internal static class MemoryCheck

@@ -1,7 +1,6 @@
-using PfmSharp.IO;
 using PfmSharp.IO.Bids;
 
-namespace PfmSharp.Cli.Datasets;
+namespace PfmSharp.IO;
 
 /// <summary>The TR of a run: the user's, else the sidecar's, else the header's.</summary>
 /// <param name="Seconds">Null where none is plausible.</param>

@@ -1,7 +1,7 @@
-using PfmSharp.IO;
+using PfmSharp.IO.Names;
 using PfmSharp.IO.Spaces;
 
-namespace PfmSharp.Cli.Datasets;
+namespace PfmSharp.IO;
 
 /// <summary>Loads a second dataset in the voxel order of the run. A <c>role</c> names it in messages: "mask", "-idx_hrf dataset".</summary>
 internal static class Alignment
@@ -18,9 +18,9 @@ internal static class Alignment
                 dataset.Name.Text, $"the {role} {Difference(space, dataset.Space)}: it has {dataset.Space.Describe()}; the input has {space.Describe()}{remedy}");
         }
 
-        RunFiles.RefuseMissing(dataset);
+        dataset.RefuseMissing();
         MemoryCheck.Require(dataset.Name.Text, (double)(voxels?.Length ?? space.Count) * dataset.FrameCount * sizeof(float));
-        return dataset.Load(toOther is null ? voxels : Array.ConvertAll(voxels ?? IO.Names.Selector.All(space.Count), index => toOther(index)), workers);
+        return dataset.Load(toOther is null ? voxels : Array.ConvertAll(voxels ?? Selector.All(space.Count), index => toOther(index)), workers);
     }
 
     /// <summary>The one volume of a dataset. A row or a column of text with a value for each place serves too, unless the run is a grid.</summary>
@@ -28,8 +28,8 @@ internal static class Alignment
     {
         if (IsList(dataset, space) && dataset.Table is { } table)
         {
-            RunFiles.RefuseMissing(dataset);
-            return Array.ConvertAll(voxels ?? IO.Names.Selector.All(space.Count), index => (float)table.Values[index]);
+            dataset.RefuseMissing();
+            return Array.ConvertAll(voxels ?? Selector.All(space.Count), index => (float)table.Values[index]);
         }
 
         if (dataset.FrameCount > 1 && space.Matches(dataset.Space, out _))
@@ -38,6 +38,22 @@ internal static class Alignment
         }
 
         return LoadFrames(dataset, role, space, voxels, workers)[0];
+    }
+
+    /// <summary>The ascending indices of <paramref name="space"/> at which a mask is neither 0 nor NaN.</summary>
+    public static int[] LoadMask(Dataset mask, Space space, Workers workers)
+    {
+        float[] map = LoadMap(mask, "mask", space, null, workers);
+        var inside = new List<int>();
+        for (int voxel = 0; voxel < map.Length; voxel++)
+        {
+            if (map[voxel] != 0 && !float.IsNaN(map[voxel]))
+            {
+                inside.Add(voxel);
+            }
+        }
+
+        return inside.Count > 0 ? [.. inside] : throw new DatasetException(mask.Name.Text, $"the mask is empty: it has no {space.Unit} that are not 0");
     }
 
     public static bool IsList(Dataset dataset, Space space) =>
