@@ -53,7 +53,7 @@ internal sealed class EchoCombiner(DetectionInput input, DetectionSettings setti
         }
 
         Array.Clear(S0);
-        return (Echoes.Length == 1 ? series.Set(Echoes[0]) : Weigh() && Combine()) ? SkipReason.None : SkipReason.Constant;
+        return (Echoes.Length == 1 ? series.Set(Echoes[0]) : CombineEchoes()) ? SkipReason.None : SkipReason.Constant;
     }
 
     /// <summary>Sets <see cref="S0"/> to its least-squares value at every scan, given the fitted s.</summary>
@@ -128,20 +128,40 @@ internal sealed class EchoCombiner(DetectionInput input, DetectionSettings setti
         return true;
     }
 
-    private bool Weigh()
+    private bool CombineEchoes()
     {
-        double weightedGain = 0;
+        int varying = Weigh();
+        if (settings.S0 == S0Model.Sparse && varying > 1)
+        {
+            // Events would take up a large change of S0 and keep it, so the first guess at S0 comes from the echoes' differences alone.
+            Share(freeS0: true);
+            Combine();
+            Share(freeS0: false);
+            FitSparseS0(series.Values);
+        }
+
+        Share(settings.S0 == S0Model.Free);
+        return varying >= (settings.S0 == S0Model.Free ? 2 : 1) && Combine();
+    }
+
+    // Gives the number of echoes that vary.
+    private int Weigh()
+    {
         int varying = 0;
         totalWeight = 0;
         for (int echo = 0; echo < Echoes.Length; echo++)
         {
             double roughness = series.Set(Echoes[echo]) ? series.Roughness(series.Values) : 0;
             totalWeight += weights[echo] = roughness > 0 ? 1 / roughness : 0;
-            weightedGain += weights[echo] * Gains[echo];
             varying += roughness > 0 ? 1 : 0;
         }
 
-        double offset = settings.S0 == S0Model.Free ? weightedGain / totalWeight : 0, total = 0;
+        return varying;
+    }
+
+    private void Share(bool freeS0)
+    {
+        double offset = freeS0 ? Rows.Dot(weights, Gains) / totalWeight : 0, total = 0;
         for (int echo = 0; echo < Echoes.Length; echo++)
         {
             shares[echo] = weights[echo] * (Gains[echo] - offset);
@@ -149,7 +169,6 @@ internal sealed class EchoCombiner(DetectionInput input, DetectionSettings setti
         }
 
         Rows.Scale(shares, 1 / total);
-        return varying >= (settings.S0 == S0Model.Free ? 2 : 1);
     }
 
     private bool Combine()

@@ -42,8 +42,8 @@ internal static unsafe class Rows
         Debug.Assert(source.Length >= target.Length, "The rows differ in length.");
         fixed (double* to = target, from = source)
         {
-            int i = Vector512.IsHardwareAccelerated ? Add<Lanes512>(to, weight, from, target.Length)
-                : Vector256.IsHardwareAccelerated ? Add<Lanes256>(to, weight, from, target.Length)
+            int i = VectorWidths.Widest == VectorWidth.Bits512 ? Add<Lanes512>(to, weight, from, target.Length)
+                : VectorWidths.Widest == VectorWidth.Bits256 ? Add<Lanes256>(to, weight, from, target.Length)
                 : Add<Lanes128>(to, weight, from, target.Length);
             for (; i < target.Length; i++)
             {
@@ -69,11 +69,11 @@ internal static unsafe class Rows
 
         fixed (double* to = target)
         {
-            if (Vector512.IsHardwareAccelerated)
+            if (VectorWidths.Widest == VectorWidth.Bits512)
             {
                 Eliminate<Lanes512>(to, target.Length, factors, sources, count, scale);
             }
-            else if (Vector256.IsHardwareAccelerated)
+            else if (VectorWidths.Widest == VectorWidth.Bits256)
             {
                 Eliminate<Lanes256>(to, target.Length, factors, sources, count, scale);
             }

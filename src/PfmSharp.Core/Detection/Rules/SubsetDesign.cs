@@ -12,7 +12,11 @@ internal sealed class SubsetDesign
     private readonly Design bare;
     private readonly PathColumns columns;
     private readonly bool[] subset;
-    private readonly double[][]? band;
+
+    // Columns of one width, end to end, so that finding one reads no memory that is out of the cache.
+    private readonly double[]? band;
+    private readonly int[] firstRows = [];
+    private readonly int width;
 
     /// <param name="problem">The model.</param>
     /// <param name="bare">Its design without nuisance.</param>
@@ -28,10 +32,12 @@ internal sealed class SubsetDesign
         {
             // From a design of its own, whose running sums are then freed.
             var source = new WhitenedDesign(bare, Design.PhiOf(level), subset);
-            band = new double[columns.Count][];
-            for (int column = 0; column < band.Length; column++)
+            width = Math.Min(bare.Scans, (2 * bare.Response.Length) + 1) * columns.Functions;
+            firstRows = [.. Enumerable.Range(0, columns.Count).Select(column => FirstRow(column / columns.Functions))];
+            band = new double[checked(columns.Count * width)];
+            for (int column = 0; column < columns.Count; column++)
             {
-                band[column] = BandOf(source, column);
+                FillBand(source, column);
             }
         }
     }
@@ -49,18 +55,15 @@ internal sealed class SubsetDesign
         Whitened.Nuisance.ProjectOut(restricted);
     }
 
-    private int FirstRow(int column) => Math.Max(0, (column / columns.Functions) - bare.Response.Length) * columns.Functions;
+    private int FirstRow(int scan) => Math.Clamp((scan - bare.Response.Length) * columns.Functions, 0, columns.Count - width);
 
-    private double[] BandOf(WhitenedDesign source, int column)
+    private void FillBand(WhitenedDesign source, int column)
     {
-        int functions = columns.Functions, scan = column / functions, first = FirstRow(column);
-        var entries = new double[(Math.Min(bare.Scans, scan + bare.Response.Length + 1) * functions) - first];
-        for (int row = first; row < first + entries.Length; row++)
+        int functions = columns.Functions, scan = column / functions;
+        for (int i = 0, row = firstRows[column]; i < width; i++, row++)
         {
-            entries[row - first] = source.Gram(column % functions, row % functions).Product(Boxcar.Spike(scan), Boxcar.Spike(row / functions));
+            band![(column * width) + i] = source.Gram(column % functions, row % functions).Product(Boxcar.Spike(scan), Boxcar.Spike(row / functions));
         }
-
-        return entries;
     }
 
     /// <summary>One thread's view of the Gram matrix of one subset at a time.</summary>
@@ -78,8 +81,8 @@ internal sealed class SubsetDesign
         {
             if (Subset.band is { } band)
             {
-                firstRow = Subset.FirstRow(column);
-                return band[column];
+                firstRow = Subset.firstRows[column];
+                return band.AsSpan(column * Subset.width, Subset.width);
             }
 
             firstRow = 0;

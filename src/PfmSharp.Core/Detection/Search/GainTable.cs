@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.Intrinsics;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Simd;
 
@@ -33,11 +32,11 @@ internal sealed unsafe class GainTable(Design design, EventShapes shapes)
     {
         foreach (AlignedArray row in rows)
         {
-            if (Vector512.IsHardwareAccelerated)
+            if (VectorWidths.Widest == VectorWidth.Bits512)
             {
                 Remove<Lanes512>(row);
             }
-            else if (Vector256.IsHardwareAccelerated)
+            else if (VectorWidths.Widest == VectorWidth.Bits256)
             {
                 Remove<Lanes256>(row);
             }
@@ -62,8 +61,8 @@ internal sealed unsafe class GainTable(Design design, EventShapes shapes)
 
     /// <summary>The boxcars of one duration class that gain most with each sign, the earliest on a tie.</summary>
     public (Candidate Rising, Candidate Falling) Best(EventFit fit, int durationClass) =>
-        Vector512.IsHardwareAccelerated ? Best<Lanes512>(fit, durationClass)
-        : Vector256.IsHardwareAccelerated ? Best<Lanes256>(fit, durationClass)
+        VectorWidths.Widest == VectorWidth.Bits512 ? Best<Lanes512>(fit, durationClass)
+        : VectorWidths.Widest == VectorWidth.Bits256 ? Best<Lanes256>(fit, durationClass)
         : Best<Lanes128>(fit, durationClass);
 
     private void Remove<T>(AlignedArray row)

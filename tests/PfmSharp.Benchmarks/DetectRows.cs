@@ -1,0 +1,24 @@
+namespace PfmSharp.Benchmarks;
+
+/// <summary><c>pfm detect</c> against the main command's LASSO, and its options against its default.</summary>
+internal static class DetectRows
+{
+    public static void Ratios(Bench bench)
+    {
+        static string Detect(string input, string options = "") => $"detect -input {input} {options} -jobs 1 -prefix p";
+
+        var series = bench.Series(50_000);
+        var input = bench.Inputs.Run(series);
+        foreach (var kernel in (string[])["SPMG1", "GAM"])
+        {
+            bench.Compare($"detect against lasso, {kernel}", Detect(input, $"-hrf {kernel}"), $"-input {input} -algorithm lasso -hrf {kernel} -jobs 1 -beta b.nii", 2);
+        }
+
+        // One run serves as every echo, so that the search meets the same series as it does with one.
+        bench.Compare("detect, three echoes against one", Detect($"{input} {input} {input}", "-TE 15 30 45"), Detect(input), 1.5);
+        bench.Compare("detect, blocks against spikes", Detect(input, "-model block"), Detect(input), 3);
+
+        var few = bench.Inputs.Run(bench.Series(10_000));
+        bench.Compare("detect, stability with 30 subsets against the default", Detect(few, "-criteria stability -subsets 30"), Detect(few), 30, pairs: 1);
+    }
+}
