@@ -10,6 +10,7 @@ using PfmSharp.Benchmarks;
     ("memory", ScalingRows.Memory, false),
     ("startup", ScalingRows.StartUp, false),
     ("lag", LagRows.Speed, false),
+    ("detect", DetectRows.Ratios, false),
     ("hcp", ScalingRows.Connectome, true),
 ];
 

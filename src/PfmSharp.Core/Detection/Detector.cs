@@ -88,7 +88,7 @@ internal sealed class Detector
 
     private void TestVoxels(int[] voxels, EventPrior prior)
     {
-        double[] thresholds = NullThresholds.Simulate(problem.NewSearch, problem.Design, prior, profile.Noise, problem.Settings.Alpha, silentLoop);
+        double[] thresholds = NullThresholds.Simulate(problem, prior, profile.Noise, voxels.Length, silentLoop);
         Apply(voxels, prior, loop, worker => _ => worker.KeepIf(worker.Evidence > thresholds[worker.Search.EmptyLevel]));
     }
 

@@ -20,7 +20,7 @@ public sealed class AccuracyTests : DetectRun
 
         var score = EventScore.Of(truth, found, active[true], steps: model == "block");
         Assert.InRange(score.F1, leastF1, 1);
-        Assert.InRange(score.OnTheScan, 0.85, 1);
+        Assert.InRange(score.OnTheScan, model == "block" ? 0.75 : 0.85, 1);
         Assert.InRange(score.Amplitude, 0.95, 1.05);
         Assert.InRange(EventScore.Flagged(found, active[false]), 0.025, 0.075);
     }

@@ -46,7 +46,7 @@ public sealed class OptionTests : DetectRun
     [InlineData("-criteria lut")]
     [InlineData("-criteria factor -factor 4")]
     [InlineData("-criteria pcg -factor 0.5")]
-    [InlineData("-criteria mad")]
+    [InlineData("-criteria mad -factor 2")]
     [InlineData("-criteria mad2")]
     [InlineData("-criteria mad_update")]
     [InlineData("-criteria l21 -kappa 0.3 -parcels @labels.nii")]
@@ -119,9 +119,13 @@ public sealed class OptionTests : DetectRun
     public void Bad_voxels_are_skipped_and_counted()
     {
         float[][] data = Read("e2.nii");
-        data[9][0] = float.NaN;
         Array.ForEach(data, frame => (frame[1], frame[2]) = (5, -frame[2]));
         Write("bad.nii", data, Size);
+
+        // The writer lets no NaN through, so it is put into the last scan of voxel 0 afterwards.
+        byte[] bytes = File.ReadAllBytes(Folder["bad.nii"]);
+        BitConverter.GetBytes(float.NaN).CopyTo(bytes, bytes.Length - (Voxels * sizeof(float)));
+        File.WriteAllBytes(Folder["bad.nii"], bytes);
 
         Assert.Equal([0, 0, 0], Activity("-input @bad.nii")[15][..3]);
         Assert.All(["not_finite", "constant", "no_baseline"], name => Assert.Equal(1, Record.GetProperty("summary").GetProperty(name).GetInt32()));

@@ -54,6 +54,7 @@ internal readonly struct PathColumns(DetectionProblem problem)
     {
         worker.StartOver();
         EventFit fit = worker.Fit;
+        scans = Functions > 1 ? Thinned(fit, scans) : scans;
         for (int i = 0; i < scans.Count && fit.Count < fit.Capacity; i++)
         {
             Boxcar boxcar = BoxcarAt(scans[i]);
@@ -68,5 +69,23 @@ internal readonly struct PathColumns(DetectionProblem problem)
         {
             fit.DropNegative();
         }
+    }
+
+    // With all its basis functions, an event nearly spans those on the next scans. Fitting both gives huge amplitudes, so the stronger stays.
+    private List<int> Thinned(EventFit fit, List<int> scans)
+    {
+        PathColumns columns = this;
+        double Gain(int scan) => fit.Probe(columns.BoxcarAt(scan), 0, out _) is (var product, > 0 and var energy) ? product * product / energy : 0;
+
+        var kept = new SortedSet<int>();
+        foreach (int scan in scans.OrderByDescending(Gain))
+        {
+            if (kept.GetViewBetween(scan - Functions + 1, scan + Functions - 1).Count == 0)
+            {
+                kept.Add(scan);
+            }
+        }
+
+        return [.. kept];
     }
 }

@@ -19,7 +19,7 @@ internal sealed class EventPrior
     /// <summary>The extended BIC's γ, on ln C(N, k). It is low because the voxel test, and not this term, guards empty voxels.</summary>
     private const double PlaceWeight = 0.3;
 
-    /// <summary>An event's size costs SizeWeight·ln(F/SizeScale), which asks for t above about 2.7, 3.3 and 3.9 among events of t = 3, 6 and 12.</summary>
+    /// <summary>An event's size costs SizeWeight·ln(F/SizeScale), so the t that is asked of it rises with that of the others.</summary>
     private const double SizeWeight = 1.5, SizeScale = 1.4;
 
     /// <summary>F counts as no less than this, or a crowd of noise events would cost nothing.</summary>

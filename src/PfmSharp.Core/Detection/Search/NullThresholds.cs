@@ -9,23 +9,28 @@ namespace PfmSharp.Core.Detection.Search;
 /// </summary>
 internal static class NullThresholds
 {
-    private const int FewestDraws = 4000;
+    /// <summary>At α = 0.05 and above, and more in proportion below. The rate over a run is then right to about 7 % of itself.</summary>
+    private const int FullDraws = 4000, FewestDraws = 400;
 
-    /// <summary>Draws above each threshold, at the least. The rate is then right to about a seventh of itself, or better.</summary>
-    private const int Exceedances = 50;
+    private const double UsualAlpha = 0.05;
+
+    /// <summary>A search costs about the square of the scans. Beyond this many, draws are fewer, though never fewer than the voxels that they serve.</summary>
+    private const double CheapScans = 400;
 
     /// <summary>A level's threshold comes from the nearest levels that together hold one in this many of the draws.</summary>
     private const int Windows = 3;
 
-    private const int TileSize = 50;
+    private const int TileSize = 20;
 
     /// <summary>Gives the threshold for each <see cref="JointSearch.EmptyLevel"/>.</summary>
-    public static double[] Simulate(Func<JointSearch> newSearch, Design design, EventPrior prior, NullSeries noise, double alpha, VoxelLoop loop)
+    public static double[] Simulate(DetectionProblem problem, EventPrior prior, NullSeries noise, int voxels, VoxelLoop loop)
     {
-        int count = Math.Max(FewestDraws, (int)(Windows * Exceedances / alpha));
+        (Design design, double alpha) = (problem.Design, problem.Settings.Alpha);
+        double affordable = Math.Max(voxels, FullDraws * Math.Pow(CheapScans / design.Scans, 2));
+        int count = (int)(Math.Clamp(affordable, FewestDraws, FullDraws) * Math.Max(1, UsualAlpha / alpha));
         var evidence = new double[count];
         var levels = new int[count];
-        loop.Run(count, TileSize, () => Tuple.Create(newSearch(), new VoxelSeries(design), new double[design.Scans]), (worker, tile) =>
+        loop.Run(count, TileSize, () => Tuple.Create(problem.NewSearch(), new VoxelSeries(design), new double[design.Scans]), (worker, tile) =>
         {
             (JointSearch search, VoxelSeries series, double[] scratch) = worker;
             for (int draw = tile.Start; draw < tile.Start + tile.Count; draw++)
