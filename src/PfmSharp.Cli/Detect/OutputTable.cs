@@ -60,7 +60,7 @@ internal static class OutputTable
         new("df", false, "the degrees of freedom of t", (found, _) => WholeMap("df", found.Result.Df)),
         new("noise", false, "the s.d. of the noise, in the units of the activity", (found, _) => OutputContent.Map("noise", found.Result.Noise)),
         new("ar", false, "its AR(1) coefficient", (found, _) => OutputContent.Map("ar", found.Result.Phi)),
-        new("evidence", false, "the penalised log-likelihood ratio that the default rule thresholds", (found, _) => OutputContent.Map("evidence", found.Result.Evidence)),
+        new("evidence", false, "the penalised log-likelihood ratio of the best events against none", (found, _) => OutputContent.Map("evidence", found.Result.Evidence)),
     ];
 
     /// <summary>Lines for the help.</summary>

@@ -89,7 +89,7 @@ internal sealed class Detector
     private void TestVoxels(int[] voxels, EventPrior prior)
     {
         double[] thresholds = NullThresholds.Simulate(problem, prior, profile.Noise, voxels.Length, silentLoop);
-        Apply(voxels, prior, loop, worker => _ => worker.KeepIf(worker.Evidence > thresholds[worker.Search.EmptyLevel]));
+        Apply(voxels, prior, loop, worker => _ => worker.KeepIf(worker.Search.Score(worker.Evidence) > thresholds[worker.Search.EmptyLevel]));
     }
 
     private void SelectStable(int[] all)

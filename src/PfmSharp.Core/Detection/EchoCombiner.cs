@@ -23,6 +23,9 @@ internal enum SkipReason : byte
 /// </remarks>
 internal sealed class EchoCombiner(DetectionInput input, DetectionSettings settings, VoxelSeries series)
 {
+    /// <summary>In s.d. The first guess at S0 is noisy, and a false change in it would make an event that then keeps it.</summary>
+    private const double FirstS0Threshold = 5;
+
     private readonly ScanLayout layout = series.Design.Layout;
     private readonly double[] weights = new double[input.Echoes.Length];
     private readonly double[] shares = new double[input.Echoes.Length];
@@ -70,10 +73,10 @@ internal sealed class EchoCombiner(DetectionInput input, DetectionSettings setti
     }
 
     /// <summary>The same at only the scans where it stands out, and takes that out of the series. Gives the energy of <see cref="S0"/>.</summary>
-    public double FitSparseS0(ReadOnlySpan<double> fitted)
+    public double FitSparseS0(ReadOnlySpan<double> fitted, double deviations)
     {
         FitS0(fitted);
-        double threshold = settings.S0Threshold * Quantiles.RobustDeviation(layout.KeptValues(S0, sorted));
+        double threshold = deviations * Quantiles.RobustDeviation(layout.KeptValues(S0, sorted));
         foreach (ref double value in S0.AsSpan())
         {
             value = Math.Abs(value) > threshold ? value : 0;
@@ -137,7 +140,7 @@ internal sealed class EchoCombiner(DetectionInput input, DetectionSettings setti
             Share(freeS0: true);
             Combine();
             Share(freeS0: false);
-            FitSparseS0(series.Values);
+            FitSparseS0(series.Values, Math.Max(FirstS0Threshold, settings.S0Threshold));
         }
 
         Share(settings.S0 == S0Model.Free);

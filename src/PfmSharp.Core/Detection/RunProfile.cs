@@ -1,5 +1,6 @@
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Search;
+using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Detection;
@@ -22,6 +23,9 @@ internal sealed record RunProfile(EventPrior Prior, NullSeries Noise)
 
     /// <summary>Each searches the sample with the shares of the one before.</summary>
     private const int Rounds = 3;
+
+    /// <summary>Fewer residuals than this would lend the simulated noise their own accidents, so it is then Gaussian.</summary>
+    private const int FewestForResiduals = 100;
 
     private const int TileSize = 25;
 
@@ -46,10 +50,11 @@ internal sealed record RunProfile(EventPrior Prior, NullSeries Noise)
             (durations, rising) = (Shares(byClass, EvenDurations), Shares(bySign, EvenSigns)[0]);
         }
 
-        int[] levels = findings.Length == 0 ? [0] : Array.ConvertAll(findings, finding => finding.EmptyLevel);
+        NoisePattern[] noise = findings.Length == 0 ? [new(0, null)]
+            : Array.ConvertAll(findings, finding => findings.Length < FewestForResiduals ? finding.Noise with { Innovations = null } : finding.Noise);
         return new RunProfile(
             new EventPrior(design, problem.Shapes, settings.Positive, durations, rising, EventPrior.SustainedCredit),
-            new NullSeries(levels, input.Phis is null ? Design.LevelOf(settings.HighestPhi) : null, settings.Seed));
+            new NullSeries(noise, input.Phis is null ? Design.LevelOf(settings.HighestPhi) : null, settings.Seed));
     }
 
     /// <summary>The prior for a group's voxels, which favours the events that they share.</summary>
@@ -83,7 +88,11 @@ internal sealed record RunProfile(EventPrior Prior, NullSeries Noise)
         });
 
         int[] usable = [.. voxels.Where((_, i) => varies[i])];
-        return usable.Length <= size ? usable : [.. Enumerable.Range(0, size).Select(i => usable[(long)i * usable.Length / size])];
+
+        // One at random from each stretch, since a fixed stride could fall in step with the grid and miss whole slices or columns.
+        var random = new SeededRandom(0);
+        int Edge(int stretch) => (int)((long)stretch * usable.Length / size);
+        return usable.Length <= size ? usable : [.. Enumerable.Range(0, size).Select(i => usable[Edge(i) + random.Next(Edge(i + 1) - Edge(i))])];
     }
 
     // Of the voxels that are not skipped.
@@ -96,12 +105,12 @@ internal sealed record RunProfile(EventPrior Prior, NullSeries Noise)
             {
                 if (worker.Examine(voxels[i], prior) == SkipReason.None)
                 {
-                    findings[i] = new Finding(worker.Evidence, worker.Search.EmptyLevel, [.. worker.Fit.Events], worker.Fit.CountRising());
+                    findings[i] = new Finding(worker.Evidence, [.. worker.Fit.Events], worker.Fit.CountRising(), worker.TakeNoise());
                 }
             }
         });
         return [.. findings.OfType<Finding>()];
     }
 
-    private sealed record Finding(double Evidence, int EmptyLevel, Boxcar[] Events, int Rising);
+    private sealed record Finding(double Evidence, Boxcar[] Events, int Rising, NoisePattern Noise);
 }

@@ -67,7 +67,7 @@ internal sealed class VoxelWorker
         for (int round = 0; Problem.Settings.S0 == S0Model.Sparse && round < MostS0Rounds; round++)
         {
             KeepIf(Evidence > JointSearch.ClearEvidence);
-            double energy = Echoes.FitSparseS0(Fitted());
+            double energy = Echoes.FitSparseS0(Fitted(), Problem.Settings.S0Threshold);
             Evidence = Search.Run(Series, prior, ar);
             if (Math.Abs(energy - before) <= SettledS0Share * energy)
             {
@@ -98,6 +98,16 @@ internal sealed class VoxelWorker
 
     /// <summary>Empties <see cref="Fit"/> for another rule, at the AR coefficient that allows for the events if they are clear.</summary>
     public void StartOver() => Fit.Start(Series, Evidence > JointSearch.ClearEvidence ? Fit.Level : Search.EmptyLevel);
+
+    /// <summary>Drops the events unless they are clear, and tells what the noise beside them is like.</summary>
+    public NoisePattern TakeNoise()
+    {
+        KeepIf(Evidence > JointSearch.ClearEvidence);
+        var residual = new double[fitted.Length];
+        Fit.Clean(Fitted(), residual);
+        Rows.Add(residual, -1, Fit.White);
+        return new NoisePattern(Search.EmptyLevel, Fit.IsExact ? null : residual);
+    }
 
     /// <summary>The response to the events of <see cref="Fit"/>. Valid until the next call.</summary>
     public ReadOnlySpan<double> Fitted()

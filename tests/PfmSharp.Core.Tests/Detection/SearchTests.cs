@@ -113,6 +113,15 @@ public sealed class SearchTests
         Assert.InRange(Error("SPMG2") / Error("SPMG1"), 0, 2.0 / 3);
     }
 
+    [Fact]
+    public void ASparseS0MakesNoEventsOfNoise()
+    {
+        var scene = new Scene(120);
+        float[][][] echoes = [.. Enumerable.Range(0, 3).Select(_ => Scene.Frames([.. Enumerable.Range(0, 600).Select(_ => scene.Noise())]))];
+        DetectionResult result = scene.Detect(new DetectionInput(echoes, Units.Percent) { EchoTimes = [0.015, 0.03, 0.045] }, scene.Defaults with { S0 = S0Model.Sparse });
+        Assert.InRange(result.Flagged, 10, 50);
+    }
+
     [Theory]
     [InlineData("None", false)]
     [InlineData("Free", true)]

@@ -20,7 +20,7 @@ internal sealed class EventPrior
     private const double PlaceWeight = 0.3;
 
     /// <summary>An event's size costs SizeWeight·ln(F/SizeScale), so the t that is asked of it rises with that of the others.</summary>
-    private const double SizeWeight = 1.5, SizeScale = 1.4;
+    private const double SizeWeight = 1.5, SizeScale = 1.46;
 
     /// <summary>F counts as no less than this, or a crowd of noise events would cost nothing.</summary>
     private const double WeakestStrength = 8;

@@ -12,6 +12,9 @@ internal sealed class JointSearch(Design design, EventShapes shapes, bool positi
     /// <summary>Evidence that noise reaches in a few voxels of a hundred: enough to trust a voxel's events where no exact rate is needed.</summary>
     public const double ClearEvidence = 3;
 
+    /// <summary>In nats, for each event after the first. Real noise makes a lone event more often than simulated noise does, and activity seldom comes alone.</summary>
+    private const double CountCredit = 0.5;
+
     private const int MostTrials = 3;
 
     /// <summary>From this coefficient up, whitening may hide the very events that raised it, so a search at <see cref="DropShare"/> of it follows.</summary>
@@ -77,6 +80,9 @@ internal sealed class JointSearch(Design design, EventShapes shapes, bool positi
 
         return evidence;
     }
+
+    /// <summary>What the test of a voxel thresholds, given the evidence of <see cref="Fit"/>.</summary>
+    public double Score(double evidence) => evidence + (CountCredit * (Fit.Count - 1));
 
     /// <summary>Fills an empty <see cref="Fit"/> with a given number of events.</summary>
     public void Choose(EventPrior prior, int count)

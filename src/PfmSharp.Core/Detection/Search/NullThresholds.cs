@@ -4,7 +4,7 @@ using PfmSharp.Core.Voxels;
 namespace PfmSharp.Core.Detection.Search;
 
 /// <summary>
-/// The evidence that a share α of empty voxels exceeds, found by running the very same search on simulated noise. It is set for each
+/// The <see cref="JointSearch.Score"/> that a share α of empty voxels exceeds, found by running the very same search on simulated noise. It is set for each
 /// estimated AR coefficient: given that estimate the true one hardly matters, so the rate holds for white and coloured voxels alike.
 /// </summary>
 internal static class NullThresholds
@@ -18,7 +18,7 @@ internal static class NullThresholds
     private const double CheapScans = 400;
 
     /// <summary>A level's threshold comes from the nearest levels that together hold one in this many of the draws.</summary>
-    private const int Windows = 3;
+    private const int Windows = 4;
 
     private const int TileSize = 20;
 
@@ -35,7 +35,7 @@ internal static class NullThresholds
             (JointSearch search, VoxelSeries series, double[] scratch) = worker;
             for (int draw = tile.Start; draw < tile.Start + tile.Count; draw++)
             {
-                evidence[draw] = search.Run(series, prior, noise.Fill(draw, series, scratch));
+                evidence[draw] = search.Score(search.Run(series, prior, noise.Fill(draw, series, scratch)));
                 levels[draw] = search.EmptyLevel;
             }
         });
