@@ -26,10 +26,14 @@ internal sealed class EchoCombiner(DetectionInput input, DetectionSettings setti
     /// <summary>In s.d. The first guess at S0 is noisy, and a false change in it would make an event that then keeps it.</summary>
     private const double FirstS0Threshold = 5;
 
+    /// <summary>Each shrinks the error by the share of the drift that a few scans set, about a tenth.</summary>
+    private const int DriftRounds = 4;
+
     private readonly ScanLayout layout = series.Design.Layout;
     private readonly double[] weights = new double[input.Echoes.Length];
     private readonly double[] shares = new double[input.Echoes.Length];
     private readonly double[] scratch = new double[series.Design.Scans], sorted = new double[series.Design.Scans];
+    private readonly double[] detrended = new double[series.Design.Scans];
     private double totalWeight;
 
     /// <summary>In percent; 0 at censored scans.</summary>
@@ -76,10 +80,21 @@ internal sealed class EchoCombiner(DetectionInput input, DetectionSettings setti
     public double FitSparseS0(ReadOnlySpan<double> fitted, double deviations)
     {
         FitS0(fitted);
-        double threshold = deviations * Quantiles.RobustDeviation(layout.KeptValues(S0, sorted));
-        foreach (ref double value in S0.AsSpan())
+        S0.CopyTo(detrended, 0);
+        Array.Clear(S0);
+
+        // The drift was fitted through the changes that stand out, so it is fitted again without them.
+        for (int round = 0; round == 0 || (round < DriftRounds && S0.AsSpan().ContainsAnyExcept(0)); round++)
         {
-            value = Math.Abs(value) > threshold ? value : 0;
+            S0.CopyTo(scratch, 0);
+            series.RemoveNuisance(scratch);
+            Rows.Add(S0, -1, scratch);
+            Rows.Add(S0, 1, detrended);
+            double threshold = deviations * Quantiles.RobustDeviation(layout.KeptValues(S0, sorted));
+            foreach (ref double value in S0.AsSpan())
+            {
+                value = Math.Abs(value) > threshold ? value : 0;
+            }
         }
 
         Combine();

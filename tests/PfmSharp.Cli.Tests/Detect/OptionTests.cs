@@ -46,7 +46,7 @@ public sealed class OptionTests : DetectRun
     [InlineData("-criteria lut")]
     [InlineData("-criteria factor -factor 4")]
     [InlineData("-criteria pcg -factor 0.5")]
-    [InlineData("-criteria mad -factor 2")]
+    [InlineData("-criteria mad -factor 0.7")]
     [InlineData("-criteria mad2")]
     [InlineData("-criteria mad_update")]
     [InlineData("-criteria l21 -kappa 0.3 -parcels @labels.nii")]
