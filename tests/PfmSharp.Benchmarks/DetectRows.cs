@@ -18,7 +18,7 @@ internal static class DetectRows
         bench.Compare("detect, three echoes against one", Detect($"{input} {input} {input}", "-TE 15 30 45"), Detect(input), 1.5);
         bench.Compare("detect, blocks against spikes", Detect(input, "-model block"), Detect(input), 3);
 
-        var few = bench.Inputs.Run(bench.Series(10_000));
-        bench.Compare("detect, stability with 30 subsets against the default", Detect(few, "-criteria stability -subsets 30"), Detect(few), 30, pairs: 1);
+        // The default has a fixed cost, its calibration, which would flatter this ratio on a small run.
+        bench.Compare("detect, stability with 30 subsets against the default", Detect(input, "-criteria stability -subsets 30"), Detect(input), 30, pairs: 1);
     }
 }

@@ -10,6 +10,9 @@ namespace PfmSharp.Cli.Detect;
 /// <summary><c>pfm detect</c>: events from a raw run, with defaults that need no tuning.</summary>
 internal static class DetectCommand
 {
+    /// <summary>Unfiltered runs lie a little below 0, and even lightly filtered ones above 0.2.</summary>
+    private const double MostLeftoverCorrelation = 0.12;
+
     public static CommandSpec Spec => new()
     {
         Name = "detect",
@@ -135,6 +138,12 @@ internal static class DetectCommand
         Warn(result.CountOf(SkipReason.Constant) == run.Count ? run.Count : 0, "are constant, or all drift and confounds, so nothing was analysed");
         int wanted = found.Problem.Settings.EventCount;
         Warn(result.Events.Where((events, voxel) => events.Length < wanted && result.Skipped[voxel] == SkipReason.None).Count(), $"have room for fewer than {wanted} events");
+        if (result.LeftoverCorrelation > MostLeftoverCorrelation)
+        {
+            log.Warn($"the whitened noise is still correlated ({result.LeftoverCorrelation:0.00}), as after a low-pass filter, so many events will be false "
+                + $"and {DetectFlags.Alpha} does not hold; give unfiltered data");
+        }
+
         if (result.UnconvergedGroups > 0)
         {
             log.Warn($"l21 stopped short of its optimum in {Log.Count(result.UnconvergedGroups, "group")}; a larger {DetectFlags.Factor} converges sooner");

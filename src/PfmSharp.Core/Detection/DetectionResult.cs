@@ -71,6 +71,9 @@ internal sealed class DetectionResult
     /// <summary>That of the search's best events, in nats, whichever rule chose.</summary>
     public float[] Evidence { get; }
 
+    /// <summary>See <see cref="RunProfile.LeftoverCorrelation"/>.</summary>
+    public double LeftoverCorrelation { get; set; }
+
     /// <summary>The share of events that the search expected to raise the signal.</summary>
     public double RisingShare { get; set; }
 

@@ -23,6 +23,7 @@ internal sealed class Detector
         profile = RunProfile.Learn(problem, silentLoop);
         result = new DetectionResult(problem, wanted)
         {
+            LeftoverCorrelation = profile.LeftoverCorrelation,
             RisingShare = profile.Prior.RisingShare,
             Durations = [.. problem.Shapes.Durations.Zip(profile.Prior.DurationShares)],
         };

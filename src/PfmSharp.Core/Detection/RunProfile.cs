@@ -8,7 +8,8 @@ namespace PfmSharp.Core.Detection;
 /// <summary>What one voxel cannot tell of itself, learnt from a sample of the run: how long events last, and which sign they take.</summary>
 /// <param name="Prior">With the run's durations and signs.</param>
 /// <param name="Noise">Empty voxels as correlated as the run's.</param>
-internal sealed record RunProfile(EventPrior Prior, NullSeries Noise)
+/// <param name="LeftoverCorrelation">The median correlation of neighbouring whitened residuals, which is near 0 if AR(1) describes the noise.</param>
+internal sealed record RunProfile(EventPrior Prior, NullSeries Noise, double LeftoverCorrelation)
 {
     private const int SampleSize = 600;
 
@@ -54,7 +55,8 @@ internal sealed record RunProfile(EventPrior Prior, NullSeries Noise)
             : Array.ConvertAll(findings, finding => findings.Length < FewestForResiduals ? finding.Noise with { Innovations = null } : finding.Noise);
         return new RunProfile(
             new EventPrior(design, problem.Shapes, settings.Positive, durations, rising, EventPrior.SustainedCredit),
-            new NullSeries(noise, input.Phis is null ? Design.LevelOf(settings.HighestPhi) : null, settings.Seed));
+            new NullSeries(noise, input.Phis is null ? Design.LevelOf(settings.HighestPhi) : null, settings.Seed),
+            MedianCorrelation(findings));
     }
 
     /// <summary>The prior for a group's voxels, which favours the events that they share.</summary>
@@ -62,6 +64,13 @@ internal sealed record RunProfile(EventPrior Prior, NullSeries Noise)
     {
         Finding[] findings = Examine(problem, Sample(problem, group, GroupSampleSize, loop), Prior, loop);
         return Prior.WithPatterns(EventPatterns.Find([.. Array.ConvertAll(findings, finding => finding.Events)], Prior));
+    }
+
+    private static double MedianCorrelation(Finding[] findings)
+    {
+        double[] correlations = [.. findings.Select(finding => finding.Noise.Innovations).OfType<double[]>()
+            .Select(values => Rows.Dot(values.AsSpan(1), values) / Rows.Dot(values, values))];
+        return correlations.Length == 0 ? 0 : Quantiles.Of(correlations, 0.5);
     }
 
     private static double[] Shares(int[] counts, double even)
