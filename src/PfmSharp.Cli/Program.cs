@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using PfmSharp.Cli;
-using PfmSharp.Cli.Reporting;
+using PfmSharp.Cli.Messages;
 
 // A signal only cancels, so that the command unwinds and removes its temporary files.
 using var interruption = new CancellationTokenSource();

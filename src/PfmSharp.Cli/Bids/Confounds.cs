@@ -1,6 +1,6 @@
 using System.IO.Enumeration;
 using PfmSharp.Cli.CommandLine;
-using PfmSharp.Cli.Reporting;
+using PfmSharp.Cli.Messages;
 using PfmSharp.IO;
 using PfmSharp.IO.Text;
 

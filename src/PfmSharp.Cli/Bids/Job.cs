@@ -1,7 +1,7 @@
 using PfmSharp.Cli.Bids.Analyses;
 using PfmSharp.Cli.CommandLine;
+using PfmSharp.Cli.Messages;
 using PfmSharp.Cli.Report;
-using PfmSharp.Cli.Reporting;
 using PfmSharp.IO;
 using PfmSharp.IO.Bids;
 

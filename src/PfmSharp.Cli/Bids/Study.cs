@@ -1,6 +1,6 @@
 using PfmSharp.Cli.Bids.Analyses;
 using PfmSharp.Cli.CommandLine;
-using PfmSharp.Cli.Reporting;
+using PfmSharp.Cli.Messages;
 
 namespace PfmSharp.Cli.Bids;
 

@@ -1,5 +1,5 @@
 using System.Globalization;
-using PfmSharp.Cli.Reporting;
+using PfmSharp.Cli.Messages;
 using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Cli.CommandLine;

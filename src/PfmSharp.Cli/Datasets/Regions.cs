@@ -1,4 +1,4 @@
-using PfmSharp.Cli.Reporting;
+using PfmSharp.Cli.Messages;
 using PfmSharp.IO;
 using PfmSharp.IO.Spaces;
 

@@ -50,7 +50,7 @@ internal static class Regressors
             string hint = table.Columns == scans ? "; if time runs along its rows, add ' to the name"
                 : Numbers.Finite(IO.Afni.Niml.Attribute(table.Comments, "NRowFull")) == scans ? "; censored rows are missing, so use the uncensored matrix"
                 : "";
-            throw new DatasetException(dataset.Name.Text, $"has {Reporting.Log.Count(table.Rows, "row")}, but the input has {scans} time points{hint}");
+            throw new DatasetException(dataset.Name.Text, $"has {Messages.Log.Count(table.Rows, "row")}, but the input has {scans} time points{hint}");
         }
     }
 }

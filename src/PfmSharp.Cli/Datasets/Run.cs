@@ -1,5 +1,5 @@
 using PfmSharp.Cli.CommandLine;
-using PfmSharp.Cli.Reporting;
+using PfmSharp.Cli.Messages;
 using PfmSharp.IO;
 using PfmSharp.IO.Bids;
 using PfmSharp.IO.Names;

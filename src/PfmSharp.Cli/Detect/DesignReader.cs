@@ -1,6 +1,7 @@
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Datasets;
-using PfmSharp.Cli.Reporting;
+using PfmSharp.Cli.Hrf;
+using PfmSharp.Cli.Messages;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Hrf;
 using PfmSharp.IO;
@@ -11,18 +12,6 @@ namespace PfmSharp.Cli.Detect;
 internal sealed class DesignReader
 {
     public const string DefaultHrf = "SPMG1";
-
-    /// <summary>With fewer degrees of freedom than this the noise level is a guess.</summary>
-    private const int FewestObservations = 10;
-
-    /// <summary>3dDeconvolve adds a degree of drift for each such stretch of a run.</summary>
-    private const double SecondsPerDegree = 150;
-
-    /// <summary>Lower degrees leave enough of a one-cycle drift to pass for a block.</summary>
-    private const int LowestDefaultDegree = 4;
-
-    private const int ScansPerDegree = 10;
-    private const int HighestDegree = 200;
 
     private readonly RunFiles files;
     private readonly Run run;
@@ -101,50 +90,31 @@ internal sealed class DesignReader
                 : throw new DatasetException(name, $"a censor file holds 1 (keep) and 0 (leave out), but this has {Numbers.Brief(value)}"));
     }
 
-    private int ReadPolort(ScanLayout layout)
+    private int ReadPolort(ScanLayout layout) => Given.Text(DetectFlags.Polort) switch
     {
-        int automatic = 1 + (int)Math.Min(HighestDegree - 1, layout.LongestRun * run.Tr / SecondsPerDegree);
-        return Given.Text(DetectFlags.Polort) switch
-        {
-            null => Math.Min(Math.Max(LowestDefaultDegree, automatic), layout.LongestRun / ScansPerDegree),
-            "A" or "a" => automatic,
-            _ => Given.Integer(DetectFlags.Polort, -1, HighestDegree)!.Value,
-        };
-    }
+        null => layout.DefaultDriftDegree(run.Tr),
+        "A" or "a" => layout.AutomaticDriftDegree(run.Tr),
+        _ => Given.Integer(DetectFlags.Polort, -1, ScanLayout.HighestDriftDegree)!.Value,
+    };
 
     private double[][] ReadKernels()
     {
         string name = Given.Text(DetectFlags.Hrf) ?? DefaultHrf;
-        try
+        if (ResponseModel.IsModel(name))
         {
-            if (ResponseModel.IsModel(name))
-            {
-                SampledBasis basis = ResponseModel.Parse(name).SampleBasis(run.Tr);
-                basis.Warnings.ToList().ForEach(Log.Warn);
-                return basis.Functions;
-            }
+            return Responses.Basis(name, run.Tr, Log);
+        }
 
-            double[][] columns = files.ReadKernels(name);
-            double peak = Kernel.Peak(columns[0]);
-            Array.ForEach(columns, column => Kernel.FromSamples(column));
-            return Array.ConvertAll(columns, column => Array.ConvertAll(column, sample => sample / peak));
-        }
-        catch (FormatException error)
-        {
-            throw ResponseModel.IsModel(name) ? new UsageException($"{DetectFlags.Hrf} {name}: {error.Message}") : new DatasetException(name, error.Message);
-        }
+        double[][] columns = files.ReadKernels(name);
+        double peak = Kernel.Peak(columns[0]);
+        Array.ForEach(columns, column => Responses.FromSamples(column, name));
+        return Array.ConvertAll(columns, column => Array.ConvertAll(column, sample => sample / peak));
     }
 
-    // Samples past the longest run, and zeros at the end, would only widen the band.
     private Response MakeResponse(ScanLayout layout)
     {
-        int length = Math.Min(layout.LongestRun, Kernels.Max(kernel => Array.FindLastIndex(kernel, sample => sample != 0) + 1));
-        if (Kernel.Peak(Kernels[0].AsSpan(0, length)) < 0.5)
-        {
-            throw new RunException($"the response does not reach half its peak within a run of {Log.Count(layout.LongestRun, "scan")}.");
-        }
-
-        var response = new Response(Array.ConvertAll(Kernels, kernel => kernel[..length]));
+        Response response = Response.Within(layout.LongestRun, Kernels)
+            ?? throw new RunException($"the response does not reach half its peak within a run of {Log.Count(layout.LongestRun, "scan")}.");
         if (response.Count < Kernels.Length)
         {
             Log.Warn($"{Log.Count(Kernels.Length - response.Count, "basis function")} of the response left out: at this TR, a combination of the others");
@@ -155,7 +125,7 @@ internal sealed class DesignReader
 
     private void CheckRoom()
     {
-        int terms = Design.Nuisance.Count + Design.VoxelwiseConfounds, needed = FewestObservations + (3 * (Design.Response.Count - 1));
+        int terms = Design.Nuisance.Count + Design.VoxelwiseConfounds, needed = Design.FewestObservations + (3 * (Design.Response.Count - 1));
         if (Design.Layout.KeptCount - terms < needed)
         {
             string censored = Design.Layout.KeptCount < Design.Scans ? $" of {Design.Scans} after censoring" : "";

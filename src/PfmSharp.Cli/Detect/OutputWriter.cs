@@ -12,6 +12,8 @@ namespace PfmSharp.Cli.Detect;
 /// <summary>Plans every output before any work, and writes them all after it.</summary>
 internal sealed class OutputWriter
 {
+    private static readonly string[] EventColumns = ["onset", "duration", "amplitude", "t", "scan", "voxel"];
+
     private readonly RunFiles files;
     private readonly Run run;
     private readonly List<(string Name, DetectOutput Output, int Echo, PlannedDataset Dataset)> datasets = [];
@@ -42,7 +44,7 @@ internal sealed class OutputWriter
             }
         }
 
-        events = files.Outputs.PlanFile($"{Root}_events.tsv");
+        events = PlanEvents($"{Root}_events.tsv");
         activation = files.Outputs.PlanFile($"{Root}_ats.tsv");
         subsets = datasets.Exists(dataset => dataset.Name == "auc") ? files.Outputs.PlanFile($"{Root}_subsets.1D") : null;
         Record = files.Outputs.PlanFile($"{Root}.json");
@@ -100,6 +102,12 @@ internal sealed class OutputWriter
         }
     }
 
+    // BIDS gives a task's timing the same name, and -overwrite is not meant for that.
+    private PlannedFile PlanEvents(string path) =>
+        File.Exists(path) && File.ReadLines(path).FirstOrDefault() is { } header && !header.StartsWith(string.Join('\t', EventColumns), StringComparison.Ordinal)
+            ? throw new DatasetException(path, $"exists and is not a list that pfm wrote, so it may be the task's timing; choose another {DetectFlags.Prefix}")
+            : files.Outputs.PlanFile(path);
+
     private (string Root, string Extension) Split(string prefix)
     {
         bool choosesFormat = Extensions.KindOf(prefix) is not null;
@@ -116,7 +124,7 @@ internal sealed class OutputWriter
     {
         int further = found.Problem.Design.Response.Count - 1;
         string[] place = run.Grid is not null ? ["i", "j", "k"] : run.Space.Names.Count > 0 ? ["name"] : [];
-        table.Row(["onset", "duration", "amplitude", "t", "scan", "voxel", .. place, .. Enumerable.Range(2, further).Select(b => $"weight{b}")]);
+        table.Row([.. EventColumns, .. place, .. Enumerable.Range(2, further).Select(b => $"weight{b}")]);
         double[] seconds = [.. Enumerable.Range(0, found.Scans + 1).Select(scans => Math.Round(scans * run.Tr, 6))];
         for (int voxel = 0; voxel < run.Count; voxel++)
         {

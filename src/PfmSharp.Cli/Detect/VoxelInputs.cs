@@ -58,7 +58,7 @@ internal sealed class VoxelInputs(RunFiles files, Run run)
         Require(name, [phis], value => Math.Abs(value) < 1, "an AR(1) coefficient lies between -1 and 1");
         if (phis.Count(phi => phi < 0 || phi > (float)Design.HighestPhi) is > 0 and int outside)
         {
-            files.Context.Log.Warn($"{name}: {Reporting.Log.Count(outside, "coefficient")} brought into the range 0 to {Design.HighestPhi}");
+            files.Context.Log.Warn($"{name}: {Messages.Log.Count(outside, "coefficient")} brought into the range 0 to {Design.HighestPhi}");
         }
 
         return phis;

@@ -1,5 +1,5 @@
 using PfmSharp.Cli.CommandLine;
-using PfmSharp.Cli.Reporting;
+using PfmSharp.Cli.Messages;
 using PfmSharp.Core.Hrf;
 
 namespace PfmSharp.Cli.Hrf;

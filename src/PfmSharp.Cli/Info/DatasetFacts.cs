@@ -1,6 +1,6 @@
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Datasets;
-using PfmSharp.Cli.Reporting;
+using PfmSharp.Cli.Messages;
 using PfmSharp.IO;
 using PfmSharp.IO.Bids;
 

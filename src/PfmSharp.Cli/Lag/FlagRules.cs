@@ -1,6 +1,6 @@
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Datasets;
-using PfmSharp.Cli.Reporting;
+using PfmSharp.Cli.Messages;
 using PfmSharp.Core.Lag;
 using static PfmSharp.Cli.Lag.LagFlags;
 

@@ -1,5 +1,6 @@
 using PfmSharp.Core.Lag;
 using PfmSharp.Core.Lag.Similarity;
+using PfmSharp.Core.Statistics;
 using PfmSharp.IO.Binary;
 using PfmSharp.IO.Writing;
 

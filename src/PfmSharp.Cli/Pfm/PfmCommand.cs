@@ -1,8 +1,8 @@
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Datasets;
+using PfmSharp.Cli.Messages;
 using PfmSharp.Cli.Report;
 using PfmSharp.Cli.Report.Results;
-using PfmSharp.Cli.Reporting;
 using PfmSharp.Core.Deconvolution;
 using PfmSharp.Core.Simd;
 using PfmSharp.IO.Spaces;

@@ -1,4 +1,4 @@
-using PfmSharp.Cli.Reporting;
+using PfmSharp.Cli.Messages;
 using PfmSharp.Core.Deconvolution;
 
 namespace PfmSharp.Cli.Pfm;

@@ -1,7 +1,7 @@
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Datasets;
 using PfmSharp.Cli.Hrf;
-using PfmSharp.Cli.Reporting;
+using PfmSharp.Cli.Messages;
 using PfmSharp.Core.Hrf;
 using PfmSharp.Core.Simulation;
 using PfmSharp.IO;

@@ -1,15 +1,11 @@
 using PfmSharp.Core.Detection;
 using PfmSharp.Core.Detection.Model;
-using PfmSharp.Core.Hrf;
 
 namespace PfmSharp.Core;
 
 /// <summary>The default rule of <c>pfm detect</c> for one echo, with its numbers: events at a known rate of false series. Thread-safe.</summary>
 public sealed class EventDetector
 {
-    /// <summary>With fewer degrees of freedom than this the noise level is a guess.</summary>
-    private const int FewestObservations = 10;
-
     /// <summary>As <c>-alpha</c>: the share of empty series that are flagged, from 0.0001 to 0.5. Default: 0.05.</summary>
     public double Alpha
     {
@@ -37,24 +33,16 @@ public sealed class EventDetector
         ApiChecks.Frames(frames);
         ApiChecks.Tr(tr);
         var layout = new ScanLayout(frames.Length);
-        var design = new Design(layout, ResponseWithin(layout.Scans, kernel), [.. layout.Drifts(DriftDegree(layout.Scans, tr)), .. ApiChecks.Regressors(Regressors, layout.Scans)]);
-        if (design.Observations < FewestObservations)
+        Response response = Response.Within(layout.Scans, [ApiChecks.Normalised(kernel)])
+            ?? throw new ArgumentException("The response does not reach half its peak within the run.", nameof(kernel));
+        var design = new Design(layout, response, [.. layout.Drifts(layout.DefaultDriftDegree(tr)), .. ApiChecks.Regressors(Regressors, layout.Scans)]);
+        if (design.Observations < Design.FewestObservations)
         {
-            throw new ArgumentException($"Drift and regressors leave {design.Observations} of the scans, and the events need {FewestObservations}.", nameof(frames));
+            throw new ArgumentException($"Drift and regressors leave {design.Observations} of the scans, and the events need {Design.FewestObservations}.", nameof(frames));
         }
 
         var input = new DetectionInput([frames], SeriesSurvey.Of(frames, layout).LooksRaw ? Units.Raw : Units.Percent);
         var problem = new DetectionProblem(input, design, new DetectionSettings { Tr = tr, Alpha = Alpha, Model = Blocks ? ActivityModel.Block : ActivityModel.Spike });
         return new DetectedRun(problem, Detector.Run(problem, DenseSeries.None, ApiChecks.Loop(Threads, cancellation)));
-    }
-
-    /// <summary>The default of <c>-polort</c>.</summary>
-    private static int DriftDegree(int scans, double tr) => Math.Min(Math.Max(4, 1 + (int)Math.Min(199, scans * tr / 150)), scans / 10);
-
-    private static Response ResponseWithin(int scans, double[] kernel)
-    {
-        double[] samples = ApiChecks.Normalised(kernel);
-        samples = samples[..Math.Min(scans, Array.FindLastIndex(samples, sample => sample != 0) + 1)];
-        return Kernel.Peak(samples) >= 0.5 ? new Response([samples]) : throw new ArgumentException("The response does not reach half its peak within the run.", nameof(kernel));
     }
 }

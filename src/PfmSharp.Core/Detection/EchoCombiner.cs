@@ -1,4 +1,5 @@
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Statistics;
 
 namespace PfmSharp.Core.Detection;
 
@@ -90,7 +91,7 @@ internal sealed class EchoCombiner(DetectionInput input, DetectionSettings setti
             series.RemoveNuisance(scratch);
             Rows.Add(S0, -1, scratch);
             Rows.Add(S0, 1, detrended);
-            double threshold = deviations * Quantiles.RobustDeviation(layout.KeptValues(S0, sorted));
+            double threshold = deviations * Ranks.RobustDeviation(layout.KeptValues(S0, sorted));
             foreach (ref double value in S0.AsSpan())
             {
                 value = Math.Abs(value) > threshold ? value : 0;

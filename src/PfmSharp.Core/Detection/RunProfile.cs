@@ -70,7 +70,7 @@ internal sealed record RunProfile(EventPrior Prior, NullSeries Noise, double Lef
     {
         double[] correlations = [.. findings.Select(finding => finding.Noise.Innovations).OfType<double[]>()
             .Select(values => Rows.Dot(values.AsSpan(1), values) / Rows.Dot(values, values))];
-        return correlations.Length == 0 ? 0 : Quantiles.Of(correlations, 0.5);
+        return correlations.Length == 0 ? 0 : Ranks.Median(correlations);
     }
 
     private static double[] Shares(int[] counts, double even)

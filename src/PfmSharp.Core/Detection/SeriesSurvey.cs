@@ -1,4 +1,5 @@
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Statistics;
 
 namespace PfmSharp.Core.Detection;
 
@@ -31,7 +32,7 @@ internal sealed record SeriesSurvey(bool LooksRaw, double TypicalDeviation)
             }
         }
 
-        return new SeriesSurvey(2 * raw > varying, varying == 0 ? 0 : Quantiles.Of(squares.AsSpan(0, varying), 0.5));
+        return new SeriesSurvey(2 * raw > varying, varying == 0 ? 0 : Ranks.Median(squares.AsSpan(0, varying)));
     }
 
     private static void Accumulate(float[] frame, float[] origin, double[] sums, double[] squares)

@@ -3,6 +3,7 @@ using PfmSharp.Core.Lag.Signals;
 using PfmSharp.Core.Lag.Similarity;
 using PfmSharp.Core.Lag.Space;
 using PfmSharp.Core.Simd;
+using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Lag;

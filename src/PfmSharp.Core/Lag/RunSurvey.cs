@@ -1,4 +1,5 @@
 using PfmSharp.Core.Lag.Space;
+using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Lag;

@@ -1,5 +1,5 @@
 using System.Text.Json;
-using PfmSharp.Cli.Reporting;
+using PfmSharp.Cli.Messages;
 
 namespace PfmSharp.Cli.Tests.Datasets;
 

@@ -185,6 +185,16 @@ public sealed class OptionTests : DetectRun
         Assert.Equal(before, Folder.Names());
     }
 
+    [Fact]
+    public void Overwriting_spares_the_timing_of_a_task()
+    {
+        const string timing = "onset\tduration\ttrial_type\n4\t2\ttap\n";
+        File.WriteAllText(Folder["p_events.tsv"], timing);
+
+        Detect(One).Fails(1, "p_events.tsv", "task's timing");
+        Assert.Equal(timing, File.ReadAllText(Folder["p_events.tsv"]));
+    }
+
     private static float[][] Frames(int scans, Func<int, int, double> value) =>
         [.. Enumerable.Range(0, scans).Select(t => Enumerable.Range(0, Voxels).Select(voxel => (float)value(t, voxel)).ToArray())];
 }

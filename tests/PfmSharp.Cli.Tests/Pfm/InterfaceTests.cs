@@ -97,7 +97,7 @@ public class InterfaceTests : SmallRun
     public void Progress_is_a_bar_on_a_terminal()
     {
         using var screen = new StringWriter();
-        Application.Run(["-input", Folder["sim.nii.gz"], "-beta", "NULL"], new Reporting.Terminal(TextWriter.Null, screen, Interactive: true), CancellationToken.None);
+        Application.Run(["-input", Folder["sim.nii.gz"], "-beta", "NULL"], new Messages.Terminal(TextWriter.Null, screen, Interactive: true), CancellationToken.None);
         Assert.Matches(@"\rfitting \[[# ]{24}\] \d+%, \d+ s left\r", screen.ToString());
     }
 

@@ -1,8 +1,8 @@
 using System.Text;
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Datasets;
+using PfmSharp.Cli.Messages;
 using PfmSharp.Cli.Report;
-using PfmSharp.Cli.Reporting;
 using PfmSharp.IO;
 
 namespace PfmSharp.Cli.Bids.Analyses;

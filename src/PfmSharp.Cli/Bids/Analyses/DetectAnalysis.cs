@@ -1,6 +1,6 @@
 using PfmSharp.Cli.Datasets;
 using PfmSharp.Cli.Detect;
-using PfmSharp.Cli.Reporting;
+using PfmSharp.Cli.Messages;
 
 namespace PfmSharp.Cli.Bids.Analyses;
 

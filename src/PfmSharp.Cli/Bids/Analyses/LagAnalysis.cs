@@ -1,5 +1,5 @@
 using PfmSharp.Cli.Lag;
-using PfmSharp.Cli.Reporting;
+using PfmSharp.Cli.Messages;
 
 namespace PfmSharp.Cli.Bids.Analyses;
 

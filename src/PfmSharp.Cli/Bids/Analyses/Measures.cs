@@ -1,6 +1,7 @@
 using System.Text.Json;
-using PfmSharp.Cli.Reporting;
+using PfmSharp.Cli.Messages;
 using PfmSharp.Core.Lag;
+using PfmSharp.Core.Statistics;
 using PfmSharp.IO;
 using PfmSharp.IO.Spaces;
 

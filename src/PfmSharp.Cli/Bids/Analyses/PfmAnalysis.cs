@@ -1,7 +1,7 @@
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Datasets;
+using PfmSharp.Cli.Messages;
 using PfmSharp.Cli.Pfm;
-using PfmSharp.Cli.Reporting;
 
 namespace PfmSharp.Cli.Bids.Analyses;
 

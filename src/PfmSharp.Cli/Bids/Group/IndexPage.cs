@@ -1,6 +1,6 @@
 using System.Text;
 using PfmSharp.Cli.CommandLine;
-using PfmSharp.Cli.Reporting;
+using PfmSharp.Cli.Messages;
 using static PfmSharp.IO.InertText;
 
 namespace PfmSharp.Cli.Bids.Group;

@@ -1,7 +1,7 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using PfmSharp.Cli.CommandLine;
-using PfmSharp.Cli.Reporting;
+using PfmSharp.Cli.Messages;
 using PfmSharp.IO;
 
 namespace PfmSharp.Cli.Bids.Slurm;

@@ -8,6 +8,9 @@ internal sealed class Design
 
     public const double HighestPhi = 0.95;
 
+    /// <summary>With fewer degrees of freedom than this the noise level is a guess.</summary>
+    public const int FewestObservations = 10;
+
     public static readonly int Levels = LevelOf(HighestPhi) + 1;
 
     private readonly WhitenedDesign?[] whitened = new WhitenedDesign?[Levels];

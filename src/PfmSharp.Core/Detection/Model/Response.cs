@@ -1,3 +1,4 @@
+using PfmSharp.Core.Hrf;
 using PfmSharp.Core.Regression;
 
 namespace PfmSharp.Core.Detection.Model;
@@ -41,6 +42,16 @@ internal sealed class Response
     public int Count => Functions.Length;
 
     public int Length => Functions[0].Length;
+
+    /// <summary>
+    /// Without the samples past a run of this length and the zeros at the end, which would only widen the band. Null if the first function,
+    /// whose peak is 1, does not reach half of that within the run.
+    /// </summary>
+    public static Response? Within(int scans, double[][] functions)
+    {
+        int length = Math.Min(scans, functions.Max(function => Array.FindLastIndex(function, sample => sample != 0) + 1));
+        return Kernel.Peak(functions[0].AsSpan(0, length)) < 0.5 ? null : new Response(Array.ConvertAll(functions, function => function[..length]));
+    }
 
     /// <summary>Adds to a series the response to one event, with a weight for each function. It ends with the event's run.</summary>
     public void AddTo(Span<double> series, ScanLayout layout, Boxcar boxcar, ReadOnlySpan<double> weights)

@@ -3,6 +3,16 @@ namespace PfmSharp.Core.Detection.Model;
 /// <summary>How the scans fall into runs, and which of them are fitted.</summary>
 internal sealed class ScanLayout
 {
+    public const int HighestDriftDegree = 200;
+
+    /// <summary>3dDeconvolve adds a degree of drift for each such stretch of a run.</summary>
+    private const double SecondsPerDegree = 150;
+
+    /// <summary>Lower degrees leave enough of a one-cycle drift to pass for a block.</summary>
+    private const int LowestDefaultDegree = 4;
+
+    private const int ScansPerDegree = 10;
+
     private readonly int[] runOfScan;
 
     /// <param name="scans">N.</param>
@@ -70,6 +80,11 @@ internal sealed class ScanLayout
 
         return buffer[..KeptCount];
     }
+
+    /// <summary>What 3dDeconvolve's <c>-polort A</c> chooses.</summary>
+    public int AutomaticDriftDegree(double tr) => 1 + (int)Math.Min(HighestDriftDegree - 1, LongestRun * tr / SecondsPerDegree);
+
+    public int DefaultDriftDegree(double tr) => Math.Min(Math.Max(LowestDefaultDegree, AutomaticDriftDegree(tr)), LongestRun / ScansPerDegree);
 
     /// <summary>For each run, the Legendre polynomials of degree 0 to <paramref name="order"/>, which are 0 in the other runs.</summary>
     public List<double[]> Drifts(int order)

@@ -1,4 +1,5 @@
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Statistics;
 
 namespace PfmSharp.Core.Detection.Rules;
 
@@ -28,6 +29,6 @@ internal sealed class NoiseLevel(ScanLayout layout)
             details[i] = sum;
         }
 
-        return Quantiles.RobustDeviation(details);
+        return Ranks.RobustDeviation(details);
     }
 }

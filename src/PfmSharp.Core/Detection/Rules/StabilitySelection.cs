@@ -115,7 +115,7 @@ internal sealed class StabilitySelection
     }
 
     private float Percentile(float[][] frames) =>
-        (float)Quantiles.Of(frames.SelectMany(frame => frame).Select(value => (double)value).ToArray(), settings.Percentile / 100);
+        (float)Ranks.InterpolatedQuantile(frames.SelectMany(frame => frame).Select(value => (double)value).ToArray(), settings.Percentile / 100);
 
     private float[][] Areas(int count, VoxelLoop loop, Func<VoxelWorker, int, bool> examine)
     {

@@ -1,3 +1,5 @@
+using PfmSharp.Core.Statistics;
+
 namespace PfmSharp.Core.Lag.Similarity;
 
 /// <summary>Finds and judges the peak of a similarity function. Its methods may flip the curve that they are given. Threads may share it.</summary>

@@ -1,5 +1,6 @@
 using PfmSharp.Core.Lag.Space;
 using PfmSharp.Core.Simd;
+using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Lag.Similarity;

@@ -1,4 +1,5 @@
 using PfmSharp.Core.Lag.Space;
+using PfmSharp.Core.Statistics;
 
 namespace PfmSharp.Core.Lag.Similarity;
 

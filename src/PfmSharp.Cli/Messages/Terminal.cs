@@ -1,4 +1,4 @@
-namespace PfmSharp.Cli.Reporting;
+namespace PfmSharp.Cli.Messages;
 
 /// <summary>Where a command's words go.</summary>
 /// <param name="Out">Results.</param>

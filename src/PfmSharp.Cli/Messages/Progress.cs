@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace PfmSharp.Cli.Reporting;
+namespace PfmSharp.Cli.Messages;
 
 /// <summary>A bar with the time left on a terminal, and a fixed number of plain lines elsewhere.</summary>
 internal sealed class Progress(Log log, string label, long total, int lines, bool interactive) : IDisposable

@@ -1,11 +1,21 @@
-namespace PfmSharp.Core.Lag;
+namespace PfmSharp.Core.Statistics;
 
-/// <summary>Order statistics, by rapidtide's conventions.</summary>
+/// <summary>Order statistics.</summary>
 internal static class Ranks
 {
     /// <summary>The median absolute deviation of a normal law, in standard deviations.</summary>
     private const double NormalMad = 0.6745;
 
+    /// <summary>Interpolated between the two nearest values. Sorts them.</summary>
+    public static double InterpolatedQuantile(Span<double> values, double share)
+    {
+        values.Sort();
+        double place = share * (values.Length - 1);
+        int below = (int)place;
+        return values[below] + ((place - below) * (values[Math.Min(below + 1, values.Length - 1)] - values[below]));
+    }
+
+    /// <summary>One of the values, chosen as rapidtide does.</summary>
     public static double Quantile(double[] sorted, double share) => sorted[Math.Min((int)Math.Round(share * sorted.Length), sorted.Length - 1)];
 
     /// <summary>Reorders the values.</summary>
@@ -26,13 +36,11 @@ internal static class Ranks
     {
         double[] copy = [.. values];
         double median = Median(copy);
-        foreach (ref double value in copy.AsSpan())
-        {
-            value = Math.Abs(value - median);
-        }
-
-        return (median, Median(copy) / NormalMad);
+        return (median, MadAbout(median, copy));
     }
+
+    /// <summary>That MAD alone, with no copy. The values are lost.</summary>
+    public static double RobustDeviation(Span<double> values) => MadAbout(Median(values), values);
 
     /// <summary>Each value's rank, from 0 to 100. Equal values share their mean rank.</summary>
     public static double[] Percentiles(double[] values)
@@ -54,6 +62,16 @@ internal static class Ranks
         }
 
         return percentiles;
+    }
+
+    private static double MadAbout(double median, Span<double> values)
+    {
+        foreach (ref double value in values)
+        {
+            value = Math.Abs(value - median);
+        }
+
+        return Median(values) / NormalMad;
     }
 
     /// <summary>Quickselect: gives the value of this rank, and moves the smaller values before it.</summary>

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace PfmSharp.Cli.Reporting;
+namespace PfmSharp.Cli.Messages;
 
 /// <summary>Messages on standard error, one line each. Any thread may write.</summary>
 internal sealed class Log(Terminal terminal, int verbosity)
