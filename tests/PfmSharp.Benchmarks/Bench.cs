@@ -75,6 +75,27 @@ internal sealed class Bench : IDisposable
     public void Compare(string work, string ours, string other, double limit, int? pairs = null) =>
         Compare(work, () => Pfm(ours).Seconds(), () => Pfm(other).Seconds(), limit, pairs);
 
+    /// <summary>
+    /// Prints the gain from a second thread, beside what the machine gives two separate one-thread runs. The two cores of a virtual machine are
+    /// at times the halves of one, so each time is the least of its runs.
+    /// </summary>
+    public void TwoThreads(string work, string words, double limit)
+    {
+        double Both()
+        {
+            var first = Pfm(words + " -jobs 1");
+            var second = first with { Folder = Directory.CreateDirectory(first.Folder + "2").FullName };
+            var other = Task.Run(second.Seconds);
+            var seconds = Math.Max(first.Seconds(), other.Result);
+            Directory.Delete(second.Folder, recursive: true);
+            return seconds;
+        }
+
+        var rounds = Enumerable.Range(0, settings.Pairs).Select(_ => (One: Pfm(words + " -jobs 1").Seconds(), Two: Pfm(words + " -jobs 2").Seconds(), Both: Both())).ToList();
+        var (one, two, both) = (rounds.Min(round => round.One), rounds.Min(round => round.Two), rounds.Min(round => round.Both));
+        Row($"{work}: speed of two threads against one", Time(two), Time(one), one / two, $"{AtLeast(one / two, limit)}; two processes gain {2 * one / both:0.00}");
+    }
+
     /// <summary>Publishes a project as a user would, and gives its program.</summary>
     public string Publish(string project, string name)
     {

@@ -30,13 +30,12 @@ internal static class LagRows
                 Bench.Note(work, "gzip is not installed");
             }
 
-            var (two, one) = bench.Pair(() => Lag(2).Seconds(), () => Lag(1).Seconds());
-            Bench.Row($"{work}: speed of two threads against one", Bench.Time(two), Bench.Time(one), one / two, Bench.AtLeast(one / two, 1.7));
+            bench.TwoThreads(work, $"lag {input} run --nothresh", 1.7);
 
             var (peak, size) = (Lag(Environment.ProcessorCount).Run(watchMemory: true).PeakMegabytes, 4e-6 * grid.Count * Frames);
             Bench.Row($"{work}: peak memory less 200 MB, against the input", $"{peak:0} MB", $"{size:0} MB", (peak - 200) / size, Bench.AtMost((peak - 200) / size, 3));
 
-            var sharp = Lag(1, "--sharp").Seconds();
+            var (sharp, one) = bench.Pair(() => Lag(1, "--sharp").Seconds(), () => Lag(1).Seconds(), pairs: 1);
             Bench.Row($"{work}: `--sharp` against the default", Bench.Time(sharp), Bench.Time(one), sharp / one, "");
         }
     }

@@ -10,7 +10,7 @@ internal static class ScalingRows
         var series = bench.Series(50_000);
         foreach (var algorithm in Algorithms)
         {
-            string Plain(string input, int jobs = 1) => $"-input {input} -algorithm {algorithm} -jobs {jobs} -beta b.nii";
+            string Plain(string input) => $"-input {input} -algorithm {algorithm} -jobs 1 -beta b.nii";
             bench.Compare($"{algorithm}, 1,500 scans against 150", Plain(bench.Inputs.Run(series, 1500)), Plain(bench.Inputs.Run(series, 150)), 25, pairs: 1);
 
             var (large, small) = (bench.Pfm(Plain(bench.Inputs.Run(10 * series))).Run(watchMemory: true), bench.Pfm(Plain(bench.Inputs.Run(series))).Run(watchMemory: true));
@@ -18,8 +18,7 @@ internal static class ScalingRows
             Bench.Row($"{algorithm}, 10 times the voxels", Bench.Time(large.Seconds), Bench.Time(small.Seconds), time, Bench.AtMost(time, 11));
             Bench.Row($"{algorithm}, the same: peak memory", $"{large.PeakMegabytes:0} MB", $"{small.PeakMegabytes:0} MB", memory, Bench.AtMost(memory, 11));
 
-            var (two, one) = bench.Pair(() => bench.Pfm(Plain(bench.Inputs.Run(2 * series), 2)).Seconds(), () => bench.Pfm(Plain(bench.Inputs.Run(2 * series))).Seconds());
-            Bench.Row($"{algorithm}, speed of two threads against one", Bench.Time(two), Bench.Time(one), one / two, Bench.AtLeast(one / two, 1.8));
+            bench.TwoThreads(algorithm, $"-input {bench.Inputs.Run(2 * series)} -algorithm {algorithm} -beta b.nii", 1.8);
         }
     }
 

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics.X86;
 using PfmSharp.Core.Lag.Signals;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Voxels;
@@ -127,12 +126,12 @@ internal sealed record VoxelSeries(float[][] Frames, int[] Columns)
 
     // The processor follows a few streams by itself, but not one for each of hundreds of frames.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static unsafe void Prefetch(float[] frame, int column)
+    private static void Prefetch(float[] frame, int column)
     {
         const int Ahead = 24;
-        if (Sse.IsSupported && (uint)(column + Ahead) < (uint)frame.Length)
+        if ((uint)(column + Ahead) < (uint)frame.Length)
         {
-            Sse.Prefetch1(Unsafe.AsPointer(ref frame[column + Ahead]));
+            Cache.Prefetch(ref frame[column + Ahead]);
         }
     }
 }

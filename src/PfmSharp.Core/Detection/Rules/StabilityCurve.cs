@@ -56,6 +56,7 @@ internal sealed class StabilityCurve
         grid.Clear();
         foreach (SubsetDesign subset in subsets)
         {
+            subset.Prefetch();
             subset.Restrict(white, response);
             Correlate(subset.Whitened, response);
             gram.Subset = subset;

@@ -1,5 +1,6 @@
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Paths;
+using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Detection.Rules;
 
@@ -11,7 +12,7 @@ internal sealed class SubsetDesign
 {
     private readonly Design bare;
     private readonly PathColumns columns;
-    private readonly bool[] subset;
+    private readonly double[] weights;
 
     // Columns of one width, end to end, so that finding one reads no memory that is out of the cache.
     private readonly double[]? band;
@@ -26,7 +27,7 @@ internal sealed class SubsetDesign
     {
         this.bare = bare;
         columns = new PathColumns(problem);
-        this.subset = subset;
+        weights = Array.ConvertAll(subset, isIn => isIn ? 1.0 : 0);
         Whitened = new WhitenedDesign(problem.Settings.Model == ActivityModel.Spike ? bare : problem.Design, Design.PhiOf(level), subset);
         if (problem.Settings.Model == ActivityModel.Spike)
         {
@@ -47,12 +48,21 @@ internal sealed class SubsetDesign
     /// <summary>Keeps the subset's rows of a whitened series, outside this design's nuisance.</summary>
     public void Restrict(ReadOnlySpan<double> white, Span<double> restricted)
     {
-        for (int t = 0; t < subset.Length; t++)
+        for (int t = 0; t < weights.Length; t++)
         {
-            restricted[t] = subset[t] ? white[t] : 0;
+            restricted[t] = weights[t] * white[t];
         }
 
         Whitened.Nuisance.ProjectOut(restricted);
+    }
+
+    /// <summary>The subsets' bands together outgrow the cache, and a path would wait for each column as it came to it.</summary>
+    public void Prefetch()
+    {
+        for (int i = 0; i < band?.Length; i += Cache.LineBytes / sizeof(double))
+        {
+            Cache.Prefetch(ref band[i]);
+        }
     }
 
     private int FirstRow(int scan) => Math.Clamp((scan - bare.Response.Length) * columns.Functions, 0, columns.Count - width);
