@@ -24,6 +24,6 @@ internal static class DetectionMemory
     {
         double row = (double)sizeof(double) * design.EdgeLength, band = row * design.Response.Count * 2 * design.Response.Length;
         int subsets = settings.Rule == SelectionRule.Stability ? settings.Stability.Subsets : 0;
-        return (LevelsInUse * ((band * (1 + subsets)) + (2 * row * design.Nuisance.Count))) + (threads * row * design.Scans / 4);
+        return (LevelsInUse * (band + (2 * row * design.Nuisance.Count))) + (band * subsets) + (threads * row * design.Scans / 4);
     }
 }

@@ -16,12 +16,14 @@ public sealed class RuleTests
 
     private double[][] Columns => [.. Enumerable.Range(0, Scans).Select(scan => bare.Respond(bare.Kernels[0], Boxcar.Spike(scan)))];
 
-    [Fact]
-    public void TheAucIsTheSumOfItsFormula()
+    [Theory]
+    [InlineData(0)]
+    [InlineData(0.5f)]
+    public void TheAucIsTheSumOfItsFormula(float phi)
     {
         double[] series = Rounded(bare.Series(4, bare.Spikes(3)));
         DetectionSettings settings = bare.Defaults with { Rule = SelectionRule.Stability, Stability = new() { Subsets = 5, Thresholds = (_, _) => 0.3f } };
-        float[][] auc = bare.Detect(Scene.Input([series]) with { Phis = [0] }, settings).Auc;
+        float[][] auc = bare.Detect(Scene.Input([series]) with { Phis = [phi] }, settings).Auc;
 
         double largest = Columns.Max(column => Math.Abs(Rows.Dot(column, series)));
         double[] grid = [.. Enumerable.Range(0, 30).Select(i => largest * 0.95 * Math.Pow(0.05 / 0.95, i / 29.0))], sums = new double[Scans];

@@ -43,6 +43,16 @@ internal sealed class Whitener
         Combine(own.AsSpan(1), series[1..], previous.AsSpan(1), series, white[1..]);
     }
 
+    /// <summary>Turns Wy back into y, with 0 at censored scans.</summary>
+    public void Undo(Span<double> series)
+    {
+        double before = 0;
+        for (int t = 0; t < own.Length; t++)
+        {
+            series[t] = before = own[t] == 0 ? 0 : (series[t] + (previous[t] * before)) / own[t];
+        }
+    }
+
     public void ApplyTransposed(ReadOnlySpan<double> white, Span<double> series)
     {
         int last = own.Length - 1;

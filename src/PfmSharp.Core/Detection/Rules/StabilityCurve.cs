@@ -24,7 +24,7 @@ internal sealed class StabilityCurve
     private readonly LassoPath path;
     private readonly SubsetDesign.Gram gram;
     private readonly ColumnSet before;
-    private readonly double[] white, response, edges, scratch, products, sums;
+    private readonly double[] series, response, edges, scratch, products, sums;
     private readonly List<(int Column, double Lambda, bool Joins)> changes = [];
     private readonly List<double> grid = [], totals = [];
 
@@ -37,7 +37,7 @@ internal sealed class StabilityCurve
         path = new LassoPath(columns.Count, VectorWidths.Widest, columns.PositivePath);
         gram = new SubsetDesign.Gram(worker.Problem);
         before = new ColumnSet(columns.Count);
-        (white, response) = (new double[design.Scans], new double[design.Scans]);
+        (series, response) = (new double[design.Scans], new double[design.Scans]);
         (edges, scratch) = (new double[design.EdgeLength], new double[design.ScratchLength]);
         (products, sums) = (new double[columns.Count], new double[columns.Count]);
     }
@@ -45,20 +45,21 @@ internal sealed class StabilityCurve
     public VoxelWorker Worker { get; }
 
     /// <summary>The AUC at each scan of the series that the worker has examined; with several basis functions, their largest. Valid until the next call.</summary>
-    public ReadOnlySpan<double> Areas(Func<int, SubsetDesign[]> subsetsAt)
+    public ReadOnlySpan<double> Areas(SubsetDesign[] subsets)
     {
         Worker.KeepIf(Worker.Evidence > Search.JointSearch.ClearEvidence);
         RemoveFittedNuisance();
-        double largest = Correlate(Worker.Fit.Whitened, Worker.Problem.Settings.Model == ActivityModel.Spike ? white : Worker.Fit.White);
-        double energy = Rows.Dot(white, white);
-        SubsetDesign[] subsets = subsetsAt(Worker.Fit.Level);
+        WhitenedDesign whole = Worker.Problem.Design[0];
+        whole.Clean(series, response);
+        double largest = Correlate(whole, Worker.Problem.Settings.Model == ActivityModel.Spike ? series : response);
+        double energy = Rows.Dot(series, series);
         changes.Clear();
         grid.Clear();
         foreach (SubsetDesign subset in subsets)
         {
             subset.Prefetch();
-            subset.Restrict(white, response);
-            Correlate(subset.Whitened, response);
+            subset.Restrict(series, response);
+            Correlate(subset.Design, response);
             gram.Subset = subset;
             path.Start(gram, products, energy);
             Follow(LowestShare * largest);
@@ -80,20 +81,21 @@ internal sealed class StabilityCurve
         return response;
     }
 
-    // W·(y − Xβ), with β fitted jointly with the clear events: their whitened response, plus the residual.
+    // y − Xβ, with β fitted jointly with the clear events. Whitened, that is their response plus the residual.
     private void RemoveFittedNuisance()
     {
         ReadOnlySpan<double> fitted = Worker.Fitted();
-        Worker.Fit.Whitened.Whitener.Apply(fitted, white);
+        Worker.Fit.Whitened.Whitener.Apply(fitted, series);
         Worker.Fit.Clean(fitted, response);
-        Rows.Add(white, -1, response);
-        Rows.Add(white, 1, Worker.Fit.White);
+        Rows.Add(series, -1, response);
+        Rows.Add(series, 1, Worker.Fit.White);
+        Worker.Fit.Whitened.Whitener.Undo(series);
     }
 
     // Gives λmax.
-    private double Correlate(WhitenedDesign design, double[] series)
+    private double Correlate(WhitenedDesign design, double[] values)
     {
-        design.Correlate(series, edges, scratch);
+        design.Correlate(values, edges, scratch);
         columns.Gather(edges, products);
         double largest = 0;
         foreach (double product in products)

@@ -17,15 +17,13 @@ internal sealed class StabilitySelection
     private readonly DetectionProblem problem;
     private readonly RunProfile profile;
     private readonly StabilitySettings settings;
-    private readonly Lazy<SubsetDesign[]>[] designs;
+    private readonly Lazy<SubsetDesign[]> designs;
 
     public StabilitySelection(DetectionProblem problem, RunProfile profile)
     {
         (this.problem, this.profile, settings) = (problem, profile, problem.Settings.Stability);
         var bare = new Design(problem.Design.Layout, problem.Design.Response, []);
-        bool[][] subsets = Subsets(problem.Design.Layout, problem.Settings);
-        designs = [.. Enumerable.Range(0, Design.Levels).Select(level =>
-            new Lazy<SubsetDesign[]>(() => Array.ConvertAll(subsets, subset => new SubsetDesign(problem, bare, level, subset))))];
+        designs = new(() => Array.ConvertAll(Subsets(problem.Design.Layout, problem.Settings), subset => new SubsetDesign(problem, bare, subset)));
     }
 
     /// <summary>
@@ -124,7 +122,7 @@ internal sealed class StabilitySelection
         {
             for (int voxel = tile.Start; voxel < tile.Start + tile.Count; voxel++)
             {
-                ReadOnlySpan<double> areas = examine(curve.Worker, voxel) ? curve.Areas(level => designs[level].Value) : [];
+                ReadOnlySpan<double> areas = examine(curve.Worker, voxel) ? curve.Areas(designs.Value) : [];
                 for (int scan = 0; scan < areas.Length; scan++)
                 {
                     auc[scan][voxel] = (float)areas[scan];

@@ -5,7 +5,8 @@ using PfmSharp.Core.Simd;
 namespace PfmSharp.Core.Detection.Rules;
 
 /// <summary>
-/// W·H on a subset of its rows. Threads share it. For spikes it has no nuisance, which keeps its Gram matrix banded. Steps are so like drift
+/// H on a subset of its rows. It is not whitened: that makes noise choose the same scans in more subsets, and so raises the threshold.
+/// Threads share it. For spikes it has no nuisance, which keeps its Gram matrix banded. Steps are so like drift
 /// that the shared nuisance must be fitted with them again, and their Gram matrix is dense in any case.
 /// </summary>
 internal sealed class SubsetDesign
@@ -21,18 +22,17 @@ internal sealed class SubsetDesign
 
     /// <param name="problem">The model.</param>
     /// <param name="bare">Its design without nuisance.</param>
-    /// <param name="level">The level of the AR grid.</param>
     /// <param name="subset">The rows.</param>
-    public SubsetDesign(DetectionProblem problem, Design bare, int level, bool[] subset)
+    public SubsetDesign(DetectionProblem problem, Design bare, bool[] subset)
     {
         this.bare = bare;
         columns = new PathColumns(problem);
         weights = Array.ConvertAll(subset, isIn => isIn ? 1.0 : 0);
-        Whitened = new WhitenedDesign(problem.Settings.Model == ActivityModel.Spike ? bare : problem.Design, Design.PhiOf(level), subset);
+        Design = new WhitenedDesign(problem.Settings.Model == ActivityModel.Spike ? bare : problem.Design, phi: 0, subset);
         if (problem.Settings.Model == ActivityModel.Spike)
         {
             // From a design of its own, whose running sums are then freed.
-            var source = new WhitenedDesign(bare, Design.PhiOf(level), subset);
+            var source = new WhitenedDesign(bare, phi: 0, subset);
             width = Math.Min(bare.Scans, (2 * bare.Response.Length) + 1) * columns.Functions;
             firstRows = [.. Enumerable.Range(0, columns.Count).Select(column => FirstRow(column / columns.Functions))];
             band = new double[checked(columns.Count * width)];
@@ -43,17 +43,17 @@ internal sealed class SubsetDesign
         }
     }
 
-    public WhitenedDesign Whitened { get; }
+    public WhitenedDesign Design { get; }
 
-    /// <summary>Keeps the subset's rows of a whitened series, outside this design's nuisance.</summary>
-    public void Restrict(ReadOnlySpan<double> white, Span<double> restricted)
+    /// <summary>Keeps the subset's rows of a series, outside this design's nuisance.</summary>
+    public void Restrict(ReadOnlySpan<double> series, Span<double> restricted)
     {
         for (int t = 0; t < weights.Length; t++)
         {
-            restricted[t] = weights[t] * white[t];
+            restricted[t] = weights[t] * series[t];
         }
 
-        Whitened.Nuisance.ProjectOut(restricted);
+        Design.Nuisance.ProjectOut(restricted);
     }
 
     /// <summary>The subsets' bands together outgrow the cache, and a path would wait for each column as it came to it.</summary>
@@ -96,7 +96,7 @@ internal sealed class SubsetDesign
             }
 
             firstRow = 0;
-            Subset.Whitened.ProjectedColumn(columns.BoxcarAt(column / columns.Functions), column % columns.Functions, edges);
+            Subset.Design.ProjectedColumn(columns.BoxcarAt(column / columns.Functions), column % columns.Functions, edges);
             columns.Gather(edges, products);
             return products;
         }
