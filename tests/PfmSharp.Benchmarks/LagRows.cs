@@ -35,7 +35,7 @@ internal static class LagRows
             var (peak, size) = (Lag(Environment.ProcessorCount).Run(watchMemory: true).PeakMegabytes, 4e-6 * grid.Count * Frames);
             Bench.Row($"{work}: peak memory less 200 MB, against the input", $"{peak:0} MB", $"{size:0} MB", (peak - 200) / size, Bench.AtMost((peak - 200) / size, 3));
 
-            var (sharp, one) = bench.Pair(() => Lag(1, "--sharp").Seconds(), () => Lag(1).Seconds(), pairs: 1);
+            var (sharp, one) = bench.Pair(() => Lag(1, "--sharp").Seconds(), () => Lag(1).Seconds());
             Bench.Row($"{work}: `--sharp` against the default", Bench.Time(sharp), Bench.Time(one), sharp / one, "");
         }
     }

@@ -6,6 +6,7 @@ using PfmSharp.Benchmarks;
     ("yardsticks", PathRows.Yardsticks, false),
     ("peers", PathRows.Peers, false),
     ("scaling", ScalingRows.Growth, false),
+    ("threads", ScalingRows.Threads, false),
     ("options", ScalingRows.Options, false),
     ("memory", ScalingRows.Memory, false),
     ("startup", ScalingRows.StartUp, false),

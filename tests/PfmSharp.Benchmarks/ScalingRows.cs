@@ -17,8 +17,14 @@ internal static class ScalingRows
             var (time, memory) = (large.Seconds / small.Seconds, large.PeakMegabytes / small.PeakMegabytes);
             Bench.Row($"{algorithm}, 10 times the voxels", Bench.Time(large.Seconds), Bench.Time(small.Seconds), time, Bench.AtMost(time, 11));
             Bench.Row($"{algorithm}, the same: peak memory", $"{large.PeakMegabytes:0} MB", $"{small.PeakMegabytes:0} MB", memory, Bench.AtMost(memory, 11));
+        }
+    }
 
-            bench.TwoThreads(algorithm, $"-input {bench.Inputs.Run(2 * series)} -algorithm {algorithm} -beta b.nii", 1.8);
+    public static void Threads(Bench bench)
+    {
+        foreach (var algorithm in Algorithms)
+        {
+            bench.TwoThreads(algorithm, $"-input {bench.Inputs.Run(bench.Series(100_000))} -algorithm {algorithm} -beta b.nii", 1.8);
         }
     }
 

@@ -33,6 +33,7 @@ public sealed class ManualTests : IDisposable
     [InlineData("README.md")]
     [InlineData("docs/tutorial.md")]
     [InlineData("docs/guide.md")]
+    [InlineData("docs/formats.md")]
     public void The_sh_blocks_of_a_page_run_in_order(string page)
     {
         Shell.Require("bash");
