@@ -31,6 +31,15 @@ internal static class Application
     private static int Dispatch(string[] words, Terminal terminal, CancellationToken cancellation)
     {
         (CommandSpec spec, string[] rest) = Commands.Find(words);
+        if (rest is ["-version" or "--version"])
+        {
+            (spec, words) = (Commands.Main, rest);
+        }
+        else if (spec.Name.Length == 0 && words is [[not '-', ..] first, ..] && Spelling.Nearest(first, Commands.Subcommands.Select(command => command.Name)) is { } meant)
+        {
+            throw new UsageException($"'{first}' is not a command of pfm. Did you mean {meant}?");
+        }
+
         Arguments arguments = ArgumentParser.Parse(spec, words.Length == 0 ? [CommonFlags.Help.Name] : rest);
         if (arguments.Has(CommonFlags.Help))
         {

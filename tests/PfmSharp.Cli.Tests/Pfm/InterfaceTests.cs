@@ -57,6 +57,7 @@ public class InterfaceTests : SmallRun
     [InlineData("-input sim.nii.gz -fitts sim.nii.gz -overwrite", 1, "replace an input")]
     [InlineData("-input sim.nii.gz -fitts b.nii", 1, "two outputs")]
     [InlineData("-input sim.nii.gz -fitts no/such.nii", 1, "cannot be written")]
+    [InlineData("dtect -input sim.nii.gz", 2, "Did you mean detect?")]
     [InlineData("-mask sim_mask.nii.gz", 2, "-input")]
     [InlineData("-input sim.nii.gz -hrf GAM(1", 2, "-hrf")]
     [InlineData("-input sim.nii.gz -criteria bic -nonzeros 3", 2, "-criteria", "-nonzeros")]
@@ -100,6 +101,10 @@ public class InterfaceTests : SmallRun
         Application.Run(["-input", Folder["sim.nii.gz"], "-beta", "NULL"], new Messages.Terminal(TextWriter.Null, screen, Interactive: true), CancellationToken.None);
         Assert.Matches(@"\rfitting \[[# ]{24}\] \d+%, \d+ s left\r", screen.ToString());
     }
+
+    [Fact]
+    public void Every_command_tells_the_version() =>
+        Assert.All(Commands.Subcommands, command => Assert.Equal(InProcess.Pfm("-version").Out, InProcess.Pfm(command.Name, "--version").Succeeds().Out));
 
     [Fact]
     public void The_help_has_every_option_examples_and_the_paper()
