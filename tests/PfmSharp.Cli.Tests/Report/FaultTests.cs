@@ -129,7 +129,7 @@ public sealed class FaultTests : IDisposable
         Assert.Equal(20, work.Page("cut.html").Data.GetProperty("trials")[0].GetProperty("onset").GetDouble());
         work.Pfm("-input @sub-1_task-a_bold.nii[0..$(2)] -beta NULL -report @gaps.html").Succeeds();
         Assert.Contains("not drawn", work.Page("gaps.html").Notes);
-        work.Pfm("detect -input @sub-1_task-a_bold.nii -prefix @sub-1_task-a -report @page.html -overwrite").Fails(1, "would replace");
+        work.Pfm("detect -input @sub-1_task-a_bold.nii -prefix @sub-1_task-a -report @page.html -overwrite").Fails(1, "may be the task's timing");
 
         // Found events drawn as the stimulus would always seem to confirm the result.
         File.Delete(work["sub-1_task-a_events.tsv"]);
