@@ -45,9 +45,6 @@ internal sealed class RunFiles(CommandContext context) : IDisposable
     }
 
     /// <summary>A text table, with <c>n/a</c> read as 0 and a warning that says so.</summary>
-    public TextTable ReadTable(string name) => TableOf(Open(name));
-
-    /// <inheritdoc cref="ReadTable"/>
     public TextTable TableOf(Dataset dataset)
     {
         var table = dataset.Table ?? throw new DatasetException(dataset.Name.Text, $"is {dataset.Header.Format}, but a text table is needed here");

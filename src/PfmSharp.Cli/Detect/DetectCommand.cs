@@ -80,8 +80,9 @@ internal static class DetectCommand
         Findings found = Detect(context, new DetectionProblem(input, design.Design, settings), outputs.Dense);
         WarnOf(context.Log, found, echoes.Run);
         outputs.Write(found, parcels);
-        outputs.Record.WriteJson(new RunRecord(context, found, design, outputs).Write);
-        report?.Write(DetectReport.Of(new RunRecord(context, found, design, outputs).Write, found, echoes.Run, context.Loop()));
+        var record = new RunRecord(context, found, design, outputs);
+        outputs.Record.WriteJson(record.Write);
+        report?.Write(DetectReport.Of(record.Write, found, echoes.Run, context.Loop()));
         int written = files.Commit().Count;
         context.Log.Info(
             $"{Log.Count(found.Result.EventCount, "event")} in {found.Result.Flagged:N0} of {found.Result.CountOf(SkipReason.None):N0} {echoes.Run.Space.Unit}; "

@@ -19,8 +19,6 @@ internal sealed class ResponseModel
 
     private ResponseModel(BasisFunction[] functions, List<string> warnings) => (this.functions, this.warnings) = (functions, warnings);
 
-    public int FunctionCount => functions.Length;
-
     /// <summary>
     /// Whether an argument of -hrf is meant as a model and not as a file: a model's name in any letter case, or any word with parameters.
     /// What ends in <c>.1D</c> is always a file.

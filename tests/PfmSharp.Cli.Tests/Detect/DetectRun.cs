@@ -1,9 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 using PfmSharp.Cli.Tests.Datasets;
-using PfmSharp.IO;
 using PfmSharp.IO.Spaces;
-using PfmSharp.IO.Writing;
 
 namespace PfmSharp.Cli.Tests.Detect;
 
@@ -33,13 +31,8 @@ public abstract class DetectRun : IDisposable
 
     protected float[][] Read(string name) => Volumes.Read(Folder[name]);
 
-    protected void Write(string name, float[][] frames, (int X, int Y, int Z) size, double tr = 2)
-    {
-        using var outputs = new OutputSet(overwrite: true, new Provenance("test", name), default);
-        var template = new OutputTemplate(new VolumeSpace(size.X, size.Y, size.Z, Affine.Diagonal(3, 3, 3)), null, tr);
-        outputs.PlanDataset(Folder[name], template, isTimeSeries: frames.Length > 1).Write(OutputContent.Frames(frames), Workers.Single);
-        outputs.Commit();
-    }
+    protected void Write(string name, float[][] frames, (int X, int Y, int Z) size, double tr = 2) =>
+        Volumes.Write(Folder[name], frames, new VolumeSpace(size.X, size.Y, size.Z, Affine.Diagonal(3, 3, 3)), tr);
 
     protected void WriteColumn(string name, IEnumerable<double> values) => File.WriteAllLines(Folder[name], values.Select(value => value.ToString(CultureInfo.InvariantCulture)));
 

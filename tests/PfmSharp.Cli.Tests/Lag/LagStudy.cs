@@ -4,7 +4,6 @@ using PfmSharp.Cli.Tests.Datasets;
 using PfmSharp.Core.Lag.Space;
 using PfmSharp.IO;
 using PfmSharp.IO.Spaces;
-using PfmSharp.IO.Writing;
 
 namespace PfmSharp.Cli.Tests.Lag;
 
@@ -51,12 +50,7 @@ public sealed class LagStudy : IDisposable
         return new LagRun(root, InProcess.Pfm(["lag", words[0], root, .. words[1..]]));
     });
 
-    internal void Save(string name, float[][] frames, Space space = null)
-    {
-        using var outputs = new OutputSet(overwrite: true, new Provenance("test", name), default);
-        outputs.PlanDataset(this[name], new OutputTemplate(space ?? Space, null, Phantom.Plan.Tr), isTimeSeries: frames.Length > 1).Write(OutputContent.Frames(frames), Workers.Single);
-        outputs.Commit();
-    }
+    internal void Save(string name, float[][] frames, Space space = null) => Volumes.Write(this[name], frames, space ?? Space, Phantom.Plan.Tr);
 
     internal void SaveMap(string name, Func<int, double> value) => Save(name, [[.. Enumerable.Range(0, Grid.Count).Select(voxel => (float)value(voxel))]]);
 

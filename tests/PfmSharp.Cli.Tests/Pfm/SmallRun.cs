@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using PfmSharp.Cli.Tests.Datasets;
 using PfmSharp.IO;
-using PfmSharp.IO.Writing;
 
 namespace PfmSharp.Cli.Tests.Pfm;
 
@@ -37,10 +36,7 @@ public abstract class SmallRun : IDisposable
     /// <summary>Writes a .nii file on the grid of another dataset of the folder.</summary>
     protected void Write(string name, float[][] frames, string like = "sim.nii.gz")
     {
-        using var outputs = new OutputSet(overwrite: true, new Provenance("test", name), default);
-        var template = new OutputTemplate(Dataset.Open(Folder[like]).Header.Space, null, 2);
-        outputs.PlanDataset(Folder[name], template, isTimeSeries: frames.Length > 1).Write(OutputContent.Frames(frames), Workers.Single);
-        outputs.Commit();
+        Volumes.Write(Folder[name], frames, Dataset.Open(Folder[like]).Header.Space, tr: 2);
 
         // The writer lets no NaN through, so the values go in once more as they are.
         var values = MemoryMarshal.AsBytes(frames.SelectMany(frame => frame).ToArray().AsSpan());

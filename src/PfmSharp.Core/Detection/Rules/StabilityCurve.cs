@@ -17,8 +17,6 @@ internal sealed class StabilityCurve
     /// <summary>The ends of the grid, as shares of the voxel's λmax. Paths stop at the lower.</summary>
     private const double LowestShare = 0.05, HighestShare = 0.95;
 
-    private const int WordBits = 32;
-
     private readonly bool mergedKnots;
     private readonly PathColumns columns;
     private readonly LassoPath path;
@@ -49,16 +47,14 @@ internal sealed class StabilityCurve
     {
         Worker.KeepIf(Worker.Evidence > Search.JointSearch.ClearEvidence);
         RemoveFittedNuisance();
-        WhitenedDesign whole = Worker.Problem.Design[0];
-        whole.Clean(series, response);
-        double largest = Correlate(whole, Worker.Problem.Settings.Model == ActivityModel.Spike ? series : response);
+        double largest = LargestLambda();
         double energy = Rows.Dot(series, series);
         changes.Clear();
         grid.Clear();
         foreach (SubsetDesign subset in subsets)
         {
             subset.Prefetch();
-            subset.Restrict(series, response);
+            subset.Design.Clean(series, response);
             Correlate(subset.Design, response);
             gram.Subset = subset;
             path.Start(gram, products, energy);
@@ -92,11 +88,26 @@ internal sealed class StabilityCurve
         Worker.Fit.Whitened.Whitener.Undo(series);
     }
 
-    // Gives λmax.
-    private double Correlate(WhitenedDesign design, double[] values)
+    private void Correlate(WhitenedDesign design, double[] values)
     {
         design.Correlate(values, edges, scratch);
         columns.Gather(edges, products);
+    }
+
+    // Of all scans. As in the subsets, only steps are fitted with the nuisance again.
+    private double LargestLambda()
+    {
+        WhitenedDesign whole = Worker.Problem.Design[0];
+        if (Worker.Problem.Settings.Model == ActivityModel.Spike)
+        {
+            Correlate(whole, series);
+        }
+        else
+        {
+            whole.Clean(series, response);
+            Correlate(whole, response);
+        }
+
         double largest = 0;
         foreach (double product in products)
         {
@@ -116,12 +127,12 @@ internal sealed class StabilityCurve
                 grid.Add(upper);
             }
 
-            for (int word = 0; word * WordBits < sums.Length; word++)
+            for (int block = 0; block * BlockVector.BlockSize < sums.Length; block++)
             {
-                uint now = path.Support.InBlock(word);
-                for (uint changed = now ^ before.InBlock(word); changed != 0; changed &= changed - 1)
+                uint now = path.Support.InBlock(block);
+                for (uint changed = now ^ before.InBlock(block); changed != 0; changed &= changed - 1)
                 {
-                    int bit = BitOperations.TrailingZeroCount(changed), column = (word * WordBits) + bit;
+                    int bit = BitOperations.TrailingZeroCount(changed), column = (block * BlockVector.BlockSize) + bit;
                     bool joins = ((now >> bit) & 1) != 0;
                     changes.Add((column, joins ? upper : path.Lambda, joins));
                     before.Set(column, joins);

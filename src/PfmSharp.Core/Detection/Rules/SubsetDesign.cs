@@ -13,7 +13,6 @@ internal sealed class SubsetDesign
 {
     private readonly Design bare;
     private readonly PathColumns columns;
-    private readonly double[] weights;
 
     // Columns of one width, end to end, so that finding one reads no memory that is out of the cache.
     private readonly double[]? band;
@@ -27,7 +26,6 @@ internal sealed class SubsetDesign
     {
         this.bare = bare;
         columns = new PathColumns(problem);
-        weights = Array.ConvertAll(subset, isIn => isIn ? 1.0 : 0);
         Design = new WhitenedDesign(problem.Settings.Model == ActivityModel.Spike ? bare : problem.Design, phi: 0, subset);
         if (problem.Settings.Model == ActivityModel.Spike)
         {
@@ -44,17 +42,6 @@ internal sealed class SubsetDesign
     }
 
     public WhitenedDesign Design { get; }
-
-    /// <summary>Keeps the subset's rows of a series, outside this design's nuisance.</summary>
-    public void Restrict(ReadOnlySpan<double> series, Span<double> restricted)
-    {
-        for (int t = 0; t < weights.Length; t++)
-        {
-            restricted[t] = weights[t] * series[t];
-        }
-
-        Design.Nuisance.ProjectOut(restricted);
-    }
 
     /// <summary>The subsets' bands together outgrow the cache, and a path would wait for each column as it came to it.</summary>
     public void Prefetch()
