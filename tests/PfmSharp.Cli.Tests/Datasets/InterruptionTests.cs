@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.InteropServices;
 using PfmSharp.IO;
 using PfmSharp.IO.Spaces;
 using PfmSharp.IO.Writing;
@@ -8,6 +9,8 @@ namespace PfmSharp.Cli.Tests.Datasets;
 /// <summary>Real processes that are stopped, or run out of disk, while they write.</summary>
 public sealed class InterruptionTests : IDisposable
 {
+    private const int Terminate = 15, FileTooLarge = 25;
+
     private readonly TempFolder inputs = new();
     private readonly TempFolder outputs = new();
 
@@ -56,6 +59,30 @@ public sealed class InterruptionTests : IDisposable
         Assert.Equal("old", File.ReadAllText(outputs["old.nii"]));
     }
 
+    [Theory]
+    [InlineData(Terminate, 130)]
+    [InlineData(FileTooLarge, 0)]
+    public void Signals_that_arrive_while_the_process_ends_do_not_change_its_exit_code(int signal, int exitCode)
+    {
+        Assert.SkipWhen(OperatingSystem.IsWindows(), "Signals are sent with kill.");
+
+        // The run that is left to finish is spared the slow output.
+        string[] words = signal == Terminate ? Words : Words[..^2];
+        using var process = Process.Start(PfmProcess.StartInfo(outputs.Path, words));
+
+        // Once it has spoken, its handlers are in place.
+        process.StandardError.ReadLine();
+        while (!process.HasExited)
+        {
+            _ = Kill(process.Id, signal);
+
+            // About 0.2 ms. The shortest sleep is longer than the process takes to end.
+            Thread.SpinWait(5000);
+        }
+
+        Assert.Equal(exitCode, process.ExitCode);
+    }
+
     [Fact]
     public void A_full_disk_gives_one_message_and_leaves_the_old_result_alone()
     {
@@ -84,6 +111,9 @@ public sealed class InterruptionTests : IDisposable
         PfmProcess.Run(start).Fails(1, "old.nii", "too large");
         Assert.Empty(outputs.Names());
     }
+
+    [DllImport("libc", EntryPoint = "kill")]
+    private static extern int Kill(int process, int signal);
 
     /// <summary>Children inherit it, and then no program can be interrupted.</summary>
     private static bool IgnoresInterrupts()
