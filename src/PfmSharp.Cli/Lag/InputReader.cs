@@ -6,6 +6,7 @@ using PfmSharp.Core.Lag.Signals;
 using PfmSharp.Core.Lag.Similarity;
 using PfmSharp.Core.Lag.Space;
 using PfmSharp.IO;
+using PfmSharp.IO.Binary;
 using PfmSharp.IO.Names;
 using static PfmSharp.Cli.Lag.LagFlags;
 
@@ -94,6 +95,11 @@ internal sealed class InputReader
         long replaced = 0;
         files.Context.Loop().Run(frames.Length, 1, tile =>
         {
+            if (Floats.AllFinite(frames[tile.Start]))
+            {
+                return;
+            }
+
             int count = 0;
             foreach (ref float value in frames[tile.Start].AsSpan())
             {

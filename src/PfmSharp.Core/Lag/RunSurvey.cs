@@ -1,4 +1,6 @@
+using System.Runtime.Intrinsics;
 using PfmSharp.Core.Lag.Space;
+using PfmSharp.Core.Simd;
 using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;
 
@@ -71,13 +73,7 @@ internal sealed record RunSurvey(VoxelSet Voxels, double[] Mean, bool ZeroMean)
             ReadOnlySpan<float> origin = frames[0].AsSpan(tile.Start, tile.Count);
             foreach (float[] frame in frames)
             {
-                ReadOnlySpan<float> values = frame.AsSpan(tile.Start, tile.Count);
-                for (int i = 0; i < values.Length; i++)
-                {
-                    double change = (double)values[i] - origin[i];
-                    sums[i] += change;
-                    squares[i] += change * change;
-                }
+                Accumulate(frame.AsSpan(tile.Start, tile.Count), origin, sums, squares);
             }
 
             for (int i = 0; i < sums.Length; i++)
@@ -88,5 +84,23 @@ internal sealed record RunSurvey(VoxelSet Voxels, double[] Mean, bool ZeroMean)
             }
         });
         return (mean, deviation);
+    }
+
+    private static void Accumulate(ReadOnlySpan<float> values, ReadOnlySpan<float> origin, Span<double> sums, Span<double> squares)
+    {
+        int i = 0;
+        for (; i <= values.Length - Lanes256.Count && Vector256.IsHardwareAccelerated; i += Lanes256.Count)
+        {
+            Lanes256 change = Lanes256.Widen(in values[i]) - Lanes256.Widen(in origin[i]);
+            Lanes256.Store(ref sums[i], Lanes256.Load(in sums[i]) + change);
+            Lanes256.Store(ref squares[i], Lanes256.Load(in squares[i]) + (change * change));
+        }
+
+        for (; i < values.Length; i++)
+        {
+            double change = (double)values[i] - origin[i];
+            sums[i] += change;
+            squares[i] += change * change;
+        }
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using PfmSharp.Core.Lag.Signals;
 using PfmSharp.Core.Lag.Space;
 using PfmSharp.Core.Simd;
@@ -22,7 +23,7 @@ internal sealed record SearchData(VoxelSeries Series, double[] GlobalMean)
         var series = copies ? VoxelSeries.Blank(voxels.Length, frames.Length) : new VoxelSeries(frames, voxels);
         var globalMean = new double[frames.Length];
         loop.Run(frames.Length, 1, () => (Volume: new double[input.VoxelCount], Blur: NewBlur()), (worker, tile) =>
-            globalMean[tile.Start] = Smooth(frames[tile.Start], worker.Blur, worker.Volume, weights, voxels, copies ? series.Frames[tile.Start] : []));
+            globalMean[tile.Start] = Smooth<T>(frames[tile.Start], worker.Blur, worker.Volume, weights, voxels, copies ? series.Frames[tile.Start] : []));
         if (input.Confounds.Length == 0)
         {
             return new SearchData(series, globalMean);
@@ -41,22 +42,19 @@ internal sealed record SearchData(VoxelSeries Series, double[] GlobalMean)
     });
 
     /// <summary>Fills <paramref name="masked"/>, unless it is empty, and gives the frame's weighted sum.</summary>
-    private static double Smooth(float[] frame, GaussianBlur? blur, double[] volume, double[] weights, int[] voxels, float[] masked)
+    private static double Smooth<T>(float[] frame, GaussianBlur? blur, double[] volume, double[] weights, int[] voxels, float[] masked)
+        where T : unmanaged, ILanes<T>
     {
-        Precision.Widen(frame, volume);
+        Precision.Widen<T>(frame, volume);
         blur?.Apply(volume);
         for (int member = 0; member < masked.Length; member++)
         {
             masked[member] = (float)volume[voxels[member]];
         }
 
-        double sum = 0;
-        for (int voxel = 0; voxel < volume.Length; voxel++)
-        {
-            sum += weights[voxel] * volume[voxel];
-        }
-
-        return sum;
+        // Always two lanes, since their sum would otherwise change with the vector width.
+        Lanes128 sums = LaneSeries.Dot(MemoryMarshal.Cast<double, Lanes128>(weights.AsSpan()), MemoryMarshal.Cast<double, Lanes128>(volume.AsSpan()));
+        return sums.Lane(0) + sums.Lane(1) + (int.IsOddInteger(volume.Length) ? weights[^1] * volume[^1] : 0);
     }
 
     private static double[] GlobalWeights(LagInput input, LagSettings settings, RunSurvey survey, GaussianBlur? blur)

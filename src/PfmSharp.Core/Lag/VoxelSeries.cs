@@ -50,26 +50,22 @@ internal sealed record VoxelSeries(float[][] Frames, int[] Columns)
             columns[lane] = Columns[Math.Min(first + lane, Count - 1)];
         }
 
-        bool adjacent = true;
-        for (int lane = 1; lane < columns.Length; lane++)
+        float[][] frames = Frames;
+        bool adjacent = AreAdjacent(columns);
+        Span<double> samples = batch.Scalars();
+        for (int t = 0, column = columns[0]; t < frames.Length; t++)
         {
-            adjacent &= columns[lane] == columns[0] + lane;
-        }
-
-        for (int t = 0; t < Frames.Length; t++)
-        {
-            float[] frame = Frames[t];
-            Prefetch(frame, columns[0]);
-            Span<double> sample = batch.Scalars().Slice(t * T.Count, T.Count);
+            float[] frame = frames[t];
+            Prefetch(frame, column);
             if (adjacent)
             {
-                Precision.Widen(frame.AsSpan(columns[0], T.Count), sample);
+                batch[t] = T.Widen(in Run(frame, column, T.Count));
                 continue;
             }
 
             for (int lane = 0; lane < T.Count; lane++)
             {
-                sample[lane] = frame[columns[lane]];
+                samples[(t * T.Count) + lane] = frame[columns[lane]];
             }
         }
     }
@@ -78,14 +74,22 @@ internal sealed record VoxelSeries(float[][] Frames, int[] Columns)
         where T : unmanaged, ILanes<T>
     {
         ReadOnlySpan<int> columns = Columns.AsSpan(first, lanes);
-        for (int t = 0; t < Frames.Length; t++)
+        float[][] frames = Frames;
+        bool adjacent = lanes == T.Count && AreAdjacent(columns);
+        Span<double> samples = batch.Scalars();
+        for (int t = 0, column = columns[0]; t < frames.Length; t++)
         {
-            float[] frame = Frames[t];
-            Prefetch(frame, columns[0]);
-            Span<double> sample = batch.Scalars().Slice(t * T.Count, columns.Length);
+            float[] frame = frames[t];
+            Prefetch(frame, column);
+            if (adjacent)
+            {
+                T.Narrow(ref Run(frame, column, T.Count), batch[t]);
+                continue;
+            }
+
             for (int lane = 0; lane < columns.Length; lane++)
             {
-                frame[columns[lane]] = (float)sample[lane];
+                frame[columns[lane]] = (float)samples[(t * T.Count) + lane];
             }
         }
     }
@@ -123,6 +127,21 @@ internal sealed record VoxelSeries(float[][] Frames, int[] Columns)
 
         return new VoxelSeries(frames, [.. Enumerable.Range(0, count)]);
     }
+
+    private static bool AreAdjacent(ReadOnlySpan<int> columns)
+    {
+        bool adjacent = true;
+        for (int lane = 1; lane < columns.Length; lane++)
+        {
+            adjacent &= columns[lane] == columns[0] + lane;
+        }
+
+        return adjacent;
+    }
+
+    /// <summary>The first of some values. It is reached from the last, which has their bounds checked.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ref float Run(float[] frame, int column, int count) => ref Unsafe.Subtract(ref frame[column + count - 1], count - 1);
 
     // The processor follows a few streams by itself, but not one for each of hundreds of frames.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -18,6 +18,12 @@ internal unsafe interface ILanes<TSelf>
 
     static abstract TSelf Load(ref readonly double source);
 
+    /// <summary>Reads <see cref="Count"/> single-precision values.</summary>
+    static abstract TSelf Widen(ref readonly float source);
+
+    /// <summary>Writes <see cref="Count"/> single-precision values.</summary>
+    static abstract void Narrow(ref float target, TSelf value);
+
     static abstract void Store(double* target, TSelf value);
 
     static abstract void Store(ref double target, TSelf value);

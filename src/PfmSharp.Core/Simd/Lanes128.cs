@@ -23,6 +23,12 @@ internal readonly unsafe struct Lanes128(Vector128<double> lanes) : ILanes<Lanes
     public static Lanes128 Load(ref readonly double source) => new(Vector128.LoadUnsafe(in source));
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes128 Widen(ref readonly float source) => new(Vector128.Create(source, (double)Unsafe.Add(ref Unsafe.AsRef(in source), 1)));
+
+    [MethodImpl(AggressiveInlining)]
+    public static void Narrow(ref float target, Lanes128 value) => (target, Unsafe.Add(ref target, 1)) = ((float)value.lanes[0], (float)value.lanes[1]);
+
+    [MethodImpl(AggressiveInlining)]
     public static void Store(double* target, Lanes128 value) => value.lanes.Store(target);
 
     [MethodImpl(AggressiveInlining)]

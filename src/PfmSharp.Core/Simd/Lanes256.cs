@@ -23,6 +23,12 @@ internal readonly unsafe struct Lanes256(Vector256<double> lanes) : ILanes<Lanes
     public static Lanes256 Load(ref readonly double source) => new(Vector256.LoadUnsafe(in source));
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes256 Widen(ref readonly float source) => new(Vector256.WidenLower(Vector128.LoadUnsafe(in source).ToVector256Unsafe()));
+
+    [MethodImpl(AggressiveInlining)]
+    public static void Narrow(ref float target, Lanes256 value) => Vector256.Narrow(value.lanes, value.lanes).GetLower().StoreUnsafe(ref target);
+
+    [MethodImpl(AggressiveInlining)]
     public static void Store(double* target, Lanes256 value) => value.lanes.Store(target);
 
     [MethodImpl(AggressiveInlining)]

@@ -23,6 +23,12 @@ internal readonly unsafe struct Lanes512(Vector512<double> lanes) : ILanes<Lanes
     public static Lanes512 Load(ref readonly double source) => new(Vector512.LoadUnsafe(in source));
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes512 Widen(ref readonly float source) => new(Vector512.WidenLower(Vector256.LoadUnsafe(in source).ToVector512Unsafe()));
+
+    [MethodImpl(AggressiveInlining)]
+    public static void Narrow(ref float target, Lanes512 value) => Vector512.Narrow(value.lanes, value.lanes).GetLower().StoreUnsafe(ref target);
+
+    [MethodImpl(AggressiveInlining)]
     public static void Store(double* target, Lanes512 value) => value.lanes.Store(target);
 
     [MethodImpl(AggressiveInlining)]

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace PfmSharp.Core.Statistics;
 
@@ -27,6 +28,7 @@ internal sealed class SeededRandom
         hasSpareNormal = false;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong NextBits()
     {
         ulong result = BitOperations.RotateLeft(s1 * 5, 7) * 9;
@@ -47,6 +49,7 @@ internal sealed class SeededRandom
     public double NextDouble(double low, double high) => low + ((high - low) * NextDouble());
 
     /// <summary>Uniform on 0 to <paramref name="count"/> − 1; the bias is below 2⁻³³.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Next(int count)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);

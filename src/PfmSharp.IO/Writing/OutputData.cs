@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using PfmSharp.IO.Spaces;
+using PfmSharp.IO.Binary;
 
 namespace PfmSharp.IO.Writing;
 
@@ -41,7 +41,7 @@ internal sealed class OutputData(OutputTemplate template, OutputContent content,
     {
         values.Clear();
         content.Fill(frame, values);
-        if (!AllFinite(values))
+        if (!Floats.AllFinite(values))
         {
             replacedValues = true;
             foreach (ref float value in values)
@@ -68,12 +68,5 @@ internal sealed class OutputData(OutputTemplate template, OutputContent content,
         {
             whole[voxels[i]] = values[i];
         }
-    }
-
-    private static bool AllFinite(ReadOnlySpan<float> values)
-    {
-        // As integers, the floats whose exponent is all ones are two ranges, which the library searches with vectors.
-        var bits = MemoryMarshal.Cast<float, uint>(values);
-        return !bits.ContainsAnyInRange(0x7F80_0000u, 0x7FFF_FFFFu) && !bits.ContainsAnyInRange(0xFF80_0000u, uint.MaxValue);
     }
 }

@@ -24,6 +24,41 @@ public sealed class SignalTests
         }
     }
 
+    [Fact]
+    public void A_half_spectrum_holds_every_bin_or_its_mirror_image_and_its_inverse_undoes_it()
+    {
+        foreach (int length in Enumerable.Range(1, 80).Concat([111, 211, 330, 420, 729, 1024, 1323]))
+        {
+            var fft = new HalfSpectrumFft(length);
+            double[] series = Noise(length, length);
+            Complex[] expected = Dft([.. series.Select(value => new Complex(value, 0))], length, -1);
+            Lanes128[] spectrum = new Lanes128[fft.SpectrumLength], back = new Lanes128[length];
+
+            fft.Forward(LaneSeries.Broadcast(series, length), spectrum);
+            AssertClose(fft.Frequencies.Select(bin => expected[(bin + length) % length]).SelectMany(bin => new[] { bin.Real, bin.Imaginary }), LaneSeries.FirstLane(spectrum)[..(2 * fft.Frequencies.Length)], 1e-10);
+            Assert.Equal(Enumerable.Range(0, (length / 2) + 1), fft.Frequencies.Select(Math.Abs).Distinct().Order());
+            fft.Inverse<Lanes128>(spectrum, back);
+            AssertClose(series, LaneSeries.FirstLane(back).Select(value => value / length), 1e-12);
+        }
+
+        Assert.Equal(662, new HalfSpectrumFft(1323).Frequencies.Length);
+    }
+
+    [Fact]
+    public void Padding_mirrors_holds_or_zeroes_both_ends()
+    {
+        static double[] Padded(Padding padding)
+        {
+            var padded = new Lanes128[11];
+            new Padder(3, padded.Length, padding).Pad(LaneSeries.Broadcast([1, 2, 3], 3), padded);
+            return LaneSeries.FirstLane(padded);
+        }
+
+        Assert.Equal([3, 3, 2, 1, 1, 2, 3, 3, 2, 1, 1], Padded(Padding.Reflect));
+        Assert.Equal([1, 1, 1, 1, 1, 2, 3, 3, 3, 3, 3], Padded(Padding.Constant));
+        Assert.Equal([0, 0, 0, 0, 1, 2, 3, 0, 0, 0, 0], Padded(Padding.Zero));
+    }
+
     [Theory]
     [InlineData(0.005, 0)]
     [InlineData(0.03, 1)]

@@ -7,22 +7,21 @@ namespace PfmSharp.Core.Lag.Probes;
 internal sealed class Aligner
 {
     private readonly Projector trend;
-    private readonly Fft fft;
-    private readonly int[] sources, frequencies;
+    private readonly HalfSpectrumFft fft;
+    private readonly Padder padder;
 
     public Aligner(int frames, int pad, int detrendOrder)
     {
         trend = Projector.Trend(frames, detrendOrder);
         Length = frames + (2 * pad);
-        fft = new Fft(Length);
-        sources = [.. Enumerable.Range(-pad, Length).Select(frame => LaneSeries.Mirror(frame, frames))];
-        frequencies = [.. Enumerable.Range(0, Length).Select(fft.Frequency)];
+        fft = new HalfSpectrumFft(Length);
+        padder = new Padder(frames, Length, Padding.Reflect);
     }
 
     /// <summary>The samples of an aligned series.</summary>
     public int Length { get; }
 
-    public int ScratchLength => fft.BufferLength + Length + 2;
+    public int ScratchLength => fft.SpectrumLength + Length + 2;
 
     /// <param name="series">The batch, which is changed.</param>
     /// <param name="delays">In frames.</param>
@@ -32,28 +31,20 @@ internal sealed class Aligner
         where T : unmanaged, ILanes<T>
     {
         trend.Apply(series);
-        Span<T> data = scratch[..fft.BufferLength], turns = scratch[fft.BufferLength..ScratchLength];
-        for (int i = 0; i < Length; i++)
-        {
-            data[2 * i] = series[sources[i]];
-            data[(2 * i) + 1] = T.Zero;
-        }
-
-        fft.Forward(data);
+        Span<T> data = scratch[..fft.SpectrumLength], turns = scratch[fft.SpectrumLength..ScratchLength];
+        padder.Pad(series, aligned);
+        fft.Forward(aligned, data);
         Tabulate(delays, turns);
-        for (int slot = 0; slot < Length; slot++)
+        int[] frequencies = fft.Frequencies;
+        for (int slot = 0; slot < frequencies.Length; slot++)
         {
-            int bin = Math.Abs(frequencies[slot]);
-            T x = data[2 * slot], y = data[(2 * slot) + 1], cos = turns[2 * bin], sin = turns[(2 * bin) + 1] * T.All(Math.Sign(frequencies[slot]));
+            int sign = (frequencies[slot] >> 31) | 1, bin = sign * frequencies[slot];
+            T x = data[2 * slot], y = data[(2 * slot) + 1], cos = turns[2 * bin], sin = turns[(2 * bin) + 1] * T.All(sign);
             data[2 * slot] = (x * cos) - (y * sin);
             data[(2 * slot) + 1] = (x * sin) + (y * cos);
         }
 
-        fft.Inverse(data);
-        for (int i = 0; i < Length; i++)
-        {
-            aligned[i] = data[2 * i];
-        }
+        fft.Inverse(data, aligned);
     }
 
     /// <summary>The turn of each bin from 0 up, over L, as the powers of the first.</summary>

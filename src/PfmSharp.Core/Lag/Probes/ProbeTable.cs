@@ -37,19 +37,25 @@ internal sealed class ProbeTable
     public int Entry(double delay) => origin + (int)Math.Floor(Nudge - (delay / step));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double At(int entry, int frame) => table[Math.Clamp(entry + (frame * PerFrame), 0, table.Length - 1)];
+    public double At(int entry, int frame) => table[Math.Min(Math.Max(entry + (frame * PerFrame), 0), table.Length - 1)];
 
     /// <summary>The probe at the frames' times, each lane at its own delay.</summary>
     public void Fill<T>(T delays, Span<T> batch)
         where T : unmanaged, ILanes<T>
     {
         Span<double> samples = batch.Scalars();
+        Span<int> entries = stackalloc int[T.Count];
         for (int lane = 0; lane < T.Count; lane++)
         {
-            int entry = Entry(delays.Lane(lane));
-            for (int t = 0; t < batch.Length; t++)
+            entries[lane] = Entry(delays.Lane(lane));
+        }
+
+        // Neighbours have like delays, so the lanes of a frame share lines of the table.
+        for (int t = 0; t < batch.Length; t++)
+        {
+            for (int lane = 0; lane < T.Count; lane++)
             {
-                samples[(t * T.Count) + lane] = At(entry, t);
+                samples[(t * T.Count) + lane] = At(entries[lane], t);
             }
         }
     }

@@ -5,10 +5,9 @@ namespace PfmSharp.Core.Lag.Signals;
 /// <summary>A zero-phase filter for series of one length: pad, transform, multiply by the gain, transform back, crop. Threads may share it.</summary>
 internal sealed class BandFilter
 {
-    private readonly Fft fft;
-    private readonly int[] sources;
+    private readonly HalfSpectrumFft fft;
+    private readonly Padder padder;
     private readonly double[] gains;
-    private readonly int pad;
 
     public BandFilter(PassBand band, int count, double rate)
         : this(count, PaddedLength(band, count, rate), band.Padding, GainOf(band.For(count, rate), rate))
@@ -21,21 +20,12 @@ internal sealed class BandFilter
     /// <param name="gain">Given a bin's number and <paramref name="length"/>.</param>
     public BandFilter(int count, int length, Padding padding, Func<int, int, double> gain)
     {
-        fft = new Fft(length);
-        pad = (length - count) / 2;
-        sources = new int[length];
-        gains = new double[length];
-        for (int i = 0; i < length; i++)
-        {
-            int nearest = Math.Clamp(i - pad, 0, count - 1);
-            sources[i] = padding == Padding.Reflect ? LaneSeries.Mirror(i - pad, count)
-                : padding == Padding.Constant || nearest == i - pad ? nearest
-                : -1;
-            gains[i] = gain(Math.Abs(fft.Frequency(i)), length) / length;
-        }
+        fft = new HalfSpectrumFft(length);
+        padder = new Padder(count, length, padding);
+        gains = Array.ConvertAll(fft.Frequencies, bin => gain(Math.Abs(bin), length) / length);
     }
 
-    public int ScratchLength => fft.BufferLength;
+    public int ScratchLength => fft.Length + fft.SpectrumLength;
 
     public static int PaddedLength(PassBand band, int count, double rate) => Fft.FastLength(count + (2 * (int)(band.PadSeconds * rate)), 2);
 
@@ -60,25 +50,18 @@ internal sealed class BandFilter
     public void Apply<T>(Span<T> series, Span<T> scratch)
         where T : unmanaged, ILanes<T>
     {
-        for (int i = 0; i < sources.Length; i++)
-        {
-            scratch[2 * i] = sources[i] < 0 ? T.Zero : series[sources[i]];
-            scratch[(2 * i) + 1] = T.Zero;
-        }
-
-        fft.Forward(scratch);
+        Span<T> padded = scratch[..fft.Length], spectrum = scratch[fft.Length..ScratchLength];
+        padder.Pad(series, padded);
+        fft.Forward(padded, spectrum);
         for (int slot = 0; slot < gains.Length; slot++)
         {
             T gain = T.All(gains[slot]);
-            scratch[2 * slot] *= gain;
-            scratch[(2 * slot) + 1] *= gain;
+            spectrum[2 * slot] *= gain;
+            spectrum[(2 * slot) + 1] *= gain;
         }
 
-        fft.Inverse(scratch);
-        for (int t = 0; t < series.Length; t++)
-        {
-            series[t] = scratch[2 * (t + pad)];
-        }
+        fft.Inverse(spectrum, padded);
+        padded.Slice(padder.Before, series.Length).CopyTo(series);
     }
 
     private static Func<int, int, double> GainOf(PassBand band, double rate) => (bin, length) => band.Gain(bin, length, rate);

@@ -19,8 +19,7 @@ internal sealed unsafe class Fft
     public Fft(int length)
     {
         Length = length;
-        var radices = Factor(length);
-        if (radices.Count > 0 && radices.Max() > FftStage.LargestRadix)
+        if (Radices(length) is not { } radices)
         {
             chirp = new ChirpTransform(length);
             stages = [];
@@ -46,8 +45,14 @@ internal sealed unsafe class Fft
     /// <summary>How many vectors a buffer needs: the pairs, and the working space of a length with a large prime factor.</summary>
     public int BufferLength => chirp?.BufferLength ?? 2 * Length;
 
+    /// <summary>The number of the bin in a slot, from 0 to Length − 1.</summary>
+    public int Bin(int slot) => bins[slot];
+
     /// <summary>The signed number of the bin in a slot, from −Length/2 to Length/2.</summary>
     public int Frequency(int slot) => 2 * bins[slot] > Length ? bins[slot] - Length : bins[slot];
+
+    /// <summary>The radix of each level, or null for a length that takes the chirp transform.</summary>
+    public static List<int>? Radices(int length) => Factor(length) is var radices && radices.TrueForAll(radix => radix <= FftStage.LargestRadix) ? radices : null;
 
     /// <summary>The smallest length from <paramref name="least"/> up, in steps of <paramref name="step"/>, of the form 2ᵃ3ᵇ5ᶜ7ᵈ times 1, 11 or 13.</summary>
     public static int FastLength(int least, int step)

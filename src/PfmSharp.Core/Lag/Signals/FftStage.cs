@@ -9,18 +9,17 @@ namespace PfmSharp.Core.Lag.Signals;
 /// after which the transform of sub-block p holds the bins that are p modulo r. Merging is its transpose: the same factors, taken first.
 /// Real and imaginary parts are two pointers into the same pairs, so a step of one point is a step of two vectors.
 /// </summary>
-internal sealed unsafe class FftStage
+internal sealed unsafe partial class FftStage
 {
     /// <summary>A butterfly costs its radix per point; beyond this one, a chirp transform is cheaper.</summary>
     public const int LargestRadix = 31;
 
-    private readonly int radix;
     private readonly double[] twiddles;
     private readonly double[] roots;
 
     public FftStage(int block, int radix)
     {
-        this.radix = radix;
+        Radix = radix;
         Part = block / radix;
         twiddles = new double[2 * Part * (radix - 1)];
         for (int j = 0, at = 0; j < Part; j++)
@@ -44,6 +43,8 @@ internal sealed unsafe class FftStage
         static abstract bool Merges { get; }
     }
 
+    public int Radix { get; }
+
     /// <summary>The points in a sub-block.</summary>
     public int Part { get; }
 
@@ -53,7 +54,7 @@ internal sealed unsafe class FftStage
     {
         fixed (double* factors = twiddles)
         {
-            switch (radix)
+            switch (Radix)
             {
                 case 4 when Part == 1: LastRadix4(re, im, points); break;
                 case 4: Radix4<T, TDirection>(re, im, points, factors); break;
@@ -95,6 +96,10 @@ internal sealed unsafe class FftStage
             *im = (x * sin) + (y * cos);
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T* Aligned<T>(T* unaligned)
+        where T : unmanaged => (T*)(((nint)unaligned + sizeof(T) - 1) & -sizeof(T));
 
     // Every factor of the last level is 1, so both directions are the same.
     private static void LastRadix4<T>(T* re, T* im, int points)
@@ -180,9 +185,9 @@ internal sealed unsafe class FftStage
         where T : unmanaged, ILanes<T>
         where TDirection : struct, IDirection
     {
-        nint m = 2 * Part, r = radix, half = radix / 2;
+        nint m = 2 * Part, r = Radix, half = Radix / 2;
         T* unaligned = stackalloc T[(2 * LargestRadix) + 1];
-        T* folded = (T*)(((nint)unaligned + sizeof(T) - 1) & -sizeof(T));
+        T* folded = Aligned(unaligned);
         fixed (double* firstRoot = roots)
         {
             for (T* end = re + (2 * points); re < end; re += (r - 1) * m, im += (r - 1) * m)

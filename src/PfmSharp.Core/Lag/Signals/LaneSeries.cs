@@ -6,9 +6,9 @@ namespace PfmSharp.Core.Lag.Signals;
 
 /// <summary>
 /// Arithmetic on a batch of series, one in each lane: element t of the span holds sample t of them all. A lone series, such as the probe,
-/// goes through the same kernels in every lane of the narrowest vector.
+/// goes through the same kernels in every lane of the narrowest vector. Sums are kept in four parts, so that the additions need not wait for each other.
 /// </summary>
-internal static class LaneSeries
+internal static unsafe class LaneSeries
 {
     /// <summary>Sample t of lane l is at t·Count + l.</summary>
     public static Span<double> Scalars<T>(this Span<T> series)
@@ -72,33 +72,69 @@ internal static class LaneSeries
     public static T Mean<T>(Span<T> series)
         where T : unmanaged, ILanes<T>
     {
-        T sum = T.Zero;
-        foreach (T value in series)
+        T a = T.Zero, b = T.Zero, c = T.Zero, d = T.Zero;
+        fixed (T* first = series)
         {
-            sum += value;
+            T* x = first, end = first + series.Length;
+            for (; x + 4 <= end; x += 4)
+            {
+                a += x[0];
+                b += x[1];
+                c += x[2];
+                d += x[3];
+            }
+
+            for (; x < end; x++)
+            {
+                a += *x;
+            }
         }
 
-        return sum / T.All(series.Length);
+        return (a + b + (c + d)) / T.All(series.Length);
     }
 
     public static T Dot<T>(Span<T> left, Span<T> right)
         where T : unmanaged, ILanes<T>
     {
-        T sum = T.Zero;
-        for (int t = 0; t < left.Length; t++)
+        T a = T.Zero, b = T.Zero, c = T.Zero, d = T.Zero;
+        fixed (T* firstX = left, firstY = right[..left.Length])
         {
-            sum += left[t] * right[t];
+            T* x = firstX, y = firstY, end = firstX + left.Length;
+            for (; x + 4 <= end; x += 4, y += 4)
+            {
+                a += x[0] * y[0];
+                b += x[1] * y[1];
+                c += x[2] * y[2];
+                d += x[3] * y[3];
+            }
+
+            for (; x < end; x++, y++)
+            {
+                a += *x * *y;
+            }
         }
 
-        return sum;
+        return a + b + (c + d);
     }
 
-    /// <summary>With one series for all lanes. There are four sums, so that the additions need not wait for each other.</summary>
+    /// <summary>With one series for all lanes.</summary>
     public static T Dot<T>(Span<T> values, ReadOnlySpan<double> weights)
         where T : unmanaged, ILanes<T>
     {
+        fixed (T* first = values)
+        fixed (double* firstWeight = weights[..values.Length])
+        {
+            return Dot(first, firstWeight, values.Length);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T Dot<T>(T* values, double* weights, int count)
+        where T : unmanaged, ILanes<T>
+    {
         T a = T.Zero, b = T.Zero, c = T.Zero, d = T.Zero;
-        for (; values.Length >= 4 && weights.Length >= 4; values = values[4..], weights = weights[4..])
+        T* end = values + count;
+        for (; values + 4 <= end; values += 4, weights += 4)
         {
             a += values[0] * T.All(weights[0]);
             b += values[1] * T.All(weights[1]);
@@ -106,9 +142,9 @@ internal static class LaneSeries
             d += values[3] * T.All(weights[3]);
         }
 
-        for (int i = 0; i < values.Length; i++)
+        for (; values < end; values++, weights++)
         {
-            a += values[i] * T.All(weights[i]);
+            a += *values * T.All(*weights);
         }
 
         return a + b + (c + d);

@@ -1,20 +1,18 @@
-using System.Numerics;
-using System.Runtime.CompilerServices;
+using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Lag.Signals;
 
 /// <summary>Copies between the single precision in which series are stored and the double in which they are worked on.</summary>
 internal static class Precision
 {
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Widen(ReadOnlySpan<float> source, Span<double> target)
+    public static void Widen<T>(ReadOnlySpan<float> source, Span<double> target)
+        where T : unmanaged, ILanes<T>
     {
+        target = target[..source.Length];
         int i = 0;
-        for (; i <= source.Length - Vector<float>.Count; i += Vector<float>.Count)
+        for (; i <= source.Length - T.Count; i += T.Count)
         {
-            Vector.Widen(new Vector<float>(source[i..]), out Vector<double> low, out Vector<double> high);
-            low.CopyTo(target[i..]);
-            high.CopyTo(target[(i + Vector<double>.Count)..]);
+            T.Store(ref target[i], T.Widen(in source[i]));
         }
 
         for (; i < source.Length; i++)
@@ -23,18 +21,13 @@ internal static class Precision
         }
     }
 
-    /// <summary>As many values as the target holds.</summary>
-    public static void Narrow(ReadOnlySpan<double> source, Span<float> target)
+    /// <summary>As many vectors as the target has room for.</summary>
+    public static void Narrow<T>(Span<T> source, Span<float> target)
+        where T : unmanaged, ILanes<T>
     {
-        int i = 0;
-        for (; i <= target.Length - Vector<float>.Count; i += Vector<float>.Count)
+        for (int i = 0; i < target.Length / T.Count; i++)
         {
-            Vector.Narrow(new Vector<double>(source[i..]), new Vector<double>(source[(i + Vector<double>.Count)..])).CopyTo(target[i..]);
-        }
-
-        for (; i < target.Length; i++)
-        {
-            target[i] = (float)source[i];
+            T.Narrow(ref target[i * T.Count], source[i]);
         }
     }
 }

@@ -41,7 +41,7 @@ internal sealed class RealFft
 
     public int BufferLength => Length + 2;
 
-    public int Bin(int slot) => slot == half.Length ? slot : (half.Frequency(slot) + half.Length) % half.Length;
+    public int Bin(int slot) => slot == half.Length ? slot : half.Bin(slot);
 
     public int Slot(int bin) => slots[bin];
 

@@ -43,14 +43,14 @@ internal sealed class ComparedSeries
         Span<float> kept = keeps ? (tiles[tile] ??= GC.AllocateUninitializedArray<float>(VoxelSeries.TileSize * worker.Thinned.Length)).AsSpan(offset * worker.Thinned.Length, thinned.Length) : [];
         if (keeps && first < known[tile])
         {
-            Precision.Widen(kept, thinned);
+            Precision.Widen<T>(kept, thinned);
             worker.Correlate();
             return;
         }
 
         worker.Load(frames, first);
         worker.Measure();
-        Precision.Narrow(thinned, kept);
+        Precision.Narrow(worker.Thinned, kept);
         known[tile] = first + T.Count;
     }
 }

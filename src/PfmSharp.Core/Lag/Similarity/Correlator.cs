@@ -67,22 +67,23 @@ internal sealed class Correlator<T>
     {
         Span<T> squares = divisors.Span;
         double[] probe = reference.Spectrum;
+        (bool liang, bool probeAlone) = (weighting == CorrelationWeighting.Liang, weighting == CorrelationWeighting.Regressor);
         T strongest = T.Zero;
         for (int slot = 0; slot < squares.Length; slot++)
         {
-            double re = probe[2 * slot], im = probe[(2 * slot) + 1], probePower = (re * re) + (im * im);
+            T re = T.All(probe[2 * slot]), im = T.All(probe[(2 * slot) + 1]), probePower = (re * re) + (im * im);
             T x = data[2 * slot], y = data[(2 * slot) + 1], power = (x * x) + (y * y), square;
-            data[2 * slot] = (x * T.All(re)) + (y * T.All(im));
-            data[(2 * slot) + 1] = (y * T.All(re)) - (x * T.All(im));
-            if (weighting == CorrelationWeighting.Liang)
+            data[2 * slot] = (x * re) + (y * im);
+            data[(2 * slot) + 1] = (y * re) - (x * im);
+            if (liang)
             {
-                square = T.Sqrt(power) + T.All(Math.Sqrt(probePower));
+                square = T.Sqrt(power) + T.Sqrt(probePower);
                 square *= square;
                 square *= square;
             }
             else
             {
-                square = (weighting == CorrelationWeighting.Regressor ? T.All(probePower) : power) * T.All(probePower);
+                square = (probeAlone ? probePower : power) * probePower;
             }
 
             strongest = T.Max(strongest, squares[slot] = square);

@@ -10,7 +10,7 @@ namespace PfmSharp.Core.Lag.Similarity;
 /// in that part as they were, and makes every transform that many times shorter. One windowed sinc thins the series beforehand and
 /// restores the correlation afterwards, both to about 1e-5. A factor of 1 changes nothing. Threads may share it.
 /// </summary>
-internal sealed class Decimator
+internal sealed unsafe class Decimator
 {
     /// <summary>A Kaiser window of this β over ±12 kept samples ripples by 1e-5 up to <see cref="UsableShare"/> of their Nyquist frequency.</summary>
     private const double Beta = 10;
@@ -75,10 +75,18 @@ internal sealed class Decimator
     public void Thin<T>(Span<T> fine, Span<T> thinned)
         where T : unmanaged, ILanes<T>
     {
+        T scale = T.All(1 / Math.Sqrt(Factor));
         for (int i = 0; i < Count; i++)
         {
             int start = (i - (2 * reach)) * Factor, from = Math.Max(0, -start), to = Math.Min(kernel.Length, fine.Length - start);
-            thinned[i] = from < to ? LaneSeries.Dot(fine.Slice(start + from, to - from), kernel.AsSpan(from..to)) * T.All(1 / Math.Sqrt(Factor)) : T.Zero;
+            if (start >= 0 && start + (3 * Factor) + kernel.Length <= fine.Length)
+            {
+                ThinFour(ref fine[start + (reach * Factor)], scale, thinned.Slice(i, 4));
+                i += 3;
+                continue;
+            }
+
+            thinned[i] = from < to ? LaneSeries.Dot(fine.Slice(start + from, to - from), kernel.AsSpan(from..to)) * scale : T.Zero;
         }
     }
 
@@ -93,10 +101,13 @@ internal sealed class Decimator
         }
 
         // The taps are one run of samples, or two where they pass the curve's end.
-        ReadOnlySpan<double> taps = phases[phase];
-        int start = (before + 1 - reach) & wrap, ahead = Math.Min(taps.Length, curve.Length - start);
-        T value = LaneSeries.Dot(curve.Slice(start, ahead), taps);
-        return ahead == taps.Length ? value : value + LaneSeries.Dot(curve[..(taps.Length - ahead)], taps[ahead..]);
+        int start = (before + 1 - reach) & wrap, ahead = Math.Min(2 * reach, curve.Length - start);
+        fixed (T* samples = curve)
+        fixed (double* taps = phases[phase])
+        {
+            T value = LaneSeries.Dot(samples + start, taps, ahead);
+            return ahead == 2 * reach ? value : value + LaneSeries.Dot(samples, taps + ahead, (2 * reach) - ahead);
+        }
     }
 
     /// <summary>The largest absolute value over all lags of the fine grid. It is sought only between samples that are nearly as large.</summary>
@@ -109,9 +120,10 @@ internal sealed class Decimator
         for (int k = 0; k < tops.Length; k++)
         {
             T even = T.Abs(curve[((k + 1) * stretch) & (curve.Length - 1)]), odd = T.Zero;
-            for (Span<T> rest = curve.Slice(k * stretch, stretch); rest.Length >= 2; rest = rest[2..])
+            for (int i = k * stretch, end = i + stretch; i < end; i += 2)
             {
-                (even, odd) = (T.Max(even, T.Abs(rest[0])), T.Max(odd, T.Abs(rest[1])));
+                even = T.Max(even, T.Abs(curve[i]));
+                odd = T.Max(odd, T.Abs(curve[i + 1]));
             }
 
             largest = T.Max(largest, tops[k] = T.Max(even, odd));
@@ -131,6 +143,35 @@ internal sealed class Decimator
         }
 
         return largest;
+    }
+
+    // Away from the ends. The kernel is even, and 0 at every other kept sample, which leaves a quarter to a half of the products.
+    private void ThinFour<T>(ref T firstCentre, T scale, Span<T> thinned)
+        where T : unmanaged, ILanes<T>
+    {
+        nint step = Factor;
+        fixed (T* centre = &firstCentre)
+        {
+            T a = *centre, b = centre[step], c = centre[2 * step], d = centre[3 * step];
+            for (int phase = 1; phase < step; phase++)
+            {
+                double[] taps = phases[phase];
+                T* early = centre - phase, late = centre + phase;
+                for (int tap = reach - 1; tap >= 0; tap--, early -= step, late += step)
+                {
+                    T weight = T.All(taps[tap]);
+                    a += (*early + *late) * weight;
+                    b += (early[step] + late[step]) * weight;
+                    c += (early[2 * step] + late[2 * step]) * weight;
+                    d += (early[3 * step] + late[3 * step]) * weight;
+                }
+            }
+
+            thinned[0] = a * scale;
+            thinned[1] = b * scale;
+            thinned[2] = c * scale;
+            thinned[3] = d * scale;
+        }
     }
 
     // A lane that has no cause to look goes on with zeros, so that its result does not depend on the others.

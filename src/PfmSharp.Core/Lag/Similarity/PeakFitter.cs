@@ -19,10 +19,15 @@ internal sealed record PeakFitter(LagAxis Lags, LagSettings Settings, double Rea
 
     public Peak Fit(Span<double> curve)
     {
-        int top = 1;
+        bool bipolar = Settings.Bipolar;
+        (int top, double highest) = (1, bipolar ? Math.Abs(curve[1]) : curve[1]);
         for (int i = 2; i < curve.Length - 1; i++)
         {
-            top = (Settings.Bipolar ? Math.Abs(curve[i]) > Math.Abs(curve[top]) : curve[i] > curve[top]) ? i : top;
+            double height = bipolar ? Math.Abs(curve[i]) : curve[i];
+            if (height > highest)
+            {
+                (top, highest) = (i, height);
+            }
         }
 
         return FitAt(curve, top, Settings.SearchFrom, Settings.SearchTo);

@@ -53,18 +53,25 @@ internal sealed class GaussianBlur(VoxelGrid grid, double sigmaMm)
     }
 
     // Each element is summed on its own and in the same order, so the vector width changes no bit.
-    private static void Combine(ReadOnlySpan<double> source, ReadOnlySpan<int> starts, double[] kernel, Span<double> target)
+    private static unsafe void Combine(ReadOnlySpan<double> source, ReadOnlySpan<int> starts, double[] kernel, Span<double> target)
     {
-        int i = 0;
-        for (; i <= target.Length - Vector<double>.Count; i += Vector<double>.Count)
+        int width = Vector<double>.Count, i = 0;
+        fixed (double* from = source, to = target)
         {
-            var sum = Vector<double>.Zero;
-            for (int tap = 0; tap < kernel.Length; tap++)
+            for (; i <= target.Length - (2 * width); i += 2 * width)
             {
-                sum += new Vector<double>(source[(starts[tap] + i)..]) * kernel[tap];
-            }
+                Vector<double> low = Vector<double>.Zero, high = low;
+                for (int tap = 0; tap < kernel.Length; tap++)
+                {
+                    double* values = from + starts[tap] + i;
+                    var weight = Vector.Create(kernel[tap]);
+                    low += Vector.Load(values) * weight;
+                    high += Vector.Load(values + width) * weight;
+                }
 
-            sum.CopyTo(target[i..]);
+                low.Store(to + i);
+                high.Store(to + i + width);
+            }
         }
 
         for (; i < target.Length; i++)
