@@ -7,7 +7,7 @@ namespace PfmSharp.IO.Text;
 /// <summary>A line that holds more than comments and separators, with its number from 1.</summary>
 internal sealed record Line(int Number, string Text)
 {
-    /// <summary>An empty line, or one of separators only, that was skipped between the line before and this one.</summary>
+    /// <summary>An empty line, or one of separators only, that was skipped just above this one. Blank lines at the top do not count.</summary>
     public Line? Gap { get; init; }
 }
 
@@ -89,9 +89,9 @@ internal sealed class LineReader : IDisposable
                 pastComments = true;
                 return new Line(number, continued?.Append(text).ToString() ?? text.ToString()) { Gap = gap };
             }
-            else if (pastComments && text.Length == whole.Length)
+            else if (text.Length == whole.Length && (pastComments || !text.Trim(' ').IsEmpty) && (gap is null || (gap.Text.Length == 0 && !text.IsEmpty)))
             {
-                gap ??= new Line(number, text.ToString());
+                gap = new Line(number, text.ToString());
             }
         }
 

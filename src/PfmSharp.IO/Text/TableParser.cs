@@ -156,7 +156,7 @@ internal sealed class TableParser(string path)
         }
 
         // This is how a spreadsheet or pandas saves a row of missing values.
-        if (line.Gap is { } gap && !gapSeen && (Columns == 1 ? Rows > 0 || names == 1 : Rows > 0 && dialect.Separator != Dialect.Blanks && gap.Text.Contains(dialect.Separator)))
+        if (line.Gap is { } gap && !gapSeen && (Columns == 1 ? Rows > 0 || names == 1 || gap.Text.Contains('"') : dialect.Separator != Dialect.Blanks && gap.Text.Contains(dialect.Separator)))
         {
             gapSeen = true;
             Warnings.Add($"line {gap.Number} is empty and was skipped; if it stands for missing values, the rows below it are now too early");
