@@ -1,4 +1,3 @@
-using System.Runtime.Intrinsics;
 using PfmSharp.Core.Lag.Space;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Statistics;
@@ -89,7 +88,7 @@ internal sealed record RunSurvey(VoxelSet Voxels, double[] Mean, bool ZeroMean)
     private static void Accumulate(ReadOnlySpan<float> values, ReadOnlySpan<float> origin, Span<double> sums, Span<double> squares)
     {
         int i = 0;
-        for (; i <= values.Length - Lanes256.Count && Vector256.IsHardwareAccelerated; i += Lanes256.Count)
+        for (; i <= values.Length - Lanes256.Count; i += Lanes256.Count)
         {
             Lanes256 change = Lanes256.Widen(in values[i]) - Lanes256.Widen(in origin[i]);
             Lanes256.Store(ref sums[i], Lanes256.Load(in sums[i]) + change);

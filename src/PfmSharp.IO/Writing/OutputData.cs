@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
-using PfmSharp.IO.Spaces;
 using PfmSharp.IO.Binary;
+using PfmSharp.IO.Spaces;
 
 namespace PfmSharp.IO.Writing;
 
