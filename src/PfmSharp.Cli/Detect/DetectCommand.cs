@@ -13,6 +13,11 @@ internal static class DetectCommand
     /// <summary>Unfiltered runs lie a little below 0, and even lightly filtered ones above 0.2.</summary>
     private const double MostLeftoverCorrelation = 0.12;
 
+    /// <summary>Deactivation is seldom all that a run holds. Fewer voxels may well be a region chosen for it.</summary>
+    private const double MostFallingShare = 0.9;
+
+    private const int FewestVoxelsToJudgeSign = 100;
+
     public static CommandSpec Spec => new()
     {
         Name = "detect",
@@ -143,6 +148,12 @@ internal static class DetectCommand
         {
             log.Warn($"the whitened noise is still correlated ({result.LeftoverCorrelation:0.00}), as after a low-pass filter, so many events will be false "
                 + $"and {DetectFlags.Alpha} does not hold; give unfiltered data");
+        }
+
+        if (found.Problem.Settings.Model == ActivityModel.Spike && result.Flagged >= FewestVoxelsToJudgeSign && result.FallingCount > MostFallingShare * result.EventCount)
+        {
+            log.Warn($"{result.FallingCount:N0} of the {result.EventCount:N0} events lower the signal. Where activity fills over half of a run, its pauses are "
+                + $"found in its place; for sustained activity, use {DetectFlags.Model} block");
         }
 
         if (result.UnconvergedGroups > 0)

@@ -94,6 +94,9 @@ internal sealed class DetectionResult
 
     public long EventCount => Events.Sum(events => (long)events.Length);
 
+    /// <summary>The events that lower the signal.</summary>
+    public long FallingCount => Events.Sum(events => (long)events.Count(found => sign * found.Amplitude < 0));
+
     public float[][] this[DenseSeries kind, int echo] => dense[kind][echo];
 
     public static float[][] Frames(int scans, int voxels) => Array.ConvertAll(new int[scans], _ => new float[voxels]);
