@@ -49,7 +49,10 @@ internal sealed unsafe class Fft
     public int Bin(int slot) => bins[slot];
 
     /// <summary>The signed number of the bin in a slot, from −Length/2 to Length/2.</summary>
-    public int Frequency(int slot) => 2 * bins[slot] > Length ? bins[slot] - Length : bins[slot];
+    public int Frequency(int slot) => Signed(bins[slot], Length);
+
+    /// <summary>A bin past the middle is a negative frequency.</summary>
+    public static int Signed(int bin, int length) => 2 * bin > length ? bin - length : bin;
 
     /// <summary>The radix of each level, or null for a length that takes the chirp transform.</summary>
     public static List<int>? Radices(int length) => Factor(length) is var radices && radices.TrueForAll(radix => radix <= FftStage.LargestRadix) ? radices : null;

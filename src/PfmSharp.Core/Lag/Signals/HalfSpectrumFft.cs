@@ -15,9 +15,7 @@ internal sealed unsafe class HalfSpectrumFft
     public HalfSpectrumFft(int length)
     {
         Length = length;
-        var (splits, frequencies) = (new List<(FftStage, Fft)>(), new List<int>());
-        void Add(int bin) => frequencies.Add(2 * bin > length ? bin - length : bin);
-
+        var (splits, bins) = (new List<(FftStage, Fft)>(), new List<int>());
         int block = length;
         foreach (int radix in Fft.Radices(length)?.Where(int.IsOddInteger).OrderDescending().ToArray() ?? [])
         {
@@ -25,7 +23,7 @@ internal sealed unsafe class HalfSpectrumFft
             splits.Add((new FftStage(block, radix), subBlock));
             for (int slot = 0; slot < radix / 2 * subBlock.Length; slot++)
             {
-                Add(length / block * (1 + (slot / subBlock.Length) + (radix * subBlock.Bin(slot % subBlock.Length))));
+                bins.Add(length / block * (1 + (slot / subBlock.Length) + (radix * subBlock.Bin(slot % subBlock.Length))));
             }
 
             block /= radix;
@@ -34,10 +32,10 @@ internal sealed unsafe class HalfSpectrumFft
         rest = new Fft(block);
         for (int slot = 0; slot < block; slot++)
         {
-            Add(length / block * rest.Bin(slot));
+            bins.Add(length / block * rest.Bin(slot));
         }
 
-        (levels, Frequencies) = ([.. splits], [.. frequencies]);
+        (levels, Frequencies) = ([.. splits], [.. bins.Select(bin => Fft.Signed(bin, length))]);
     }
 
     public int Length { get; }
