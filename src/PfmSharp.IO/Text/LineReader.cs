@@ -89,9 +89,11 @@ internal sealed class LineReader : IDisposable
                 pastComments = true;
                 return new Line(number, continued?.Append(text).ToString() ?? text.ToString()) { Gap = gap };
             }
-            else if (text.Length == whole.Length && (pastComments || !text.Trim(' ').IsEmpty) && (gap is null || (gap.Text.Length == 0 && !text.IsEmpty)))
+            else if (text.Length == whole.Length && (pastComments || !text.Trim(' ').IsEmpty))
             {
-                gap = new Line(number, text.ToString());
+                // The first is kept, but separators displace an empty line, since they say more surely that a row is missing.
+                bool displaces = gap is { Text: "" } && !text.IsEmpty;
+                gap = gap is null || displaces ? new Line(number, text.ToString()) : gap;
             }
         }
 
