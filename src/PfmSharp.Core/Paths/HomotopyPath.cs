@@ -21,7 +21,7 @@ internal abstract unsafe class HomotopyPath
     private const double TrustedShare = 1e-9;
 
     private readonly double[] correlations;
-    private readonly int[] members;
+    private readonly int[] listed;
     private readonly AlignedArray mismatch;
     private bool checksEveryKnot;
 
@@ -32,7 +32,7 @@ internal abstract unsafe class HomotopyPath
         Active = new ColumnSet(capacity);
         Support = new ColumnSet(capacity);
         correlations = new double[capacity];
-        members = new int[capacity];
+        listed = new int[capacity];
         mismatch = new AlignedArray(capacity);
     }
 
@@ -149,7 +149,7 @@ internal abstract unsafe class HomotopyPath
     public int CountEvents(int firstColumn)
     {
         int events = 0, previous = int.MinValue;
-        foreach (int column in Support.List(members))
+        foreach (int column in Support.List(listed))
         {
             if (column >= firstColumn)
             {
@@ -161,7 +161,7 @@ internal abstract unsafe class HomotopyPath
         return events;
     }
 
-    protected Span<int> ActiveColumns() => Active.List(members);
+    protected Span<int> ActiveColumns() => Active.List(listed);
 
     protected double AboveRounding(double rss) => double.MaxNative(rss, LeastRssShare * Energy);
 

@@ -11,7 +11,7 @@ internal unsafe struct TermSum
     public double* Summed;
     public double* Weighing;
 
-    /// <summary>Scratch, for as many terms as the shelf has room.</summary>
+    /// <summary>Scratch, with an entry for each term.</summary>
     public double* Weights;
 
     /// <summary>Scratch for a column of G; all 0 between calls.</summary>
@@ -43,7 +43,7 @@ internal abstract unsafe class PathKernels
         _ => new PathKernels<Lanes128>(),
     };
 
-    public abstract void Sum(in TermSum sum, Shelf shelf, ReadOnlySpan<double> start, int firstRow, BlockVector result);
+    public abstract void Sum(in TermSum sum, BlockTerms terms, ReadOnlySpan<double> start, int firstRow, BlockVector result);
 
     public abstract void Move(in BasicArrays basic, IndexTags tags, BlockVector column, double lambda, double valueStep, double slopeStep);
 

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using PfmSharp.Core.Simd;
@@ -12,26 +13,27 @@ internal sealed unsafe class PathKernels<T> : PathKernels
     private const double BelowRounding = 1.0 / (1L << 47);
 
     /// <summary>
-    /// result = start·unpivoted − Σ weight·term over the shelf's terms, each weighted by its other side's entry at the index. The home block comes first
+    /// result = start·unpivoted − Σ weight·term over the home block's terms, each weighted by its other side's entry at the index. The home block comes first
     /// and sets the scale of rounding; the sum then goes outwards on each side until no term is above that.
     /// </summary>
-    public override void Sum(in TermSum sum, Shelf shelf, ReadOnlySpan<double> start, int firstRow, BlockVector result)
+    public override void Sum(in TermSum sum, BlockTerms terms, ReadOnlySpan<double> start, int firstRow, BlockVector result)
     {
+        Debug.Assert(firstRow >= 0 && firstRow + start.Length <= result.Entries.Length, "The column of G is outside the tableau.");
         start.CopyTo(new Span<double>(sum.Staged + firstRow, start.Length));
-        double* weights = sum.Weights, scales = shelf.Scales, entries = sum.Weighing + sum.Index, peaks = result.Peaks.Start;
-        long* origins = shelf.Origins;
+        double* weights = sum.Weights, scales = terms.Scales, entries = sum.Weighing + sum.Index, peaks = result.Peaks.Start;
+        long* origins = terms.Origins;
         double sign = sum.Sign;
-        for (nint k = 0, count = shelf.Count; k < count; k++)
+        for (nint k = 0, count = terms.Count; k < count; k++)
         {
             weights[k] = entries[origins[k]] * scales[k] * sign;
         }
 
         int home = sum.Index >> BlockShift, first = home, last = home;
         int stagedFirst = firstRow >> BlockShift, stagedLast = (firstRow + start.Length - 1) >> BlockShift;
-        double floor = BelowRounding * (peaks[home] = SumBlock(sum, shelf, home, 0, true, result));
-        for (int block = home - 1; block >= stagedFirst || block >= shelf.First; block--)
+        double floor = BelowRounding * (peaks[home] = SumBlock(sum, terms, home, 0, true, result));
+        for (int block = home - 1; block >= stagedFirst || block >= terms.First; block--)
         {
-            if ((peaks[block] = SumBlock(sum, shelf, block, floor, block >= stagedFirst, result)) < 0)
+            if ((peaks[block] = SumBlock(sum, terms, block, floor, block >= stagedFirst, result)) < 0)
             {
                 break;
             }
@@ -39,9 +41,9 @@ internal sealed unsafe class PathKernels<T> : PathKernels
             first = peaks[block] > floor ? block : first;
         }
 
-        for (int block = home + 1; block <= stagedLast || block <= shelf.Last; block++)
+        for (int block = home + 1; block <= stagedLast || block <= terms.Last; block++)
         {
-            if ((peaks[block] = SumBlock(sum, shelf, block, floor, block <= stagedLast, result)) < 0)
+            if ((peaks[block] = SumBlock(sum, terms, block, floor, block <= stagedLast, result)) < 0)
             {
                 break;
             }
@@ -62,6 +64,7 @@ internal sealed unsafe class PathKernels<T> : PathKernels
     /// </remarks>
     public override void Move(in BasicArrays basic, IndexTags tags, BlockVector column, double lambda, double valueStep, double slopeStep)
     {
+        Debug.Assert(column.First >= 0 && column.Start + column.Length <= tags.Tags.Length, "The column is outside the tableau.");
         double* values = basic.Values, slopes = basic.Slopes, bounds = basic.Bounds, barred = basic.BarredSides, knots = basic.Knots;
         double* entries = column.Entries.Start, tag = tags.Tags.Start;
         T now = T.All(lambda), byValue = T.All(valueStep), bySlope = T.All(slopeStep);
@@ -99,6 +102,7 @@ internal sealed unsafe class PathKernels<T> : PathKernels
     /// </remarks>
     public override double RatioTest(double* duals, double* tightSides, IndexTags tags, BlockVector row, double side, double slack)
     {
+        Debug.Assert(row.First >= 0 && row.Start + row.Length <= tags.Tags.Length, "The row is outside the tableau.");
         double* entries = row.Entries.Start, tag = tags.Tags.Start;
         T toward = T.All(-side), one = T.All(1), signBit = T.All(-0.0), added = T.All(slack), valueMask = T.All(tags.ValueMask), top = T.Zero;
         for (nint i = row.Start, stop = i + row.Length; i < stop; i += T.Count)
@@ -131,6 +135,7 @@ internal sealed unsafe class PathKernels<T> : PathKernels
     /// <summary>Copies whole blocks.</summary>
     public override void Copy(double* source, double* target, int count)
     {
+        Debug.Assert(count % BlockSize == 0, "Only whole blocks are copied.");
         for (double* end = source + count; source < end; source += 4 * T.Count, target += 4 * T.Count)
         {
             StoreFour(target, T.Load(source), T.Load(source + T.Count), T.Load(source + (2 * T.Count)), T.Load(source + (3 * T.Count)));
@@ -142,10 +147,11 @@ internal sealed unsafe class PathKernels<T> : PathKernels
     /// or −1 if no term is left and the block is not <paramref name="needed"/> anyway.
     /// </summary>
     /// <remarks>This is the innermost loop of a path: a load, a product and a difference for each vector, with four sums held in registers.</remarks>
-    private static double SumBlock(in TermSum sum, Shelf shelf, int block, double floor, bool needed, BlockVector result)
+    private static double SumBlock(in TermSum sum, BlockTerms terms, int block, double floor, bool needed, BlockVector result)
     {
-        nint count = (uint)(block - shelf.First) <= (uint)(shelf.Last - shelf.First) ? shelf.Count : 0;
-        double* tails = shelf.Tails(block);
+        Debug.Assert((uint)block < result.Peaks.Length, "The block is outside the tableau.");
+        nint count = (uint)(block - terms.First) <= (uint)(terms.Last - terms.First) ? terms.Count : 0;
+        double* tails = terms.Tails(block);
         T peak = T.Zero, least = T.All(floor);
         for (nint at = (nint)block * BlockSize, end = at + BlockSize; at < end; at += 4 * T.Count)
         {
@@ -154,11 +160,11 @@ internal sealed unsafe class PathKernels<T> : PathKernels
             T sum1 = T.Load(staged + T.Count) * T.Load(mask + T.Count);
             T sum2 = T.Load(staged + (2 * T.Count)) * T.Load(mask + (2 * T.Count));
             T sum3 = T.Load(staged + (3 * T.Count)) * T.Load(mask + (3 * T.Count));
-            for (nint first = 0; first < count; first += Shelf.WordBits)
+            for (nint first = 0; first < count; first += BlockTerms.WordBits)
             {
                 double* weights = sum.Weights + first;
-                long* origins = shelf.Origins + first;
-                ulong picked = Pick(weights, tails + first, Math.Min(count - first, Shelf.WordBits), least);
+                long* origins = terms.Origins + first;
+                ulong picked = Pick(weights, tails + first, Math.Min(count - first, BlockTerms.WordBits), least);
                 for (needed |= picked != 0; picked != 0; picked &= picked - 1)
                 {
                     nuint k = (uint)BitOperations.TrailingZeroCount(picked);

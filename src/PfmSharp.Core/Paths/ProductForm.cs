@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using PfmSharp.Core.Simd;
 using static PfmSharp.Core.Paths.BlockVector;
@@ -19,14 +20,14 @@ internal sealed unsafe class ProductForm
     /// <summary>Blocks of terms visited, for each member of the basis. Measured; the time varies little within a factor of two.</summary>
     private const int RebuildWork = 1200;
 
-    /// <summary>A rebuild also clears the shelves, which costs about as much as this many pivots.</summary>
+    /// <summary>A rebuild also clears the lists of terms, which costs about as much as this many pivots.</summary>
     private const long SmallestBasis = 16;
 
     private readonly PathKernels kernels;
-    private readonly Shelf[] shelves;
+    private readonly BlockTerms[] termsByBlock;
     private readonly AlignedArray staged, runningPeaks;
     private readonly Side columns, rows;
-    private AlignedArray weights = new(Shelf.WordBits);
+    private AlignedArray weights = new(BlockTerms.WordBits);
     private IGram gram = null!;
     private int used;
     private long work;
@@ -37,14 +38,14 @@ internal sealed unsafe class ProductForm
     public ProductForm(int capacity, PathKernels kernels, bool symmetric)
     {
         this.kernels = kernels;
-        shelves = new Shelf[BlocksFor(capacity)];
-        for (int block = 0; block < shelves.Length; block++)
+        termsByBlock = new BlockTerms[BlocksFor(capacity)];
+        for (int block = 0; block < termsByBlock.Length; block++)
         {
-            shelves[block] = new Shelf(block);
+            termsByBlock[block] = new BlockTerms(block);
         }
 
         staged = new AlignedArray(Padded(capacity));
-        runningPeaks = new AlignedArray(2 * shelves.Length);
+        runningPeaks = new AlignedArray(2 * termsByBlock.Length);
         columns = new Side(capacity);
         rows = symmetric ? columns : new Side(capacity);
     }
@@ -63,9 +64,9 @@ internal sealed unsafe class ProductForm
         (used, work) = (0, 0);
         columns.Unpivoted.Fill(1);
         rows.Unpivoted.Fill(1);
-        foreach (Shelf shelf in shelves)
+        foreach (BlockTerms terms in termsByBlock)
         {
-            shelf.Clear();
+            terms.Clear();
         }
     }
 
@@ -78,13 +79,13 @@ internal sealed unsafe class ProductForm
     public void Append(BlockVector column, int p, BlockVector row, int q, double scale)
     {
         int first = column.First, last = column.Last;
-        columns.Replace(p, shelves[p >> BlockShift], column, used, kernels);
+        columns.Replace(p, termsByBlock[p >> BlockShift], column, used, kernels);
         if (rows != columns)
         {
-            rows.Replace(q, shelves[q >> BlockShift], row, used, kernels);
+            rows.Replace(q, termsByBlock[q >> BlockShift], row, used, kernels);
         }
 
-        double* fromFirst = runningPeaks.Start, fromLast = fromFirst + shelves.Length;
+        double* fromFirst = runningPeaks.Start, fromLast = fromFirst + termsByBlock.Length;
         double left = 0, right = 0;
         for (int up = first, down = last; up <= last; up++, down--)
         {
@@ -94,7 +95,7 @@ internal sealed unsafe class ProductForm
 
         for (int block = first; block <= last; block++)
         {
-            shelves[block].Add(used - column.Start, scale, fromFirst, fromLast, first, last);
+            termsByBlock[block].Add(used - column.Start, scale, fromFirst, fromLast, first, last);
         }
 
         used += column.Length;
@@ -103,10 +104,10 @@ internal sealed unsafe class ProductForm
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Evaluate(Side summed, Side weighing, int index, double sign, BlockVector result)
     {
-        Shelf shelf = shelves[index >> BlockShift];
-        if (weights.Length < shelf.Capacity)
+        BlockTerms terms = termsByBlock[index >> BlockShift];
+        if (weights.Length < terms.Capacity)
         {
-            weights = new AlignedArray(shelf.Capacity);
+            weights = new AlignedArray(terms.Capacity);
         }
 
         var sum = new TermSum
@@ -126,8 +127,8 @@ internal sealed unsafe class ProductForm
             entries = gram.Column(index, out firstRow);
         }
 
-        kernels.Sum(sum, shelf, entries, firstRow, result);
-        work += (long)shelf.Count * (result.Last - result.First + 1);
+        kernels.Sum(sum, terms, entries, firstRow, result);
+        work += (long)terms.Count * (result.Last - result.First + 1);
     }
 
     /// <summary>All the u, or all the w, end to end.</summary>
@@ -140,17 +141,19 @@ internal sealed unsafe class ProductForm
 
         /// <summary>Erases an index from G and from the terms that cover it, and stores the vector that replaces it.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Replace(int index, Shelf covering, BlockVector vector, int at, PathKernels kernels)
+        public void Replace(int index, BlockTerms covering, BlockVector vector, int at, PathKernels kernels)
         {
             if (vector.Length > Store.Length - at)
             {
                 Store = Store.Resized(checked(2 * Store.Length));
             }
 
+            Debug.Assert(at + vector.Length <= Store.Length, "The term does not fit in the store.");
             Unpivoted[index] = 0;
             double* entries = Store.Start + index;
             for (long* origin = covering.Origins, end = origin + covering.Count; origin < end; origin++)
             {
+                Debug.Assert((ulong)(*origin + index) < (ulong)at, "The term lies outside the store.");
                 entries[*origin] = 0;
             }
 

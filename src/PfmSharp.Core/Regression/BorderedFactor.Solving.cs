@@ -1,7 +1,8 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using static System.Runtime.CompilerServices.MethodImplOptions;
-using static PfmSharp.Core.Regression.Quads;
+using static PfmSharp.Core.Regression.DenseKernels;
 
 namespace PfmSharp.Core.Regression;
 
@@ -62,6 +63,7 @@ internal sealed unsafe partial class BorderedFactor
     // Each side b becomes U⁻ᵀb.
     private void Forward(int first)
     {
+        Debug.Assert((uint)first <= BandRows, "The first row is outside the band.");
         new Span<double>(sides + ((first - Width) * Size), Width * Size).Clear();
         new Span<double>(sides + (Rows * Size), Width * Size).Clear();
         if (Width == Size)
@@ -109,6 +111,7 @@ internal sealed unsafe partial class BorderedFactor
     // Each side g becomes (D⁻¹U)⁻¹g, for a g that is zero from the given row on.
     private void Backward(int end)
     {
+        Debug.Assert(end >= BandRows && end <= Rows, "The last row is outside the border.");
         new Span<double>(sides + (Rows * Size), Width * Size).Clear();
         for (int i = end - 1; i >= BandRows; i--)
         {
@@ -157,6 +160,7 @@ internal sealed unsafe partial class BorderedFactor
     private void InverseDiagonalOfBand(int width, Span<double> diagonal)
     {
         nint stride = 2 * width;
+        Debug.Assert(scratch + ((BandRows + width) * stride) <= storage.Start + storage.Length, "The scratch space is too short.");
         new Span<double>(scratch + (BandRows * stride), 2 * width * width).Clear();
         for (int i = BandRows - 1; i >= 0; i--)
         {

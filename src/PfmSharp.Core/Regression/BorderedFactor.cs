@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using PfmSharp.Core.Simd;
 using static System.Runtime.CompilerServices.MethodImplOptions;
-using static PfmSharp.Core.Regression.Quads;
+using static PfmSharp.Core.Regression.DenseKernels;
 
 namespace PfmSharp.Core.Regression;
 
@@ -67,6 +67,7 @@ internal sealed unsafe partial class BorderedFactor
         inversePivots = storage.Start + cleared - rows + Width;
         sides = storage.Start + cleared + (Width * Size);
         scratch = storage.Start + cleared + (rows * Size);
+        Debug.Assert(sides + ((Rows + Width) * Size) <= scratch, "The right-hand sides overlap the scratch space.");
     }
 
     /// <summary>

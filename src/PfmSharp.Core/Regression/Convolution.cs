@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.InteropServices;
 
@@ -42,6 +43,7 @@ internal static class Convolution
             ref double first = ref MemoryMarshal.GetReference(series);
             for (; scan + Vector<double>.Count + taps - 1 <= series.Length; scan += Vector<double>.Count)
             {
+                Debug.Assert(scan + support.Length - 1 + Vector<double>.Count <= series.Length, "A load passes the end of the series.");
                 Vector<double> sum = Vector<double>.Zero;
                 for (int m = 0; m < support.Length; m++)
                 {

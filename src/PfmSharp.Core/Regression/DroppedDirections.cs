@@ -31,7 +31,7 @@ internal sealed class DroppedDirections
         for (int pass = 0; pass < 2 * Count; pass++)
         {
             ReadOnlySpan<double> direction = vectors.AsSpan(pass % Count * size, size);
-            double share = Quads.Dot(direction, x);
+            double share = DenseKernels.Dot(direction, x);
             for (int i = 0; i < direction.Length; i++)
             {
                 x[i] -= share * direction[i];

@@ -21,7 +21,7 @@ internal static class JacobiSvd
         var right = new double[columns.Length][];
         for (int i = 0; i < right.Length; i++)
         {
-            right[i] = new double[Quads.Padded(columns.Length)];
+            right[i] = new double[DenseKernels.Padded(columns.Length)];
             right[i][i] = 1;
         }
 
@@ -43,8 +43,8 @@ internal static class JacobiSvd
 
     private static bool Turn(double[][] columns, double[][] right, int i, int j)
     {
-        (double first, double second) = (Quads.Dot(columns[i], columns[i]), Quads.Dot(columns[j], columns[j]));
-        double product = Quads.Dot(columns[i], columns[j]);
+        (double first, double second) = (DenseKernels.Dot(columns[i], columns[i]), DenseKernels.Dot(columns[j], columns[j]));
+        double product = DenseKernels.Dot(columns[i], columns[j]);
         if (Math.Min(first, second) < Vanished || Math.Abs(product) <= Orthogonal * Math.Sqrt(first * second))
         {
             return false;
@@ -54,8 +54,8 @@ internal static class JacobiSvd
         double cotangentOfTwice = (first - second) / (2 * product);
         double tan = Math.CopySign(1, cotangentOfTwice) / (Math.Abs(cotangentOfTwice) + Math.Sqrt(1 + (cotangentOfTwice * cotangentOfTwice)));
         double cos = 1 / Math.Sqrt(1 + (tan * tan));
-        Quads.Rotate(columns[i], columns[j], cos, cos * tan);
-        Quads.Rotate(right[i], right[j], cos, cos * tan);
+        DenseKernels.Rotate(columns[i], columns[j], cos, cos * tan);
+        DenseKernels.Rotate(right[i], right[j], cos, cos * tan);
         return true;
     }
 }

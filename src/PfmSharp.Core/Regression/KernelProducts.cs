@@ -1,4 +1,4 @@
-using static PfmSharp.Core.Regression.Quads;
+using static PfmSharp.Core.Regression.DenseKernels;
 
 namespace PfmSharp.Core.Regression;
 

@@ -22,16 +22,16 @@ internal sealed class Lanczos
     public double LargestEigenvalue(SymmetricProduct multiply, ReadOnlySpan<double> start, double tolerance)
     {
         int size = start.Length;
-        Quads.Reserve(ref previous, size);
-        Quads.Reserve(ref current, size);
-        Quads.Reserve(ref next, size);
+        DenseKernels.Reserve(ref previous, size);
+        DenseKernels.Reserve(ref current, size);
+        DenseKernels.Reserve(ref next, size);
         Array.Clear(previous);
         SharedDesign.Normalise(start, current);
         (double value, double bound, double coupling) = (0, 0, 0);
         for (int steps = 1; ; steps++)
         {
             multiply(current, next);
-            double alpha = diagonal[steps - 1] = Quads.Dot(current.AsSpan(0, size), next);
+            double alpha = diagonal[steps - 1] = DenseKernels.Dot(current.AsSpan(0, size), next);
             for (int i = 0; i < size; i++)
             {
                 next[i] -= (alpha * current[i]) + (coupling * previous[i]);

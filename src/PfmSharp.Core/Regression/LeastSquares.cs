@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using PfmSharp.Core.Statistics;
-using static PfmSharp.Core.Regression.Quads;
+using static PfmSharp.Core.Regression.DenseKernels;
 
 namespace PfmSharp.Core.Regression;
 

@@ -30,7 +30,7 @@ internal sealed class Refit
         this.shared = shared;
         design = new VoxelDesign(shared);
         solver = new LeastSquares(shared, design);
-        centred = new double[Quads.Padded(shared.Scans)];
+        centred = new double[DenseKernels.Padded(shared.Scans)];
         coefficients = new double[1 + shared.LhsCount];
         weights = new double[coefficients.Length * design.BorderColumns];
         for (int c = 0; c < shared.Rank; c++)
@@ -165,13 +165,13 @@ internal sealed class Refit
             target[t] = series[t] - mean;
         }
 
-        totalSquares = Quads.Dot(centred, centred);
+        totalSquares = DenseKernels.Dot(centred, centred);
     }
 
     private void ReadCoefficients(ReadOnlySpan<double> solution)
     {
         ReadOnlySpan<double> scales = design.EventScales;
-        Quads.Reserve(ref eventCoefficients, scales.Length);
+        DenseKernels.Reserve(ref eventCoefficients, scales.Length);
         for (int i = 0; i < scales.Length; i++)
         {
             eventCoefficients[i] = solution[i] * scales[i];
@@ -184,7 +184,7 @@ internal sealed class Refit
 
         for (int i = 0; i < coefficients.Length; i++)
         {
-            coefficients[i] = Quads.Dot(Weights(i), solution[scales.Length..]);
+            coefficients[i] = DenseKernels.Dot(Weights(i), solution[scales.Length..]);
         }
     }
 

@@ -50,7 +50,7 @@ internal sealed class SharedDesign
             }
 
             ArgumentOutOfRangeException.ThrowIfNotEqual(column.Length, scans, nameof(lhs));
-            var unit = new double[Quads.Padded(scans)];
+            var unit = new double[DenseKernels.Padded(scans)];
             norms[place + 1] = Normalise(column, unit);
             if (norms[place + 1] == 0)
             {
@@ -113,7 +113,7 @@ internal sealed class SharedDesign
     public static double Normalise(ReadOnlySpan<double> column, Span<double> unit)
     {
         const double SmallestSafeSquare = 1e-200;
-        double square = Quads.Dot(column, column);
+        double square = DenseKernels.Dot(column, column);
         double norm = Math.Sqrt(square);
         if (square < SmallestSafeSquare || double.IsInfinity(square))
         {
@@ -139,7 +139,7 @@ internal sealed class SharedDesign
         List<(int First, int Second)> pairs = [];
         for (int second = 1; second < units.Count; second++)
         {
-            int first = units.FindIndex(0, second, unit => Math.Abs(Quads.Dot(unit, units[second])) >= DuplicateCosine);
+            int first = units.FindIndex(0, second, unit => Math.Abs(DenseKernels.Dot(unit, units[second])) >= DuplicateCosine);
             if (first >= 0)
             {
                 pairs.Add((places[first], places[second]));
@@ -156,7 +156,7 @@ internal sealed class SharedDesign
         (double largest, double smallest) = (0, double.MaxValue);
         for (int c = 0; c < columns.Length; c++)
         {
-            singular[c] = Math.Sqrt(Quads.Dot(columns[c], columns[c]));
+            singular[c] = Math.Sqrt(DenseKernels.Dot(columns[c], columns[c]));
             (largest, smallest) = (Math.Max(largest, singular[c]), Math.Min(smallest, singular[c]));
         }
 

@@ -1,7 +1,8 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
-using static PfmSharp.Core.Regression.Quads;
+using static PfmSharp.Core.Regression.DenseKernels;
 
 namespace PfmSharp.Core.Regression;
 
@@ -171,6 +172,8 @@ internal sealed class VoxelDesign
     {
         BandedGram gram = Gram;
         (int width, int beyond, int stride) = (factor.Width, gram.HalfBand + 1, Padded(BorderColumns));
+        Debug.Assert(Events + width <= Math.Min(columns.Length, eventScales.Length), "The events lack their padding.");
+        Debug.Assert(gram.Columns * stride <= kernelProducts.WithBasis.Length, "The products with the basis are too few.");
         fixed (int* firstColumn = columns)
         fixed (double* firstScale = eventScales, withBasis = kernelProducts.WithBasis, firstBand = factor.Band(0), firstBorder = factor.Border(0))
         {

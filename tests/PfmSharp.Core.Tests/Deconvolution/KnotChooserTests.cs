@@ -68,11 +68,11 @@ public class KnotChooserTests
     public void A_path_that_rounding_spoils_ends_at_a_sound_knot()
     {
         // So smooth a kernel makes G singular to rounding.
-        double[] bell = [.. Enumerable.Range(-20, 41).Select(lag => Math.Exp(-lag * lag / 18.0))];
+        double[] gaussian = [.. Enumerable.Range(-20, 41).Select(lag => Math.Exp(-lag * lag / 18.0))];
         var stalls = 0;
         for (var seed = 0; seed < 6; seed++)
         {
-            var problem = new PathProblem(bell, PathProblem.Draw("noisy", seed).Series);
+            var problem = new PathProblem(gaussian, PathProblem.Draw("noisy", seed).Series);
             var chooser = Choose(problem, dantzig: true, new KnotRule(5000, problem.Columns));
             stalls += chooser.Stalled ? 1 : 0;
             var path = problem.Start(problem.NewPath(dantzig: true));

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using PfmSharp.Core.Simd;
 
@@ -7,7 +8,7 @@ namespace PfmSharp.Core.Paths;
 /// The terms of a <see cref="ProductForm"/> that cover one block, oldest first, laid out so that a vector loop can pick those that matter.
 /// It grows while the first few series pass, and is then reused.
 /// </summary>
-internal sealed unsafe class Shelf
+internal sealed unsafe class BlockTerms
 {
     /// <summary>The terms that one word of picks covers. The capacity is a multiple of it.</summary>
     public const int WordBits = 64;
@@ -19,7 +20,7 @@ internal sealed unsafe class Shelf
     private double* tailsOfBlockZero;
     private int reach;
 
-    public Shelf(int home)
+    public BlockTerms(int home)
     {
         First = Last = this.home = home;
         Reallocate(WordBits, FirstReach);
@@ -46,7 +47,7 @@ internal sealed unsafe class Shelf
         (Count, First, Last) = (0, home, home);
     }
 
-    /// <summary>For each term, its largest absolute entry in the block or further from this shelf; 0 if it ends before the block, and past the last term.</summary>
+    /// <summary>For each term, its largest absolute entry in the block or further from home; 0 if it ends before the block.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double* Tails(int block) => tailsOfBlockZero + ((nint)block * Capacity);
 
@@ -59,10 +60,15 @@ internal sealed unsafe class Shelf
             Reallocate(Count == Capacity ? 2 * Capacity : Capacity, Math.Max(reach, 2 + Math.Max(home - first, last - home)));
         }
 
-        double* tail = Tails(first) + Count;
-        for (nint block = first, own = home, stride = Capacity; block <= last; block++, tail += stride)
+        Debug.Assert(first <= home && home <= last, "The term does not cover the home block.");
+        for (int block = first; block < home; block++)
         {
-            *tail = fromLast[block + ((fromFirst - fromLast) & ((block - own) >> 31))];
+            Tails(block)[Count] = fromFirst[block];
+        }
+
+        for (int block = home; block <= last; block++)
+        {
+            Tails(block)[Count] = fromLast[block];
         }
 
         (First, Last) = (Math.Min(First, first), Math.Max(Last, last));

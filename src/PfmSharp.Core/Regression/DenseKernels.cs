@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
@@ -10,7 +11,7 @@ namespace PfmSharp.Core.Regression;
 /// The refit's inner loops, on groups of four doubles. The group is the same on every processor (a narrower one takes it in halves) and
 /// nothing is fused, so the results are the same too. Rows are padded with zeros to whole groups.
 /// </summary>
-internal static unsafe class Quads
+internal static unsafe class DenseKernels
 {
     public const int Size = 4;
 
@@ -47,6 +48,7 @@ internal static unsafe class Quads
     [MethodImpl(AggressiveInlining)]
     public static Vector256<double> Subtract(Vector256<double> start, double* groups, nint groupStep, double* weights, nint weightStep, int count)
     {
+        Debug.Assert(count >= 0 && count % Size == 0, "The count is not a multiple of four.");
         for (int p = 0; p < count; p += Size)
         {
             start -= SumOfFour(groups + (p * groupStep), groupStep, weights + (p * weightStep), weightStep);
