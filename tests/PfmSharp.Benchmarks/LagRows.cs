@@ -1,4 +1,4 @@
-using PfmSharp.Core.Lag.Space;
+using PfmSharp.Core.Space;
 using PfmSharp.Testing;
 
 namespace PfmSharp.Benchmarks;

@@ -4,6 +4,7 @@ using PfmSharp.Cli.Hrf;
 using PfmSharp.Cli.Messages;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Hrf;
+using PfmSharp.Core.Signals;
 using PfmSharp.IO;
 
 namespace PfmSharp.Cli.Detect;

@@ -2,7 +2,7 @@ using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Datasets;
 using PfmSharp.Cli.Messages;
 using PfmSharp.Core.Detection;
-using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Signals;
 using PfmSharp.IO;
 
 namespace PfmSharp.Cli.Detect;

@@ -1,8 +1,8 @@
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Datasets;
 using PfmSharp.Core.Detection;
-using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Lag;
+using PfmSharp.Core.Signals;
 
 namespace PfmSharp.Cli.Detect;
 

@@ -2,7 +2,7 @@ using System.Text.Json;
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Datasets;
 using PfmSharp.Core.Detection;
-using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Signals;
 using PfmSharp.IO.Names;
 using PfmSharp.IO.Writing;
 

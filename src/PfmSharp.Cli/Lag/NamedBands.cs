@@ -1,4 +1,4 @@
-using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Signals;
 
 namespace PfmSharp.Cli.Lag;
 

@@ -1,7 +1,6 @@
 using System.Text.Json;
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Datasets;
-using PfmSharp.Core.Lag;
 using PfmSharp.Core.Statistics;
 using PfmSharp.IO.Spaces;
 using PfmSharp.IO.Writing;

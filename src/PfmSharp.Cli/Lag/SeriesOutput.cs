@@ -1,5 +1,6 @@
 using PfmSharp.Core.Lag;
-using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Signals;
+using PfmSharp.Core.Statistics;
 
 namespace PfmSharp.Cli.Lag;
 
@@ -50,7 +51,7 @@ internal sealed record SeriesOutput(string Name, string Description, Func<LagOut
     private static SeriesOutput Histogram(string name, Func<LagOutcome, double[]> map) =>
         new(name + "_hist", $"The histogram of {name} over the good fits; the time axis holds the bins' centres", of =>
         {
-            var histogram = Core.Lag.Histogram.Of(of.WhereGood(map(of)));
+            var histogram = Core.Statistics.Histogram.Of(of.WhereGood(map(of)));
             return [(name, new Waveform(histogram.Counts, 1 / histogram.Step, histogram.FirstCentre))];
         });
 

@@ -1,6 +1,6 @@
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Core.Lag;
-using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Signals;
 using static PfmSharp.Cli.Lag.LagFlags;
 
 namespace PfmSharp.Cli.Lag;

@@ -1,5 +1,5 @@
 using PfmSharp.Cli.Report.Results;
-using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Signals;
 using PfmSharp.IO.Spaces;
 
 namespace PfmSharp.Cli.Report;

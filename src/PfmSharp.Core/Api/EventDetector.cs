@@ -1,5 +1,6 @@
 using PfmSharp.Core.Detection;
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Signals;
 
 namespace PfmSharp.Core;
 

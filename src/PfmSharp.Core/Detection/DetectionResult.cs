@@ -1,4 +1,5 @@
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Detection;
 

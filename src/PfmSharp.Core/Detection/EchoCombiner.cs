@@ -1,4 +1,6 @@
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Signals;
+using PfmSharp.Core.Simd;
 using PfmSharp.Core.Statistics;
 
 namespace PfmSharp.Core.Detection;

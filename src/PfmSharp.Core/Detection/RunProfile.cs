@@ -1,5 +1,6 @@
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Search;
+using PfmSharp.Core.Simd;
 using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;
 

@@ -1,4 +1,4 @@
-using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Statistics;
 
 namespace PfmSharp.Core.Detection;

@@ -1,5 +1,6 @@
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Search;
+using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Detection;
 

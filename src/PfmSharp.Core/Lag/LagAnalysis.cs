@@ -1,8 +1,8 @@
 using System.Runtime.CompilerServices;
 using PfmSharp.Core.Lag.Delays;
 using PfmSharp.Core.Lag.Probes;
-using PfmSharp.Core.Lag.Signals;
 using PfmSharp.Core.Lag.Similarity;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Voxels;
 
@@ -53,7 +53,7 @@ internal sealed class LagAnalysis
         GC.Collect();
         WarnOfSearch(search.Passes);
         VoxelLoop loop = counted with { Progress = null };
-        VoxelSeries source = Source<T>(loop);
+        SeriesSet source = Source<T>(loop);
         var probe = new ProbeTable(search.Probe, source.Length, input.Tr);
         double[] found = Array.ConvertAll(search.Map.Peaks, peak => peak.Delay), delays = found;
         double[]? errors = null;
@@ -94,10 +94,10 @@ internal sealed class LagAnalysis
     /// <summary>A slice that is sampled late shows the signal that much earlier in its series.</summary>
     private double[] AsSampled(double[] delays) => [.. delays.Zip(Survey.Voxels.Voxels, (delay, voxel) => delay - input.SampleTime(voxel))];
 
-    private VoxelSeries Source<T>(VoxelLoop loop)
+    private SeriesSet Source<T>(VoxelLoop loop)
         where T : unmanaged, ILanes<T>
     {
-        var source = new VoxelSeries(input.DenoiseSource ?? input.Frames, Survey.Voxels.Voxels);
+        var source = new SeriesSet(input.DenoiseSource ?? input.Frames, Survey.Voxels.Voxels);
         if (!settings.PreserveFiltering)
         {
             return source;

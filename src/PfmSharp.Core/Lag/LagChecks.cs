@@ -1,5 +1,5 @@
-using PfmSharp.Core.Lag.Signals;
 using PfmSharp.Core.Lag.Similarity;
+using PfmSharp.Core.Signals;
 
 namespace PfmSharp.Core.Lag;
 

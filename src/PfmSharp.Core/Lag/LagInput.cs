@@ -1,5 +1,5 @@
-using PfmSharp.Core.Lag.Signals;
-using PfmSharp.Core.Lag.Space;
+using PfmSharp.Core.Signals;
+using PfmSharp.Core.Space;
 
 namespace PfmSharp.Core.Lag;
 

@@ -1,8 +1,8 @@
 using PfmSharp.Core.Lag.Delays;
 using PfmSharp.Core.Lag.Probes;
-using PfmSharp.Core.Lag.Signals;
 using PfmSharp.Core.Lag.Similarity;
-using PfmSharp.Core.Lag.Space;
+using PfmSharp.Core.Signals;
+using PfmSharp.Core.Space;
 
 namespace PfmSharp.Core.Lag;
 

@@ -1,5 +1,5 @@
-using PfmSharp.Core.Lag.Space;
 using PfmSharp.Core.Simd;
+using PfmSharp.Core.Space;
 using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;
 

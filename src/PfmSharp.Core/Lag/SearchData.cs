@@ -1,7 +1,8 @@
 using System.Runtime.InteropServices;
-using PfmSharp.Core.Lag.Signals;
-using PfmSharp.Core.Lag.Space;
+using PfmSharp.Core.Bases;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
+using PfmSharp.Core.Space;
 using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Lag;
@@ -9,7 +10,7 @@ namespace PfmSharp.Core.Lag;
 /// <summary>The run as the search for delays sees it: slices brought to one time, smoothed, masked and free of confounds.</summary>
 /// <param name="Series">One for each analysed voxel.</param>
 /// <param name="GlobalMean">The mean over the global-mean mask, treated alike.</param>
-internal sealed record SearchData(VoxelSeries Series, double[] GlobalMean)
+internal sealed record SearchData(SeriesSet Series, double[] GlobalMean)
 {
     public static SearchData Prepare<T>(LagInput input, LagSettings settings, RunSurvey survey, VoxelLoop loop)
         where T : unmanaged, ILanes<T>
@@ -20,7 +21,7 @@ internal sealed record SearchData(VoxelSeries Series, double[] GlobalMean)
         double[] weights = GlobalWeights(input, settings, survey, NewBlur());
         int[] voxels = survey.Voxels.Voxels;
         bool copies = sigma > 0 || input.Confounds.Length > 0;
-        var series = copies ? VoxelSeries.Blank(voxels.Length, frames.Length) : new VoxelSeries(frames, voxels);
+        var series = copies ? SeriesSet.Blank(voxels.Length, frames.Length) : new SeriesSet(frames, voxels);
         var globalMean = new double[frames.Length];
         loop.Run(frames.Length, 1, () => (Volume: new double[input.VoxelCount], Blur: NewBlur()), (worker, tile) =>
             globalMean[tile.Start] = Smooth<T>(frames[tile.Start], worker.Blur, worker.Volume, weights, voxels, copies ? series.Frames[tile.Start] : []));
@@ -83,7 +84,7 @@ internal sealed record SearchData(VoxelSeries Series, double[] GlobalMean)
         for (int slice = 0; slice < input.Grid.Nz; slice++)
         {
             double shift = input.SliceTimes![slice] / input.Tr;
-            new VoxelSeries(frames, [.. Enumerable.Range(slice * plane, plane)]).Transform<T>(loop, 2 * length, (batch, scratch) =>
+            new SeriesSet(frames, [.. Enumerable.Range(slice * plane, plane)]).Transform<T>(loop, 2 * length, (batch, scratch) =>
             {
                 Span<T> values = scratch[..length], bends = scratch[length..];
                 batch.CopyTo(values);

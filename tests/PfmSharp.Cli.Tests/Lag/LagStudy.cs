@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Text.Json;
 using PfmSharp.Cli.Tests.Datasets;
-using PfmSharp.Core.Lag.Space;
+using PfmSharp.Core.Space;
 using PfmSharp.IO;
 using PfmSharp.IO.Spaces;
 

@@ -93,7 +93,7 @@ public sealed class OutputTests(LagStudy study) : IClassFixture<LagStudy>
         (float[] delays, float[] refined, float[] sizes) = (run.Map("maxtime_map"), run.Map("maxtimerefined_map"), run.Map("lfofilterCoeff_map"));
         (DatasetHeader header, float[][] curves, float[][] removed) = (Dataset.Open(run.PathOf("corrout_info")).Header, run.Frames("corrout_info"), run.Frames("lfofilterRemoved_bold"));
         var sidecar = run.Sidecar("lagtcgenerator_timeseries");
-        var generator = new Core.Lag.Signals.Waveform(
+        var generator = new Core.Signals.Waveform(
             [.. run.Frames("lagtcgenerator_timeseries").Select(row => (double)row[0])], sidecar.GetProperty("SamplingFrequency").GetDouble(), sidecar.GetProperty("StartTime").GetDouble());
         foreach (int voxel in Inside)
         {

@@ -1,6 +1,7 @@
 using PfmSharp.Core.Detection;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Search;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Tests.Regression;
 
 namespace PfmSharp.Core.Tests.Detection;

@@ -1,6 +1,8 @@
 using PfmSharp.Core.Detection;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Rules;
+using PfmSharp.Core.Signals;
+using PfmSharp.Core.Simd;
 using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Tests.Detection;

@@ -1,6 +1,7 @@
 using PfmSharp.Core.Detection;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Hrf;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;
 

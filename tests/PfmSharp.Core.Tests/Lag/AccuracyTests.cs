@@ -1,6 +1,6 @@
 using PfmSharp.Core.Lag;
-using PfmSharp.Core.Lag.Space;
 using PfmSharp.Core.Simd;
+using PfmSharp.Core.Space;
 
 namespace PfmSharp.Core.Tests.Lag;
 

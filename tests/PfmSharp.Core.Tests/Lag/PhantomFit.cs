@@ -1,5 +1,5 @@
 using PfmSharp.Core.Lag;
-using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Tests.Lag;

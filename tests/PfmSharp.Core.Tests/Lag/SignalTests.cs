@@ -1,7 +1,7 @@
 using System.Numerics;
-using PfmSharp.Core.Lag;
+using PfmSharp.Core.Bases;
 using PfmSharp.Core.Lag.Probes;
-using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Statistics;
 using static PfmSharp.Core.Tests.Lag.Textbook;

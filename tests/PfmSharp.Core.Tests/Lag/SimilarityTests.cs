@@ -1,9 +1,10 @@
 using System.Numerics;
 using PfmSharp.Core.Lag;
 using PfmSharp.Core.Lag.Probes;
-using PfmSharp.Core.Lag.Signals;
 using PfmSharp.Core.Lag.Similarity;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
+using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;
 using static PfmSharp.Core.Tests.Lag.Textbook;
 

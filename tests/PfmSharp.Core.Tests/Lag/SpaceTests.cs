@@ -1,4 +1,4 @@
-using PfmSharp.Core.Lag.Space;
+using PfmSharp.Core.Space;
 using static PfmSharp.Core.Tests.Lag.Textbook;
 
 namespace PfmSharp.Core.Tests.Lag;

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using PfmSharp.Cli.Messages;
-using PfmSharp.Core.Lag;
 using PfmSharp.Core.Statistics;
 using PfmSharp.IO;
 using PfmSharp.IO.Spaces;

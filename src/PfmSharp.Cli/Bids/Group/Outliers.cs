@@ -1,5 +1,4 @@
 using PfmSharp.Cli.Bids.Analyses;
-using PfmSharp.Core.Lag;
 using PfmSharp.Core.Statistics;
 
 namespace PfmSharp.Cli.Bids.Group;

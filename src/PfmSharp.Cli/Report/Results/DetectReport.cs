@@ -3,6 +3,7 @@ using PfmSharp.Cli.Datasets;
 using PfmSharp.Cli.Detect;
 using PfmSharp.Core.Detection;
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Simd;
 using PfmSharp.Core.Voxels;
 using PfmSharp.IO;
 using PfmSharp.IO.Spaces;

@@ -2,6 +2,7 @@ using PfmSharp.Cli.Datasets;
 using PfmSharp.Cli.Report.Results;
 using PfmSharp.Core.Detection;
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Signals;
 using PfmSharp.IO;
 using PfmSharp.IO.Names;
 using PfmSharp.IO.Spaces;

@@ -1,5 +1,5 @@
 using PfmSharp.Core.Detection;
-using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Signals;
 using PfmSharp.IO;
 
 namespace PfmSharp.Cli.Report.Saved;

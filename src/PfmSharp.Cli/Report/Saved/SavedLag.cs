@@ -1,7 +1,7 @@
 using PfmSharp.Cli.Datasets;
 using PfmSharp.Cli.Lag;
 using PfmSharp.Cli.Report.Results;
-using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Signals;
 using PfmSharp.IO;
 using PfmSharp.IO.Spaces;
 

@@ -1,3 +1,7 @@
+using PfmSharp.Core.Bases;
+using PfmSharp.Core.Signals;
+using PfmSharp.Core.Simd;
+
 namespace PfmSharp.Core.Detection.Model;
 
 /// <summary>What all voxels have in common: the scans, the response and the nuisance, whitened on demand for each AR coefficient of a grid.</summary>

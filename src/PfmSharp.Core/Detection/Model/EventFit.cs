@@ -1,3 +1,4 @@
+using PfmSharp.Core.Bases;
 using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Detection.Model;

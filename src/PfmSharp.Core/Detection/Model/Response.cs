@@ -1,5 +1,8 @@
+using PfmSharp.Core.Bases;
 using PfmSharp.Core.Hrf;
 using PfmSharp.Core.Regression;
+using PfmSharp.Core.Signals;
+using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Detection.Model;
 

@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using PfmSharp.Core.Signals;
+using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Detection.Model;
 

@@ -1,3 +1,6 @@
+using PfmSharp.Core.Bases;
+using PfmSharp.Core.Simd;
+
 namespace PfmSharp.Core.Detection.Model;
 
 /// <summary>One voxel's series and its own confounds, with the nuisance taken out by ordinary least squares. A worker fills it again for each voxel.</summary>

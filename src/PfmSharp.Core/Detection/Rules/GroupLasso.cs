@@ -1,4 +1,5 @@
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Simd;
 using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Detection.Rules;

@@ -1,4 +1,5 @@
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;
 

@@ -1,8 +1,8 @@
 using MathNet.Numerics.Interpolation;
 using PfmSharp.Core.Lag.Probes;
-using PfmSharp.Core.Lag.Signals;
-using PfmSharp.Core.Lag.Space;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
+using PfmSharp.Core.Space;
 using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;
 
@@ -20,7 +20,7 @@ internal static class DerivativeRatio
     private const int TableReach = 250;
 
     /// <summary>What to add to each delay.</summary>
-    public static double[] Offsets<T>(VoxelSeries series, VoxelSet voxels, double[] delays, ProbeTable probe, LagSettings settings, VoxelLoop loop)
+    public static double[] Offsets<T>(SeriesSet series, VoxelSet voxels, double[] delays, ProbeTable probe, LagSettings settings, VoxelLoop loop)
         where T : unmanaged, ILanes<T>
     {
         double[] ratios = Ratios<T>(series, delays, probe, loop);
@@ -32,16 +32,16 @@ internal static class DerivativeRatio
         return Array.ConvertAll(ratios, Calibrate<T>(probe, loop).Invoke);
     }
 
-    private static double[] Ratios<T>(VoxelSeries series, double[] delays, ProbeTable probe, VoxelLoop loop)
+    private static double[] Ratios<T>(SeriesSet series, double[] delays, ProbeTable probe, VoxelLoop loop)
         where T : unmanaged, ILanes<T>
     {
         var ratios = new double[series.Count];
-        loop.Run(series.Count, VoxelSeries.TileSize, () => (Fit: new ProbeRegression<T>(probe, 1), Batch: new LaneBuffer<T>(series.Length)), (worker, tile) =>
+        loop.Run(series.Count, SeriesSet.TileSize, () => (Fit: new ProbeRegression<T>(probe, 1), Batch: new LaneBuffer<T>(series.Length)), (worker, tile) =>
         {
-            foreach ((int first, int lanes) in VoxelSeries.Batches<T>(tile))
+            foreach ((int first, int lanes) in SeriesSet.Batches<T>(tile))
             {
                 series.Gather(first, worker.Batch.Span);
-                worker.Fit.Fit(worker.Batch.Span, VoxelSeries.PerLane<T>(first, lanes, i => delays[i]));
+                worker.Fit.Fit(worker.Batch.Span, SeriesSet.PerLane<T>(first, lanes, i => delays[i]));
                 LaneSeries.Ratio(worker.Fit.Coefficients[1], worker.Fit.Coefficients[0]).CopyTo(ratios.AsSpan(first, lanes));
             }
         });
@@ -53,7 +53,7 @@ internal static class DerivativeRatio
     {
         double limit = mads * Ranks.MedianAndMad(ratios).Mad;
         var patched = new double[ratios.Length];
-        loop.Run(ratios.Length, VoxelSeries.TileSize, tile =>
+        loop.Run(ratios.Length, SeriesSet.TileSize, tile =>
         {
             Span<int> block = stackalloc int[VoxelSet.BlockSize];
             Span<double> values = stackalloc double[VoxelSet.BlockSize];
@@ -91,7 +91,7 @@ internal static class DerivativeRatio
     private static Func<double, double> Calibrate<T>(ProbeTable probe, VoxelLoop loop)
         where T : unmanaged, ILanes<T>
     {
-        var shifted = VoxelSeries.Blank((2 * TableReach) + 1, probe.Frames);
+        var shifted = SeriesSet.Blank((2 * TableReach) + 1, probe.Frames);
         for (int entry = 0; entry < shifted.Count; entry++)
         {
             double[] series = probe.Smooth((entry - TableReach) * TableStep);

@@ -1,6 +1,6 @@
-using PfmSharp.Core.Lag.Signals;
-using PfmSharp.Core.Lag.Space;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
+using PfmSharp.Core.Space;
 using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Lag.Delays;
@@ -56,9 +56,9 @@ internal sealed class EdgeAwareSmoother<T>(VoxelSet voxels, DelayEstimate[] esti
     private DelayEstimate[] Fit(int[] members, Neighbourhood width, bool withCentre, VoxelLoop loop)
     {
         var fits = new DelayEstimate[members.Length];
-        loop.Run(members.Length, VoxelSeries.TileSize, () => new LocalQuadratic<T>(voxels, estimates, width.Offsets.Length), (local, tile) =>
+        loop.Run(members.Length, SeriesSet.TileSize, () => new LocalQuadratic<T>(voxels, estimates, width.Offsets.Length), (local, tile) =>
         {
-            foreach ((int first, int lanes) in VoxelSeries.Batches<T>(tile))
+            foreach ((int first, int lanes) in SeriesSet.Batches<T>(tile))
             {
                 ReadOnlySpan<int> batch = members.AsSpan(first, lanes);
                 Start(local, batch, withCentre);

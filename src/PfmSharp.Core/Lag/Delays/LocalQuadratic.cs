@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
-using PfmSharp.Core.Lag.Signals;
-using PfmSharp.Core.Lag.Space;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
+using PfmSharp.Core.Space;
 
 namespace PfmSharp.Core.Lag.Delays;
 

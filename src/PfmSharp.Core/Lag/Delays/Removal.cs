@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using PfmSharp.Core.Lag.Probes;
-using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Voxels;
 
@@ -37,22 +37,22 @@ internal sealed class Removal
     /// <summary>Of the filtered series with the delayed probe.</summary>
     public double[] Correlation { get; }
 
-    public static Removal Fit<T>(VoxelSeries series, double[] delays, ProbeTable probe, bool zeroMean, LagSettings settings, VoxelLoop loop)
+    public static Removal Fit<T>(SeriesSet series, double[] delays, ProbeTable probe, bool zeroMean, LagSettings settings, VoxelLoop loop)
         where T : unmanaged, ILanes<T>
     {
         var removal = new Removal(probe, delays, settings.Derivatives);
         var filter = new BandFilter(settings.Band, series.Length, 1 / probe.Tr);
         int length = series.Length;
-        loop.Run(series.Count, VoxelSeries.TileSize, () => (new ProbeRegression<T>(probe, settings.Derivatives), new LaneBuffer<T>((2 * length) + filter.ScratchLength)), (worker, tile) =>
+        loop.Run(series.Count, SeriesSet.TileSize, () => (new ProbeRegression<T>(probe, settings.Derivatives), new LaneBuffer<T>((2 * length) + filter.ScratchLength)), (worker, tile) =>
         {
             (ProbeRegression<T> fit, LaneBuffer<T> buffer) = worker;
             Span<T> before = buffer.Span[..length], after = buffer.Span.Slice(length, length), scratch = buffer.Span[(2 * length)..];
-            foreach ((int first, int lanes) in VoxelSeries.Batches<T>(tile))
+            foreach ((int first, int lanes) in SeriesSet.Batches<T>(tile))
             {
                 void Store(T values, double[] map) => values.CopyTo(map.AsSpan(first, lanes));
                 series.Gather(first, before);
                 before.CopyTo(after);
-                fit.Fit(after, VoxelSeries.PerLane<T>(first, lanes, i => delays[i]));
+                fit.Fit(after, SeriesSet.PerLane<T>(first, lanes, i => delays[i]));
                 T mean = LaneSeries.Demean(before), total = LaneSeries.Dot(before, before);
                 Store(T.Max(T.Zero, LaneSeries.Ratio(total - LaneSeries.Dot(after, after), total)), removal.R2);
                 Store(fit.Intercept, removal.Intercept);

@@ -1,8 +1,9 @@
+using PfmSharp.Core.Bases;
 using PfmSharp.Core.Lag.Probes;
-using PfmSharp.Core.Lag.Signals;
 using PfmSharp.Core.Lag.Similarity;
-using PfmSharp.Core.Lag.Space;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
+using PfmSharp.Core.Space;
 using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Lag.Delays;
@@ -25,12 +26,12 @@ internal sealed class SharpDelays<T>
 
     private readonly LagInput input;
     private readonly VoxelSet voxels;
-    private readonly VoxelSeries series;
+    private readonly SeriesSet series;
     private readonly Peak[] peaks;
     private readonly VoxelDelayFit<T> fit;
     private readonly VoxelLoop loop;
 
-    public SharpDelays(LagInput input, LagSettings settings, VoxelSet voxels, VoxelSeries series, Peak[] peaks, ProbeTable probe, VoxelLoop loop)
+    public SharpDelays(LagInput input, LagSettings settings, VoxelSet voxels, SeriesSet series, Peak[] peaks, ProbeTable probe, VoxelLoop loop)
     {
         (this.input, this.voxels, this.series, this.peaks, this.loop) = (input, voxels, series, peaks, loop);
         var nuisance = new Projector([.. Projector.Polynomials(series.Length, settings.DetrendOrder), .. SearchData.ConfoundColumns(input.Confounds)]);
@@ -51,7 +52,7 @@ internal sealed class SharpDelays<T>
         return new EdgeAwareSmoother<T>(voxels, estimates).Smooth(correlation, loop);
     }
 
-    private DelayEstimate[] Fit(int[] members, Func<int, double> centre, double reach, VoxelSeries? residuals = null)
+    private DelayEstimate[] Fit(int[] members, Func<int, double> centre, double reach, SeriesSet? residuals = null)
     {
         double SampleTime(int member) => input.SampleTime(voxels.Voxels[member]);
         var starts = Array.ConvertAll(members, member => (centre(member) - SampleTime(member), peaks[member].Height < 0 ? -1.0 : 1.0));
@@ -62,7 +63,7 @@ internal sealed class SharpDelays<T>
     private void RecallStrays(DelayEstimate[] estimates)
     {
         var medians = new double[voxels.Count];
-        loop.Run(voxels.Count, VoxelSeries.TileSize, tile =>
+        loop.Run(voxels.Count, SeriesSet.TileSize, tile =>
         {
             for (int member = tile.Start; member < tile.Start + tile.Count; member++)
             {
@@ -115,7 +116,7 @@ internal sealed class SharpDelays<T>
             }
         }
 
-        var residuals = VoxelSeries.Blank(members.Count, series.Length);
+        var residuals = SeriesSet.Blank(members.Count, series.Length);
         Fit([.. members], member => estimates[member].Delay, 0, residuals);
         double sum = 0;
         for (int first = 0; first < members.Count; first += 2)

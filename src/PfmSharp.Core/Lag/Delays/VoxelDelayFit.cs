@@ -1,5 +1,6 @@
+using PfmSharp.Core.Bases;
 using PfmSharp.Core.Lag.Probes;
-using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Voxels;
 
@@ -54,18 +55,18 @@ internal sealed class VoxelDelayFit<T>
     /// <param name="reach">At most <see cref="Reach"/>.</param>
     /// <param name="loop">To run on.</param>
     /// <param name="residuals">If given, gets the residuals, filtered to the frequencies that move a delay.</param>
-    public DelayEstimate[] Fit(VoxelSeries series, (double Delay, double Sign)[] starts, double reach, VoxelLoop loop, VoxelSeries? residuals = null)
+    public DelayEstimate[] Fit(SeriesSet series, (double Delay, double Sign)[] starts, double reach, VoxelLoop loop, SeriesSet? residuals = null)
     {
         var estimates = new DelayEstimate[series.Count];
         int length = series.Length;
-        loop.Run(series.Count, VoxelSeries.TileSize, () => new LaneBuffer<T>(length + Math.Max(templates.Length + length, slopeSpectrum.ScratchLength)), (buffer, tile) =>
+        loop.Run(series.Count, SeriesSet.TileSize, () => new LaneBuffer<T>(length + Math.Max(templates.Length + length, slopeSpectrum.ScratchLength)), (buffer, tile) =>
         {
             Span<T> batch = buffer.Span[..length], scratch = buffer.Span[length..];
-            foreach ((int first, int lanes) in VoxelSeries.Batches<T>(tile))
+            foreach ((int first, int lanes) in SeriesSet.Batches<T>(tile))
             {
                 series.Gather(first, batch);
                 LaneSeries.Demean(batch);
-                LaneSeries.Scale(batch, VoxelSeries.PerLane<T>(first, lanes, i => starts[i].Sign));
+                LaneSeries.Scale(batch, SeriesSet.PerLane<T>(first, lanes, i => starts[i].Sign));
                 nuisance.Apply(batch);
                 FitBatch(batch, starts.AsSpan(first, lanes), reach, estimates.AsSpan(first, lanes), scratch);
                 residuals?.Scatter(first, lanes, batch);

@@ -1,7 +1,9 @@
-using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Bases;
 using PfmSharp.Core.Lag.Similarity;
-using PfmSharp.Core.Lag.Space;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
+using PfmSharp.Core.Space;
+using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Lag.Probes;
@@ -29,9 +31,9 @@ internal sealed class EchoCanceller<T>(FineGrid grid, PeakFitter fitter, ProbeRe
     private const double LeastShare = 0.05;
 
     /// <summary>The probe without echoes, with the earliest large group of voxels at zero delay; null if no voxel matches any start.</summary>
-    public (Waveform Probe, Echo? Echo)? Cancel(Waveform globalMean, VoxelSeries series)
+    public (Waveform Probe, Echo? Echo)? Cancel(Waveform globalMean, SeriesSet series)
     {
-        VoxelSeries judges = series.Subset(VoxelSet.Spread(series.Count, Judges));
+        SeriesSet judges = series.Subset(VoxelSet.Spread(series.Count, Judges));
         var compared = new ComparedSeries(judges, grid, reused: true);
         Peak[] peaks = Search(compared, globalMean);
         int[] strong = [.. Matching(peaks).OrderByDescending(i => Math.Abs(peaks[i].Height))];
@@ -78,7 +80,7 @@ internal sealed class EchoCanceller<T>(FineGrid grid, PeakFitter fitter, ProbeRe
         return Coefficient(late, early) / Coefficient(early, late);
     }
 
-    private (Waveform? Probe, double? Late) Align(VoxelSeries series, Peak[] peaks)
+    private (Waveform? Probe, double? Late) Align(SeriesSet series, Peak[] peaks)
     {
         int[] matching = Matching(peaks);
         if (matching.Length == 0)
@@ -90,7 +92,7 @@ internal sealed class EchoCanceller<T>(FineGrid grid, PeakFitter fitter, ProbeRe
         return (Combine(series, Array.ConvertAll(peaks, peak => peak with { Delay = peak.Delay - first }), matching), late);
     }
 
-    private Waveform Combine(VoxelSeries series, Peak[] peaks, int[] chosen) => refiner.Combine(series, peaks, chosen, loop).Filtered(grid.Settings.Band).Standardized();
+    private Waveform Combine(SeriesSet series, Peak[] peaks, int[] chosen) => refiner.Combine(series, peaks, chosen, loop).Filtered(grid.Settings.Band).Standardized();
 
     private int[] Matching(Peak[] peaks) => [.. Enumerable.Range(0, peaks.Length).Where(i => peaks[i].Good && Math.Abs(peaks[i].Height) >= grid.Settings.Refine.LeastHeight)];
 

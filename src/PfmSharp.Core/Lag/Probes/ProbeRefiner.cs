@@ -1,5 +1,6 @@
-using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Bases;
 using PfmSharp.Core.Lag.Similarity;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Voxels;
 
@@ -32,17 +33,17 @@ internal sealed class ProbeRefiner<T>
         && (Math.Abs(peak.Delay) > limits.ShortestDelay || limits.ShortestDelay == 0) && Math.Abs(peak.Delay) < limits.LongestDelay;
 
     /// <summary>The combination of the chosen series, not yet filtered. It is padded at both ends.</summary>
-    public Waveform Combine(VoxelSeries all, Peak[] allPeaks, int[] chosen, VoxelLoop loop)
+    public Waveform Combine(SeriesSet all, Peak[] allPeaks, int[] chosen, VoxelLoop loop)
     {
-        VoxelSeries series = all.Subset(chosen);
+        SeriesSet series = all.Subset(chosen);
         Peak[] peaks = Array.ConvertAll(chosen, member => allPeaks[member]);
         RefineType type = settings.Refine.Type;
-        VoxelSeries? kept = type == RefineType.Ica ? VoxelSeries.Blank(chosen.Length, aligner.Length) : null;
-        var tileSums = new double[Tile.CountFor(chosen.Length, VoxelSeries.TileSize)][];
-        loop.Run(chosen.Length, VoxelSeries.TileSize, () => new LaneBuffer<T>(series.Length + aligner.Length + aligner.ScratchLength), (buffer, tile) =>
+        SeriesSet? kept = type == RefineType.Ica ? SeriesSet.Blank(chosen.Length, aligner.Length) : null;
+        var tileSums = new double[Tile.CountFor(chosen.Length, SeriesSet.TileSize)][];
+        loop.Run(chosen.Length, SeriesSet.TileSize, () => new LaneBuffer<T>(series.Length + aligner.Length + aligner.ScratchLength), (buffer, tile) =>
         {
             double[] sums = tileSums[tile.Index] = new double[(type == RefineType.WeightedAverage ? 3 : 1) * aligner.Length];
-            foreach ((int first, int lanes) in VoxelSeries.Batches<T>(tile))
+            foreach ((int first, int lanes) in SeriesSet.Batches<T>(tile))
             {
                 Span<T> aligned = AlignBatch(series, peaks, first, lanes, buffer.Span);
                 kept?.Scatter(first, lanes, aligned);
@@ -60,12 +61,12 @@ internal sealed class ProbeRefiner<T>
         return new Waveform(kept is null ? result : PrincipalAxis.Of(kept.Frames, result, loop), 1 / tr, -pad * tr);
     }
 
-    private Span<T> AlignBatch(VoxelSeries series, Peak[] peaks, int first, int lanes, Span<T> buffer)
+    private Span<T> AlignBatch(SeriesSet series, Peak[] peaks, int first, int lanes, Span<T> buffer)
     {
         Span<T> batch = buffer[..series.Length], aligned = buffer.Slice(series.Length, aligner.Length);
         series.Gather(first, batch);
         T baseline = LaneSeries.Demean(batch);
-        T delays = VoxelSeries.PerLane<T>(first, lanes, i => peaks[i].Delay), heights = VoxelSeries.PerLane<T>(first, lanes, i => peaks[i].Height);
+        T delays = SeriesSet.PerLane<T>(first, lanes, i => peaks[i].Delay), heights = SeriesSet.PerLane<T>(first, lanes, i => peaks[i].Height);
         aligner.Align(batch, delays / T.All(tr), aligned, buffer[(series.Length + aligner.Length)..]);
         T mean = LaneSeries.Mean(aligned), variance = T.Max(T.Zero, (LaneSeries.Dot(aligned, aligned) / T.All(aligned.Length)) - (mean * mean));
         T divisor = scaling switch

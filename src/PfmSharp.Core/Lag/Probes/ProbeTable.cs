@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Lag.Probes;

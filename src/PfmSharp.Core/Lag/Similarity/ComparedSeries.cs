@@ -1,5 +1,6 @@
-using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
+using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Lag.Similarity;
 
@@ -12,7 +13,7 @@ internal sealed class ComparedSeries
     /// <summary>How much longer than its frames a kept series may be.</summary>
     private const double MostGrowth = 1.15;
 
-    private readonly VoxelSeries frames;
+    private readonly SeriesSet frames;
     private readonly bool keeps;
 
     /// <summary>For each tile, its series one batch after another.</summary>
@@ -24,11 +25,11 @@ internal sealed class ComparedSeries
     /// <param name="series">Over the whole run.</param>
     /// <param name="grid">On which they are compared.</param>
     /// <param name="reused">Whether they will be searched more than once.</param>
-    public ComparedSeries(VoxelSeries series, FineGrid grid, bool reused)
+    public ComparedSeries(SeriesSet series, FineGrid grid, bool reused)
     {
         frames = series with { Frames = series.Frames[grid.Settings.SimilarityFrames] };
         keeps = reused && grid.Settings.Metric == SimilarityMetric.Correlation && grid.Decimator.Count <= MostGrowth * series.Length;
-        tiles = new float[]?[Voxels.Tile.CountFor(series.Count, VoxelSeries.TileSize)];
+        tiles = new float[]?[Voxels.Tile.CountFor(series.Count, SeriesSet.TileSize)];
         known = new int[tiles.Length];
     }
 
@@ -39,8 +40,8 @@ internal sealed class ComparedSeries
         where T : unmanaged, ILanes<T>
     {
         Span<double> thinned = worker.Thinned.Scalars();
-        (int tile, int offset) = Math.DivRem(first, VoxelSeries.TileSize);
-        Span<float> kept = keeps ? (tiles[tile] ??= GC.AllocateUninitializedArray<float>(VoxelSeries.TileSize * worker.Thinned.Length)).AsSpan(offset * worker.Thinned.Length, thinned.Length) : [];
+        (int tile, int offset) = Math.DivRem(first, SeriesSet.TileSize);
+        Span<float> kept = keeps ? (tiles[tile] ??= GC.AllocateUninitializedArray<float>(SeriesSet.TileSize * worker.Thinned.Length)).AsSpan(offset * worker.Thinned.Length, thinned.Length) : [];
         if (keeps && first < known[tile])
         {
             Precision.Widen<T>(kept, thinned);

@@ -1,4 +1,4 @@
-using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Lag.Similarity;

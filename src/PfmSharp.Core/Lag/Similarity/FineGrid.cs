@@ -1,5 +1,5 @@
 using System.Numerics;
-using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Signals;
 
 namespace PfmSharp.Core.Lag.Similarity;
 

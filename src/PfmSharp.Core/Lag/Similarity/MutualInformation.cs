@@ -1,4 +1,5 @@
-using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Bases;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Lag.Similarity;

@@ -1,4 +1,5 @@
-using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Bases;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;
@@ -29,10 +30,10 @@ internal sealed record NullDistribution(double[] Heights, double[] Thresholds)
         var reference = new Reference(grid, grid.Taper.Tapered(source));
         var scrambler = new Scrambler(source, settings.Permutation);
         var heights = new double[settings.NullDraws];
-        loop.Run(heights.Length, VoxelSeries.TileSize, () => (new SimilarityWorker<T>(reference, fitter), new LaneBuffer<T>(scrambler.ScratchLength)), (state, tile) =>
+        loop.Run(heights.Length, SeriesSet.TileSize, () => (new SimilarityWorker<T>(reference, fitter), new LaneBuffer<T>(scrambler.ScratchLength)), (state, tile) =>
         {
             (SimilarityWorker<T> worker, LaneBuffer<T> scratch) = state;
-            foreach ((int first, int lanes) in VoxelSeries.Batches<T>(tile))
+            foreach ((int first, int lanes) in SeriesSet.Batches<T>(tile))
             {
                 scrambler.Fill(worker.Series, scratch.Span, settings.Seed, ((long)pass << 32) + first);
                 worker.Measure();

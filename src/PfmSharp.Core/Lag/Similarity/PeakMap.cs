@@ -1,5 +1,5 @@
-using PfmSharp.Core.Lag.Space;
 using PfmSharp.Core.Simd;
+using PfmSharp.Core.Space;
 using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;
 
@@ -11,7 +11,7 @@ internal sealed class PeakMap(int count, LagAxis lags)
     public Peak[] Peaks { get; } = new Peak[count];
 
     /// <summary>A frame for each lag.</summary>
-    public VoxelSeries Curves { get; } = VoxelSeries.Blank(count, lags.Count);
+    public SeriesSet Curves { get; } = SeriesSet.Blank(count, lags.Count);
 
     /// <param name="series">As many as this map has peaks.</param>
     /// <param name="reference">The probe.</param>
@@ -21,9 +21,9 @@ internal sealed class PeakMap(int count, LagAxis lags)
     public void Search<T>(ComparedSeries series, Reference reference, PeakFitter fitter, double[]? expected, VoxelLoop loop)
         where T : unmanaged, ILanes<T>
     {
-        loop.Run(count, VoxelSeries.TileSize, () => new SimilarityWorker<T>(reference, fitter), (worker, tile) =>
+        loop.Run(count, SeriesSet.TileSize, () => new SimilarityWorker<T>(reference, fitter), (worker, tile) =>
         {
-            foreach ((int first, int lanes) in VoxelSeries.Batches<T>(tile))
+            foreach ((int first, int lanes) in SeriesSet.Batches<T>(tile))
             {
                 series.Measure(worker, first);
                 Curves.Scatter(first, lanes, worker.Curves);
@@ -37,7 +37,7 @@ internal sealed class PeakMap(int count, LagAxis lags)
 
     /// <summary>Gives each voxel whose guess is not NaN a guided fit, which it keeps if that is sound.</summary>
     public void Refit(double[] guesses, PeakFitter fitter, VoxelLoop loop) =>
-        loop.Run(count, VoxelSeries.TileSize, () => new double[lags.Count], (curve, tile) =>
+        loop.Run(count, SeriesSet.TileSize, () => new double[lags.Count], (curve, tile) =>
         {
             for (int member = tile.Start; member < tile.Start + tile.Count; member++)
             {
@@ -57,7 +57,7 @@ internal sealed class PeakMap(int count, LagAxis lags)
         Array.Fill(tried, double.NaN);
         for (int round = 0, before = int.MaxValue; round < rounds; round++)
         {
-            loop.Run(count, VoxelSeries.TileSize, tile =>
+            loop.Run(count, SeriesSet.TileSize, tile =>
             {
                 for (int member = tile.Start; member < tile.Start + tile.Count; member++)
                 {

@@ -1,3 +1,5 @@
+using PfmSharp.Core.Statistics;
+
 namespace PfmSharp.Core.Lag.Similarity;
 
 /// <summary>The estimates of a peak that need no iteration. Positions and widths are in samples.</summary>

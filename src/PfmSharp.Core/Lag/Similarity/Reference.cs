@@ -1,5 +1,6 @@
-using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
+using PfmSharp.Core.Statistics;
 
 namespace PfmSharp.Core.Lag.Similarity;
 

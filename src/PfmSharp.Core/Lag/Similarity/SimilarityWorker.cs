@@ -1,5 +1,6 @@
-using PfmSharp.Core.Lag.Signals;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
+using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Lag.Similarity;
 
@@ -38,7 +39,7 @@ internal sealed class SimilarityWorker<T>
     public Span<T> Curves => curves.Span;
 
     /// <summary>Fills <see cref="Series"/> from the compared frames of a run.</summary>
-    public void Load(VoxelSeries compared, int first)
+    public void Load(SeriesSet compared, int first)
     {
         compared.Gather(first, coarse.Span);
         LaneSeries.Demean(coarse.Span);

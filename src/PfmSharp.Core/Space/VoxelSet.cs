@@ -1,0 +1,56 @@
+namespace PfmSharp.Core.Space;
+
+/// <summary>The analysed voxels, in the order of the frame. Results have one entry for each such member.</summary>
+internal sealed class VoxelSet
+{
+    public const int BlockSize = 27;
+
+    private readonly int[] members;
+
+    public VoxelSet(bool[] mask, VoxelGrid? grid)
+    {
+        Grid = grid;
+        Voxels = new int[mask.AsSpan().Count(true)];
+        members = new int[mask.Length];
+        for (int voxel = 0, count = 0; voxel < mask.Length; voxel++)
+        {
+            members[voxel] = mask[voxel] ? count : -1;
+            if (mask[voxel])
+            {
+                Voxels[count++] = voxel;
+            }
+        }
+    }
+
+    public VoxelGrid? Grid { get; }
+
+    /// <summary>Each member's place in a frame.</summary>
+    public int[] Voxels { get; }
+
+    public int Count => Voxels.Length;
+
+    /// <summary>At most <paramref name="most"/> evenly spread numbers from 0 to <paramref name="count"/> − 1.</summary>
+    public static int[] Spread(int count, int most) =>
+        [.. Enumerable.Range(0, Math.Min(count, most)).Select(i => (int)((i + 0.5) * count / Math.Min(count, most)))];
+
+    /// <summary>The member at this place in a frame, or −1.</summary>
+    public int Member(int voxel) => members[voxel];
+
+    /// <summary>The members in the 3 × 3 × 3 block around one, with −1 for a voxel that is none. The volume's edge voxels are repeated beyond it.</summary>
+    public void Block(int member, Span<int> block)
+    {
+        VoxelGrid grid = Grid!;
+        (int x, int y, int z) = grid.Position(Voxels[member]);
+        int left = Math.Max(x - 1, 0), right = Math.Min(x + 1, grid.Nx - 1), count = 0;
+        for (int k = z - 1; k <= z + 1; k++)
+        {
+            for (int j = y - 1; j <= y + 1; j++)
+            {
+                int row = grid.Index(0, Math.Clamp(j, 0, grid.Ny - 1), Math.Clamp(k, 0, grid.Nz - 1));
+                block[count++] = members[row + left];
+                block[count++] = members[row + x];
+                block[count++] = members[row + right];
+            }
+        }
+    }
+}
