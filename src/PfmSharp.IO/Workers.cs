@@ -1,5 +1,3 @@
-using System.Runtime.ExceptionServices;
-
 namespace PfmSharp.IO;
 
 /// <summary>The threads that a read or write may use, and the signal that stops it.</summary>
@@ -19,45 +17,10 @@ internal readonly record struct Workers(int Jobs, CancellationToken Cancellation
     /// </summary>
     public void Run(int count, long bytes, Func<Turns, Action<int>> createWorker)
     {
-        int threads = (int)Math.Min(Math.Min(Math.Min(Jobs, MostThreads), count), 1 + (bytes / BytesPerThread));
-        var cancellation = Cancellation;
+        int threads = (int)Math.Min(Math.Min(Jobs, MostThreads), 1 + (bytes / BytesPerThread));
         var turns = new Turns();
-        int next = -1;
-        ExceptionDispatchInfo? failure = null;
-
-        void Drain(int thread)
-        {
-            try
-            {
-                var work = createWorker(turns);
-                for (int piece = Interlocked.Increment(ref next); piece < count && failure is null; piece = Interlocked.Increment(ref next))
-                {
-                    cancellation.ThrowIfCancellationRequested();
-                    work(piece);
-                }
-            }
-            catch (Exception error)
-            {
-                Interlocked.CompareExchange(ref failure, ExceptionDispatchInfo.Capture(error), null);
-                turns.Abandon();
-            }
-        }
-
-        if (threads > 1)
-        {
-            RunOnThreads(threads, Drain);
-        }
-        else
-        {
-            Drain(0);
-        }
-
-        failure?.Throw();
+        ParallelLoop.Run(count, threads, () => createWorker(turns), (work, piece) => work(piece), turns.Abandon, Cancellation);
     }
-
-    // Apart from Run, so that a small job does not load the library of Parallel.
-    private static void RunOnThreads(int threads, Action<int> drain) =>
-        Parallel.For(0, threads, new ParallelOptions { MaxDegreeOfParallelism = threads }, drain);
 }
 
 /// <summary>Lets threads use one stream in the order of their pieces, while the rest of their work overlaps.</summary>

@@ -3,6 +3,7 @@ using PfmSharp.Cli.Datasets;
 using PfmSharp.Cli.Messages;
 using PfmSharp.Core.Detection;
 using PfmSharp.Core.Signals;
+using PfmSharp.Core.Voxels;
 using PfmSharp.IO;
 
 namespace PfmSharp.Cli.Detect;
@@ -93,7 +94,7 @@ internal sealed class EchoReader
     private Units DecideUnits(float[][][] echoes, ScanLayout layout)
     {
         Units? given = Given.Choice<Units>(DetectFlags.Units);
-        SeriesSurvey[] surveys = Array.ConvertAll(echoes, frames => SeriesSurvey.Of(frames, layout));
+        SeriesSurvey[] surveys = Array.ConvertAll(echoes, frames => SeriesSurvey.Of(frames, files.Context.Loop(), layout.Kept));
         int odd = Array.FindIndex(surveys, survey => survey.LooksRaw != surveys[0].LooksRaw);
         if (given is null && odd > 0)
         {

@@ -1,6 +1,7 @@
 using PfmSharp.Core.Detection;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Signals;
+using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core;
 
@@ -42,7 +43,7 @@ public sealed class EventDetector
             throw new ArgumentException($"Drift and regressors leave {design.Observations} of the scans, and the events need {Design.FewestObservations}.", nameof(frames));
         }
 
-        var input = new DetectionInput([frames], SeriesSurvey.Of(frames, layout).LooksRaw ? Units.Raw : Units.Percent);
+        var input = new DetectionInput([frames], SeriesSurvey.Of(frames, VoxelLoop.Serial).LooksRaw ? Units.Raw : Units.Percent);
         var problem = new DetectionProblem(input, design, new DetectionSettings { Tr = tr, Alpha = Alpha, Model = Blocks ? ActivityModel.Block : ActivityModel.Spike });
         return new DetectedRun(problem, Detector.Run(problem, DenseSeries.None, ApiChecks.Loop(Threads, cancellation)));
     }

@@ -7,9 +7,6 @@ namespace PfmSharp.Core.Bases;
 /// </summary>
 internal sealed class OrthonormalBasis
 {
-    /// <summary>A column that keeps less than this share of its norm outside the earlier ones differs from them by float32 rounding alone.</summary>
-    private const double DependentShare = 1e-6;
-
     private readonly List<(double[] Values, int Start, int Length)> columns = [];
 
     public int Count => columns.Count;
@@ -35,7 +32,7 @@ internal sealed class OrthonormalBasis
         ProjectOut(column);
         ProjectOut(column);
         double norm = Math.Sqrt(Rows.Dot(column, column));
-        if (!(norm > DependentShare * fullNorm))
+        if (!Dependence.IsIndependent(norm, fullNorm, Dependence.SingleRounding))
         {
             return false;
         }

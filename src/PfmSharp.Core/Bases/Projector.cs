@@ -6,9 +6,6 @@ namespace PfmSharp.Core.Bases;
 /// <summary>Removes from a series its least-squares fit by a few fixed columns: a polynomial trend, or confounds. Threads may share it.</summary>
 internal sealed unsafe class Projector
 {
-    /// <summary>A column that keeps less than this share of its norm outside the earlier ones is rounding error.</summary>
-    private const double DependentShare = 1e-9;
-
     private const int GroupSize = 4;
 
     /// <summary>Orthonormal columns, interleaved in groups that each cost two passes over a series. Zeros fill the last group.</summary>
@@ -21,7 +18,7 @@ internal sealed unsafe class Projector
             // Twice, since one round of Gram–Schmidt loses orthogonality on nearly dependent columns.
             double[] rest = Residual(Residual(column));
             double norm = Norm(rest);
-            if (norm > DependentShare * Norm(column))
+            if (Dependence.IsIndependent(norm, Norm(column), Dependence.DoubleRounding))
             {
                 Add(rest, norm);
             }
@@ -31,24 +28,9 @@ internal sealed unsafe class Projector
     public int Rank { get; private set; }
 
     /// <summary>Removes the polynomial of this order, constant included; order 0 removes nothing.</summary>
-    public static Projector Trend(int count, int order) => new(Polynomials(count, order == 0 ? -1 : order));
+    public static Projector Trend(int count, int order) => new(Polynomials.Chebyshev(count, order == 0 ? -1 : order));
 
     public static double[] Detrended(double[] series, int order) => Trend(series.Length, order).Residual(series);
-
-    /// <summary>Chebyshev polynomials of order 0 to <paramref name="order"/> over the samples.</summary>
-    public static IEnumerable<double[]> Polynomials(int count, int order)
-    {
-        for (int degree = 0; degree <= order; degree++)
-        {
-            var column = new double[count];
-            for (int t = 0; t < count; t++)
-            {
-                column[t] = Math.Cos(degree * Math.Acos((2.0 * t / (count - 1)) - 1));
-            }
-
-            yield return column;
-        }
-    }
 
     public double[] Residual(ReadOnlySpan<double> series) => LaneSeries.Through(series, Apply);
 

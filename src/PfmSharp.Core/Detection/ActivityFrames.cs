@@ -1,26 +1,27 @@
+using PfmSharp.Core.Voxels;
+
 namespace PfmSharp.Core.Detection;
 
-/// <summary>Expands events to one frame at a time, through a list of the voxels that are active at each scan. Threads may share it.</summary>
+/// <summary>Expands events to one frame at a time, through a table of the voxels that are active at each scan. Threads may share it.</summary>
 internal sealed class ActivityFrames
 {
     private readonly DetectedEvent[][] events;
-    private readonly List<int>[] active;
+    private readonly EventTable active;
 
     public ActivityFrames(DetectedEvent[][] events, int scans)
     {
         this.events = events;
-        active = Array.ConvertAll(new int[scans], _ => new List<int>());
-        for (int voxel = 0; voxel < events.Length; voxel++)
+        active = new EventTable(events.Length, EventTable.LargestTile, scans, channels: 0);
+        var writer = new EventTable.Writer(active);
+        VoxelLoop.Serial.Run(events.Length, active.TileSize, tile =>
         {
-            int listedTo = 0;
-            foreach (DetectedEvent one in events[voxel])
+            for (int place = 0; place < tile.Count; place++)
             {
-                for (listedTo = Math.Max(listedTo, one.Start); listedTo < one.End; listedTo++)
-                {
-                    active[listedTo].Add(voxel);
-                }
+                ListScans(events[tile.Start + place], place, writer);
             }
-        }
+
+            writer.Seal(tile);
+        });
     }
 
     /// <summary>The sum of a voxel's events at a scan.</summary>
@@ -56,7 +57,7 @@ internal sealed class ActivityFrames
     public void Fill(int scan, Span<float> frame, Func<int, int, float> value)
     {
         frame.Clear();
-        foreach (int voxel in active[scan])
+        foreach (int voxel in active.VoxelsIn(scan))
         {
             frame[voxel] = value(voxel, scan);
         }
@@ -66,9 +67,22 @@ internal sealed class ActivityFrames
     public void FillSteps(int scan, Span<float> frame, bool startsRun)
     {
         Fill(scan, frame, Activity);
-        foreach (int voxel in startsRun ? [] : active[scan - 1])
+        foreach (int voxel in startsRun ? [] : active.VoxelsIn(scan - 1))
         {
             frame[voxel] = (float)Math.Clamp(frame[voxel] - (double)Activity(voxel, scan - 1), float.MinValue, float.MaxValue);
+        }
+    }
+
+    // Events are in order of onset, and a scan that several cover is listed once.
+    private static void ListScans(DetectedEvent[] own, int place, EventTable.Writer writer)
+    {
+        int scan = 0;
+        foreach (DetectedEvent one in own)
+        {
+            for (scan = Math.Max(scan, one.Start); scan < one.End; scan++)
+            {
+                writer.Add(place, scan);
+            }
         }
     }
 }

@@ -35,7 +35,7 @@ internal static class ExpansionModels
     public static BasisFunction[] Polynomials(ModelText model)
     {
         (Limits limits, int count) = Read(model, fewest: 1, MaxPolynomials);
-        return limits.Functions(0, count, (j, t) => Waves.Legendre(j, (2 * limits.Share(t)) - 1));
+        return limits.Functions(0, count, (j, t) => Bases.Polynomials.Legendre(j, (2 * limits.Share(t)) - 1));
     }
 
     public static BasisFunction[] Sines(ModelText model)

@@ -1,5 +1,6 @@
 using MathNet.Numerics;
 using MathNet.Numerics.Statistics;
+using PfmSharp.Core.Bases;
 
 namespace PfmSharp.Core.Hrf;
 
@@ -65,7 +66,7 @@ internal static class ExpressionFunctions
         "j1" => Of(x => double.IsFinite(x) ? Math.Sign(x) * SpecialFunctions.BesselJ(1, Math.Abs(x)) : x),
         "y0" => Of(x => x > 0 && double.IsFinite(x) ? SpecialFunctions.BesselY(0, x) : 0),
         "y1" => Of(x => x > 0 && double.IsFinite(x) ? SpecialFunctions.BesselY(1, x) : 0),
-        "pleg" => Of((degree, x) => degree < HighestLegendreDegree + 1 ? Waves.Legendre((int)degree, x) : double.NaN),
+        "pleg" => Of((degree, x) => degree < HighestLegendreDegree + 1 ? Polynomials.Legendre((int)degree, x) : double.NaN),
         "hrfbk4" => Of((t, duration) => UnitBlock(t, duration, 4)),
         "hrfbk5" => Of((t, duration) => UnitBlock(t, duration, 5)),
         "gamp" => Of(Waves.GammaPower),

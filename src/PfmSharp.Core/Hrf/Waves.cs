@@ -47,17 +47,6 @@ internal static class Waves
     /// <summary>WAV's smooth step from 0 at x = 0 to 1 at x = 1.</summary>
     public static double Ramp(float x) => x <= 0 ? 0 : x >= 1 ? 1 : 0.50212657 * (Math.Tanh(Math.Tan(Math.PI * ((0.8 * x) - 0.4))) + 0.99576486);
 
-    public static double Legendre(int degree, double x)
-    {
-        (double previous, double current) = (0, 1);
-        for (int n = 0; n < degree; n++)
-        {
-            (previous, current) = (current, ((((2 * n) + 1) * x * current) - (n * previous)) / (n + 1));
-        }
-
-        return current;
-    }
-
     // e^−x · Σ x^j/j! for j up to the order.
     private static double GammaTail(double x, int order)
     {

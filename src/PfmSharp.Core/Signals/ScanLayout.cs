@@ -1,3 +1,5 @@
+using PfmSharp.Core.Bases;
+
 namespace PfmSharp.Core.Signals;
 
 /// <summary>How the scans fall into runs, and which of them are fitted.</summary>
@@ -92,20 +94,10 @@ internal sealed class ScanLayout
         var columns = new List<double[]>();
         foreach ((int start, int end) in Runs)
         {
-            for (int degree = 0; degree <= order; degree++)
+            foreach (double[] drift in Polynomials.Drifts(end - start, order))
             {
                 var column = new double[Scans];
-                for (int t = start; t < end; t++)
-                {
-                    double x = ((2.0 * (t - start)) - (end - start - 1)) / Math.Max(1, end - start - 1);
-                    column[t] = degree switch
-                    {
-                        0 => 1,
-                        1 => x,
-                        _ => ((((2 * degree) - 1) * x * columns[^1][t]) - ((degree - 1) * columns[^2][t])) / degree,
-                    };
-                }
-
+                drift.CopyTo(column, start);
                 columns.Add(column);
             }
         }

@@ -19,6 +19,62 @@ internal sealed class EventTable(int voxels, int tileSize, int columns, int chan
 
     public int Channels => channels;
 
+    /// <summary>A table of one channel, with the values of some frames that are finite and not 0.</summary>
+    /// <param name="voxels">In a frame.</param>
+    /// <param name="frames">How many.</param>
+    /// <param name="fill">Writes a frame's values over zeros.</param>
+    public static EventTable OfFrames(int voxels, int frames, Action<int, float[]> fill)
+    {
+        var table = new EventTable(voxels, LargestTile, frames, channels: 1);
+        Writer[] writers = Array.ConvertAll(table.chunks, _ => new Writer(table));
+        var frame = new float[voxels];
+        for (int column = 0; column < frames; column++)
+        {
+            Array.Clear(frame);
+            fill(column, frame);
+            for (int voxel = 0; voxel < voxels; voxel++)
+            {
+                if (frame[voxel] != 0 && float.IsFinite(frame[voxel]))
+                {
+                    writers[voxel / LargestTile].Add(voxel % LargestTile, column)[0] = frame[voxel];
+                }
+            }
+        }
+
+        VoxelLoop.Serial.Run(voxels, LargestTile, tile => writers[tile.Index].Seal(tile));
+        return table;
+    }
+
+    /// <summary>The voxels with an event in a column, rising.</summary>
+    public IEnumerable<int> VoxelsIn(int column)
+    {
+        for (int tile = 0; tile < chunks.Length; tile++)
+        {
+            EventSlice events = In(tile, column);
+            for (int i = 0; i < events.Places.Length; i++)
+            {
+                yield return (tile * TileSize) + events.Places[i];
+            }
+        }
+    }
+
+    /// <summary>Gives the column, voxel and value of every event, by column and then by voxel.</summary>
+    public void ForEach(int channel, Action<int, int, float> visit)
+    {
+        for (int column = 0; column < columns; column++)
+        {
+            for (int tile = 0; tile < chunks.Length; tile++)
+            {
+                EventSlice events = In(tile, column);
+                ReadOnlySpan<float> values = events.Channel(channel);
+                for (int i = 0; i < values.Length; i++)
+                {
+                    visit(column, (tile * TileSize) + events.Places[i], values[i]);
+                }
+            }
+        }
+    }
+
     /// <summary>One tile's events in one column, by rising voxel.</summary>
     public EventSlice In(int tile, int column) => chunks[tile] is { } chunk
         ? new EventSlice(chunk, chunk.Starts[column], chunk.Starts[column + 1] - chunk.Starts[column])

@@ -18,6 +18,7 @@ internal sealed class Design
     public static readonly int Levels = LevelOf(HighestPhi) + 1;
 
     private readonly WhitenedDesign?[] whitened = new WhitenedDesign?[Levels];
+    private readonly List<int> dependentColumns = [];
 
     /// <param name="layout">The runs and censored scans.</param>
     /// <param name="response">The response to an event.</param>
@@ -28,11 +29,14 @@ internal sealed class Design
         Layout = layout;
         Response = response;
         VoxelwiseConfounds = voxelwiseConfounds;
-        foreach (double[] given in nuisance)
+        foreach ((int index, double[] given) in nuisance.Index())
         {
             double[] column = [.. given];
             layout.ClearCensored(column);
-            Nuisance.TryAdd(column);
+            if (!Nuisance.TryAdd(column))
+            {
+                dependentColumns.Add(index);
+            }
         }
     }
 
@@ -41,6 +45,9 @@ internal sealed class Design
     public Response Response { get; }
 
     public OrthonormalBasis Nuisance { get; } = new();
+
+    /// <summary>The places, among the nuisance columns as given, of those that were left out.</summary>
+    public IReadOnlyList<int> DependentColumns => dependentColumns;
 
     public int VoxelwiseConfounds { get; }
 

@@ -54,27 +54,59 @@ internal sealed class PathRule : IGram
         columns.Gather(Fit.Residual.Span, products);
         path.Start(this, products, Fit.EmptyRss);
         chosen.Clear();
+        FollowPath();
+        ListChosenScans();
+        columns.Refit(worker, scans);
+    }
+
+    private void FollowPath()
+    {
         double logScans = Math.Log(worker.Problem.Design.Layout.KeptCount);
         switch (settings.Rule)
         {
-            case SelectionRule.Ut: StopAtLambda(Math.Sqrt(2 * logScans) * ProductNoise()); break;
-            case SelectionRule.Lut: StopAtLambda(Math.Sqrt((2 * logScans) - Math.Log(1 + (4 * logScans))) * ProductNoise()); break;
-            case SelectionRule.Factor: StopAtLambda(settings.Factor * ProductNoise()); break;
-            case SelectionRule.Pcg: StopAtLambda(settings.Factor * path.Lambda); break;
-            case SelectionRule.Mad or SelectionRule.Mad2 or SelectionRule.MadUpdate: StopAtDeviation(settings.Factor * noise.Of(Fit.White)); break;
-            default: TakeLeastCost(); break;
+            case SelectionRule.Ut:
+                StopAtLambda(Math.Sqrt(2 * logScans) * ProductNoise());
+                break;
+            case SelectionRule.Lut:
+                StopAtLambda(Math.Sqrt((2 * logScans) - Math.Log(1 + (4 * logScans))) * ProductNoise());
+                break;
+            case SelectionRule.Factor:
+                StopAtLambda(settings.Factor * ProductNoise());
+                break;
+            case SelectionRule.Pcg:
+                StopAtLambda(settings.Factor * path.Lambda);
+                break;
+            case SelectionRule.Mad or SelectionRule.Mad2 or SelectionRule.MadUpdate:
+                StopAtDeviation(settings.Factor * noise.Of(Fit.White));
+                break;
+            default:
+                TakeLeastCost(CriterionOf(settings.Rule));
+                break;
         }
+    }
 
+    private static CriterionKind CriterionOf(SelectionRule rule) => rule switch
+    {
+        SelectionRule.Bic => CriterionKind.Bic,
+        SelectionRule.Aic => CriterionKind.Aic,
+        SelectionRule.Aicc => CriterionKind.Aicc,
+        SelectionRule.Mdl => CriterionKind.Mdl,
+        SelectionRule.Ebic => CriterionKind.Ebic,
+        _ => throw new ArgumentOutOfRangeException(nameof(rule), rule, "The rule is not an information criterion."),
+    };
+
+    // A scan is chosen if any of its basis functions is.
+    private void ListChosenScans()
+    {
         scans.Clear();
         for (int column = 0; column < Size; column++)
         {
-            if (chosen.Contains(column) && (scans.Count == 0 || scans[^1] != column / columns.Functions))
+            int scan = column / columns.Functions;
+            if (chosen.Contains(column) && (scans.Count == 0 || scans[^1] != scan))
             {
-                scans.Add(column / columns.Functions);
+                scans.Add(scan);
             }
         }
-
-        columns.Refit(worker, scans);
     }
 
     // σ·a: the largest s.d. that noise gives the product of a column with the data.
@@ -82,11 +114,12 @@ internal sealed class PathRule : IGram
 
     private bool Advance() => path.Advance() && path.Df <= MaxDf;
 
-    private void TakeLeastCost()
+    private void TakeLeastCost(CriterionKind kind)
     {
         if (!criteria.TryGetValue(Fit.Observations, out Criterion? criterion))
         {
-            criterion = criteria[Fit.Observations] = new Criterion(Enum.Parse<CriterionKind>(settings.Rule.ToString()), Fit.Observations, Size, settings.Gamma);
+            criterion = new Criterion(kind, Fit.Observations, Size, settings.Gamma);
+            criteria.Add(Fit.Observations, criterion);
         }
 
         double least = criterion.Cost(Fit.EmptyRss, 0, Fit.EmptyRss);

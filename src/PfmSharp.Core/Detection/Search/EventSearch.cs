@@ -18,11 +18,14 @@ internal sealed class EventSearch(Design design, EventShapes shapes, bool positi
     /// <summary>Polishing nearly always settles in one or two rounds.</summary>
     private const int MostRounds = 6;
 
+    /// <summary>Growth stops while most degrees of freedom are still left to measure the noise.</summary>
+    private const int ObservationsPerColumn = 3;
+
     private readonly GainTable gains = new(design, shapes);
     private readonly EventTally tally = new(shapes);
     private readonly int functions = design.Response.Count;
     private readonly GainProbe probe = new(design);
-    private readonly List<Boxcar> before = [], after = [], neighbours = [];
+    private readonly List<Boxcar> previous = [], proposed = [], neighbours = [];
     private Regrouper? regrouper;
     private bool keepApart;
     private int barredSign = positive ? -1 : 0;
@@ -37,7 +40,7 @@ internal sealed class EventSearch(Design design, EventShapes shapes, bool positi
         int bestCount = fit.Count;
         gains.Reset(fit);
         probe.ReleaseNone();
-        while (3 * (fit.Columns + functions) <= fit.Observations && !fit.IsExact && Next(fit, fit.Count > 0 ? fit.Variance : 0) is { } boxcar)
+        while (HasRoom(fit) && Next(fit, fit.Count > 0 ? fit.Variance : 0) is { } boxcar)
         {
             fit.Add(boxcar);
             tally.Add(boxcar, fit.Data[^functions]);
@@ -93,7 +96,8 @@ internal sealed class EventSearch(Design design, EventShapes shapes, bool positi
         {
             GrowApart(fit, Math.Min(count, fit.Capacity));
             bool moved = round < MostRounds && Move(fit);
-            if (!(positive && fit.DropNegative()) && !moved)
+            bool dropped = positive && fit.DropNegative();
+            if (!moved && !dropped)
             {
                 break;
             }
@@ -102,10 +106,19 @@ internal sealed class EventSearch(Design design, EventShapes shapes, bool positi
         keepApart = false;
     }
 
+    private bool HasRoom(EventFit fit) => ObservationsPerColumn * (fit.Columns + functions) <= fit.Observations && !fit.IsExact;
+
     private void Settle(EventFit fit)
     {
-        for (int round = 0; round < MostRounds && fit.Count > 1 && (Move(fit) | Prune(fit)); round++)
+        for (int round = 0; round < MostRounds && fit.Count > 1; round++)
         {
+            bool moved = Move(fit);
+            bool pruned = Prune(fit);
+            if (!moved && !pruned)
+            {
+                return;
+            }
+
             Grow(fit);
         }
     }
@@ -114,19 +127,18 @@ internal sealed class EventSearch(Design design, EventShapes shapes, bool positi
     {
         double evidence = Evidence(fit);
         regrouper ??= new Regrouper(design, shapes, probe, tally);
-        if (shapes.Model == ActivityModel.Block || functions > 1 || fit.IsExact || !regrouper.Propose(fit, Prior, evidence, after))
+        if (shapes.Model == ActivityModel.Block || functions > 1 || fit.IsExact || !regrouper.Propose(fit, Prior, evidence, proposed))
         {
             return false;
         }
 
-        before.Clear();
-        before.AddRange(fit.Events);
-        return Try(fit, after, evidence) || Try(fit, before, double.PositiveInfinity);
+        Copy(fit.Events, previous);
+        return AdoptOrRestore(fit, evidence);
     }
 
     private void GrowApart(EventFit fit, int count)
     {
-        Evidence(fit);
+        Recount(fit);
         gains.Reset(fit);
         probe.ReleaseNone();
         foreach (Boxcar boxcar in fit.Events)
@@ -143,7 +155,8 @@ internal sealed class EventSearch(Design design, EventShapes shapes, bool positi
         }
     }
 
-    private double Evidence(EventFit fit)
+    // Brings the tally up to date with the fit.
+    private void Recount(EventFit fit)
     {
         ReadOnlySpan<double> weights = fit.SolveWeights();
         tally.Clear(Prior);
@@ -151,7 +164,11 @@ internal sealed class EventSearch(Design design, EventShapes shapes, bool positi
         {
             tally.Add(fit.Events[i], weights[i * functions]);
         }
+    }
 
+    private double Evidence(EventFit fit)
+    {
+        Recount(fit);
         return fit.Count == 0 ? double.NegativeInfinity : Prior.Evidence(tally, fit.Observations, fit.EmptyRss, fit.Rss);
     }
 
@@ -192,41 +209,59 @@ internal sealed class EventSearch(Design design, EventShapes shapes, bool positi
         ? (0.5 * candidate.Gain / fit.Variance) - Prior.CostOfNext(candidate, tally)
         : double.NegativeInfinity;
 
-    // Moves all events at once, each to its best place given the others, and goes back if they got in each other's way.
+    // Moves all events at once, each to its best place given the others. If they got in each other's way, moves only the first.
     private bool Move(EventFit fit)
     {
         double evidence = Evidence(fit);
+        Copy(fit.Events, previous);
+        ProposeMoves(fit);
+        int firstMoved = fit.Events.CommonPrefixLength(CollectionsMarshal.AsSpan(proposed));
+        if (firstMoved == fit.Count)
+        {
+            return false;
+        }
+
+        if (Refit(fit, proposed) > evidence)
+        {
+            return true;
+        }
+
+        Boxcar moved = proposed[firstMoved];
+        Copy(CollectionsMarshal.AsSpan(previous), proposed);
+        proposed[firstMoved] = moved;
+        return AdoptOrRestore(fit, evidence);
+    }
+
+    private void ProposeMoves(EventFit fit)
+    {
         ReadOnlySpan<double> weights = fit.SolveWeights();
-        before.Clear();
-        before.AddRange(fit.Events);
-        after.Clear();
-        after.AddRange(before);
-        int firstMoved = -1;
+        Copy(fit.Events, proposed);
         for (int i = 0; i < fit.Count; i++)
         {
             probe.Release(fit, i);
-            tally.Add(before[i], weights[i * functions], -1);
-            after[i] = Climb(fit, before[i], CollectionsMarshal.AsSpan(after), i);
-            tally.Add(before[i], weights[i * functions]);
-            firstMoved = firstMoved < 0 && after[i] != before[i] ? i : firstMoved;
+            tally.Add(fit.Events[i], weights[i * functions], -1);
+            proposed[i] = Climb(fit, fit.Events[i], CollectionsMarshal.AsSpan(proposed), i);
+            tally.Add(fit.Events[i], weights[i * functions]);
         }
-
-        if (firstMoved < 0 || Try(fit, after, evidence))
-        {
-            return firstMoved >= 0;
-        }
-
-        Boxcar moved = after[firstMoved];
-        after.Clear();
-        after.AddRange(before);
-        after[firstMoved] = moved;
-        return Try(fit, after, evidence) || Try(fit, before, double.PositiveInfinity);
     }
 
-    private bool Try(EventFit fit, List<Boxcar> events, double toBeat)
+    // Leaves the proposed events in the fit if they beat the evidence, and else the previous ones.
+    private bool AdoptOrRestore(EventFit fit, double evidence)
+    {
+        if (Refit(fit, proposed) > evidence)
+        {
+            return true;
+        }
+
+        Refit(fit, previous);
+        return false;
+    }
+
+    // Makes these the fit's events, and gives their evidence.
+    private double Refit(EventFit fit, List<Boxcar> events)
     {
         fit.Replace(CollectionsMarshal.AsSpan(events));
-        return Evidence(fit) > toBeat;
+        return Evidence(fit);
     }
 
     private bool Prune(EventFit fit)
@@ -273,6 +308,12 @@ internal sealed class EventSearch(Design design, EventShapes shapes, bool positi
         }
 
         return best;
+    }
+
+    private static void Copy(ReadOnlySpan<Boxcar> events, List<Boxcar> list)
+    {
+        list.Clear();
+        list.AddRange(events);
     }
 
     private static bool TouchesAnother(Boxcar boxcar, ReadOnlySpan<Boxcar> events, int index)

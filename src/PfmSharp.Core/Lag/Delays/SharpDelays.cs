@@ -34,7 +34,7 @@ internal sealed class SharpDelays<T>
     public SharpDelays(LagInput input, LagSettings settings, VoxelSet voxels, SeriesSet series, Peak[] peaks, ProbeTable probe, VoxelLoop loop)
     {
         (this.input, this.voxels, this.series, this.peaks, this.loop) = (input, voxels, series, peaks, loop);
-        var nuisance = new Projector([.. Projector.Polynomials(series.Length, settings.DetrendOrder), .. SearchData.ConfoundColumns(input.Confounds)]);
+        var nuisance = new Projector([.. Polynomials.Chebyshev(series.Length, settings.DetrendOrder), .. SearchData.ConfoundColumns(input.Confounds)]);
         fit = new VoxelDelayFit<T>(probe, nuisance, peaks.Min(peak => peak.Delay) - input.Tr, peaks.Max(peak => peak.Delay) + input.Tr);
     }
 
