@@ -16,6 +16,11 @@ internal sealed class Bench : IDisposable
         this.settings = settings;
         Folder = (settings.Folder is null ? Directory.CreateTempSubdirectory("pfm-bench-") : Directory.CreateDirectory(settings.Folder)).FullName;
         pfm = settings.Pfm ?? Publish(Path.Combine(Root, "src", "PfmSharp.Cli"), "pfm");
+        if (settings.Groups.Count > 0 && settings.Groups.TrueForAll(group => group.StartsWith("accuracy", StringComparison.Ordinal)))
+        {
+            return;
+        }
+
         Console.WriteLine($"{RuntimeInformation.RuntimeIdentifier}, {RuntimeInformation.FrameworkDescription}, {Environment.ProcessorCount} cores, {VectorWidths.Widest}; "
             + $"median of {settings.Pairs} pairs{(settings.Share == 1 ? "" : $"; {settings.Share} of the full size")}\n");
         Console.WriteLine("| work | ours | against | ratio | target |\n|---|---|---|---|---|");
@@ -27,6 +32,8 @@ internal sealed class Bench : IDisposable
     public string Folder { get; }
 
     public Inputs Inputs { get; }
+
+    public string Options => settings.Options;
 
     /// <summary>A path in the folder of outside data, which may be absent.</summary>
     public static string Shared(params string[] parts) => Path.GetFullPath(Path.Combine([Root, "..", "shared", .. parts]));

@@ -1,4 +1,5 @@
 using PfmSharp.Benchmarks;
+using PfmSharp.Benchmarks.Accuracy;
 
 // Each group prints its rows of the table. Those marked slow run only when named.
 (string Name, Action<Bench> Rows, bool Slow)[] groups =
@@ -13,12 +14,19 @@ using PfmSharp.Benchmarks;
     ("lag", LagRows.Speed, false),
     ("detect", DetectRows.Ratios, false),
     ("hcp", ScalingRows.Connectome, true),
+    ("accuracy", (Action<Bench>)RealTasks.Print + RealTasks.PrintMasks + Networks.Print + LabRuns.Print + SimulatedEvents.Print, true),
+    ("accuracy-real", RealTasks.Print, true),
+    ("accuracy-mask", RealTasks.PrintMasks, true),
+    ("accuracy-networks", Networks.Print, true),
+    ("accuracy-lab", LabRuns.Print, true),
+    ("accuracy-simulated", SimulatedEvents.Print, true),
 ];
 
 if (Settings.Parse(args) is not { } settings || settings.Groups.Except(groups.Select(group => group.Name)).Any())
 {
-    Console.Error.WriteLine($"Usage: [GROUP...] [--share F] [--pairs K] [--pfm PROGRAM] [--folder DIR]\nGroups: {string.Join(' ', groups.Select(group => group.Name))}");
+    Console.Error.WriteLine($"Usage: [GROUP...] [--share F] [--pairs K] [--pfm PROGRAM] [--folder DIR] [--options TEXT]\nGroups: {string.Join(' ', groups.Select(group => group.Name))}");
     Console.Error.WriteLine("--share scales the number of series, for a quick look; --pfm times a build other than a fresh 'dotnet publish'; --folder keeps the inputs.");
+    Console.Error.WriteLine("The accuracy groups print tables of scores in place of times; --options adds to each 'pfm detect' that they run.");
     return 2;
 }
 

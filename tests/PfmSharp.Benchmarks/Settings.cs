@@ -4,6 +4,9 @@ namespace PfmSharp.Benchmarks;
 
 internal sealed record Settings(List<string> Groups, double Share = 1, int Pairs = 3, string Pfm = null, string Folder = null)
 {
+    /// <summary>More words for each <c>pfm detect</c> whose accuracy is scored.</summary>
+    public string Options { get; init; } = "";
+
     /// <summary>Null for a wrong command line.</summary>
     public static Settings Parse(string[] words)
     {
@@ -22,6 +25,7 @@ internal sealed record Settings(List<string> Groups, double Share = 1, int Pairs
                 ("--pairs", var text) when int.TryParse(text, CultureInfo.InvariantCulture, out var pairs) && pairs > 0 => settings with { Pairs = pairs },
                 ("--pfm", { } path) => settings with { Pfm = Path.GetFullPath(path) },
                 ("--folder", { } path) => settings with { Folder = Path.GetFullPath(path) },
+                ("--options", { } options) => settings with { Options = options },
                 _ => null,
             };
         }

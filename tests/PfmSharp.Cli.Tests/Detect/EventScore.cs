@@ -1,12 +1,12 @@
 namespace PfmSharp.Cli.Tests.Detect;
 
 /// <summary>Scores found activity against the true, as docs/detect-accuracy.md describes.</summary>
-/// <param name="F1">With hits within one scan.</param>
+/// <param name="F1">With hits within the tolerance, in scans.</param>
 /// <param name="OnTheScan">The share of hits on the very scan.</param>
 /// <param name="Amplitude">The hits' median ratio of found to true amplitude.</param>
 internal sealed record EventScore(double F1, double OnTheScan, double Amplitude)
 {
-    public static EventScore Of(float[][] truth, float[][] found, IEnumerable<int> voxels, bool steps = false)
+    public static EventScore Of(float[][] truth, float[][] found, IEnumerable<int> voxels, bool steps = false, int tolerance = 1)
     {
         var hits = new List<(int Offset, double Ratio)>();
         int events = 0;
@@ -16,7 +16,7 @@ internal sealed record EventScore(double F1, double OnTheScan, double Amplitude)
             events += real.Count + left.Count;
             foreach ((int scan, double size) in real)
             {
-                if (left.FindIndex(one => Math.Abs(one.Scan - scan) <= 1 && one.Size * size > 0) is >= 0 and int match)
+                if (left.FindIndex(one => Math.Abs(one.Scan - scan) <= tolerance && one.Size * size > 0) is >= 0 and int match)
                 {
                     hits.Add((left[match].Scan - scan, left[match].Size / size));
                     left.RemoveAt(match);

@@ -1,0 +1,43 @@
+using PfmSharp.Core.Responses;
+using PfmSharp.Core.Space;
+using PfmSharp.Core.Voxels;
+
+namespace PfmSharp.Core.Tests.Responses;
+
+public sealed class RegionTests
+{
+    [Fact]
+    public void Neighbourhoods_find_each_patch_and_nothing_between_them_on_any_number_of_threads()
+    {
+        var (scene, grid) = (new ResponseScene(1), new VoxelGrid(18, 4, 4, 3, 3, 3));
+        (Trial[] left, Trial[] right) = (scene.Trials(6), scene.Trials(5));
+        int[] voxels = [.. Enumerable.Range(0, grid.Count)];
+        float[][] frames = ResponseScene.Frames(Array.ConvertAll(voxels, voxel => (grid.Position(voxel).X / 6) switch
+        {
+            0 => scene.Series(left, 2, peak: 4),
+            1 => scene.Series([], 0, peak: 5),
+            _ => scene.Series(right, 2, peak: 7),
+        }));
+        RegionSet cells = RegionSet.Cells(grid, voxels);
+        ResponseEstimate[] estimates = ResponseEstimator.Run(frames, scene.Design(), cells, VoxelLoop.Serial);
+
+        Assert.All(cells.OfVoxel(grid.Count), (cell, voxel) => Assert.Equal(
+            new double[] { 4, 0, 7 }[grid.Position(voxel).X / 6], estimates[cell].IsEstimated ? estimates[cell].Shape.Peak : 0, 0.6));
+        Assert.Equal(estimates, ResponseEstimator.Run(frames, scene.Design(), cells, new VoxelLoop(3)));
+    }
+
+    [Fact]
+    public void Constant_broken_and_loud_series_do_not_speak_for_a_region()
+    {
+        var scene = new ResponseScene(2);
+        Trial[] trials = scene.Trials(6);
+        double[] broken = scene.Series([], 0, 5);
+        broken[9] = double.NaN;
+        double[][] series = [new double[200], broken, scene.Series([], 0, 5, noise: 1000), .. trials.Select(_ => scene.Series(trials, 8, peak: 6))];
+        var regions = new RegionSet([[0, 1], [.. Enumerable.Range(0, series.Length)]]);
+        ResponseEstimate[] estimates = ResponseEstimator.Run(ResponseScene.Frames(series), scene.Design(), regions, VoxelLoop.Serial);
+
+        Assert.Equal(Verdict.NoData, estimates[0].Verdict);
+        Assert.Equal(6, estimates[1].Shape.Peak, 0.3);
+    }
+}
