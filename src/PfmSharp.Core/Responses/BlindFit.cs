@@ -3,8 +3,9 @@ using PfmSharp.Core.Simd;
 namespace PfmSharp.Core.Responses;
 
 /// <summary>
-/// Finds a response's stretch with no timing given, by weighing three accounts of a series: correlated noise alone, brief events, and spells
-/// of sustained activity. Only brief events show the response. A delay cannot be found at all, since later events would explain it as well.
+/// Finds a response's stretch with no timing given, by weighing three accounts of a series: correlated noise alone, brief events, and
+/// spells of sustained activity. Only brief events show the response. A delay cannot be found at all, since later events would explain it
+/// as well.
 /// </summary>
 internal sealed class BlindFit(ResponseDesign design, RegionRegression regression)
 {
@@ -22,7 +23,9 @@ internal sealed class BlindFit(ResponseDesign design, RegionRegression regressio
     /// <summary>The spacing of the onsets that are tried, and the least gap between events, in seconds.</summary>
     private const double OnsetStep = 1, LeastGap = 2;
 
-    /// <summary>The search goes on for this many rounds past its best, since events that are not yet fitted count as noise and hide the others.</summary>
+    /// <summary>
+    /// The search goes on for this many rounds past its best, since events that are not yet fitted count as noise and hide the others.
+    /// </summary>
     private const int Patience = 4;
 
     /// <summary>Each round adds or drops one event for every so many that there are, so that a long run takes few rounds.</summary>
@@ -101,7 +104,8 @@ internal sealed class BlindFit(ResponseDesign design, RegionRegression regressio
         }
     }
 
-    // Ever shorter trains, from one with an event at every high point. Many events raise the noise's correlation so much that none stands out alone.
+    // Ever shorter trains, from one with an event at every high point. Many events raise the noise's correlation so much that none stands
+    // out alone.
     private IEnumerable<EventTrain> Thin(double[] series)
     {
         ResponseShape shape = ResponseShape.Canonical;

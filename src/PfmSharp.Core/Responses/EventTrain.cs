@@ -63,14 +63,18 @@ internal sealed class EventTrain
             double amplitude = Math.Log(2 / size) - 0.5, onset = Math.Log(Constants.Sqrt2Pi / (design.Layout.KeptCount * design.Tr));
             double duration = IsSustained ? -Math.Log(DurationSpread) : 0;
             double number = SpecialFunctions.FactorialLn(count) - Math.Log(count * (count + 1.0));
-            double spread = ResponseEstimate.StretchSpread, stretch = -Math.Log(spread) - (Math.Pow(Math.Log(Shape.Stretch) / spread, 2) / 2);
-            return Fit.LogLikelihood + (count * (amplitude + onset + duration)) + number + stretch - (posterior.Precision.DeterminantLn / 2);
+            double spread = ResponseEstimate.StretchSpread;
+            double stretch = -Math.Log(spread) - (Math.Pow(Math.Log(Shape.Stretch) / spread, 2) / 2);
+            double prior = (count * (amplitude + onset + duration)) + number + stretch;
+            return Fit.LogLikelihood + prior - (posterior.Precision.DeterminantLn / 2);
         }
     }
 
     private bool IsSustained => Events[0].Trial.Duration > 0;
 
-    /// <summary>Moves the events and the stretch uphill from a start, dropping events that would lower the signal. Null if none is left.</summary>
+    /// <summary>
+    /// Moves the events and the stretch uphill from a start, dropping events that would lower the signal. Null if none is left.
+    /// </summary>
     public static EventTrain? Settle(ResponseDesign design, RegionRegression regression, FoundEvent[] events, ResponseShape shape)
     {
         for (int step = 1; events.Length > 0; step++)
@@ -101,7 +105,10 @@ internal sealed class EventTrain
         double[] wider = Segment.Sum(design.Scans, Respond(Shape with { Stretch = Shape.Stretch * Math.Exp(Nudge) }), Fit.Amplitudes);
         Segment byStretch = new Segment(0, wider).Difference(new Segment(0, Signal), 1 / Nudge);
         IEnumerable<Parameter> Each(Func<Trial, Trial> nudge, double spread) => Events.Select((found, i) =>
-            new Parameter(design.Respond(Shape, nudge(found.Trial), found.Scan).Difference(responses[i], Fit.Amplitudes[i] / Nudge), 0, spread));
+        {
+            Segment nudged = design.Respond(Shape, nudge(found.Trial), found.Scan);
+            return new Parameter(nudged.Difference(responses[i], Fit.Amplitudes[i] / Nudge), 0, spread);
+        });
 
         return
         [

@@ -2,7 +2,9 @@ using PfmSharp.Core.Statistics;
 
 namespace PfmSharp.Core.Responses;
 
-/// <summary>Fits a response's stretch, delay and undershoot to known events, with an amplitude of either sign for each condition.</summary>
+/// <summary>
+/// Fits a response's stretch, delay and undershoot to known events, with an amplitude of either sign for each condition.
+/// </summary>
 internal sealed class KnownEventFit
 {
     /// <summary>The share of regions with no response that pass the test.</summary>
@@ -20,8 +22,8 @@ internal sealed class KnownEventFit
     private const int ShapeDegrees = 2;
 
     /// <summary>
-    /// The shape is fitted as if white noise of this share of the variance were there too. Otherwise whitening a smooth series would give most weight
-    /// to the high frequencies, where the error of the double gamma is larger than the noise. The test is made without it.
+    /// The shape is fitted as if white noise of this share of the variance were there too. Otherwise whitening a smooth series would give
+    /// most weight to the high frequencies, where the error of the double gamma is larger than the noise. The test is made without it.
     /// </summary>
     private const double FloorShare = 0.05;
 
@@ -50,7 +52,8 @@ internal sealed class KnownEventFit
     public (ResponseEstimate Estimate, double[] Signal) Estimate(double[] series)
     {
         regression.Load(series);
-        (ResponseShape shape, Segment[] responses) = starts.MaxBy(start => regression.Fit(start.Responses).LogLikelihood + LogPrior(start.Shape));
+        (ResponseShape shape, Segment[] responses) =
+            starts.MaxBy(start => regression.Fit(start.Responses).LogLikelihood + LogPrior(start.Shape));
         for (int step = 1; ; step++)
         {
             LinearFit fit = regression.FitWithNoise(responses, FloorShare);
@@ -105,7 +108,8 @@ internal sealed class KnownEventFit
         [
             new(Slope(shape with { Stretch = shape.Stretch * Math.Exp(Nudge) }), -Math.Log(shape.Stretch), ResponseEstimate.StretchSpread),
             new(Slope(shape with { Delay = shape.Delay + Nudge }), -shape.Delay, DelaySpread),
-            new(Slope(shape with { Undershoot = shape.Undershoot + Nudge }), ResponseShape.Canonical.Undershoot - shape.Undershoot, UndershootSpread),
+            new(Slope(shape with { Undershoot = shape.Undershoot + Nudge }), ResponseShape.Canonical.Undershoot - shape.Undershoot,
+                UndershootSpread),
         ];
     }
 

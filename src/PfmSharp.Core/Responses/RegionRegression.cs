@@ -37,7 +37,9 @@ internal sealed record LocalPosterior(double[] Step, double Gain, Cholesky<doubl
 /// <summary>One region's series, as responses plus nuisance plus autoregressive noise. One thread's.</summary>
 internal sealed class RegionRegression
 {
-    /// <summary>How far back the noise is predicted from. An average's noise is mostly haemodynamic, and AR(1) would leave it to pass for events.</summary>
+    /// <summary>
+    /// How far back the noise is predicted from. An average's noise is mostly haemodynamic, and AR(1) would leave it to pass for events.
+    /// </summary>
     private const double MemorySeconds = 6;
 
     private const int LowestOrder = 2, HighestOrder = 12, ObservationsPerOrder = 15;
@@ -50,7 +52,9 @@ internal sealed class RegionRegression
     /// <summary>This share is added to the diagonal, so that responses that coincide can be solved for.</summary>
     private const double Ridge = 1e-9;
 
-    /// <summary>The series are float32, and the shapes come from tables, so a closer fit than this share of the energy means nothing.</summary>
+    /// <summary>
+    /// The series are float32, and the shapes come from tables, so a closer fit than this share of the energy means nothing.
+    /// </summary>
     private const double LeastResidualShare = 1e-8;
 
     private readonly ResponseDesign design;
@@ -145,7 +149,8 @@ internal sealed class RegionRegression
         return clean;
     }
 
-    // Each unknown takes its degree of freedom from the response's band, which is where the noise matters, and not evenly from all frequencies.
+    // Each unknown takes its degree of freedom from the response's band, which is where the noise matters, and not evenly from all
+    // frequencies.
     private double Inflation(int unknowns)
     {
         double all = design.Observations, inBand = all * Math.Min(1, 2 * BandHertz * design.Tr), spent = unknowns + Noise.Order;
@@ -155,7 +160,8 @@ internal sealed class RegionRegression
     private double Energy(double[] residual) =>
         Math.Max(Rows.Dot(residual, residual) + Noise.FloorEnergy, LeastResidualShare * Rows.Dot(white, white));
 
-    private double Likelihood(double energy) => Noise.LogDeterminant - whiteNuisance.LogVolume - (design.Observations * Math.Log(energy) / 2);
+    private double Likelihood(double energy) =>
+        Noise.LogDeterminant - whiteNuisance.LogVolume - (design.Observations * Math.Log(energy) / 2);
 
     // XᵀX − (QᵀX)ᵀ(QᵀX): projecting the columns themselves off the nuisance Q would make them as long as the run.
     private Matrix<double> Gram(Segment[] columns)

@@ -34,7 +34,8 @@ internal sealed record RegionSet(int[][] Members, int[][]? Neighbours = null)
         (int X, int Y, int Z)[] offsets = [.. Enumerable.Range(0, 27).Select(i => (X: (i % 3) - 1, Y: (i / 3 % 3) - 1, Z: (i / 9) - 1))
             .Where(step => Math.Abs(step.X) + Math.Abs(step.Y) + Math.Abs(step.Z) is 1 or 2)];
         int[] Around((int X, int Y, int Z) at) =>
-            [.. offsets.Select(step => numbers.GetValueOrDefault((at.X + step.X, at.Y + step.Y, at.Z + step.Z), -1)).Where(number => number >= 0)];
+            [.. offsets.Select(step => numbers.GetValueOrDefault((at.X + step.X, at.Y + step.Y, at.Z + step.Z), -1))
+                .Where(number => number >= 0)];
 
         return new RegionSet(Array.ConvertAll(cells, cell => cell.ToArray()), Array.ConvertAll(cells, cell => Around(cell.Key)));
     }

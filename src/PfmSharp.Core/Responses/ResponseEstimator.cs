@@ -13,7 +13,8 @@ internal static class ResponseEstimator
 
     /// <summary>The loop's progress is told of each region once.</summary>
     /// <param name="frames">[scan][voxel], in any units.</param>
-    /// <param name="design">With at least <see cref="ResponseDesign.FewestObservations"/> observations, and one more for each condition.</param>
+    /// <param name="design">With at least <see cref="ResponseDesign.FewestObservations"/> observations, and one more for each
+    /// condition.</param>
     /// <param name="regions">The voxels to average.</param>
     /// <param name="loop">Results do not depend on its threads.</param>
     public static ResponseEstimate[] Run(float[][] frames, ResponseDesign design, RegionSet regions, VoxelLoop loop)
@@ -39,7 +40,9 @@ internal static class ResponseEstimator
         return estimates;
     }
 
-    /// <summary>Writes a voxel's series less its nuisance, with a norm of 1. False if nothing but rounding is left, or a value is not finite.</summary>
+    /// <summary>
+    /// Writes a voxel's series less its nuisance, with a norm of 1. False if nothing but rounding is left, or a value is not finite.
+    /// </summary>
     public static bool Standardise(float[][] frames, ResponseDesign design, int voxel, Span<double> series)
     {
         const double roundingShare = 1e-13;

@@ -16,7 +16,9 @@ internal readonly record struct ResponseShape(double Stretch, double Delay, doub
     /// <summary>The x beyond which the response is under a thousandth of its peak, and that at which SPMG1 is cut off.</summary>
     private const double End = 32, KernelEnd = 25;
 
-    /// <summary>The x at which g₆ is largest, and the length in x for which it is at half of that or more. The undershoot moves them by under 2 %.</summary>
+    /// <summary>
+    /// The x at which g₆ is largest, and the length in x for which it is at half of that or more. The undershoot moves them by under 2 %.
+    /// </summary>
     private const double Mode = 5, HalfHeightWidth = 5.26;
 
     private const int StepsPerUnit = 200;
@@ -38,7 +40,9 @@ internal readonly record struct ResponseShape(double Stretch, double Delay, doub
 
     public static int KernelLength(double tr) => (int)Math.Min(Kernel.MaxLength, Math.Floor(KernelSeconds / tr) + 1);
 
-    /// <summary>The response, some seconds after its onset, to activity of some duration. Activity briefer than 1 s counts as much as 1 s of it.</summary>
+    /// <summary>
+    /// The response, some seconds after its onset, to activity of some duration. Activity briefer than 1 s counts as much as 1 s of it.
+    /// </summary>
     public double At(double seconds, double duration = 0)
     {
         double x = (seconds - Delay) / Stretch, span = duration / Stretch;

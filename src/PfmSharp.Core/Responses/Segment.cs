@@ -2,7 +2,9 @@ using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Responses;
 
-/// <summary>A column that is 0 but for some consecutive scans. An event's response is one, so its products cost the same in a run of any length.</summary>
+/// <summary>
+/// A column that is 0 but for some consecutive scans. An event's response is one, so its products cost the same in a run of any length.
+/// </summary>
 internal readonly record struct Segment(int Start, double[] Values)
 {
     public int End => Start + Values.Length;

@@ -4,8 +4,8 @@ using PfmSharp.Core.Simd;
 namespace PfmSharp.Core.Responses;
 
 /// <summary>
-/// Autoregressive noise, fitted by Burg's method. A scan is predicted from the unbroken scans before it, so the first ones of a run, and those
-/// after a censored scan, use the predictors of lower order.
+/// Autoregressive noise, fitted by Burg's method. A scan is predicted from the unbroken scans before it, so the first ones of a run, and
+/// those after a censored scan, use the predictors of lower order.
 /// </summary>
 internal sealed class SerialNoise
 {

@@ -39,8 +39,8 @@ internal static class LabRuns
         }
 
         Table.Start(Title, """
-            Of 1,000 series, 300 have an event of 4 noise s.d. in every 56 s, at any time between scans. Null is the share of the others with any event.
-            F1 allows 2 s or one scan. The noise of the first seven is that of the localizer's quiet voxels.
+            Of 1,000 series, 300 have an event of 4 noise s.d. in every 56 s, at any time between scans. Null is the share of the others
+            with any event. F1 allows 2 s or one scan. The noise of the first seven is that of the localizer's quiet voxels.
             """, "run", "null", "F1");
         foreach (var (name, source, treatment) in Cases)
         {
@@ -66,7 +66,8 @@ internal static class LabRuns
             for (double slot = 16; slot < ((noise.Scans - 1) * noise.Tr) - 50; slot += 56)
             {
                 var (onset, before) = (slot + random.NextDouble(0, 36), series[voxel]);
-                series[voxel] = Signal.Of(noise.Scans, t => before[t] + (Snr * noise.Deviations[voxel] * Signal.Response((t * noise.Tr) - onset)));
+                series[voxel] =
+                    Signal.Of(noise.Scans, t => before[t] + (Snr * noise.Deviations[voxel] * Signal.Response((t * noise.Tr) - onset)));
                 truth[(int)Math.Round(onset / noise.Tr)][voxel] = 1;
             }
         }
@@ -79,7 +80,8 @@ internal static class LabRuns
         var run = RealRuns.Localizer();
         var (quiet, detrended) = (new Paradigm(run).Answering(-1, 1)[0], run.Detrended());
         random.Shuffle<int>(quiet);
-        return new Noise([.. quiet[..Count].Select(v => run.Series[v])], [.. quiet[..Count].Select(v => Signal.Deviation(detrended[v]))], run.Tr);
+        return new Noise([.. quiet[..Count].Select(v => run.Series[v])], [.. quiet[..Count].Select(v => Signal.Deviation(detrended[v]))],
+            run.Tr);
     }
 
     // White noise and a slow part, whose share and time constant differ by series.
@@ -115,7 +117,8 @@ internal static class LabRuns
         {
             var (real, phases) = (rest.Series[random.Next(rest.Series.Length)], Signal.RandomPhases(random, rest.Scans));
             var mean = real.Average();
-            return Array.ConvertAll(Signal.Respectrum(Signal.WithoutLine(real), (spectrum, k) => spectrum[k] * phases[k]), value => mean + value);
+            return Array.ConvertAll(Signal.Respectrum(Signal.WithoutLine(real), (spectrum, k) => spectrum[k] * phases[k]), value =>
+                mean + value);
         })];
         return new Noise(series, Array.ConvertAll(series, Signal.Deviation), rest.Tr);
     }
@@ -129,7 +132,8 @@ internal static class LabRuns
     private static Func<double[], double, double[]> MotionSpikes(SeededRandom random, Noise noise)
     {
         var moved = Enumerable.Range(0, 4).Select(_ => random.Next(noise.Scans)).ToHashSet();
-        return (series, deviation) => Signal.Of(noise.Scans, t => series[t] + (moved.Contains(t) ? 6 * deviation * random.NextNormal() : 0));
+        return (series, deviation) =>
+            Signal.Of(noise.Scans, t => series[t] + (moved.Contains(t) ? 6 * deviation * random.NextNormal() : 0));
     }
 
     private static Func<double[], double, double[]> ZeroedScans(SeededRandom random, Noise noise)
@@ -142,7 +146,8 @@ internal static class LabRuns
     private static Func<double[], double, double[]> SliceTiming(SeededRandom random, Noise noise) => (series, _) =>
     {
         var share = random.NextDouble(-0.5, 0.5);
-        return Signal.Of(noise.Scans, t => double.Lerp(series[t], series[Math.Clamp(t + Math.Sign(share), 0, noise.Scans - 1)], Math.Abs(share)));
+        return Signal.Of(noise.Scans, t =>
+            double.Lerp(series[t], series[Math.Clamp(t + Math.Sign(share), 0, noise.Scans - 1)], Math.Abs(share)));
     };
 
     private static double[] ProjectedBand(double[] series, double tr) =>

@@ -4,8 +4,9 @@ using PfmSharp.Core.Statistics;
 namespace PfmSharp.Benchmarks.Accuracy;
 
 /// <summary>
-/// Four networks of two blobs each in the localizer's head, with four brief events each and responses that peak at different times. The noise
-/// is the localizer less all that repeats with its stimulus, with random phases that all voxels share: real spectra and correlations, no events.
+/// Four networks of two blobs each in the localizer's head, with four brief events each and responses that peak at different times. The
+/// noise is the localizer less all that repeats with its stimulus, with random phases that all voxels share: real spectra and
+/// correlations, no events.
 /// </summary>
 internal sealed class NetworkRun
 {
@@ -22,14 +23,16 @@ internal sealed class NetworkRun
 
     public NetworkRun()
     {
-        weights = Array.ConvertAll(localizer.Voxels, voxel => Signal.Of(Peaks.Length, k => Math.Max(Blob(voxel, k), Blob(voxel, k + Peaks.Length))));
+        weights = Array.ConvertAll(localizer.Voxels, voxel =>
+            Signal.Of(Peaks.Length, k => Math.Max(Blob(voxel, k), Blob(voxel, k + Peaks.Length))));
         Labels = Array.ConvertAll(weights, own => own.Count(weight => weight > 0) switch
         {
             0 => Outside,
             1 when own.Max() > 0.5 => Array.IndexOf(own, own.Max()) + 1,
             _ => 0,
         });
-        var cycle = Enumerable.Range(0, ScansPerCycle).Select(phase => Signal.Of(localizer.Scans, t => t % ScansPerCycle == phase ? 1 : 0));
+        var cycle =
+            Enumerable.Range(0, ScansPerCycle).Select(phase => Signal.Of(localizer.Scans, t => t % ScansPerCycle == phase ? 1 : 0));
         var drifts = localizer.Drifts();
         var locked = Signal.Basis(cycle.Concat(Enumerable.Range(0, drifts.Count).Select(i => drifts[i])));
         noise = Array.ConvertAll(localizer.Series, series => Signal.Without(locked, series));
@@ -53,11 +56,13 @@ internal sealed class NetworkRun
         var slots = Signal.Of((int)(scans * tr / 12) - 3, slot => (12 * (slot + 1)) + random.NextDouble(0, 4));
         random.Shuffle<double>(slots);
         Trial[][] stimuli = [.. slots.Select(onset => new Trial(onset, 0)).Chunk(EventsEach).Take(Peaks.Length)];
-        double[][] courses = [.. stimuli.Zip(Peaks, (trials, peak) => Signal.Of(scans, t => trials.Sum(trial => response((t * tr) - trial.Onset, peak))))];
+        double[][] courses =
+            [.. stimuli.Zip(Peaks, (trials, peak) => Signal.Of(scans, t => trials.Sum(trial => response((t * tr) - trial.Onset, peak))))];
         double[][] series = [.. noise.Select((real, voxel) =>
         {
             // The stimulus's harmonics would be holes in the spectrum, so each takes its neighbour's value.
-            var values = Signal.Respectrum(real, (spectrum, k) => phases[k] * spectrum[k > 0 && 2 * k < scans && k % harmonic == 0 ? k + 1 : k]);
+            var values =
+                Signal.Respectrum(real, (spectrum, k) => phases[k] * spectrum[k > 0 && 2 * k < scans && k % harmonic == 0 ? k + 1 : k]);
             var (height, mean) = (snr * Signal.Deviation(values), localizer.Series[voxel].Average());
             foreach (var (weight, course) in weights[voxel].Zip(courses))
             {

@@ -15,18 +15,22 @@ internal sealed class Paradigm(ScoredRun run)
     /// <summary>For each stimulus, each voxel's t in an ordinary regression on all stimuli and the drift.</summary>
     public double[][] T => field ??= Regress();
 
-    /// <summary>For each stimulus, the voxels with a t above one bound and up to another, and |t| below 2 for any other stimulus.</summary>
+    /// <summary>
+    /// For each stimulus, the voxels with a t above one bound and up to another, and |t| below 2 for any other stimulus.
+    /// </summary>
     public int[][] Answering(double low, double high = double.PositiveInfinity) => [.. T.Select(own => Enumerable.Range(0, own.Length)
         .Where(voxel => own[voxel] > low && own[voxel] <= high && T.All(other => other == own || Math.Abs(other[voxel]) < 2)).ToArray())];
 
     /// <summary>
-    /// The median correlation of the voxels' estimates with their stimulus. No blind method can know a response's pure delay, so the stimulus
-    /// gets the one shift within 2 s that suits the whole set best.
+    /// The median correlation of the voxels' estimates with their stimulus. No blind method can know a response's pure delay, so the
+    /// stimulus gets the one shift within 2 s that suits the whole set best.
     /// </summary>
     public double Agreement(Func<int, double[]> estimate, int[][] voxels, Trial[][] stimuli = null, double delay = 0) =>
         Best(Units(estimate, voxels), stimuli ?? run.Stimuli, delay);
 
-    /// <summary>The agreement that one in twenty paradigms exceeds, when the same trials come in a random order with random gaps.</summary>
+    /// <summary>
+    /// The agreement that one in twenty paradigms exceeds, when the same trials come in a random order with random gaps.
+    /// </summary>
     public double Chance(Func<int, double[]> estimate, int[][] voxels)
     {
         var (random, units) = (new SeededRandom(1), Units(estimate, voxels));
@@ -47,7 +51,8 @@ internal sealed class Paradigm(ScoredRun run)
             return group.Select(unit => Rows.Dot(unit, target));
         }
 
-        return Enumerable.Range(-4, 9).Max(half => Signal.Median(units.SelectMany((group, k) => Correlations(group, stimuli[k], delay + (half / 2.0)))));
+        return Enumerable.Range(-4, 9)
+            .Max(half => Signal.Median(units.SelectMany((group, k) => Correlations(group, stimuli[k], delay + (half / 2.0)))));
     }
 
     private Trial[] Scattered(Trial[] trials, SeededRandom random)
@@ -83,7 +88,8 @@ internal sealed class Paradigm(ScoredRun run)
         var regressors = Array.ConvertAll(run.Stimuli, trials => Signal.Without(drifts, Sampled(trials, 0, kernel, 0)));
         var (all, detrended) = (Signal.Basis(regressors), run.Detrended());
         var df = run.Scans - drifts.Count - all.Count;
-        var errors = Array.ConvertAll(detrended, series => Signal.Deviation(Signal.Without(all, series)) * Math.Sqrt((double)run.Scans / df));
+        var errors =
+            Array.ConvertAll(detrended, series => Signal.Deviation(Signal.Without(all, series)) * Math.Sqrt((double)run.Scans / df));
         return Array.ConvertAll(regressors, regressor =>
         {
             var own = Signal.Unit(Signal.Without(Signal.Basis(regressors.Where(other => other != regressor)), regressor));

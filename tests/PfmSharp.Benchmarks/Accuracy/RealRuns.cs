@@ -41,7 +41,8 @@ internal static class RealRuns
         var bold = Dataset.Open(Path.Combine(Folder, $"{name}_bold.nii.gz"));
         var frames = bold.Load(null, Workers.Single);
         var inside = Dataset.Open(Path.Combine(Folder, $"{mask}_mask.nii.gz")).Load(null, Workers.Single)[0];
-        int[] voxels = [.. Enumerable.Range(0, inside.Length).Where(voxel => inside[voxel] > 0 && frames.Any(f => f[voxel] != frames[0][voxel]))];
+        int[] voxels =
+            [.. Enumerable.Range(0, inside.Length).Where(voxel => inside[voxel] > 0 && frames.Any(f => f[voxel] != frames[0][voxel]))];
         var series = Array.ConvertAll(voxels, voxel => Signal.Of(frames.Length, t => frames[t][voxel]));
         return new ScoredRun(series, bold.Header.Tr.Value, (VolumeSpace)bold.Space, voxels);
     }
@@ -66,7 +67,8 @@ internal static class RealRuns
 
     private static ScoredRun MotionArea()
     {
-        var trials = Lines("mt_event_related_events.1D").Index().Where(line => Number(line.Item) != 0).Select(line => new Trial(2 * line.Index, 0));
+        var trials =
+            Lines("mt_event_related_events.1D").Index().Where(line => Number(line.Item) != 0).Select(line => new Trial(2 * line.Index, 0));
         return ScoredRun.InSlices([Array.ConvertAll(Lines("mt_event_related_bold.1D"), Number)], 2, 1) with { Stimuli = [[.. trials]] };
     }
 }

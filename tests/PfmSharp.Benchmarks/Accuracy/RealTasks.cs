@@ -21,12 +21,13 @@ internal static class RealTasks
         }
 
         Table.Start(Title, """
-            The median correlation with the stimulus, over task voxels (t > 5) or weak ones (3 < t ≤ 5). Neural and activity are P_neural and P_activity.
-            Moved is the detrended series 5 s earlier, and ridge the smoothed ridge. Null is what P_neural exceeds against one in twenty random paradigms
-            of the same trials, and other is P_neural against the stimulus that the voxel does not answer. Rising is the positive share of P_activity,
-            and flagged the share of task voxels with any event. As a table is P_neural when the series are given with no grid.
-            """, "run", "voxels", "neural", "activity", "moved", "ridge", "null", "weak neural", "weak ridge", "other", "rising", "flagged",
-            "as a table");
+            The median correlation with the stimulus, over task voxels (t > 5) or weak ones (3 < t ≤ 5). Neural and activity are P_neural
+            and P_activity. Moved is the detrended series 5 s earlier, and ridge the smoothed ridge. Null is what P_neural exceeds against
+            one in twenty random paradigms of the same trials, and other is P_neural against the stimulus that the voxel does not answer.
+            Rising is the positive share of P_activity, and flagged the share of task voxels with any event. As a table is P_neural when
+            the series are given with no grid.
+            """, "run", "voxels", "neural", "activity", "moved", "ridge", "null",
+            "weak neural", "weak ridge", "other", "rising", "flagged", "as a table");
         foreach (var (name, load) in RealRuns.Tasks)
         {
             var run = load();
@@ -56,8 +57,8 @@ internal static class RealTasks
         }
 
         Table.Start(title, """
-            The share flagged of the task voxels in a random half of the mask: when the whole mask is analysed, that half alone, or the mask and as many
-            voxels again of white noise.
+            The share flagged of the task voxels in a random half of the mask: when the whole mask is analysed, that half alone, or the
+            mask and as many voxels again of white noise.
             """, "run", "whole", "halved", "doubled");
         foreach (var (name, run) in RealRuns.Tasks.Select(task => (task.Name, Run: task.Load())).Where(task => task.Run.Voxels.Length > 1))
         {

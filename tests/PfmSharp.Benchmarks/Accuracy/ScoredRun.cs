@@ -23,7 +23,8 @@ internal sealed record ScoredRun(double[][] Series, double Tr, VolumeSpace Space
 
     /// <summary>Series that fill square slices, one after another.</summary>
     public static ScoredRun InSlices(double[][] series, double tr, int side) => new(
-        series, tr, new VolumeSpace(side, side, series.Length / (side * side), Affine.Diagonal(3, 3, 3)), [.. Enumerable.Range(0, series.Length)]);
+        series, tr, new VolumeSpace(side, side, series.Length / (side * side), Affine.Diagonal(3, 3, 3)),
+            [.. Enumerable.Range(0, series.Length)]);
 
     /// <summary>Polynomials in each run, up to a cubic or to 3dDeconvolve's degree if that is higher.</summary>
     public OrthonormalBasis Drifts()
@@ -43,11 +44,14 @@ internal sealed record ScoredRun(double[][] Series, double Tr, VolumeSpace Space
     {
         float[][] frames = [.. Enumerable.Range(0, series[0].Length).Select(t => Array.ConvertAll(series, values => (float)values[t]))];
         using var outputs = new OutputSet(overwrite: true, new Provenance("benchmark", Path.GetFileName(path)), default);
-        outputs.PlanDataset(path, new OutputTemplate(Space, Voxels, Tr), frames.Length > 1).Write(OutputContent.Frames(frames), IO.Workers.Single);
+        outputs.PlanDataset(path, new OutputTemplate(Space, Voxels, Tr), frames.Length > 1)
+            .Write(OutputContent.Frames(frames), IO.Workers.Single);
         outputs.Commit();
     }
 
-    /// <summary>Runs a command that is told the mask and where each run starts, and gives the reader of its outputs until the next.</summary>
+    /// <summary>
+    /// Runs a command that is told the mask and where each run starts, and gives the reader of its outputs until the next.
+    /// </summary>
     public Func<string, float[][]> Analyse(Bench bench, string command, string input = "-input ../in.nii")
     {
         Write(Path.Combine(bench.Folder, "in.nii"), Series);

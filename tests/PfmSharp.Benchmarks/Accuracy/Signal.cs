@@ -65,7 +65,8 @@ internal static class Signal
         return Scaled(centred, energy > 0 ? 1 / Math.Sqrt(energy) : 0);
     }
 
-    public static double Deviation(double[] series) => Math.Sqrt(Core.Voxels.Series.Centre(series, new double[series.Length]) / series.Length);
+    public static double Deviation(double[] series) =>
+        Math.Sqrt(Core.Voxels.Series.Centre(series, new double[series.Length]) / series.Length);
 
     public static double Median(IEnumerable<double> values) => values.ToArray() is { Length: > 0 } all ? Ranks.Median(all) : double.NaN;
 

@@ -15,7 +15,8 @@ internal static class SimulatedEvents
     /// <summary>In ms. Later echoes are weaker, and so noisier in percent.</summary>
     private const double EchoStep = 15, T2Star = 40;
 
-    private static readonly (double Snr, double Phi)[] Conditions = [(8, 0), (4, 0), (2, 0), (8, 0.3), (4, 0.3), (2, 0.3), (0, 0), (0, 0.3)];
+    private static readonly (double Snr, double Phi)[] Conditions =
+        [(8, 0), (4, 0), (2, 0), (8, 0.3), (4, 0.3), (2, 0.3), (0, 0), (0, 0.3)];
 
     private static readonly (Scene Scene, string[] Options)[] Cases =
     [
@@ -33,8 +34,9 @@ internal static class SimulatedEvents
     public static void Print(Bench bench)
     {
         Table.Start("Simulated events", """
-            F1 for each noise and SNR, and the share of empty voxels with any event (null), with 400 voxels in each condition. A run has 200 scans at
-            TR 2 s unless it says otherwise, with six spikes or three blocks in every 200. AR is AR(1) noise of 0.3 with a drift of the same size.
+            F1 for each noise and SNR, and the share of empty voxels with any event (null), with 400 voxels in each condition. A run has
+            200 scans at TR 2 s unless it says otherwise, with six spikes or three blocks in every 200. AR is AR(1) noise of 0.3 with a
+            drift of the same size.
             """, "run", "options", "white 8", "white 4", "white 2", "AR 8", "AR 4", "AR 2", "null, white", "null, AR");
         foreach (var (scene, options) in Cases.SelectMany(one => one.Options.Select(options => (one.Scene, options))))
         {
@@ -52,19 +54,23 @@ internal static class SimulatedEvents
         const int slices = 5;
         double[] phis = [0, 0.3, 0.6];
         Table.Start(
-            "Empty runs", "The share flagged, of 2,000 voxels of each kind.", "run", "options", "white", "AR 0.3 and drift", "AR 0.6 and drift");
-        (int Scans, double Tr, string Options)[] cases = [(100, 3, ""), (200, 2, ""), (400, 1, ""), (200, 2, "-model block"), (200, 2, "-alpha 0.01")];
+            "Empty runs", "The share flagged, of 2,000 voxels of each kind.", "run", "options", "white", "AR 0.3 and drift",
+                "AR 0.6 and drift");
+        (int Scans, double Tr, string Options)[] cases =
+            [(100, 3, ""), (200, 2, ""), (400, 1, ""), (200, 2, "-model block"), (200, 2, "-alpha 0.01")];
         foreach (var (scans, tr, options) in cases)
         {
             var scene = new Scene($"{scans} scans at TR {tr} s") { Scans = scans, Tr = tr };
             var found = Detect(bench, scene, [.. phis.SelectMany(phi => Enumerable.Repeat((0.0, phi), slices))], options).Found;
-            Table.Row([scene.Name, Table.Options(options), .. phis.Select((_, i) => $"{EventScore.Flagged(found, Slices(i * slices, slices)):0.000}")]);
+            Table.Row([scene.Name, Table.Options(options),
+                .. phis.Select((_, i) => $"{EventScore.Flagged(found, Slices(i * slices, slices)):0.000}")]);
         }
     }
 
     private static IEnumerable<int> Slices(int first, int count) => Enumerable.Range(first * PerCondition, count * PerCondition);
 
-    private static (float[][] Truth, float[][] Found) Detect(Bench bench, Scene scene, (double Snr, double Phi)[] conditions, string options)
+    private static (float[][] Truth, float[][] Found) Detect(Bench bench, Scene scene, (double Snr, double Phi)[] conditions,
+        string options)
     {
         var (random, kernel) = (new SeededRandom(1), Signal.Kernel(scene.Tr, scene.Delay));
         var truth = new List<double[]>();
@@ -93,7 +99,8 @@ internal static class SimulatedEvents
 
         // Activation lowers R2*.
         var sign = echoes.Length > 1 ? -1 : 1;
-        float[][] frames = [.. Enumerable.Range(0, scene.Scans).Select(t => truth.Select(activity => (float)(sign * activity[t])).ToArray())];
+        float[][] frames =
+            [.. Enumerable.Range(0, scene.Scans).Select(t => truth.Select(activity => (float)(sign * activity[t])).ToArray())];
         return (frames, echoes[0].Analyse(bench, $"detect {options} {bench.Options}", input)("activity"));
     }
 
@@ -102,7 +109,8 @@ internal static class SimulatedEvents
     {
         const int head = 5, tail = 10;
         var (count, gap, gain) = scene.Blocks ? (3, 10, kernel.Sum()) : (6, 4, 1);
-        int[] lengths = [.. Enumerable.Range(0, (int)Math.Round(count * scene.Scans / 200.0)).Select(_ => scene.Blocks ? 5 + random.Next(11) : 1)];
+        int[] lengths =
+            [.. Enumerable.Range(0, (int)Math.Round(count * scene.Scans / 200.0)).Select(_ => scene.Blocks ? 5 + random.Next(11) : 1)];
         var slack = scene.Scans - head - tail - lengths.Sum() - (gap * (lengths.Length - 1));
         var activity = new double[scene.Scans];
         foreach (var (i, pause) in lengths.Select(_ => random.Next(slack + 1)).Order().Index())

@@ -52,7 +52,8 @@ internal sealed class SmoothedRidge
     }
 
     // Along one axis, with the volume mirrored at its faces.
-    private static double[][] Blur(double[][] volume, int scans, int length, int stride) => [.. Enumerable.Range(0, volume.Length).Select(voxel =>
+    private static double[][] Blur(double[][] volume, int scans, int length, int stride) =>
+        [.. Enumerable.Range(0, volume.Length).Select(voxel =>
     {
         var (sum, place) = (new double[scans], voxel / stride % length);
         for (var offset = -Reach; offset <= Reach; offset++)

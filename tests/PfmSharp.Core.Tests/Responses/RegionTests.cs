@@ -1,4 +1,6 @@
+using PfmSharp.Core.Deconvolution;
 using PfmSharp.Core.Responses;
+using PfmSharp.Core.Simd;
 using PfmSharp.Core.Space;
 using PfmSharp.Core.Voxels;
 
@@ -21,8 +23,13 @@ public sealed class RegionTests
         RegionSet cells = RegionSet.Cells(grid, voxels);
         ResponseEstimate[] estimates = ResponseEstimator.Run(frames, scene.Design(), cells, VoxelLoop.Serial);
 
-        Assert.All(cells.OfVoxel(grid.Count), (cell, voxel) => Assert.Equal(
-            new double[] { 4, 0, 7 }[grid.Position(voxel).X / 6], estimates[cell].IsEstimated ? estimates[cell].Shape.Peak : 0, 0.6));
+        Assert.All(estimates, (estimate, cell) =>
+        {
+            double peak = new double[] { 4, 0, 7 }[grid.Position(cells.Members[cell][0]).X / 6];
+            Assert.Equal(peak > 0, estimate.IsEstimated);
+            Assert.InRange(estimate.PeakError, 0, 0.35);
+            Assert.Equal(peak, estimate.IsEstimated ? estimate.Shape.Peak : 0, 0.1 * peak);
+        });
         Assert.Equal(estimates, ResponseEstimator.Run(frames, scene.Design(), cells, new VoxelLoop(3)));
     }
 
@@ -33,11 +40,31 @@ public sealed class RegionTests
         Trial[] trials = scene.Trials(6);
         double[] broken = scene.Series([], 0, 5);
         broken[9] = double.NaN;
-        double[][] series = [new double[200], broken, scene.Series([], 0, 5, noise: 1000), .. trials.Select(_ => scene.Series(trials, 8, peak: 6))];
+        double[][] series =
+            [new double[200], broken, scene.Series([], 0, 5, noise: 1000), .. trials.Select(_ => scene.Series(trials, 8, peak: 6))];
         var regions = new RegionSet([[0, 1], [.. Enumerable.Range(0, series.Length)]]);
         ResponseEstimate[] estimates = ResponseEstimator.Run(ResponseScene.Frames(series), scene.Design(), regions, VoxelLoop.Serial);
 
         Assert.Equal(Verdict.NoData, estimates[0].Verdict);
         Assert.Equal(6, estimates[1].Shape.Peak, 0.3);
+    }
+
+    [Theory]
+    [InlineData(5, 5, 5)]
+    [InlineData(400, 8, 20)]
+    public void A_few_classes_stand_for_all_responses(int different, int fewestClasses, int mostClasses)
+    {
+        double[][] kernels =
+            [.. Enumerable.Range(0, different).Select(i => new ResponseShape(0.7 + (0.8 * i / different), 0, 0.1).Sample(2))];
+        int[] choices = [.. Enumerable.Range(0, 1000).Select(voxel => (voxel % (different + 1)) - 1)];
+        ResponseClasses classes = ResponseClasses.Of(new KernelBank(kernels, choices), choices.Length);
+
+        double Cosine(double[] a, double[] b) => Rows.Dot(a, b) / Math.Sqrt(Rows.Dot(a, a) * Rows.Dot(b, b));
+        double worst =
+            choices.Zip(classes.OfVoxel).Where(one => one.First >= 0).Min(one => Cosine(kernels[one.First], classes.Kernels[one.Second]));
+        Assert.Equal(choices.Select(choice => choice == KernelBank.None), classes.OfVoxel.Select(choice => choice == KernelBank.None));
+        Assert.InRange(classes.Kernels.Length, fewestClasses, mostClasses);
+        Assert.Equal(worst, classes.WorstMatch, 1e-12);
+        Assert.InRange(classes.WorstMatch, ResponseClasses.CloseEnough, 1);
     }
 }

@@ -38,7 +38,8 @@ public sealed class ResponseFitTests
         var noise = new SerialNoise(layout, 3);
         noise.Fit(series, 0);
 
-        double logDeterminant = Enumerable.Range(0, 300).Where(t => layout.Kept[t]).Sum(t => Math.Log(noise.Whiten(new Segment(t, [1])).Values[0]));
+        double logDeterminant =
+            Enumerable.Range(0, 300).Where(t => layout.Kept[t]).Sum(t => Math.Log(noise.Whiten(new Segment(t, [1])).Values[0]));
         Vector<double> white = Vector<double>.Build.Dense(noise.Whiten(new Segment(0, series)).Values);
         Assert.Equal(logDeterminant, noise.LogDeterminant, 1e-9);
         Assert.InRange(white.SubVector(0, 299) * white.SubVector(1, 299) / (white * white), -0.05, 0.05);
@@ -134,7 +135,8 @@ public sealed class ResponseFitTests
     [InlineData(true)]
     public void Censored_scans_have_no_say_and_responses_end_with_their_run(bool known)
     {
-        var scene = new ResponseScene(6) { Layout = new ScanLayout(200, [0, 100], [.. Enumerable.Range(0, 200).Select(t => t % 17 != 3)]) };
+        var layout = new ScanLayout(200, [0, 100], [.. Enumerable.Range(0, 200).Select(t => t % 17 != 3)]);
+        var scene = new ResponseScene(6) { Layout = layout };
         Trial[] trials = [.. scene.Trials(6), new(193, 0)];
         double[] series = scene.Series(trials, 10, peak: 6, noise: 1e-3);
         double[] spoilt = [.. series.Select((value, t) => scene.Layout.Kept[t] ? value + (t < 100 ? 0 : 50) : double.NaN)];

@@ -1,0 +1,72 @@
+using PfmSharp.Core.Deconvolution;
+using PfmSharp.Core.Simd;
+
+namespace PfmSharp.Core.Responses;
+
+/// <summary>A few responses that stand for those of all voxels, for a method that must prepare much for each response.</summary>
+/// <param name="Kernels">Each is some voxel's own.</param>
+/// <param name="OfVoxel">Each voxel's class, or <see cref="KernelBank.None"/>.</param>
+/// <param name="WorstMatch">The lowest cosine between a voxel's kernel and its class's; 1 if each voxel has its own.</param>
+internal sealed record ResponseClasses(double[][] Kernels, int[] OfVoxel, double WorstMatch)
+{
+    public const int MostClasses = 24;
+
+    /// <summary>Up to this many different responses are kept as they are.</summary>
+    public const int MostExact = 8;
+
+    /// <summary>A response that is off by this much, as one whose peak is 4 % later is, loses 0.5 % of an event's energy.</summary>
+    public const double CloseEnough = 0.9975;
+
+    /// <summary>Takes the commonest response, then again and again the one that is worst served, until all are served well.</summary>
+    public static ResponseClasses Of(KernelBank bank, int voxels)
+    {
+        (List<double[]> distinct, int[] ofVoxel) = Distinct(bank, voxels);
+        if (distinct.Count <= MostExact)
+        {
+            return new ResponseClasses([.. distinct], ofVoxel, 1);
+        }
+
+        double[] norms = [.. distinct.Select(kernel => Math.Sqrt(Rows.Dot(kernel, kernel)))];
+        double[] matches = [.. norms.Select(_ => double.MinValue)];
+        var nearest = new int[distinct.Count];
+        var chosen = new List<double[]>();
+        int next = ofVoxel.Where(index => index != KernelBank.None).CountBy(index => index).MaxBy(count => count.Value).Key;
+        while (chosen.Count < MostClasses && matches[next] < CloseEnough)
+        {
+            for (int i = 0; i < matches.Length; i++)
+            {
+                double match = Rows.Dot(distinct[i], distinct[next]) / (norms[i] * norms[next]);
+                (matches[i], nearest[i]) = match > matches[i] ? (match, chosen.Count) : (matches[i], nearest[i]);
+            }
+
+            chosen.Add(distinct[next]);
+            next = Array.IndexOf(matches, matches.Min());
+        }
+
+        int[] classes = Array.ConvertAll(ofVoxel, index => index == KernelBank.None ? index : nearest[index]);
+        return new ResponseClasses([.. chosen], classes, matches[next]);
+    }
+
+    /// <summary>In rising order.</summary>
+    public int[] Members(int kernel) => [.. Enumerable.Range(0, OfVoxel.Length).Where(voxel => OfVoxel[voxel] == kernel)];
+
+    private static (List<double[]> Kernels, int[] OfVoxel) Distinct(KernelBank bank, int voxels)
+    {
+        var numbers = new Dictionary<double[], int>(EqualityComparer<double[]>.Create(
+            (left, right) => left.AsSpan().SequenceEqual(right), kernel => Rows.Dot(kernel, kernel).GetHashCode()));
+        var kernels = new List<double[]>();
+        int Number(int voxel)
+        {
+            double[] kernel = [.. Enumerable.Range(0, bank.Length).Select(lag => bank.Sample(voxel, lag))];
+            if (numbers.TryAdd(kernel, kernels.Count))
+            {
+                kernels.Add(kernel);
+            }
+
+            return numbers[kernel];
+        }
+
+        return (kernels,
+            [.. Enumerable.Range(0, voxels).Select(voxel => bank.Choice(voxel) == KernelBank.None ? KernelBank.None : Number(voxel))]);
+    }
+}
