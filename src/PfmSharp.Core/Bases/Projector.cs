@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
 
@@ -39,6 +40,7 @@ internal sealed unsafe class Projector
     {
         foreach (double[] group in groups)
         {
+            Debug.Assert(GroupSize * series.Length >= group.Length, "The series is shorter than the columns.");
             fixed (T* first = series[..(group.Length / GroupSize)])
             fixed (double* rows = group)
             {

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Signals;
@@ -126,6 +127,7 @@ internal sealed unsafe class Fft
     private void Split<T>(T* re, T* im, int level, int points)
         where T : unmanaged, ILanes<T>
     {
+        Debug.Assert(level == stages.Length || points == stages[level].Radix * stages[level].Part, "The block is not that of its level.");
         if (points <= CachedBlock)
         {
             for (; level < stages.Length; level++)
@@ -146,6 +148,7 @@ internal sealed unsafe class Fft
     private void Merge<T>(T* re, T* im, int level, int points)
         where T : unmanaged, ILanes<T>
     {
+        Debug.Assert(level == stages.Length || points == stages[level].Radix * stages[level].Part, "The block is not that of its level.");
         if (points <= CachedBlock)
         {
             for (int last = stages.Length - 1; last >= level; last--)

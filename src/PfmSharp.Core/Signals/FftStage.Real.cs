@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using PfmSharp.Core.Simd;
 
@@ -11,6 +12,7 @@ internal sealed unsafe partial class FftStage
     public void SplitReal<T>(T* real, T* pairs)
         where T : unmanaged, ILanes<T>
     {
+        Debug.Assert(int.IsOddInteger(Radix), "Only an odd radix pairs its sub-blocks.");
         nint m = Part, r = Radix, half = Radix / 2;
         T* unaligned = stackalloc T[LargestRadix + 1];
         T* folded = Aligned(unaligned), last = folded + (2 * half);
@@ -48,6 +50,7 @@ internal sealed unsafe partial class FftStage
     public void MergeReal<T>(T* pairs, T* real)
         where T : unmanaged, ILanes<T>
     {
+        Debug.Assert(int.IsOddInteger(Radix), "Only an odd radix pairs its sub-blocks.");
         nint m = Part, r = Radix, half = Radix / 2;
         T* unaligned = stackalloc T[LargestRadix + 1];
         T* turned = Aligned(unaligned), last = turned + (2 * half);

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using PfmSharp.Core.Simd;
 
@@ -19,6 +20,7 @@ internal sealed unsafe partial class FftStage
 
     public FftStage(int block, int radix)
     {
+        Debug.Assert(radix <= LargestRadix && block % radix == 0, "The butterflies have no room for this radix.");
         Radix = radix;
         Part = block / radix;
         twiddles = new double[2 * Part * (radix - 1)];
@@ -52,6 +54,7 @@ internal sealed unsafe partial class FftStage
         where T : unmanaged, ILanes<T>
         where TDirection : struct, IDirection
     {
+        Debug.Assert(points % (Radix * Part) == 0, "The last block would pass the end of the points.");
         fixed (double* factors = twiddles)
         {
             switch (Radix)

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Signals;
@@ -56,6 +57,7 @@ internal sealed unsafe class HalfSpectrumFft
             T* pairs = first;
             foreach ((FftStage stage, Fft subBlock) in levels)
             {
+                Debug.Assert(pairs + ((stage.Radix - 1) * stage.Part) <= first + spectrum.Length, "A level passes the spectrum's end.");
                 stage.SplitReal(real, pairs);
                 for (int p = 0; p < stage.Radix / 2; p++, pairs += 2 * stage.Part)
                 {
@@ -63,6 +65,7 @@ internal sealed unsafe class HalfSpectrumFft
                 }
             }
 
+            Debug.Assert(pairs + rest.BufferLength <= first + spectrum.Length, "The rest passes the spectrum's end.");
             for (int i = 0; i < rest.Length; i++)
             {
                 pairs[2 * i] = real[i];
@@ -91,6 +94,7 @@ internal sealed unsafe class HalfSpectrumFft
             for (int level = levels.Length - 1; level >= 0; level--)
             {
                 (FftStage stage, Fft subBlock) = levels[level];
+                Debug.Assert(pairs - ((stage.Radix - 1) * stage.Part) >= first, "A level lies before the spectrum's start.");
                 for (int p = 0; p < stage.Radix / 2; p++)
                 {
                     subBlock.Inverse(new Span<T>(pairs -= 2 * stage.Part, 2 * stage.Part));

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using PfmSharp.Core.Simd;
@@ -16,7 +17,11 @@ internal static unsafe class LaneSeries
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Lane<T>(this T vector, int lane)
-        where T : unmanaged, ILanes<T> => Unsafe.Add(ref Unsafe.As<T, double>(ref vector), lane);
+        where T : unmanaged, ILanes<T>
+    {
+        Debug.Assert((uint)lane < T.Count, "The vector has no such lane.");
+        return Unsafe.Add(ref Unsafe.As<T, double>(ref vector), lane);
+    }
 
     /// <summary>Copies as many lanes as the target holds.</summary>
     public static void CopyTo<T>(this T vector, Span<double> target)

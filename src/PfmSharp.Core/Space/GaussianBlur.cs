@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using PfmSharp.Core.Signals;
 
@@ -55,6 +56,7 @@ internal sealed class GaussianBlur(VoxelGrid grid, double sigmaMm)
     // Each element is summed on its own and in the same order, so the vector width changes no bit.
     private static unsafe void Combine(ReadOnlySpan<double> source, ReadOnlySpan<int> starts, double[] kernel, Span<double> target)
     {
+        AssertInside(source.Length, starts[..kernel.Length], target.Length);
         int width = Vector<double>.Count, i = 0;
         fixed (double* from = source, to = target)
         {
@@ -83,6 +85,15 @@ internal sealed class GaussianBlur(VoxelGrid grid, double sigmaMm)
             }
 
             target[i] = sum;
+        }
+    }
+
+    [Conditional("DEBUG")]
+    private static void AssertInside(int sourceLength, ReadOnlySpan<int> starts, int length)
+    {
+        foreach (int start in starts)
+        {
+            Debug.Assert(start >= 0 && start + length <= sourceLength, "A tap reads outside the source.");
         }
     }
 

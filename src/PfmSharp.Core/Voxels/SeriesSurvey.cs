@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Statistics;
 
@@ -68,6 +69,7 @@ internal sealed record SeriesSurvey(double[] Mean, double[] Deviation)
 
     private static void Accumulate(ReadOnlySpan<float> values, ReadOnlySpan<float> origin, Span<double> sums, Span<double> squares)
     {
+        Debug.Assert(origin.Length == values.Length && sums.Length == values.Length && squares.Length == values.Length, "The rows differ in length.");
         int i = 0;
         for (; i <= values.Length - Lanes256.Count; i += Lanes256.Count)
         {

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Simd;
@@ -65,9 +66,18 @@ internal sealed unsafe class GainTable(Design design, EventShapes shapes)
         : VectorWidths.Widest == VectorWidth.Bits256 ? Best<Lanes256>(fit, durationClass)
         : Best<Lanes128>(fit, durationClass);
 
+    // The last vector of a loop over boxcars may start at a function's last edge.
+    [Conditional("DEBUG")]
+    private void AssertRoom(AlignedArray row, int lanes)
+    {
+        Debug.Assert(row.Length >= design.EdgeLength, "The row is not an edge row.");
+        Debug.Assert(design.Scans + lanes <= design.EdgeStride, "A vector would pass the end of a function's edges.");
+    }
+
     private void Remove<T>(AlignedArray row)
         where T : unmanaged, ILanes<T>
     {
+        AssertRoom(row, T.Count);
         for (int i = 0; i < energies.Length; i++)
         {
             int duration = shapes.Durations[i], starts = design.Scans + 1 - duration;
@@ -86,6 +96,7 @@ internal sealed unsafe class GainTable(Design design, EventShapes shapes)
     private (Candidate Rising, Candidate Falling) Best<T>(EventFit fit, int durationClass)
         where T : unmanaged, ILanes<T>
     {
+        AssertRoom(fit.Residual, T.Count);
         int duration = shapes.Durations[durationClass], starts = design.Scans + 1 - duration;
         int stride = design.EdgeStride, length = design.EdgeLength;
         double* energy = energies[durationClass].Start, from = fit.Residual.Start, to = from + duration, gain = gains.Start;

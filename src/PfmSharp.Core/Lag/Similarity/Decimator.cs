@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using MathNet.Numerics;
 using PfmSharp.Core.Signals;
@@ -81,7 +82,7 @@ internal sealed unsafe class Decimator
             int start = (i - (2 * reach)) * Factor, from = Math.Max(0, -start), to = Math.Min(kernel.Length, fine.Length - start);
             if (start >= 0 && start + (3 * Factor) + kernel.Length <= fine.Length)
             {
-                ThinFour(ref fine[start + (reach * Factor)], scale, thinned.Slice(i, 4));
+                ThinFour(fine, start + (reach * Factor), scale, thinned.Slice(i, 4));
                 i += 3;
                 continue;
             }
@@ -102,6 +103,7 @@ internal sealed unsafe class Decimator
 
         // The taps are one run of samples, or two where they pass the curve's end.
         int start = (before + 1 - reach) & wrap, ahead = Math.Min(2 * reach, curve.Length - start);
+        Debug.Assert(int.IsPow2(curve.Length) && (2 * reach) - ahead <= curve.Length, "The taps pass the curve's end twice.");
         fixed (T* samples = curve)
         fixed (double* taps = phases[phase])
         {
@@ -146,11 +148,12 @@ internal sealed unsafe class Decimator
     }
 
     // Away from the ends. The kernel is even, and 0 at every other kept sample, which leaves a quarter to a half of the products.
-    private void ThinFour<T>(ref T firstCentre, T scale, Span<T> thinned)
+    private void ThinFour<T>(Span<T> fine, int firstCentre, T scale, Span<T> thinned)
         where T : unmanaged, ILanes<T>
     {
+        Debug.Assert(firstCentre >= reach * Factor && firstCentre + ((3 + reach) * Factor) <= fine.Length, "The kernel passes an end.");
         nint step = Factor;
-        fixed (T* centre = &firstCentre)
+        fixed (T* centre = &fine[firstCentre])
         {
             T a = *centre, b = centre[step], c = centre[2 * step], d = centre[3 * step];
             for (int phase = 1; phase < step; phase++)
