@@ -5,6 +5,9 @@ internal static class Repository
 {
     public static string Root { get; } = FindRoot();
 
+    /// <summary>A path under <c>tests/Data</c>.</summary>
+    public static string Data(string relative) => Path.Combine(Root, "tests", "Data", relative);
+
     /// <summary>A path under <c>../shared/reference</c>. Skips the test where that folder is absent.</summary>
     public static string Reference(string relative = "")
     {

@@ -6,8 +6,37 @@ namespace PfmSharp.Cli.Tests.Datasets;
 /// <summary>The format corpus through <c>pfm info</c>.</summary>
 public class CorpusInfoTests
 {
-    [Fact]
-    public void Every_readable_file_has_its_shape_TR_affine_and_values() => CorpusRow.Check(CorpusRow.All().Where(row => !row.IsRefused), 160, row =>
+    [Theory]
+    [InlineData(false, 147)]
+    [InlineData(true, 18)]
+    public void Every_readable_file_has_its_shape_TR_affine_and_values(bool real, int count) =>
+        CorpusRow.Check(CorpusRow.All(real).Where(row => !row.IsRefused), count, CheckValues);
+
+    [Theory]
+    [InlineData(false, 11)]
+    [InlineData(true, 2)]
+    public void Every_doubtful_file_gets_a_warning_with_its_cause(bool real, int count) => CorpusRow.Check(
+        CorpusRow.All(real).Where(row => row.Warns),
+        count,
+        row => Assert.Contains(InProcess.Info(row.Name).Strings("warnings"), warning => warning.Contains(row.Cause)));
+
+    [Theory]
+    [InlineData(false, 83)]
+    [InlineData(true, 7)]
+    public void A_sound_run_gets_no_warning(bool real, int count) => CorpusRow.Check(
+        CorpusRow.All(real).Where(row => row is { Role: "input", IsRefused: false, Warns: false } && row.Numbers("tr_s").Length > 0),
+        count,
+        row => Assert.Empty(InProcess.Info(row.Name).Strings("warnings")));
+
+    [Theory]
+    [InlineData(false, 31)]
+    [InlineData(true, 1)]
+    public void Every_damaged_run_is_refused_with_its_cause(bool real, int count) => CorpusRow.Check(
+        CorpusRow.All(real).Where(row => row is { Role: "input", IsRefused: true, Stem: not "one_volume" }),
+        count,
+        row => InProcess.Pfm("info", row.Name).Fails(1, row.Stem, row.Cause));
+
+    private static void CheckValues(CorpusRow row)
     {
         var info = InProcess.Info(row.Name);
         Assert.Equal([.. row.Numbers("nx"), .. row.Numbers("ny"), .. row.Numbers("nz"), .. row.Numbers("nt")], info.Numbers("shape"));
@@ -25,21 +54,5 @@ public class CorpusInfoTests
         Assert.Equal(row.Numbers("sum")[0], info.GetProperty("sum").GetDouble(), 1e-6 * scale);
         Assert.Equal(row.Numbers("checksum")[0], info.GetProperty("checksum").GetDouble(), 1e-6 * weighted);
         Assert.Equal(row.Numbers("nonfinite")[0], info.GetProperty("nonfinite").GetDouble());
-    });
-
-    [Fact]
-    public void Every_doubtful_file_gets_a_warning_with_its_cause() => CorpusRow.Check(
-        CorpusRow.All().Where(row => row.Warns), 13, row => Assert.Contains(InProcess.Info(row.Name).Strings("warnings"), warning => warning.Contains(row.Cause)));
-
-    [Fact]
-    public void A_sound_run_gets_no_warning() => CorpusRow.Check(
-        CorpusRow.All().Where(row => row is { Role: "input", IsRefused: false, Warns: false } && row.Numbers("tr_s").Length > 0),
-        90,
-        row => Assert.Empty(InProcess.Info(row.Name).Strings("warnings")));
-
-    [Fact]
-    public void Every_damaged_run_is_refused_with_its_cause() => CorpusRow.Check(
-        CorpusRow.All().Where(row => row is { Role: "input", IsRefused: true, Stem: not "one_volume" }),
-        30,
-        row => InProcess.Pfm("info", row.Name).Fails(1, row.Stem, row.Cause));
+    }
 }

@@ -4,7 +4,7 @@ using PfmSharp.IO.Names;
 namespace PfmSharp.Cli.Tests.Datasets;
 
 /// <summary>One row of the format corpus's <c>expected.tsv</c>.</summary>
-internal sealed class CorpusRow(Dictionary<string, string> cells)
+internal sealed class CorpusRow(string folder, Dictionary<string, string> cells)
 {
     /// <summary>A word that our message must have for each cause that the corpus lists, by a word of that cause.</summary>
     private static readonly (string Cause, string Ours)[] Wording =
@@ -22,7 +22,7 @@ internal sealed class CorpusRow(Dictionary<string, string> cells)
 
     public string File => cells["file"];
 
-    public string Name => Path(File);
+    public string Name => System.IO.Path.Join(folder, File);
 
     /// <summary>What a message must hold to name the file.</summary>
     public string Stem => Extensions.Stem(DatasetName.Parse(Name).FileName);
@@ -35,12 +35,15 @@ internal sealed class CorpusRow(Dictionary<string, string> cells)
 
     public string Cause => Wording.First(pair => cells["cause"].Contains(pair.Cause)).Ours;
 
-    public static string Path(string relative) => Repository.Reference("formats/" + relative);
+    public static string Path(string relative) => Repository.Data("formats/" + relative);
 
-    public static CorpusRow[] All()
+    /// <summary>The synthetic files, or else those from other people's tools, which need the reference data.</summary>
+    public static CorpusRow[] All(bool real = false)
     {
-        var lines = System.IO.File.ReadAllLines(Path("expected.tsv")).Select(line => line.Split('\t')).ToArray();
-        return [.. lines[1..].Select(line => new CorpusRow(lines[0].Zip(line).ToDictionary()))];
+        string folder = real ? Repository.Reference("formats") : Repository.Data("formats");
+        var lines = System.IO.File.ReadAllLines(System.IO.Path.Join(folder, "expected.tsv")).Select(line => line.Split('\t')).ToArray();
+        var rows = lines[1..].Select(line => new CorpusRow(folder, lines[0].Zip(line).ToDictionary()));
+        return [.. rows.Where(row => row.File.StartsWith("real/", StringComparison.Ordinal) == real)];
     }
 
     /// <summary>Checks every row, and reports all that fail by name.</summary>

@@ -7,13 +7,16 @@ public class CorpusRunTests
 {
     private static string Baseline => CorpusRow.Path("same/float32.nii");
 
-    [Fact]
-    public void Every_bad_file_is_refused_with_its_name_and_cause_and_leaves_nothing() => CorpusRow.Check(CorpusRow.All().Where(row => row.IsRefused), 45, row =>
-    {
-        using var folder = new TempFolder();
-        InProcess.Pfm([.. Words(row), "-beta", folder["beta"]]).Fails(1, row.Stem, row.Cause);
-        Assert.Empty(folder.Names());
-    });
+    [Theory]
+    [InlineData(false, 45)]
+    [InlineData(true, 1)]
+    public void Every_bad_file_is_refused_with_its_name_and_cause_and_leaves_nothing(bool real, int count) =>
+        CorpusRow.Check(CorpusRow.All(real).Where(row => row.IsRefused), count, row =>
+        {
+            using var folder = new TempFolder();
+            InProcess.Pfm([.. Words(row), "-beta", folder["beta"]]).Fails(1, row.Stem, row.Cause);
+            Assert.Empty(folder.Names());
+        });
 
     [Fact]
     public void Every_copy_of_the_run_gives_the_same_result_in_its_own_format()
@@ -44,16 +47,18 @@ public class CorpusRunTests
         }
     }
 
-    [Fact]
-    public void Every_other_sound_input_runs()
+    [Theory]
+    [InlineData(false, 14)]
+    [InlineData(true, 7)]
+    public void Every_other_sound_input_runs(bool real, int count)
     {
-        var others = CorpusRow.All().Where(row => !row.IsRefused && row.Numbers("nt") is [> 5] && (row.Role, row.File) switch
+        var others = CorpusRow.All(real).Where(row => !row.IsRefused && row.Numbers("nt") is [> 5] && (row.Role, row.File) switch
         {
             ("input", _) => row.Numbers("checksum") is not [397637905],
             ("hrf", var file) => !file.Contains("three"),
             _ => false,
         });
-        CorpusRow.Check(others, 20, row => Assert.Contains(Beta([.. Words(row), .. row.Numbers("tr_s") is [] && row.Role == "input" ? ["-TR", "2"] : Array.Empty<string>()]), value => value != 0));
+        CorpusRow.Check(others, count, row => Assert.Contains(Beta([.. Words(row), .. row.Numbers("tr_s") is [] && row.Role == "input" ? ["-TR", "2"] : Array.Empty<string>()]), value => value != 0));
     }
 
     [Theory]

@@ -64,6 +64,9 @@ internal sealed record LagRun(string Root, Outcome Outcome)
 
     public JsonElement Options => Sidecar("runoptions_info");
 
+    /// <summary>A number that the record holds for a pass, counted from 0.</summary>
+    public double Pass(int pass, string name) => Options.GetProperty("passes")[pass].GetProperty(name).GetDouble();
+
     public string PathOf(string name)
     {
         Outcome.Succeeds();

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using PfmSharp.Cli.Lag;
 
 namespace PfmSharp.Cli.Tests.Lag;
@@ -5,66 +6,25 @@ namespace PfmSharp.Cli.Tests.Lag;
 /// <summary>No option is accepted and ignored in silence.</summary>
 public sealed class OptionTests(LagStudy study) : IClassFixture<LagStudy>
 {
-    private const string Delay = "maxtime_map", Refined = "maxtimerefined_map", Cleaned = "lfofilterCleaned_bold", Null = "simdistdata_info";
-    private const string Long = "--regressor @long.txt --regressorfreq 1", Noisy = "@noisy.nii --spatialfilt 0", Rivals = "@periodic.nii --spatialfilt 0";
-
-    /// <summary>Other options, the output that must change, and options of which each changes it in its own way.</summary>
-    private static readonly (string Beside, string Output, string Options)[] Effects =
-    [
-        ("", Delay, "--datatstep 1.2|--datafreq 0.7|--timerange 10 120|--simcalcrange 30 -1|--slicetimes @slices.txt|--spatialfilt 4"),
-        ("@head.nii", "processed_mask", "--nothresh|--dataiszeromean"),
-        ("", Delay, "--motionfile @motion.txt|--confoundfile @motion.txt:1-2|--brainmask @labels.nii:2-7|--corrmask @labels.nii:2-7|--graymattermask @labels.nii:2-7"),
-        ("", Delay, "--globalmeaninclude @labels.nii:3|--globalmeanexclude @labels.nii:3|--refineinclude @labels.nii:3|--refineexclude @labels.nii:3|--globalsignalmethod meanscale"),
-        ("", Delay, "--filterband lfo_tight|--filterband lfo_legacy|--filterband None|--filterfreqs 0.02 0.1|--filtertype brickwall|--filtertype butterworth"),
-        ("--filterfreqs 0.02 0.1", Delay, "--filterstopfreqs 0.01 0.2"),
-        ("", Delay, "--padseconds 10|--padtype zero|--padtype constant|--detrendorder 0|--windowfunc hann|--windowfunc blackmanharris|--windowfunc None|--noantialias"),
-        ("", Delay, "--oversampfac 6|--similaritymetric mutualinfo|--corrweighting liang|--corrweighting regressor|--corrweighting None|--corrtype circular|--zeropadding 700"),
-        ("--similaritymetric mutualinfo", Delay, "--mutualinfosmoothingtime 6"),
-        ("", Delay, "--peakfittype fastgauss|--peakfittype quad|--peakfittype fastquad|--peakfittype COM|--peakfittype None|--sigmalimit 1.3|--searchrange -1 2"),
-        ("", Delay, "--passes 2|--refinetype weighted_average|--refinetype ica|--refineweighting R|--refineweighting R2|--echocancel|--zeropeak|--invert"),
-        ("", Delay, "--refineprenorm std|--refineprenorm mean|--refineprenorm invlag|--refineprenorm None|--lagminthresh 1|--lagmaxthresh 1|--refineupperlag|--refinelowerlag"),
-        ("--convergencethresh 1e-12", Delay, "--maxpasses 2"),
-        ("--zeropeak", Delay, "--offsetinclude @labels.nii:7|--offsetexclude @labels.nii:1-6|--nopickleft"),
-        (Noisy, Delay, "--similaritymetric hybrid|--bipolar|--despecklepasses 0|--ampthresh 0.4|--sigmathresh 1.5|--initialdelay 1"),
-        (Noisy + " --noautodespecklethresh", Delay, "--despecklethresh 2"),
-        (Noisy + " --noautodespecklethresh --despecklethresh 1", Delay, "--norefinedespeckled"),
-        (Noisy + " --numnull 200", Delay, "--refinesignificant"),
-        (Rivals, Delay, "--periodic|--acfix|--noautodespecklethresh"),
-        ("--searchrange -1 2", Delay, "--nofitfilt"),
-        ("--numnull 50", Null, "--seed 1|--permutationmethod phaserandom"),
-        ("", Refined, "--sharp|--delaypatchthresh 0.1|--delayoffsetspatialfilt 0|--denoisesourcefile @noisy.nii|--preservefiltering"),
-        ("", Cleaned, "--nofilterwithrefineddelay|--regressderivs 1|--regressderivs 2"),
-        (Long, Delay, "--regressorstart 3|--offsettime -2|--numskip 1"),
-    ];
-
-    public static TheoryData<string, string, string> EffectCases => [.. Effects];
-
-    [Theory]
-    [MemberData(nameof(EffectCases))]
-    public void Each_option_changes_what_it_should(string beside, string output, string options)
-    {
-        var seen = new Dictionary<string, float[]>();
-        foreach (string option in options.Split('|').Prepend(""))
-        {
-            LagRun run = study.Lag($"{beside} {option}");
-            float[] values = run.Map(output);
-            Assert.True(values.All(float.IsFinite), option);
-            Assert.DoesNotContain("changes no map", run.Outcome.Error);
-            Assert.All(seen, other => Assert.False(values.SequenceEqual(other.Value), $"'{option}' gives the same as '{other.Key}'"));
-            seen[option] = values;
-        }
-    }
+    private const string Delay = "maxtime_map", Refined = "maxtimerefined_map";
+    private const string Long = "--regressor @long.txt --regressorfreq 1", Noisy = "@noisy.nii --spatialfilt 0";
 
     [Fact]
-    public void Every_option_has_a_case()
+    public void Every_option_that_does_something_is_named_in_a_test()
     {
-        string[] elsewhere =
+        string[] files = [.. Directory.GetFiles(Shell.Script("Lag")), .. Directory.GetFiles(Repository.Data("lag"), "*.tsv")];
+        var tested = files.SelectMany(file => Regex.Matches(File.ReadAllText(file), @"--\w+")).Select(match => match.Value);
+        string reference = File.ReadAllText(Path.Join(Repository.Root, "docs", "options.md"));
+        string[] rows = reference.Split("\n## ").Single(part => part.StartsWith("pfm lag", StringComparison.Ordinal)).Split('\n');
+        string[] options =
         [
-            "--denoising", "--delaymapping", "--CVR", "--whitemattermask", "--csfmask", "--regressortstep", "--nodelayfit", "--pcacomponents",
-            "--norefinedelay", "--nodenoise", "--outputlevel", "--nprocs", "--noprogressbar",
+            .. from row in rows
+               where row.StartsWith("| `--", StringComparison.Ordinal) && !row.Contains("| Accepted")
+               select Regex.Match(row, @"--\w+").Value,
         ];
-        var covered = Effects.SelectMany(effect => $"{effect.Beside} {effect.Options}".Split(' ', '|')).Concat(elsewhere).Concat(LagFlags.Idle.Select(flag => flag.Name));
-        Assert.Empty(LagFlags.Groups.SelectMany(group => group.Flags).Select(flag => flag.Name).Where(name => name[1] == '-').Except(covered));
+
+        Assert.InRange(options.Length, 80, int.MaxValue);
+        Assert.Empty(options.Except(tested));
     }
 
     [Theory]
@@ -75,6 +35,7 @@ public sealed class OptionTests(LagStudy study) : IClassFixture<LagStudy>
     [InlineData("--corrweighting eckart --refinetype unweighted_average --nprocs 3 --noprogressbar", "")]
     [InlineData("--regressor @long.txt --regressortstep 1", Long)]
     [InlineData("--convergencethresh 1", "--passes 2")]
+    [InlineData("--zeropadding 0", "--corrtype circular")]
     [InlineData("-mask @labels.nii", "--brainmask @labels.nii:1-7")]
     [InlineData("--brainmask @all.nii --globalmeanexclude @labels.nii:0-2", "--brainmask @all.nii --globalmeaninclude @labels.nii:3-7")]
     [InlineData("--norefinedelay", "--nofilterwithrefineddelay")]

@@ -1,6 +1,6 @@
 namespace PfmSharp.Cli.Tests.Pfm;
 
-/// <summary>Compares every output with what 3dPFM wrote. Two synthetic cases are kept here, so that they run without the reference data.</summary>
+/// <summary>Compares every output with what 3dPFM wrote. The real cases need the reference data.</summary>
 public class ReferenceCaseTests
 {
     private const double Tolerance = 1e-4;
@@ -27,8 +27,7 @@ public class ReferenceCaseTests
     [InlineData("real_haxby_nonzeros")]
     public void Every_output_matches_3dPFM(string name)
     {
-        var local = Path.Combine(Repository.Root, "tests", "PfmSharp.Cli.Tests", "Pfm", "Cases");
-        var cases = Directory.Exists(Path.Combine(local, name)) ? local : Repository.Reference("3dpfm");
+        var cases = name.StartsWith("real_", StringComparison.Ordinal) ? Repository.Reference("3dpfm") : Repository.Data("3dpfm");
         var arguments = File.ReadLines(Path.Combine(cases, "cases.tsv")).Select(line => line.Split('\t')).Single(row => row[0] == name)[1].Split(' ');
         var outputs = Directory.GetFiles(Path.Combine(cases, name)).Select(path => Path.GetFileName(path)[..^".nii.gz".Length]).Where(output => output != "comparable").ToList();
         using var folder = new TempFolder();

@@ -7,13 +7,13 @@ namespace PfmSharp.Cli.Tests.Pfm;
 /// <summary>A folder with a synthetic run of 48 voxels and 120 scans (sim.nii.gz), its mask and three motion regressors.</summary>
 public abstract class SmallRun : IDisposable
 {
-    private static readonly string Inputs = Path.Combine(Repository.Root, "tests", "PfmSharp.Cli.Tests", "Pfm", "Cases", "inputs");
+    private static readonly string Inputs = Repository.Data("3dpfm/inputs");
 
     protected SmallRun()
     {
-        foreach (var file in Directory.GetFiles(Inputs))
+        foreach (var file in (string[])["sim.nii.gz", "sim_mask.nii.gz", "sim_motion.1D"])
         {
-            File.Copy(file, Folder[Path.GetFileName(file)]);
+            File.Copy(Path.Join(Inputs, file), Folder[file]);
         }
     }
 
