@@ -69,7 +69,7 @@ internal sealed record SeriesSurvey(double[] Mean, double[] Deviation)
 
     private static void Accumulate(ReadOnlySpan<float> values, ReadOnlySpan<float> origin, Span<double> sums, Span<double> squares)
     {
-        Debug.Assert(origin.Length == values.Length && sums.Length == values.Length && squares.Length == values.Length, "The rows differ in length.");
+        Debug.Assert(Math.Min(origin.Length, Math.Min(sums.Length, squares.Length)) >= values.Length, "A row is too short.");
         int i = 0;
         for (; i <= values.Length - Lanes256.Count; i += Lanes256.Count)
         {

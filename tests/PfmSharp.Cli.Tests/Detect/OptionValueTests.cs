@@ -11,7 +11,7 @@ public sealed class OptionValueTests : DetectRun
     private const int Scans = 80, Voxels = 30, First = 15, Second = 55;
     private const string Run = "-input @run.nii";
 
-    /// <summary>The signs of the events: rising clusters of 4, 2, 1 and 1 voxels, and falling ones of 3 and 1. Corners do not join.</summary>
+    /// <summary>Rising clusters of 4, 2, 1 and 1 voxels, and falling ones of 3 and 1. Corners do not join.</summary>
     private const string Signs =
         "++-..+" +
         "++-..." +
@@ -105,7 +105,9 @@ public sealed class OptionValueTests : DetectRun
 
         float[] activity = Activity($"-input @spoilt.nii {option}").SeriesOf(0);
 
-        Assert.Equal(Enumerable.Range(0, Scans).Select(t => t == First ? 4f : t == Second ? 2 : 0), activity, (a, b) => Math.Abs(a - b) < 0.5);
+        var expected = new float[Scans];
+        (expected[First], expected[Second]) = (4, 2);
+        Assert.Equal(expected, activity, (a, b) => Math.Abs(a - b) < 0.5);
     }
 
     [Fact]
@@ -199,7 +201,8 @@ public sealed class OptionValueTests : DetectRun
     [Fact]
     public void The_blood_borne_signal_goes_into_the_baseline()
     {
-        var phantom = new LagPhantom(new PhantomPlan(1, 2, 150) { Grid = new(6, 5, 4, 3, 3, 3), HasAir = false, Delays = (-2, 2), Noise = 0.2 });
+        var plan = new PhantomPlan(1, 2, 150) { Grid = new(6, 5, 4, 3, 3, 3), HasAir = false, Delays = (-2, 2), Noise = 0.2 };
+        var phantom = new LagPhantom(plan);
         Write("blood.nii", phantom.Frames(), (6, 5, 4));
 
         Detect("-input @blood.nii -lag -save baseline").Succeeds();

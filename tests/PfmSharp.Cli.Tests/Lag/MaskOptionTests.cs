@@ -69,7 +69,7 @@ public sealed class MaskOptionTests(LagStudy study) : IClassFixture<LagStudy>
     [InlineData("--refinelowerlag", 0.25, 3, -1, 0.3, 100)]
     [InlineData("--ampthresh 0.4", 0.25, 3, 0, 0.4, 100)]
     [InlineData("--sigmathresh 2.2", 0.25, 3, 0, 0.3, 2.2)]
-    public void A_limit_admits_voxels_to_the_new_probe(string option, double shortest, double longest, int side, double least, double widest)
+    public void A_limit_admits_to_the_new_probe(string option, double shortest, double longest, int side, double least, double widest)
     {
         LagRun first = study.Lag(Noisy + " --passes 1");
         (float[] delays, float[] heights, float[] widths) = (first.Map("maxtime_map"), first.Map("maxcorr_map"), first.Map("maxwidth_map"));

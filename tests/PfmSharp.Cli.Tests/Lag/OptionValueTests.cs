@@ -153,11 +153,11 @@ public sealed class OptionValueTests(LagStudy study) : IClassFixture<LagStudy>
     public void A_lone_delay_is_fitted_again_near_its_neighbours(string options, double delay, bool joinsProbe)
     {
         const int Lone = 140;
-        const string Line = "@speckle.nii --regressor @signal.txt --spatialfilt 0 --noautodespecklethresh --lagminthresh 0 --lagmaxthresh 20";
+        const string Line = "@speckle.nii --regressor @signal.txt --spatialfilt 0 --noautodespecklethresh --passes 2";
         double Copy(int t, double seconds) => study.Phantom.Signal((1.5 * t) - seconds);
         SaveChanged("speckle.nii", (t, voxel, _) => 1000 + (10 * Copy(t, 0)) + (voxel == Lone ? 14 * Copy(t, 12) : 0));
 
-        LagRun run = study.Lag($"{Line} --passes 2 {options}");
+        LagRun run = study.Lag($"{Line} --lagminthresh 0 --lagmaxthresh 20 {options}");
 
         // The copies pull each other's peaks by a second or so.
         Assert.Equal(delay, run.Map(Delay)[Lone], 2.0);
@@ -174,7 +174,8 @@ public sealed class OptionValueTests(LagStudy study) : IClassFixture<LagStudy>
     [Fact]
     public void Choosing_among_rival_peaks_leaves_few_delays_a_period_off()
     {
-        double ShareOff(string option) => study.Lag($"{Rivals} --despecklepasses 0 {option}").Map(Delay).Average(delay => Math.Abs(delay) > 8 ? 1 : 0);
+        double ShareOff(string option) =>
+            study.Lag($"{Rivals} --despecklepasses 0 {option}").Map(Delay).Average(delay => Math.Abs(delay) > 8 ? 1 : 0);
 
         Assert.InRange(ShareOff("--periodic"), 0, ShareOff("") / 2);
     }

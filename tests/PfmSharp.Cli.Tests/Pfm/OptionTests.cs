@@ -24,6 +24,32 @@ public class OptionTests : SmallRun
     }
 
     [Fact]
+    public void Each_criterion_costs_what_its_formula_gives()
+    {
+        const double N = 120;
+        const int Voxel = 5;
+        float[] Costs(string criterion)
+        {
+            PfmInProcess($"-input sim.nii.gz -algorithm lasso -maxiter 12 -criteria {criterion} -beta NULL -costs {criterion}.nii").Succeeds();
+            return Read(criterion + ".nii").SeriesOf(Voxel);
+        }
+
+        // BIC and AIC are compared with 3dPFM's, and together they give each knot's size and RSS.
+        (float[] bic, float[] aic, float[] aicc, float[] mdl) = (Costs("bic"), Costs("aic"), Costs("aicc"), Costs("mdl"));
+        for (int knot = 1; knot < bic.Length; knot++)
+        {
+            double k = Math.Round((bic[knot] - aic[knot]) / (Math.Log(N) - 2));
+            double rss = Math.Exp((aic[knot] - (2 * k)) / N), energy = Math.Exp(aic[0] / N);
+            double variance = rss / (N - k), f = (energy - rss) / (k * variance);
+            double length = f > 1 ? (N / 2 * Math.Log(variance)) + (k / 2 * Math.Log(f)) + Math.Log(N) : mdl[0];
+            Assert.Equal((N * Math.Log(rss)) + (2 * k * N / (N - k - 1)), aicc[knot], 1e-3);
+            Assert.Equal(length, mdl[knot], 1e-2);
+        }
+
+        Assert.Contains(mdl, cost => cost != mdl[0]);
+    }
+
+    [Fact]
     public void Nevents_gives_that_many_runs_of_scans()
     {
         var log = PfmInProcess("-input sim.nii.gz -algorithm lasso -nevents 2 -beta b.nii").Succeeds().Error;

@@ -36,6 +36,17 @@ public sealed class SimulateCommandTests : IDisposable
         Assert.Equal([0, 0, .. truth[..^2]], Values(run));
     }
 
+    [Fact]
+    public void The_noise_has_the_size_and_the_correlation_that_were_asked_for()
+    {
+        Run("-prefix sim.nii -size 1 1 1 -scans 8000 -regions 0 -baseline 0 -noise 2 -ar 0.6").Succeeds();
+        float[] noise = Values(Open(folder["sim.nii"]));
+
+        double variance = noise.Average(value => value * value);
+        Assert.Equal(2, Math.Sqrt(variance), 0.1);
+        Assert.Equal(0.6, noise.Zip(noise[1..], (a, b) => a * b).Average() / variance, 0.04);
+    }
+
     [Theory]
     [InlineData("-scans 20", 2, "-prefix")]
     [InlineData("-prefix a.nii -duration 3", 2, "-model block")]
