@@ -1,41 +1,42 @@
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Messages;
-using PfmSharp.IO;
 
 namespace PfmSharp.Cli;
 
 /// <summary>Runs one command line, and turns every way it can end into one message and an exit code.</summary>
 internal static class Application
 {
-    public static int Run(string[] words, Terminal terminal, CancellationToken cancellation)
+    public static int Run(string[] words, Terminal terminal, CancellationToken cancellation) => Run(Commands.Standard, words, terminal, cancellation);
+
+    public static int Run(Commands commands, string[] words, Terminal terminal, CancellationToken cancellation)
     {
+        (CommandSpec spec, string[] rest) = commands.Find(words);
         try
         {
-            int code = Dispatch(words, terminal, cancellation);
+            int code = Dispatch(commands, spec, words, rest, terminal, cancellation);
             terminal.Out.Flush();
             return code;
         }
         catch (Exception error)
         {
-            (int code, string message) = Explain(error);
-            new Log(terminal, verbosity: 0).Error(message);
+            var failure = Failure.Of(error, spec);
+            new Log(terminal, verbosity: 0, spec.FlagName).Error(failure.Message);
             if (Environment.GetEnvironmentVariable("PFM_TRACE") is "1")
             {
                 terminal.Error.WriteLine(error);
             }
 
-            return code;
+            return failure.Code;
         }
     }
 
-    private static int Dispatch(string[] words, Terminal terminal, CancellationToken cancellation)
+    private static int Dispatch(Commands commands, CommandSpec spec, string[] words, string[] rest, Terminal terminal, CancellationToken cancellation)
     {
-        (CommandSpec spec, string[] rest) = Commands.Find(words);
         if (rest is ["-version" or "--version"])
         {
-            (spec, words) = (Commands.Main, rest);
+            (spec, words) = (commands.Main, rest);
         }
-        else if (spec.Name.Length == 0 && words is [[not '-', ..] first, ..] && Spelling.Nearest(first, Commands.Subcommands.Select(command => command.Name)) is { } meant)
+        else if (spec.Name.Length == 0 && words is [[not '-', ..] first, ..] && Spelling.Nearest(first, commands.Names) is { } meant)
         {
             throw new UsageException($"'{first}' is not a command of pfm. Did you mean {meant}?");
         }
@@ -43,29 +44,23 @@ internal static class Application
         Arguments arguments = ArgumentParser.Parse(spec, words.Length == 0 ? [CommonFlags.Help.Name] : rest);
         if (arguments.Has(CommonFlags.Help))
         {
-            terminal.Out.Write(HelpText.For(spec));
-            if (spec.Name.Length == 0)
-            {
-                terminal.Out.WriteLine("\nOther commands, each with its own -help:");
-                foreach (CommandSpec other in Commands.All.Skip(1))
-                {
-                    terminal.Out.WriteLine($"  {other.FullName,-16}{other.Summary}");
-                }
-            }
-
+            ShowHelp(commands, spec, terminal.Out);
             return ExitCode.Done;
         }
 
-        return spec.Run(new CommandContext(arguments, words, terminal, cancellation));
+        return spec.Run(new CommandContext(spec, arguments, words, terminal, cancellation));
     }
 
-    private static (int Code, string Message) Explain(Exception error) => error switch
+    private static void ShowHelp(Commands commands, CommandSpec spec, TextWriter output)
     {
-        AggregateException { InnerException: { } inner } => Explain(inner),
-        OperationCanceledException => (ExitCode.Interrupted, "interrupted."),
-        UsageException => (ExitCode.WrongCommandLine, error.Message),
-        RunException or DatasetException or IOException or UnauthorizedAccessException => (ExitCode.Failed, error.Message),
-        OutOfMemoryException => (ExitCode.Failed, "out of memory. Use a mask, fewer outputs or fewer -jobs."),
-        _ => (ExitCode.Failed, $"a fault in pfm itself ({error.GetType().Name}: {error.Message}). Set PFM_TRACE=1 for the details to report."),
-    };
+        output.Write(HelpText.For(spec));
+        if (spec.Name.Length == 0)
+        {
+            output.WriteLine("\nOther commands, each with its own -help:");
+            foreach (CommandSpec other in commands.All.Skip(1))
+            {
+                output.WriteLine($"  {other.FullName,-16}{other.Summary}");
+            }
+        }
+    }
 }

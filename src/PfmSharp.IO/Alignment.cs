@@ -3,24 +3,30 @@ using PfmSharp.IO.Spaces;
 
 namespace PfmSharp.IO;
 
-/// <summary>Loads a second dataset in the voxel order of the run. A <c>role</c> names it in messages: "mask", "-idx_hrf dataset".</summary>
+/// <summary>Loads a second dataset in the voxel order of the run. A <c>role</c> names it in messages, such as "mask".</summary>
 internal static class Alignment
 {
     /// <summary>All frames at <paramref name="voxels"/> of <paramref name="space"/>; null for all of them.</summary>
     public static float[][] LoadFrames(Dataset dataset, string role, Space space, int[]? voxels, Workers workers)
     {
-        if (!space.Matches(dataset.Space, out var toOther))
-        {
-            string remedy = (space, dataset.Space) is (CiftiSpace { IsParcels: false }, CiftiSpace { IsParcels: false })
-                ? "; wb_command -cifti-create-dense-from-template puts it on the input's"
-                : "";
-            throw new DatasetException(
-                dataset.Name.Text, $"the {role} {Difference(space, dataset.Space)}: it has {dataset.Space.Describe()}; the input has {space.Describe()}{remedy}");
-        }
-
+        Func<int, int>? toOther = Match(dataset, role, space);
         dataset.RefuseMissing();
         MemoryCheck.Require(dataset.Name.Text, (double)(voxels?.Length ?? space.Count) * dataset.FrameCount * sizeof(float));
         return dataset.Load(toOther is null ? voxels : Array.ConvertAll(voxels ?? Selector.All(space.Count), index => toOther(index)), workers);
+    }
+
+    /// <summary>Refuses a dataset with other places. For one that has them in another order, maps an index of <paramref name="space"/> to its own.</summary>
+    public static Func<int, int>? Match(Dataset dataset, string role, Space space)
+    {
+        if (space.Matches(dataset.Space, out var toOther))
+        {
+            return toOther;
+        }
+
+        bool bothDense = (space, dataset.Space) is (CiftiSpace { IsParcels: false }, CiftiSpace { IsParcels: false });
+        string remedy = bothDense ? "; wb_command -cifti-create-dense-from-template puts it on the input's" : "";
+        string shapes = $"it has {dataset.Space.Describe()}; the input has {space.Describe()}";
+        throw new DatasetException(dataset.Name.Text, $"the {role} {Difference(space, dataset.Space)}: {shapes}{remedy}");
     }
 
     /// <summary>The one volume of a dataset. A row or a column of text with a value for each place serves too, unless the run is a grid.</summary>

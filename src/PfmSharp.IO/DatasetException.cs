@@ -12,4 +12,7 @@ internal sealed class DatasetException : Exception
         : base($"{file}: {cause}", inner)
     {
     }
+
+    /// <summary>The key of a setting that is another way out. A command adds its flag to the message.</summary>
+    public string? OrGive { get; init; }
 }

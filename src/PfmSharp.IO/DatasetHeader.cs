@@ -33,6 +33,9 @@ internal sealed record DatasetHeader(string Format, IReadOnlyList<string> Files,
     /// <summary>The commands that made the file, one a line.</summary>
     public string History { get; init; } = "";
 
+    /// <summary>The JSON that describes the analysis, in an output that has no file for it; otherwise null.</summary>
+    public string? Manifest { get; init; }
+
     /// <summary>Doubts about the file; each lacks the file's name.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 

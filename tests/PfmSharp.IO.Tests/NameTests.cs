@@ -90,7 +90,7 @@ public class NameTests : FolderTest
     }
 
     [Theory]
-    [InlineData("{\"RepetitionTime\": 2", "not a valid JSON object")]
+    [InlineData("{\"RepetitionTime\": 2", "not valid JSON")]
     [InlineData("[2]", "not a valid JSON object")]
     [InlineData("{\"RepetitionTime\": \"two\"}", "not a number of seconds")]
     public void A_damaged_sidecar_is_refused(string text, string words)

@@ -29,8 +29,8 @@ public class OutputSetTests : FolderTest
         using var outputs = Set();
         outputs.PlanFile(Folder["twice.txt"]);
 
-        Fails(() => outputs.PlanFile(Folder["old.txt"]), "-overwrite");
-        Fails(() => outputs.PlanDataset(Folder["old"], Large, true), "-overwrite");
+        Fails(() => outputs.PlanFile(Folder["old.txt"]), "already exists");
+        Fails(() => outputs.PlanDataset(Folder["old"], Large, true), "already exists");
         Fails(() => outputs.PlanFile(Folder["folder/../twice.txt"]), "two outputs");
         Fails(() => outputs.PlanFile(Folder["folder"]), "is a folder");
         Fails(() => outputs.PlanFile(Folder["missing/a.txt"]), "does not exist");

@@ -1,13 +1,14 @@
 using PfmSharp.Cli.Bids.Group;
 using PfmSharp.Cli.Bids.Slurm;
 using PfmSharp.Cli.CommandLine;
+using PfmSharp.Cli.Methods;
 
 namespace PfmSharp.Cli.Bids;
 
 /// <summary><c>pfm bids</c>: another command, run over a whole study.</summary>
 internal static class BidsCommand
 {
-    public static CommandSpec Spec => new()
+    public static CommandSpec Declare(Commands commands) => new()
     {
         Name = "bids",
         Summary = "Analyse a whole fMRIPrep study, here or on Slurm.",
@@ -20,7 +21,7 @@ internal static class BidsCommand
             A finished run is skipped unless its inputs or settings changed. A run that fails does not stop the others: the summary names it,
             and the exit code is 1.
             """,
-        Groups = BidsFlags.Groups,
+        Groups = BidsFlags.Groups(Methods(commands).Select(method => method.Name)),
         Sections =
         [
             new("Examples", """
@@ -30,10 +31,12 @@ internal static class BidsCommand
                   pfm bids fmriprep out participant --slurm --slurm-option partition=short
                 """),
         ],
-        Run = Execute,
+        Run = context => Execute(context, Methods(commands)),
     };
 
-    private static int Execute(CommandContext context)
+    private static MethodCommand[] Methods(Commands commands) => Array.FindAll(commands.Methods, method => method.RunsInStudy);
+
+    private static int Execute(CommandContext context, MethodCommand[] methods)
     {
         Arguments arguments = context.Arguments;
         bool group = arguments.Positionals[2] switch
@@ -48,7 +51,7 @@ internal static class BidsCommand
             throw new UsageException($"{BidsFlags.Slurm} and {BidsFlags.SlurmScript} belong to the participant level, which queues the group step too.");
         }
 
-        var study = new Study(context);
+        var study = new Study(context, methods);
         return group ? GroupLevel.Run(study) : ParticipantLevel.Run(study, slurm);
     }
 }

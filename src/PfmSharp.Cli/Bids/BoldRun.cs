@@ -1,3 +1,5 @@
+using PfmSharp.IO.Bids;
+
 namespace PfmSharp.Cli.Bids;
 
 /// <summary>One preprocessed run in one space, with the files that belong to it.</summary>

@@ -18,9 +18,16 @@ internal sealed class Confounds
     /// <summary>Families of columns of which a sound run may have none.</summary>
     private static readonly string[] MayBeAbsent = ["cosine00", "motion_outlier00", NotSteady + "00"];
 
-    public Confounds(Arguments arguments)
+    public Confounds(Arguments arguments, StudyCommand command)
     {
-        Items = [.. arguments.Texts(BidsFlags.Confounds).SelectMany(text => text.Split(',', StringSplitOptions.RemoveEmptyEntries)).DefaultIfEmpty(Default)];
+        bool takesConfounds = command.Method.ConfoundFlag is not null;
+        IEnumerable<string> given = arguments.Get(BidsFlags.Confounds).SelectMany(text => text.Split(',', StringSplitOptions.RemoveEmptyEntries));
+        Items = [.. given.DefaultIfEmpty(takesConfounds ? Default : None)];
+        if (!takesConfounds && !IsNone)
+        {
+            throw new UsageException($"{BidsFlags.Confounds}: pfm {command.Name} takes no confounds.");
+        }
+
         if (Items.Length > 1 && Items.Contains(None))
         {
             throw new UsageException($"{BidsFlags.Confounds} {None} cannot be used together with columns.");
@@ -29,10 +36,12 @@ internal sealed class Confounds
 
     public string[] Items { get; }
 
+    public bool IsNone => Items is [None];
+
     /// <summary>The table with a selector for the chosen columns, or null where there are none.</summary>
     public string? Selection(BoldRun run, Log log)
     {
-        if (Items is [None])
+        if (IsNone)
         {
             return null;
         }
@@ -48,7 +57,7 @@ internal sealed class Confounds
         int unsteady = names.Except(columns).Count(name => name.StartsWith(NotSteady, StringComparison.Ordinal));
         if (unsteady > 0)
         {
-            log.Warn($"fMRIPrep marks {Log.Count(unsteady, "scan")} as not in steady state; adding '{NotSteady}*' to {BidsFlags.Confounds} takes them out");
+            log.Warn($"fMRIPrep marks {Words.Count(unsteady, "scan")} as not in steady state; adding '{NotSteady}*' to {BidsFlags.Confounds} takes them out");
         }
 
         return columns.Length == 0 ? null : $"{file}[{string.Join(',', columns)}]";

@@ -1,5 +1,6 @@
-using System.Text.Json;
 using PfmSharp.Cli.CommandLine;
+using PfmSharp.IO;
+using PfmSharp.IO.Json;
 using PfmSharp.IO.Writing;
 
 namespace PfmSharp.Cli.Bids;
@@ -8,7 +9,7 @@ namespace PfmSharp.Cli.Bids;
 internal static class DatasetDescription
 {
     /// <summary>What the sidecars' URIs call fMRIPrep's folder.</summary>
-    public const string SourceLink = "preprocessed";
+    private const string SourceLink = "preprocessed";
 
     private const string FileName = "dataset_description.json", Generator = "PfmSharp";
 
@@ -47,24 +48,20 @@ internal static class DatasetDescription
     public static void Write(Study study)
     {
         WriteIfAbsent(Path.Join(study.Out, ".bidsignore"), Ignored);
-        WriteIfAbsent(Path.Join(study.Out, FileName), JsonText.Format(json =>
+        var description = new Fields
         {
-            json.WriteStartObject();
-            json.WriteString("Name", "PfmSharp outputs");
-            json.WriteString("BIDSVersion", "1.10.0");
-            json.WriteString("DatasetType", "derivative");
-            json.WriteStartArray("GeneratedBy");
-            json.WriteStartObject();
-            json.WriteString("Name", Generator);
-            json.WriteString("Version", CommandContext.Version);
-            json.WriteEndObject();
-            json.WriteEndArray();
-            json.WriteStartObject("DatasetLinks");
-            json.WriteString(SourceLink, Study.Relative(study.Out, study.Source));
-            json.WriteEndObject();
-            json.WriteEndObject();
-        }));
+            ["Name"] = "PfmSharp outputs",
+            ["BIDSVersion"] = "1.10.0",
+            ["DatasetType"] = "derivative",
+            ["GeneratedBy"] = new[] { new Fields { ["Name"] = Generator, ["Version"] = CommandContext.Version } },
+            ["DatasetLinks"] = new Fields { [SourceLink] = Study.Relative(study.Out, study.Source) },
+        };
+        string path = Path.Join(study.Out, FileName);
+        WriteIfAbsent(path, JsonText.Format(description, path));
     }
+
+    /// <summary>How a sidecar names a file of fMRIPrep's.</summary>
+    public static string Uri(Study study, string source) => $"bids:{SourceLink}:{Study.Relative(study.Source, source)}";
 
     private static void WriteIfAbsent(string path, string text)
     {
@@ -78,9 +75,9 @@ internal static class DatasetDescription
     {
         try
         {
-            return JsonElement.Parse(File.ReadAllText(path)).GetProperty("GeneratedBy").EnumerateArray().Any(step => step.GetProperty("Name").ValueEquals(Generator));
+            return Array.Exists(JsonRecord.Read(path).Items("GeneratedBy"), step => step.OptionalText("Name") == Generator);
         }
-        catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException)
+        catch (DatasetException)
         {
             return false;
         }

@@ -1,4 +1,5 @@
 using PfmSharp.Cli.CommandLine;
+using PfmSharp.IO.Bids;
 
 namespace PfmSharp.Cli.Bids;
 
@@ -25,7 +26,7 @@ internal static class Discovery
     /// <param name="joinEchoes">Whether the echoes of a run are analysed together.</param>
     public static List<BoldRun> Find(string root, Arguments arguments, bool joinEchoes)
     {
-        List<string> names = arguments.Texts(BidsFlags.Only);
+        List<string> names = [.. arguments.Get(BidsFlags.Only)];
         List<string> subjects = Select(
             Subfolders(root, "sub-"), arguments, BidsFlags.Participants, "sub-", (folder, label) => Path.GetFileName(folder) == "sub-" + label, Path.GetFileName);
 
@@ -58,9 +59,9 @@ internal static class Discovery
     }
 
     /// <summary>The items that match any of the flag's labels. A label that matches nothing is an error, since it is most likely mistyped.</summary>
-    private static List<T> Select<T>(List<T> items, Arguments arguments, Flag flag, string prefix, Func<T, string, bool> matches, Func<T, string?> labelOf)
+    private static List<T> Select<T>(List<T> items, Arguments arguments, Flag<string[]> flag, string prefix, Func<T, string, bool> matches, Func<T, string?> labelOf)
     {
-        List<string> labels = arguments.Texts(flag).ConvertAll(label => label.StartsWith(prefix, StringComparison.Ordinal) ? label[prefix.Length..] : label);
+        List<string> labels = [.. arguments.Get(flag).Select(label => label.StartsWith(prefix, StringComparison.Ordinal) ? label[prefix.Length..] : label)];
         if (labels.Find(label => !items.Exists(item => matches(item, label))) is { } unknown)
         {
             string[] known = [.. items.Select(labelOf).OfType<string>().Distinct()];
@@ -75,7 +76,7 @@ internal static class Discovery
 
     private static IEnumerable<BoldRun> RunsIn(string root, string folder, bool joinEchoes)
     {
-        BidsName[] files = Directory.Exists(folder) ? [.. Directory.GetFiles(folder).Order(StringComparer.Ordinal).Select(BidsName.Parse).OfType<BidsName>()] : [];
+        BidsName[] files = Directory.Exists(folder) ? [.. Directory.GetFiles(folder).Order(StringComparer.Ordinal).Select(BidsName.Of).Where(name => name.IsOfSubject)] : [];
         return
             from acquisition in files.Where(IsPreprocessedRun).GroupBy(file => file.Without("desc", "echo"))
             from run in SplitByEcho(acquisition.Key, [.. acquisition], joinEchoes)

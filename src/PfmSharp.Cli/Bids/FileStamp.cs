@@ -1,5 +1,6 @@
 using System.IO.Hashing;
 using PfmSharp.IO;
+using PfmSharp.IO.Json;
 
 namespace PfmSharp.Cli.Bids;
 
@@ -18,6 +19,10 @@ internal sealed record FileStamp(string Name, long Bytes, long Modified, string 
 
     public static FileStamp Of(string path, string source, CancellationToken cancellation) =>
         Read(path, file => new FileStamp(NameOf(path, source), file.Length, TimeOf(file), HashOf(file, cancellation)));
+
+    public static FileStamp From(JsonRecord json) => new(json.Text("Name"), json.LargeWhole("Bytes"), json.LargeWhole("Modified"), json.Text("Hash"));
+
+    public Fields ToFields() => new() { ["Name"] = Name, ["Bytes"] = Bytes, ["Modified"] = Modified, ["Hash"] = Hash };
 
     public bool IsCurrent(string source, CancellationToken cancellation) => Read(
         Path.Combine(source, Name), file => file.Length == Bytes && ((Bytes > AlwaysHashed && TimeOf(file) == Modified) || HashOf(file, cancellation) == Hash));

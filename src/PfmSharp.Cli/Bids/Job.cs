@@ -1,53 +1,67 @@
-using PfmSharp.Cli.Bids.Analyses;
+using PfmSharp.Analyses;
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Messages;
-using PfmSharp.Cli.Report;
+using PfmSharp.Cli.Methods;
 using PfmSharp.IO;
 using PfmSharp.IO.Bids;
 
 namespace PfmSharp.Cli.Bids;
 
 /// <summary>One command on one run: where its files go, and whether it still has to be done.</summary>
-internal sealed record Job(Study Study, Analysis Analysis, BoldRun Run)
+internal sealed record Job(Study Study, StudyCommand Command, BoldRun Run)
 {
     public string Name => Run.Name;
 
     public string Folder => Path.Join(Study.Out, Run.Folder);
 
-    public string RecordPath => Path.Join(Study.Logs, $"{Name}_{Analysis.Name}.json");
+    public string RecordPath => Path.Join(Study.Logs, $"{Name}_{Command.Name}.json");
 
     public string LogPath => Path.ChangeExtension(RecordPath, ".log");
 
-    public string ReportName => $"{Name}_desc-{Analysis.Name}_report.html";
+    public string ReportName => $"{Name}_desc-{Command.Name}_report.html";
 
     /// <summary>The run's own, unless the command's options name one.</summary>
-    public string? Mask => Analysis.NamesMask ? null : Run.Mask;
+    public string? Mask => Command.NamesMask ? null : Run.Mask;
 
     /// <summary>The files of the study that the results come from.</summary>
     public IEnumerable<string> Sources => Run.Images.Select(image => image.Path).Append(Mask).Append(Run.Confounds).OfType<string>();
 
     /// <summary>Every file that bears on the results.</summary>
-    public List<string> Inputs() => [.. Sources.Concat(Run.Images.SelectMany(image => Sidecar.Of(image.Path).Files)).Concat(Analysis.NamedFiles).Distinct()];
+    public List<string> Inputs() => [.. Sources.Concat(Run.Images.SelectMany(image => Sidecar.Of(image.Path).Files)).Concat(Command.NamedFiles).Distinct()];
 
-    /// <summary>Checks the run's files, and gives the words of its command for outputs in any folder.</summary>
-    public Func<string, string[]> Command(Log log)
+    /// <summary>Checks the run's files, and gives its command.</summary>
+    public Invocation Invocation(Log log)
     {
         if (Run.Images.GroupBy(image => image["echo"]).FirstOrDefault(same => same.Count() > 1) is { } twins)
         {
             throw new RunException($"{string.Join(" and ", twins.Select(twin => twin.Path))} are the same run; remove one.");
         }
 
-        if (Run.IsVolume && Run.Mask is null && !Analysis.NamesMask)
+        if (Run.IsVolume && Run.Mask is null && !Command.NamesMask)
         {
             log.Warn("the run has no _desc-brain_mask, so it is analysed without a mask");
         }
 
-        string? confounds = Study.Confounds.Selection(Run, log);
-        return folder =>
-        [
-            .. Analysis.Words(new CommandInputs(Run, Mask, confounds, Path.Join(folder, Name))),
-            .. Study.WritesReports ? (string[])[ReportFlags.Report.Name, Path.Join(folder, ReportName)] : [],
-        ];
+        return InvocationWith(Study.Confounds.Selection(Run, log));
+    }
+
+    /// <summary>Its command, for a table of confounds with its selector. No file is opened.</summary>
+    public Invocation InvocationWith(string? confounds)
+    {
+        string extension = Run.IsVolume ? ".nii.gz" : Run.First.Extension;
+        string[] images = Array.ConvertAll(Run.Images, image => image.Path);
+        var inputs = new StudyInputs(images, Mask, confounds, Path.Join(Folder, Name), Command.NamesAtlas ? ".tsv" : extension);
+        return Command.For(inputs, Study.WritesReports ? Path.Join(Folder, ReportName) : null);
+    }
+
+    public CommandContext ContextFor(Invocation invocation, Terminal terminal, int jobs) =>
+        new(Command.Spec, invocation.Arguments, invocation.Words, terminal, Study.Context.Cancellation) { Jobs = jobs };
+
+    /// <summary>Reads its headers and small files in silence, and gives what a command would cost on so many threads.</summary>
+    public Cost Plan(Invocation invocation, int jobs = 1)
+    {
+        using AnalysisContext context = ContextFor(invocation, Terminal.Nowhere, jobs).Begin(Study.WritesReports);
+        return invocation.Options.Prepare(context).Cost;
     }
 
     /// <summary>Why it has to be done, or null if it is finished.</summary>

@@ -1,3 +1,5 @@
+using PfmSharp.Analyses.Results;
+using PfmSharp.Analyses.Writing;
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Messages;
 using PfmSharp.IO;
@@ -5,25 +7,11 @@ using PfmSharp.IO;
 namespace PfmSharp.Cli.Bids;
 
 /// <summary>
-/// Runs one job in this process. Its command writes to a hidden folder, from which the files move to their BIDS names when all are there.
-/// So a failure leaves the earlier results alone, and whatever a killed run left is found and removed by the next.
+/// Runs one job in this process. Its files are written to a hidden folder, and move to the run's own when all are there. So a failure leaves
+/// the earlier results alone, and whatever a killed run left is found and removed by the next.
 /// </summary>
 internal static class JobRunner
 {
-    public static readonly Terminal Nowhere = new(TextWriter.Null, TextWriter.Null, Interactive: false);
-
-    public static Log Silence() => new(Nowhere, verbosity: 0);
-
-    /// <summary>Refuses options that suit no kind of run in the study, before hundreds of runs fail on them.</summary>
-    public static void CheckOptions(IEnumerable<Job> jobs)
-    {
-        string?[] faults = [.. jobs.Where(job => job.Analysis.HasOptions).DistinctBy(job => (job.Run.IsVolume, job.Run.Images.Length)).Select(FaultOfOptions)];
-        if (faults.Length > 0 && !faults.Contains(null))
-        {
-            throw new UsageException($"{BidsFlags.Command}: {faults[0]}");
-        }
-    }
-
     /// <summary>Throws only when interrupted; any other failure is in the record.</summary>
     public static RunRecord Run(Job job)
     {
@@ -38,31 +26,11 @@ internal static class JobRunner
         }
     }
 
-    /// <summary>The command is aimed at a folder that does not exist, so it checks its options and stops as soon as it plans its outputs.</summary>
-    private static string? FaultOfOptions(Job job)
-    {
-        try
-        {
-            string[] words = job.Command(Silence())(Path.Join(job.Study.Out, Guid.NewGuid().ToString("N")));
-            job.Analysis.Spec.Run(ContextFor(job, words, words, Nowhere));
-        }
-        catch (UsageException error)
-        {
-            return error.Message;
-        }
-        catch (Exception error) when (error is RunException or DatasetException)
-        {
-            // A fault of this run's own files is reported when its turn comes.
-        }
-
-        return null;
-    }
-
     private static RunRecord Run(Job job, Terminal terminal)
     {
         // As deep as the final folder, so that relative paths in the outputs stay right.
         string stage = Path.Join(Path.GetDirectoryName(job.Folder), $".{Path.GetFileNameWithoutExtension(job.RecordPath)}");
-        var log = new Log(terminal, verbosity: 1);
+        var log = new Log(terminal, verbosity: 1, job.Command.Spec.FlagName);
         RunRecord record;
         try
         {
@@ -72,8 +40,9 @@ internal static class JobRunner
         }
         catch (Exception error) when (error.GetBaseException() is not OperationCanceledException)
         {
-            record = RunRecord.Failure(job.Study, error is OutOfMemoryException ? "out of memory." : error.Message, EarlierOutputs(job));
-            log.Error(error is RunException or UsageException or DatasetException ? error.Message : error.ToString());
+            string message = Failure.Of(error, job.Command.Spec).Message;
+            record = RunRecord.Failure(job.Study, message, EarlierOutputs(job));
+            log.Error(Failure.IsExpected(error) ? message : error.ToString());
         }
         finally
         {
@@ -86,39 +55,48 @@ internal static class JobRunner
 
     private static RunRecord Analyse(Job job, string stage, Terminal terminal, Log log)
     {
-        Func<string, string[]> command = job.Command(log);
-        List<FileStamp> inputs = job.Inputs().ConvertAll(input => FileStamp.Of(input, job.Study.Source, job.Study.Context.Cancellation));
-        CommandContext context = ContextFor(job, command(stage), command(job.Folder), terminal);
-        context.Log.Copy = job.Study.Log.Detail;
+        Study study = job.Study;
+        Invocation invocation = job.Invocation(log);
+        List<FileStamp> inputs = job.Inputs().ConvertAll(input => FileStamp.Of(input, study.Source, study.Context.Cancellation));
+        CommandContext context = job.ContextFor(invocation, terminal, study.Context.Jobs);
+        context.Log.Copy = study.Log.Detail;
         log.Info(context.CommandLine);
 
-        // The commands' memory checks count what the step before has left.
+        // The memory check counts what the run before has left.
         GC.Collect();
-        if (job.Analysis.Spec.Run(context) is not ExitCode.Done and int code)
-        {
-            throw new RunException($"{job.Analysis.Spec.FullName} ended with code {code}.");
-        }
-
-        GC.Collect();
-        Derivatives.Rename(job, stage);
-        Dictionary<string, double> measures = job.Analysis.Measure(job, Path.Join(stage, job.Name), log);
-        Derivatives.WriteSidecars(job, stage, context.CommandLine, measures);
+        var naming = new BidsNaming(Path.Join(stage, job.Name), [.. job.Sources.Select(source => DatasetDescription.Uri(study, source))]);
+        string? page = study.WritesReports ? Path.Join(stage, job.ReportName) : null;
+        Result result = job.Command.Method.Analyse(context, invocation.Options, naming, page);
+        Dictionary<string, double> measures = Measures.Of(result, Displacement(job, log));
         return new RunRecord(
-            RunRecord.CurrentFormat, CommandContext.Version, ShellWords.Join(job.Study.Settings), Error: null, [.. log.Warnings, .. context.Log.Warnings],
-            inputs, Install(job, stage), measures.Where(measure => double.IsFinite(measure.Value)).ToDictionary());
+            CommandContext.Version, ShellWords.Join(study.Settings), Error: null, [.. log.Warnings, .. context.Log.Warnings], inputs,
+            Install(job, stage), measures);
     }
 
-    /// <summary>The command runs with <paramref name="words"/>, and its outputs record <paramref name="recorded"/>.</summary>
-    private static CommandContext ContextFor(Job job, string[] words, string[] recorded, Terminal terminal) =>
-        new(ArgumentParser.Parse(job.Analysis.Spec, Commands.Find(words).Words), recorded, terminal, job.Study.Context.Cancellation) { Jobs = job.Study.Context.Jobs };
+    private static double[]? Displacement(Job job, Log log)
+    {
+        try
+        {
+            return Confounds.Displacement(job.Run);
+        }
+        catch (DatasetException error)
+        {
+            // The analysis did without this table, so its fault costs only a column of the group's.
+            log.Warn(error.Message);
+            return null;
+        }
+    }
 
     private static Dictionary<string, long> Install(Job job, string stage)
     {
         Dictionary<string, long> earlier = EarlierOutputs(job);
-        var outputs = new DirectoryInfo(stage).GetFiles().OrderBy(file => file.Name, StringComparer.Ordinal).ToDictionary(file => file.Name, file => file.Length);
+        var outputs = new DirectoryInfo(stage).GetFiles()
+            .OrderBy(file => file.Name, StringComparer.Ordinal)
+            .ToDictionary(file => file.Name, file => file.Length);
 
         // While old and new files are mixed, no record may call the run finished.
-        RunRecord.Failure(job.Study, "stopped while its outputs were renamed.", outputs.UnionBy(earlier, output => output.Key).ToDictionary()).Write(job.RecordPath);
+        var mixed = outputs.UnionBy(earlier, output => output.Key).ToDictionary();
+        RunRecord.Failure(job.Study, "stopped while its outputs were renamed.", mixed).Write(job.RecordPath);
         Directory.CreateDirectory(job.Folder);
         foreach (string name in outputs.Keys)
         {

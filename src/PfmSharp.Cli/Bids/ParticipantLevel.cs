@@ -11,15 +11,15 @@ internal static class ParticipantLevel
 {
     public static int Run(Study study, SlurmRequest? slurm)
     {
-        List<(Job Job, string? Reason)> all = study.Jobs(study.Analysis).ConvertAll(job => (job, study.Context.Overwrite ? "to be overwritten" : job.Outstanding()));
+        List<(Job Job, string? Reason)> all = study.Jobs(study.Command).ConvertAll(job => (job, study.Context.Overwrite ? "to be overwritten" : job.Outstanding()));
         List<Job> open = [.. all.Where(item => item.Reason is not null).Select(item => item.Job)];
-        JobRunner.CheckOptions(open);
-        study.Log.Info($"{Log.Count(all.Count, "run")} found: {open.Count:N0} to do, {all.Count - open.Count:N0} finished");
+        OptionCheck.Require(open);
+        study.Log.Info($"{Words.Count(all.Count, "run")} found: {open.Count:N0} to do, {all.Count - open.Count:N0} finished");
         if (study.Arguments.Has(BidsFlags.DryRun))
         {
             int faulty = all.Count(item => !List(item.Job, item.Reason));
             slurm?.Describe(study, open);
-            return faulty == 0 ? ExitCode.Done : throw new RunException($"{Log.Count(faulty, "run")} would fail.");
+            return faulty == 0 ? ExitCode.Done : throw new RunException($"{Words.Count(faulty, "run")} would fail.");
         }
 
         if (slurm is not null)
@@ -52,7 +52,7 @@ internal static class ParticipantLevel
             }
         }
 
-        string summary = $"{Log.Count(jobs.Count - failed.Count, "run")} done, {skipped:N0} skipped, {failed.Count:N0} failed";
+        string summary = $"{Words.Count(jobs.Count - failed.Count, "run")} done, {skipped:N0} skipped, {failed.Count:N0} failed";
         if (failed.Count > 0)
         {
             throw new RunException($"{summary}: {string.Join(", ", failed)}. The logs are in {study.Logs}.");
@@ -70,12 +70,14 @@ internal static class ParticipantLevel
         {
             if (reason is not null)
             {
-                (state, detail) = ("run", $"{reason}\tpfm {ShellWords.Join(job.Command(JobRunner.Silence())(job.Folder))}");
+                Invocation invocation = job.Invocation(Log.Silent);
+                job.Plan(invocation);
+                (state, detail) = ("run", $"{reason}\tpfm {ShellWords.Join(invocation.Words)}");
             }
         }
-        catch (Exception error) when (error is RunException or DatasetException)
+        catch (Exception error) when (Failure.IsExpected(error))
         {
-            (state, detail) = ("fail", error.Message);
+            (state, detail) = ("fail", Failure.Of(error, job.Command.Spec).Message);
         }
 
         job.Study.Context.Out.WriteLine(string.Join('\t', $"{state}\t{job.Name}\t{detail}".Split('\t').Select(InertText.OneLine)));

@@ -1,17 +1,17 @@
-using PfmSharp.Cli.Bids.Analyses;
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Messages;
+using PfmSharp.Cli.Methods;
 
 namespace PfmSharp.Cli.Bids;
 
 /// <summary>The two folders, and the settings that are the same for all runs.</summary>
 internal sealed class Study
 {
-    public Study(CommandContext context)
+    public Study(CommandContext context, MethodCommand[] methods)
     {
-        Context = context;
-        Analysis = Analysis.Parse(Arguments.Text(BidsFlags.Command) ?? Analysis.Names[0]);
-        Confounds = new Confounds(Arguments);
+        (Context, Methods) = (context, methods);
+        Command = StudyCommand.Parse(Arguments.Get(BidsFlags.Command), methods);
+        Confounds = new Confounds(Arguments, Command);
 
         // In full, so that no name can look like an option to the command that gets it.
         Source = Path.GetFullPath(Discovery.Root(Arguments.Positionals[0]));
@@ -32,16 +32,20 @@ internal sealed class Study
 
     public string Logs => Path.Join(Out, "logs");
 
-    public Analysis Analysis { get; }
+    /// <summary>Those that a study can run.</summary>
+    public MethodCommand[] Methods { get; }
+
+    public StudyCommand Command { get; }
 
     public Confounds Confounds { get; }
 
     public bool WritesReports => !Arguments.Has(BidsFlags.NoReport);
 
     /// <summary>The options that decide a run's results, as a command line spells them.</summary>
-    public string[] Settings => [BidsFlags.Command.Name, Analysis.Text, BidsFlags.Confounds.Name, .. Confounds.Items, .. WritesReports ? [] : (string[])[BidsFlags.NoReport.Name]];
+    public string[] Settings => [BidsFlags.Command.Name, Command.Text, BidsFlags.Confounds.Name, .. Confounds.Items, .. WritesReports ? [] : (string[])[BidsFlags.NoReport.Name]];
 
-    public List<Job> Jobs(Analysis analysis) => Discovery.Find(Source, Arguments, analysis.JoinsEchoes).ConvertAll(run => new Job(this, analysis, run));
+    public List<Job> Jobs(StudyCommand command) =>
+        Discovery.Find(Source, Arguments, command.Method.JoinsEchoes).ConvertAll(run => new Job(this, command, run));
 
     /// <summary>With forward slashes on every system, for records, links and URIs.</summary>
     public static string Relative(string folder, string path) => Path.GetRelativePath(folder, path).Replace(Path.DirectorySeparatorChar, '/');

@@ -4,30 +4,86 @@ using System.CommandLine.Parsing;
 namespace PfmSharp.Cli.CommandLine;
 
 /// <summary>
-/// System.CommandLine assigns the words to options. It is lenient in ways that would change a result in silence (a mistyped flag becomes
-/// the value of the one before it), so every value is kept as text and checked here.
+/// System.CommandLine assigns the words to options and aliases, and converts them with each flag's reader. It is lenient in ways that would
+/// change a result in silence (a mistyped flag becomes the value of the one before it), so its tokens are checked here first.
 /// </summary>
-internal static class ArgumentParser
+internal sealed class ArgumentParser
 {
-    public static Arguments Parse(CommandSpec spec, IReadOnlyList<string> words)
+    private readonly CommandSpec spec;
+    private readonly Dictionary<string, Declared> bySpelling = new(StringComparer.Ordinal);
+    private readonly List<FlagUse> uses = [];
+    private readonly List<string> positionals = [];
+    private readonly ParseResult result;
+
+    private ArgumentParser(CommandSpec spec, IReadOnlyList<string> words)
     {
+        this.spec = spec;
         var command = new Command(spec.FullName.Replace(' ', '-')) { new Argument<string[]>("words") { Arity = ArgumentArity.ZeroOrMore } };
-        var options = new Dictionary<string, Declared>(StringComparer.Ordinal);
-        foreach (Flag flag in spec.Flags())
+        spec.Flags().ForEach(flag => command.Add(Declare(flag)));
+        result = command.Parse([command.Name, .. words], new ParserConfiguration { EnablePosixBundling = false, ResponseFileTokenReplacer = null });
+    }
+
+    public static Arguments Parse(CommandSpec spec, IReadOnlyList<string> words) => new ArgumentParser(spec, words).Check();
+
+    // A dash that a word processor has made long still marks a flag.
+    private static bool LooksLikeFlag(string word) => word switch
+    {
+        ['-', '.' or (>= '0' and <= '9'), ..] => false,
+        ['-' or '\u2013' or '\u2014' or '\u2212', _, ..] => true,
+        _ => false,
+    };
+
+    /// <summary>The flag's value, or else its fault, which is raised only once the line as a whole has been found sound.</summary>
+    private static object? Convert(Flag flag, ArgumentResult given)
+    {
+        try
         {
-            List<string> spellings = flag.Spellings();
-            var option = new Option<string[]>(spellings[0], [.. spellings[1..]])
-            {
-                Arity = new ArgumentArity(0, Math.Min(flag.MostValues, ArgumentArity.ZeroOrMore.MaximumNumberOfValues)),
-                AllowMultipleArgumentsPerToken = flag.MostValues > 1,
-            };
-            command.Add(option);
-            spellings.ForEach(spelling => options.Add(spelling, new Declared(flag, option)));
+            string[] words = Array.ConvertAll([.. given.Tokens], token => AsDeclared(flag, token.Value));
+            return words.Length < flag.FewestValues ? null : flag.Read(flag, words);
+        }
+        catch (UsageException fault)
+        {
+            return fault;
+        }
+    }
+
+    private static string AsDeclared(Flag flag, string word)
+    {
+        string? choice = flag.Choices.Length == 0 ? word : Array.Find(flag.Choices, own => own.Equals(word, StringComparison.OrdinalIgnoreCase));
+        return choice ?? throw new UsageException($"{flag} takes one of {string.Join(", ", flag.Choices)}, not '{word}'.");
+    }
+
+    private Option<object?> Declare(Flag flag)
+    {
+        List<string> spellings = flag.Spellings();
+        var option = new Option<object?>(spellings[0], [.. spellings[1..]])
+        {
+            Arity = new ArgumentArity(0, Math.Min(flag.MostValues, ArgumentArity.ZeroOrMore.MaximumNumberOfValues)),
+            AllowMultipleArgumentsPerToken = flag.MostValues > 1,
+            CustomParser = given => Convert(flag, given),
+        };
+        spellings.ForEach(spelling => bySpelling.Add(spelling, new Declared(flag, option)));
+        return option;
+    }
+
+    private Arguments Check()
+    {
+        GroupTokens();
+        var values = new Dictionary<string, object?>();
+        var arguments = new Arguments(uses, values, positionals);
+        if (arguments.Has(CommonFlags.Help))
+        {
+            return arguments;
         }
 
-        ParseResult result = command.Parse([command.Name, .. words], new ParserConfiguration { EnablePosixBundling = false, ResponseFileTokenReplacer = null });
-        var uses = new List<FlagUse>();
-        var positionals = new List<string>();
+        uses.ForEach(CheckCount);
+        uses.ForEach(use => values[use.Flag.Name] = ValueOf(use.Flag));
+        CheckPositionals();
+        return arguments;
+    }
+
+    private void GroupTokens()
+    {
         OptionResult? current = null;
         bool literal = false;
         foreach (Token token in result.Tokens)
@@ -38,37 +94,34 @@ internal static class ArgumentParser
             }
             else if (token.Type == TokenType.Option)
             {
-                (Flag flag, Option option) = options[token.Value];
+                (Flag flag, Option<object?> option) = bySpelling[token.Value];
                 uses.Add(new FlagUse(flag, []));
                 current = result.GetResult(option);
             }
             else if (!literal && LooksLikeFlag(token.Value))
             {
-                throw UnknownFlag(spec, token.Value);
+                throw UnknownFlag(token.Value);
             }
             else
             {
-                (Owns(current, token) ? uses[^1].Values : positionals).Add(token.Value);
+                bool isValue = current is not null && current.Tokens.Any(owned => ReferenceEquals(owned, token));
+                (isValue ? uses[^1].Values : positionals).Add(token.Value);
             }
         }
-
-        var arguments = new Arguments(uses, positionals);
-        if (!arguments.Has(CommonFlags.Help))
-        {
-            uses.ForEach(use => Check(use, uses));
-            CheckPositionals(spec, positionals);
-        }
-
-        return arguments;
     }
 
-    private static bool Owns(OptionResult? option, Token token) => option is not null && option.Tokens.Any(owned => ReferenceEquals(owned, token));
+    private object? ValueOf(Flag flag)
+    {
+        object? value = result.GetValue(bySpelling[flag.Name].Option);
+        if (value is UsageException fault)
+        {
+            throw fault;
+        }
 
-    // A dash that a word processor has made long still marks a flag.
-    private static bool LooksLikeFlag(string word) =>
-        word.Length > 1 && word[0] is '-' or '\u2013' or '\u2014' or '\u2212' && !(word[0] == '-' && (char.IsAsciiDigit(word[1]) || word[1] == '.'));
+        return value;
+    }
 
-    private static void Check(FlagUse use, List<FlagUse> uses)
+    private void CheckCount(FlagUse use)
     {
         Flag flag = use.Flag;
         if (use.Values.Count < flag.FewestValues || use.Values.Contains(""))
@@ -80,16 +133,9 @@ internal static class ArgumentParser
         {
             throw new UsageException($"{flag} is given more than once.");
         }
-
-        for (int i = 0; flag.Choices.Length > 0 && i < use.Values.Count; i++)
-        {
-            string value = use.Values[i];
-            use.Values[i] = Array.Find(flag.Choices, choice => choice.Equals(value, StringComparison.OrdinalIgnoreCase))
-                ?? throw new UsageException($"{flag} takes one of {string.Join(", ", flag.Choices)}, not '{value}'.");
-        }
     }
 
-    private static void CheckPositionals(CommandSpec spec, List<string> positionals)
+    private void CheckPositionals()
     {
         if (positionals.Count > spec.Positionals.Length)
         {
@@ -102,7 +148,7 @@ internal static class ArgumentParser
         }
     }
 
-    private static UsageException UnknownFlag(CommandSpec spec, string word)
+    private UsageException UnknownFlag(string word)
     {
         string bare = word.TrimStart('-').Split('=')[0];
         foreach ((string name, string reason) in spec.Refused)
@@ -117,5 +163,5 @@ internal static class ArgumentParser
         return new UsageException($"{word} is not an option of {spec.FullName}.{hint}");
     }
 
-    private sealed record Declared(Flag Flag, Option Option);
+    private sealed record Declared(Flag Flag, Option<object?> Option);
 }

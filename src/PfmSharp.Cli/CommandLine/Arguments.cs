@@ -1,77 +1,43 @@
-using System.Globalization;
-
 namespace PfmSharp.Cli.CommandLine;
 
-/// <summary>One use of a flag, with the values that followed it.</summary>
+/// <summary>One use of a flag, with the words that followed it.</summary>
 internal sealed record FlagUse(Flag Flag, List<string> Values);
 
-/// <summary>A parsed command line. The getters give null for an absent flag, and throw <see cref="UsageException"/> for a bad value.</summary>
-internal sealed class Arguments(List<FlagUse> uses, List<string> positionals)
+/// <summary>A parsed command line. Every value has its type and lies in its range.</summary>
+/// <param name="uses">As typed.</param>
+/// <param name="values">Of the flags that were given, by their names.</param>
+/// <param name="positionals">The words that follow no flag.</param>
+internal sealed class Arguments(List<FlagUse> uses, Dictionary<string, object?> values, List<string> positionals)
 {
     public IReadOnlyList<string> Positionals => positionals;
 
     /// <summary>Every flag given, in command-line order.</summary>
     public IReadOnlyList<FlagUse> Uses => uses;
 
-    public bool Has(Flag flag) => Find(flag) is not null;
+    public bool Has(Flag flag) => uses.Exists(use => use.Flag.Name == flag.Name);
 
-    /// <summary>The value at <paramref name="index"/>. One of <see cref="Flag.Choices"/> comes spelled as declared.</summary>
-    public string? Text(Flag flag, int index = 0) => Find(flag)?.Values[index];
+    /// <summary>What was given, or else the default.</summary>
+    public T Get<T>(Flag<T> flag) => (T)ValueOf(flag)!;
 
-    public string RequiredText(Flag flag) => Text(flag) ?? throw new UsageException($"{flag.Synopsis} is required.");
+    /// <summary>What was given, or else what a preset puts in place of the default.</summary>
+    public T GetOr<T>(Flag<T> flag, T preset) => Has(flag) ? Get(flag) : preset;
 
-    /// <summary>The values of all its uses, in order.</summary>
-    public List<string> Texts(Flag flag)
-    {
-        var values = new List<string>();
-        foreach (FlagUse use in uses)
-        {
-            if (use.Flag.Name == flag.Name)
-            {
-                values.AddRange(use.Values);
-            }
-        }
+    public string Required(Flag<string?> flag) => Get(flag) ?? throw Missing(flag);
 
-        return values;
-    }
+    public double Required(Flag<double?> flag) => Get(flag) ?? throw Missing(flag);
 
-    /// <summary>The member of <typeparamref name="TEnum"/> that the choice names, but for letter case, dashes and underscores.</summary>
-    public TEnum? Choice<TEnum>(Flag flag)
-        where TEnum : struct, Enum =>
-        Text(flag) is { } text ? Enum.Parse<TEnum>(text.Replace("_", "").Replace("-", ""), ignoreCase: true) : null;
+    public string[] Required(Flag<string[]> flag) => Has(flag) ? Get(flag) : throw Missing(flag);
 
-    public int? Integer(Flag flag, int least = int.MinValue, int most = int.MaxValue, int index = 0)
-    {
-        if (Text(flag, index) is not { } text)
-        {
-            return null;
-        }
-
-        return TryNumber(text, out double value) && value == Math.Floor(value) && value >= least && value <= most
-            ? (int)value
-            : throw new UsageException($"{flag} takes a whole number{Range(least, most, int.MinValue, int.MaxValue)}, not '{text}'.");
-    }
-
-    /// <summary>A finite number; the bounds are inclusive.</summary>
-    public double? Number(Flag flag, double least = double.MinValue, double most = double.MaxValue, int index = 0) =>
-        Text(flag, index) is { } text ? ToNumber(flag, text, least, most) : null;
-
-    public double? Positive(Flag flag, double most = double.MaxValue, int index = 0)
-    {
-        double? value = Number(flag, most: most, index: index);
-        return value <= 0 ? throw new UsageException($"{flag} takes a number above 0, not '{Text(flag, index)}'.") : value;
-    }
+    /// <summary>The uses of some flags, as they could be typed again.</summary>
+    public IEnumerable<string> Typed(Predicate<Flag> isWanted) =>
+        uses.Where(use => isWanted(use.Flag)).SelectMany(use => use.Values.Prepend(use.Flag.Name));
 
     /// <summary>Refuses any two of these flags together.</summary>
-    public void AtMostOne(params ReadOnlySpan<Flag> flags)
+    public void AtMostOne(params Flag[] flags)
     {
-        Flag? first = null;
-        foreach (Flag flag in flags)
+        if (Array.FindAll(flags, Has) is [Flag first, Flag second, ..])
         {
-            if (Has(flag))
-            {
-                first = first is null ? flag : throw new UsageException($"{first} and {flag} cannot be used together.");
-            }
+            throw new UsageException($"{first} and {second} cannot be used together.");
         }
     }
 
@@ -84,23 +50,7 @@ internal sealed class Arguments(List<FlagUse> uses, List<string> positionals)
         }
     }
 
-    public static double ToNumber(Flag flag, string text, double least = double.MinValue, double most = double.MaxValue) =>
-        TryNumber(text, out double value) && value >= least && value <= most
-            ? value
-            : throw new UsageException(
-                $"{flag} takes a number{Range(least, most, double.MinValue, double.MaxValue)}, not '{text}'{(text.Contains(',') ? " (the decimal mark is a point)" : "")}.");
+    private static UsageException Missing(Flag flag) => new($"{flag.Synopsis} is required.");
 
-    // NumberStyles.Float has no thousands separator, so "2,5" is refused and not read as 25.
-    public static bool TryNumber(string text, out double value) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
-
-    private static string Range(double least, double most, double floor, double ceiling) => (least > floor, most < ceiling) switch
-    {
-        (true, true) => $" from {least} to {most}",
-        (true, false) => $" of at least {least}",
-        (false, true) => $" of at most {most}",
-        _ => "",
-    };
-
-    private FlagUse? Find(Flag flag) => uses.Find(use => use.Flag.Name == flag.Name);
+    private object? ValueOf(Flag flag) => values.TryGetValue(flag.Name, out object? value) ? value : flag.Default;
 }

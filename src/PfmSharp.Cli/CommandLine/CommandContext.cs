@@ -1,25 +1,25 @@
 using System.Globalization;
+using PfmSharp.Analyses;
 using PfmSharp.Cli.Messages;
-using PfmSharp.Core.Voxels;
+using PfmSharp.IO;
+using PfmSharp.IO.Writing;
 
 namespace PfmSharp.Cli.CommandLine;
 
 /// <summary>What a running command is given.</summary>
 internal sealed class CommandContext
 {
-    private const int MostJobs = 4096;
-
-    public CommandContext(Arguments arguments, IReadOnlyList<string> words, Terminal terminal, CancellationToken cancellation)
+    public CommandContext(CommandSpec spec, Arguments arguments, IReadOnlyList<string> words, Terminal terminal, CancellationToken cancellation)
     {
         Arguments = arguments;
         Words = words;
         Terminal = terminal;
         Cancellation = cancellation;
-        Jobs = arguments.Integer(CommonFlags.Jobs, 1, MostJobs) ?? AvailableCores();
-        Log = new Log(terminal, arguments.Integer(CommonFlags.Verbosity, 0) ?? 1) { ProgressLines = arguments.Integer(CommonFlags.Segments, 1) ?? 10 };
+        Jobs = arguments.Get(CommonFlags.Jobs) ?? AvailableCores();
+        Log = new Log(terminal, arguments.Get(CommonFlags.Verbosity), spec.FlagName) { ProgressLines = arguments.Get(CommonFlags.Segments) };
     }
 
-    public static string Version => typeof(CommandContext).Assembly.GetName().Version!.ToString(3);
+    public static string Version => Provenance.CurrentVersion;
 
     public Arguments Arguments { get; }
 
@@ -28,6 +28,8 @@ internal sealed class CommandContext
 
     /// <summary>The command as a POSIX shell would need it typed.</summary>
     public string CommandLine => "pfm " + ShellWords.Join(Words);
+
+    public Provenance Provenance => new(Version, CommandLine);
 
     public Terminal Terminal { get; }
 
@@ -44,7 +46,8 @@ internal sealed class CommandContext
     /// <summary>Cancelled by Ctrl-C, SIGTERM and SIGHUP.</summary>
     public CancellationToken Cancellation { get; }
 
-    public VoxelLoop Loop(Progress? progress = null) => new(Jobs, progress is null ? null : progress.Advance, Cancellation);
+    /// <summary>For reading and writing files. Dispose of it.</summary>
+    public AnalysisContext Begin(bool wantsView = false) => new(Log, Provenance, new Workers(Jobs, Cancellation), Overwrite) { WantsView = wantsView };
 
     private static int AvailableCores()
     {

@@ -31,6 +31,9 @@ internal sealed class CommandSpec
 
     public string FullName => Name.Length == 0 ? "pfm" : $"pfm {Name}";
 
+    /// <summary>The flag of a setting that a message names.</summary>
+    public string FlagName(string key) => Flags().Find(flag => flag.Key == key)?.Name ?? "-" + key;
+
     public List<Flag> Flags()
     {
         var flags = new List<Flag>();

@@ -27,7 +27,7 @@ internal static class CompletionCommand
         fi
         """;
 
-    public static CommandSpec Spec => new()
+    public static CommandSpec Declare(Commands commands) => new()
     {
         Name = "completion",
         Summary = "Print the script for Tab completion in bash or zsh.",
@@ -40,15 +40,15 @@ internal static class CompletionCommand
               eval "$(pfm completion zsh)"
             """,
         Groups = [],
-        Run = Execute,
+        Run = context => Execute(context, commands),
     };
 
-    private static int Execute(CommandContext context)
+    private static int Execute(CommandContext context, Commands commands)
     {
         context.Out.WriteLine(context.Arguments.Positionals[0] switch
         {
-            "bash" => $"{Suggestions.Function()}\n\n{Bash}",
-            "zsh" => $"#compdef pfm 3dPFM\n{Suggestions.Function()}\n\n{Zsh}",
+            "bash" => $"{Suggestions.Function(commands)}\n\n{Bash}",
+            "zsh" => $"#compdef pfm 3dPFM\n{Suggestions.Function(commands)}\n\n{Zsh}",
             string other => throw new UsageException($"the shell is bash or zsh, not '{other}'."),
         });
         return ExitCode.Done;

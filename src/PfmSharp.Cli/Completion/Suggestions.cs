@@ -5,13 +5,13 @@ namespace PfmSharp.Cli.Completion;
 /// <summary>The commands' declarations as one shell function that bash and zsh share, so that a Tab starts no program.</summary>
 internal static class Suggestions
 {
-    public static string Function() => $$"""
+    public static string Function(Commands commands) => $$"""
         # Takes the word under the cursor, then the words between the program and it. Prints what may stand there.
         _pfm_suggest() {
             local current=$1 subcommand= option= place=0 word=
             shift
             case ${1:-} in
-                {{string.Join('|', Names)}}) subcommand=$1; shift ;;
+                {{string.Join('|', commands.Names)}}) subcommand=$1; shift ;;
             esac
             for word in "$@"; do
                 case $word in
@@ -20,13 +20,11 @@ internal static class Suggestions
                 esac
             done
             case "$subcommand/$current" in
-        {{string.Concat(Commands.All.SelectMany(OptionArms))}}    esac
+        {{string.Concat(commands.All.SelectMany(OptionArms))}}    esac
             case "$subcommand/$option/$place" in
-        {{Arm("//0", Names)}}{{string.Concat(Commands.All.SelectMany(ValueArms))}}    esac
+        {{Arm("//0", commands.Names)}}{{string.Concat(commands.All.SelectMany(ValueArms))}}    esac
         }
         """;
-
-    private static IEnumerable<string> Names => Commands.Subcommands.Select(command => command.Name);
 
     // Every option takes one dash or two, but a lone dash lists each only once.
     private static IEnumerable<string> OptionArms(CommandSpec spec) =>

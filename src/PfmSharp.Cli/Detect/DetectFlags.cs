@@ -1,142 +1,173 @@
+using PfmSharp.Analyses.Detect;
+using PfmSharp.Analyses.Inputs;
 using PfmSharp.Cli.CommandLine;
-using PfmSharp.Cli.Datasets;
+using PfmSharp.Cli.Methods;
+using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Signals;
+using static PfmSharp.Core.Detection.DetectionChoices;
 
 namespace PfmSharp.Cli.Detect;
 
 /// <summary>The options of <c>pfm detect</c>.</summary>
 internal static class DetectFlags
 {
-    public static readonly Flag Input = RunFlags.Input with
-    {
-        Values = "DSET...",
-        Help = RunFlags.Input.Help + " Several datasets are the echoes of one run.",
-        Repeatable = true,
-    };
+    public const string SaveAll = "all";
 
-    public static readonly Flag EchoTimes = new(
-        "-TE", "MS...", "The echo times, in the order of -input. Values above 1 are milliseconds, and others seconds. Default: EchoTime from the BIDS sidecars.");
+    public const double PcgFactor = 0.8, L21Factor = 2;
 
-    public static readonly Flag Units = Flag.OneOf(
+    /// <summary>In milliseconds. Nothing is left of a gradient echo by then.</summary>
+    private const double LongestEchoTime = 1000;
+
+    private const int MostSubsets = 10_000;
+
+    public static readonly Flag<string[]> Input = Flag.Texts("-input", "DSET...", RunFlags.Input.Help + " Several datasets are the echoes of one run.");
+
+    public static readonly Flag<double[]?> EchoTimes = Flag.Numbers(
+        "-TE", "MS...", Bounds.Positive(LongestEchoTime),
+        "The echo times, in the order of -input. Values above 1 are milliseconds, and others seconds. Default: EchoTime from the BIDS sidecars.");
+
+    public static readonly Flag<Units?> InputUnits = Flag.Choice<Units>(
         "-units",
-        "raw|percent|fraction",
-        "What the input holds. Raw intensities become percent change from each run's mean. Default: raw if most series have a mean above their s.d.; "
-        + "else percent for one echo, and fraction for several.");
+        "What the input holds. Raw intensities become percent change from each run's mean. Default: raw if most series have a mean above "
+        + "their s.d.; else percent for one echo, and fraction for several.",
+        new("raw", Units.Raw), new("percent", Units.Percent), new("fraction", Units.Fraction));
 
-    public static readonly Flag Hrf = new(
-        "-hrf",
-        "MODEL|FILE",
-        "The haemodynamic response: a model of 3dDeconvolve such as SPMG1 (default), or a text file sampled at the TR from time 0. It is scaled to a "
-        + "peak of 1. With several basis functions (SPMG2, SPMG3, a file with several columns), each event gets its own combination of them.");
+    public static readonly Flag<string> Hrf = RunFlags.Hrf(
+        "The haemodynamic response: a model of 3dDeconvolve, or a text file sampled at the TR from time 0. It is scaled to a peak of 1. "
+        + "With several basis functions (SPMG2, SPMG3, a file with several columns), each event gets its own combination of them.",
+        DetectOptions.DefaultHrf);
 
-    public static readonly Flag Model = Flag.OneOf(
-        "-model", "spike|block", "spike (default) finds brief events. block finds activity that holds a level for any time, from three scans up.");
+    public static readonly Flag<ActivityModel> Model = Flag.Choice<ActivityModel>(
+        "-model", "spike finds brief events. block finds activity that holds a level for any time, from three scans up.",
+        new("spike", ActivityModel.Spike), new("block", ActivityModel.Block)).Or(Defaults.Model);
 
-    public static readonly Flag OneScan = Flag.Switch(
+    public static readonly Flag<bool> OneScan = Flag.Switch(
         "-onescan", "Keep every event of the spike model to one scan. Without it the default rule may also choose events of 6 or 10 s.");
 
-    public static readonly Flag Positive = Flag.Switch("-positive", "Find only events that raise the signal. With several echoes these lower R2*.");
+    public static readonly Flag<bool> Positive = Flag.Switch(
+        "-positive", "Find only events that raise the signal. With several echoes these lower R2*.");
 
-    public static readonly Flag S0 = Flag.OneOf(
+    public static readonly Flag<S0Model> S0 = Flag.Choice<S0Model>(
         "-S0",
-        "none|free|sparse",
-        "Changes of S0, which are the same in all echoes. none (default) leaves them out. free fits one at every scan, which cancels them all and costs "
-        + "power. sparse penalises them, and so fits them only at scans where they stand out.");
+        "Changes of S0, which are the same in all echoes. none leaves them out. free fits one at every scan, which cancels them all and costs "
+        + "power. sparse penalises them, and so fits them only at scans where they stand out.",
+        new("none", S0Model.None), new("free", S0Model.Free), new("sparse", S0Model.Sparse)).Or(Defaults.S0);
 
-    public static readonly Flag S0Threshold = new("-S0_threshold", "Z", "For -S0 sparse, how many noise s.d. a change of S0 must exceed. Default: 3.");
+    public static readonly Flag<double> S0Threshold = Flag.Number(
+        "-S0_threshold", "Z", Bounds.Positive(), "For -S0 sparse, how many noise s.d. a change of S0 must exceed.").Or(Defaults.S0Threshold);
 
-    public static readonly Flag Polort = new(
-        "-polort",
-        "P",
-        "The degree of the polynomial drift that is fitted with the events, in each run; -1 fits not even a constant. A is 3dDeconvolve's choice, "
-        + "1 + (seconds in the longest run)/150. Default: the same but at least 4, and at most a tenth of that run's scans.");
+    public static readonly Flag<Drift?> Polort = Flag.Custom(
+        "-polort", "P",
+        "The degree of the polynomial drift that is fitted with the events, in each run; -1 fits not even a constant. A is 3dDeconvolve's "
+        + "choice, 1 + (seconds in the longest run)/150. Default: the same but at least 4, and at most a tenth of that run's scans.",
+        (flag, word) => new Drift(word is "A" or "a" ? null : new Bounds(-1, ScanLayout.HighestDriftDegree).Whole(flag, word)));
 
-    public static readonly Flag Lhs = RunFlags.Lhs with { Help = RunFlags.Lhs.Help + " They are fitted jointly with the events." };
+    public static readonly Flag<string[]> Lhs = RunFlags.Lhs with { Help = RunFlags.Lhs.Help + " They are fitted jointly with the events." };
 
-    public static readonly Flag Censor = new("-censor", "FILE", "One value for each scan: 1 to fit it, 0 to leave it out. Events may still start at a censored scan.");
+    public static readonly Flag<string?> Censor = Flag.Text(
+        "-censor", "FILE", "One value for each scan: 1 to fit it, 0 to leave it out. Events may still start at a censored scan.");
 
-    public static readonly Flag Concat = new(
-        "-concat", "FILE", "The first scan of each run in the input, counted from 0, such as '1D: 0 150 300'. Each run has its own baseline and drift.");
+    public static readonly Flag<string?> Concat = Flag.Text(
+        "-concat", "FILE",
+        "The first scan of each run in the input, counted from 0, such as '1D: 0 150 300'. Each run has its own baseline and drift.");
 
-    public static readonly Flag Lag = Flag.Switch(
+    public static readonly Flag<bool> Lag = Flag.Switch(
         "-lag", "Estimate the slow signal that travels with the blood, as 'pfm lag' does, and fit it in each voxel at that voxel's delay.");
 
-    public static readonly Flag Ar = new(
-        "-ar", "PHI|DSET", "The noise's AR(1) coefficient, from 0 to 0.95, or a map of it; rounded to 0.05. Default: estimated in each voxel with its events.");
+    public static readonly Flag<NumberOrFile?> Ar = RunFlags.NumberOrDataset(
+        "-ar", "PHI|DSET", new(0, Design.HighestPhi),
+        "The noise's AR(1) coefficient, {range}, or a map of it; rounded to 0.05. Default: estimated in each voxel with its events.");
 
-    public static readonly Flag ArMax = new(
-        "-ar_max",
-        "PHI",
-        "The highest AR(1) coefficient to estimate. Default: 0.95. A lower one finds more where activity is dense, but flags empty voxels whose "
-        + "noise is more correlated than that.");
+    public static readonly Flag<double> ArMax = Flag.Number(
+        "-ar_max", "PHI", new(0, Design.HighestPhi),
+        "The highest AR(1) coefficient to estimate. A lower one finds more where activity is dense, but flags empty voxels whose "
+        + "noise is more correlated than that.").Or(Defaults.HighestPhi);
 
-    public static readonly Flag Criteria = Flag.OneOf(
+    public static readonly Flag<SelectionRule> Criteria = Flag.Choice<SelectionRule>(
         "-criteria",
-        "alpha|bic|aic|aicc|mdl|ebic|ut|lut|factor|pcg|mad|mad2|mad_update|stability|l21",
-        "How events are chosen. alpha (default) is a search with a set rate of false voxels. The rest follow the LASSO, and then refit: see Rules below.");
+        "How events are chosen. alpha is a search with a set false-positive rate. The rest follow the LASSO, and then refit: see Rules below.",
+        [.. from rule in Enum.GetValues<SelectionRule>() where rule != SelectionRule.Count select new Meaning<SelectionRule>(RuleSettings.Name(rule), rule)])
+        .Or(Defaults.Rule);
 
-    public static readonly Flag Alpha = new("-alpha", "A", "The share of empty voxels that the default rule flags, from 0.0001 to 0.5. Default: 0.05.");
+    public static readonly Flag<double> Alpha = Flag.Number(
+        "-alpha", "A", new(LeastAlpha, MostAlpha), "The share of empty voxels that the default rule flags, {range}.").Or(Defaults.Alpha);
 
-    public static readonly Flag Events = new("-nevents", "Q", "Instead of a criterion, find the best Q events in every voxel. No two are on neighbouring scans.");
+    public static readonly Flag<int?> Events = Flag.Whole(
+        "-nevents", "Q", new(1), "Instead of a criterion, find the best Q events in every voxel. No two are on neighbouring scans.");
 
-    public static readonly Flag Gamma = new("-gamma", "G", "For ebic, the weight from 0 to 1 on the number of models. Default: 1; 0.5 finds weaker events.");
+    public static readonly Flag<double> Gamma = Flag.Number(
+        "-gamma", "G", new(0, 1), "For ebic, the weight {range} on the number of models. 0.5 finds weaker events.").Or(Defaults.Gamma);
 
-    public static readonly Flag Rss = Flag.OneOf(
-        "-rss", "lasso|refit", "For bic, aic, aicc, mdl and ebic, whether a knot is judged by its shrunken fit or its least-squares one. Default: refit for ebic, else lasso.");
+    public static readonly Flag<bool?> Rss = Flag.Choice<bool>(
+        "-rss",
+        "For bic, aic, aicc, mdl and ebic, whether a knot is judged by its shrunken fit or its least-squares one. Default: refit for ebic, else lasso.",
+        new("lasso", false), new("refit", true));
 
-    public static readonly Flag Factor = new(
-        "-factor", "F", "The F of the rules factor, mad, mad2 and mad_update (default 1), pcg (at most 1, default 0.8) and l21 (default 2).");
+    public static readonly Flag<double?> Factor = Flag.Number(
+        "-factor", "F", Bounds.Positive(1e6),
+        $"The F of the rules factor, mad, mad2 and mad_update (default {Defaults.Factor}), pcg (at most 1, default {PcgFactor}) "
+        + $"and l21 (default {L21Factor}).");
 
-    public static readonly Flag MaxDf = new(
-        "-maxdf", "Q", "The largest model that a criterion or noise rule may choose. Default: half of the scans that drift and confounds leave.");
+    public static readonly Flag<int?> MaxDf = Flag.Whole(
+        "-maxdf", "Q", new(0),
+        "The largest model that a criterion or noise rule may choose. Default: half of the scans that drift and confounds leave.");
 
-    public static readonly Flag Seed = new("-seed", "S", "Fixes the simulated noise of alpha and stability, and the subsets. Default: 1.");
+    public static readonly Flag<int> Seed = Flag.Whole(
+        "-seed", "S", new(0), "Fixes the simulated noise of alpha and stability, and the subsets.").Or((int)Defaults.Seed);
 
-    public static readonly Flag Pool = Flag.Switch(
-        "-pool", "Let voxels share evidence, over the whole mask or within each of -parcels: an event that many have needs less in each. For alpha and l21.");
+    public static readonly Flag<bool> Pool = Flag.Switch(
+        "-pool",
+        "Let voxels share evidence, over the whole mask or within each of -parcels: an event that many have needs less in each. For alpha and l21.");
 
-    public static readonly Flag Parcels = new(
+    public static readonly Flag<string?> Parcels = Flag.Text(
         "-parcels", "DSET", "An atlas of whole-number labels. Each label gets its own activation time series, and with -pool is pooled by itself.");
 
-    public static readonly Flag Kappa = new(
-        "-kappa", "K", "For l21, the share of the penalty that falls on single values, from 0 to 0.99; the rest falls on scans. Default: 0.5.");
+    public static readonly Flag<double> Kappa = Flag.Number(
+        "-kappa", "K", new(0, 0.99), "For l21, the share of the penalty that falls on single values, {range}; the rest falls on scans.")
+        .Or(Defaults.Kappa);
 
-    public static readonly Flag Subsets = new("-subsets", "B", "How many random subsets of 60 % of the scans to solve. Default: 30.");
+    public static readonly Flag<int> Subsets = Flag.Whole(
+        "-subsets", "B", new(1, MostSubsets), "How many random subsets of 60 % of the scans to solve.").Or(Defaults.Stability.Subsets);
 
-    public static readonly Flag Grid = Flag.OneOf(
-        "-grid", "log|knots", "The lambdas of the AUC: 30 log-spaced from 0.05 to 0.95 of the largest (default), or every knot of every subset down to 0.05.");
+    public static readonly Flag<bool> Grid = Flag.Choice<bool>(
+        "-grid", "The lambdas of the AUC: 30 log-spaced from 0.05 to 0.95 of the largest, or every knot of every subset down to 0.05.",
+        new("log", false), new("knots", true)).Or(Defaults.Stability.MergedKnots);
 
-    public static readonly Flag Threshold = new(
-        "-threshold", "AUC|DSET", "Keep the scans whose AUC exceeds this value, map or time series. Default: a -percentile of the AUC without events.");
+    public static readonly Flag<NumberOrFile?> Threshold = RunFlags.NumberOrDataset(
+        "-threshold", "AUC|DSET", new(0, 1),
+        "Keep the scans whose AUC exceeds this value, map or time series. Default: a -percentile of the AUC without events.");
 
-    public static readonly Flag Percentile = new("-percentile", "P", "The percentile of the AUC, over -null_mask or else over simulated noise. Default: 95.");
+    public static readonly Flag<double> Percentile = Flag.Number(
+        "-percentile", "P", new(0, 100), "The percentile of the AUC, over -null_mask or else over simulated noise.").Or(Defaults.Stability.Percentile);
 
-    public static readonly Flag NullMask = new("-null_mask", "DSET", "Voxels that should have no events, such as deep white matter. They must lie in the mask.");
+    public static readonly Flag<string?> NullMask = Flag.Text(
+        "-null_mask", "DSET", "Voxels that should have no events, such as deep white matter. They must lie in the mask.");
 
-    public static readonly Flag PerScan = Flag.Switch("-per_scan", "Take the percentile over -null_mask at each scan apart, which damps global artefacts.");
+    public static readonly Flag<bool> PerScan = Flag.Switch(
+        "-per_scan", "Take the percentile over -null_mask at each scan apart, which damps global artefacts.");
 
-    public static readonly Flag Auc = new("-auc", "DSET", "Threshold and refit this AUC, saved by an earlier run on the same input, without solving the subsets again.");
+    public static readonly Flag<string?> Auc = Flag.Text(
+        "-auc", "DSET", "Threshold and refit this AUC, saved by an earlier run on the same input, without solving the subsets again.");
 
-    public static readonly Flag Prefix = new(
-        "-prefix", "P", "Starts the name of every output. They take the input's format, unless P ends in the extension of another, such as .nii.gz.");
-
-    public static readonly Flag Save = new("-save", "NAME...", "Further outputs: see Outputs below. 'all' writes every one that applies.")
+    public static readonly Flag<string[]> Save = Flag.Texts(
+        "-save", "NAME...", $"Further outputs: see Outputs below. '{SaveAll}' writes every one that applies.") with
     {
-        Choices = [.. OutputTable.All.Where(output => !output.Always).Select(output => output.Name), "all"],
-        Repeatable = true,
+        Choices = [.. DetectOutputs.Datasets.Where(output => !output.Always).Select(output => output.Name), SaveAll],
     };
 
-    public static readonly Flag MinCluster = new(
-        "-ats_cluster", "C", "Count in the activation time series only clusters of at least C voxels of one sign that share faces.");
+    public static readonly Flag<int?> MinCluster = Flag.Whole(
+        "-ats_cluster", "C", new(1), "Count in the activation time series only clusters of at least C voxels of one sign that share faces.");
 
     public static FlagGroup[] Groups =>
     [
-        new("Data", Input, EchoTimes, RunFlags.Mask, RunFlags.Atlas, RunFlags.Tr, Units),
+        new("Data", Input, EchoTimes, RunFlags.Mask, RunFlags.Atlas, RunFlags.Tr, InputUnits),
         new("Model", Hrf, Model, OneScan, Positive, S0, S0Threshold),
         new("Noise and confounds", Polort, Lhs, Censor, Concat, Lag, Ar, ArMax),
         new("Selection", Criteria, Alpha, Events, Gamma, Rss, Factor, MaxDf, Seed),
         new("Pooling over space", Pool, Parcels, Kappa),
         new("Stability selection", Subsets, Grid, Threshold, Percentile, NullMask, PerScan, Auc),
-        new("Output", Prefix, Save, MinCluster, CommonFlags.Overwrite),
+        new("Output", RunFlags.Prefix, Save, MinCluster, CommonFlags.Overwrite),
         Report.ReportFlags.Group,
         new("Running", CommonFlags.Jobs, CommonFlags.Segments, CommonFlags.Verbosity),
     ];

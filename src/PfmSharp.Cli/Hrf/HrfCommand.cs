@@ -1,12 +1,14 @@
+using PfmSharp.Analyses;
+using PfmSharp.Analyses.Inputs;
 using PfmSharp.Cli.CommandLine;
 
 namespace PfmSharp.Cli.Hrf;
 
 internal static class HrfCommand
 {
-    private static readonly Flag Tr = new("-TR", "SECONDS", "The time between samples. Required.");
+    private static readonly Flag<double?> Tr = Flag.Number("-TR", "SECONDS", Bounds.Positive(), "The time between samples. Required.");
 
-    private static readonly Flag Basis = Flag.Switch(
+    private static readonly Flag<bool> Basis = Flag.Switch(
         "-basis", "Print every basis function, one a column, as pfm detect uses them. All are divided by the largest size of the first.");
 
     public static CommandSpec Spec => new()
@@ -45,10 +47,11 @@ internal static class HrfCommand
     private static int Run(CommandContext context)
     {
         string model = context.Arguments.Positionals[0];
-        double tr = context.Arguments.Positive(Tr) ?? throw new UsageException($"{Tr.Synopsis} is required.");
+        double tr = context.Arguments.Required(Tr);
+        using AnalysisContext analysis = context.Begin();
         double[][] columns = context.Arguments.Has(Basis)
-            ? Responses.Basis(model, tr, context.Log, flag: "")
-            : [Responses.Kernel(model, tr, context.Log, flag: "")];
+            ? Kernels.BasisOfModel(analysis, model, tr, setting: "")
+            : [Kernels.OfModel(analysis, model, tr, setting: "")];
 
         // Every digit is printed, so that the file gives the same results as the model.
         for (int k = 0; k < columns[0].Length; k++)

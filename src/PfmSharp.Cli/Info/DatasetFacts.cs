@@ -1,6 +1,6 @@
 using PfmSharp.Cli.CommandLine;
-using PfmSharp.Cli.Datasets;
 using PfmSharp.Cli.Messages;
+using PfmSharp.Cli.Methods;
 using PfmSharp.IO;
 using PfmSharp.IO.Bids;
 
@@ -11,7 +11,7 @@ internal sealed record DatasetFacts(Dataset Dataset, Sidecar Sidecar, Repetition
 {
     public static DatasetFacts Gather(CommandContext context, string name, bool readValues)
     {
-        using var files = new RunFiles(context);
+        using var files = context.Begin();
         var dataset = files.Open(name);
         var values = readValues ? ValueSummary.Of(dataset, files.Workers) : null;
         var sidecar = Sidecar.Of(dataset);
@@ -29,7 +29,7 @@ internal sealed record DatasetFacts(Dataset Dataset, Sidecar Sidecar, Repetition
         if (values is { NonFiniteSeries: > 0 and var broken })
         {
             string places = broken == 1 ? $"1 of its {dataset.Space.Unit} holds" : $"{broken} {dataset.Space.Unit} hold";
-            context.Log.Warn($"{name}: {places} NaN or infinity ({Log.Count(values.NonFiniteValues, "value")})");
+            context.Log.Warn($"{name}: {places} NaN or infinity ({Words.Count(values.NonFiniteValues, "value")})");
         }
 
         return new DatasetFacts(dataset, sidecar, tr, values, context.Log.Warnings);

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using PfmSharp.IO;
+using PfmSharp.IO.Json;
 using PfmSharp.IO.Spaces;
-using PfmSharp.IO.Writing;
 
 namespace PfmSharp.Cli.Info;
 

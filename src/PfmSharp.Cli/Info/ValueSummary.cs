@@ -1,4 +1,3 @@
-using PfmSharp.Cli.Datasets;
 using PfmSharp.IO;
 
 namespace PfmSharp.Cli.Info;

@@ -1,18 +1,21 @@
+using PfmSharp.Analyses;
+using PfmSharp.Analyses.Lag;
+using PfmSharp.Analyses.Writing;
 using PfmSharp.Cli.CommandLine;
-using PfmSharp.Cli.Datasets;
-using PfmSharp.Cli.Messages;
-using PfmSharp.Cli.Report;
-using PfmSharp.Cli.Report.Results;
-using PfmSharp.Core.Lag;
+using PfmSharp.Cli.Methods;
 
 namespace PfmSharp.Cli.Lag;
 
 /// <summary><c>pfm lag</c>: blood-arrival delays, and removal of the signal that carries them.</summary>
-internal static class LagCommand
+internal sealed class LagCommand : MethodCommand
 {
-    public static CommandSpec Spec => new()
+    public override string Name => "lag";
+
+    public override Method Method => LagPlan.Lag;
+
+    public override CommandSpec Spec => new()
     {
-        Name = "lag",
+        Name = Name,
         Summary = "Map blood-arrival delays and remove the slow signal that carries them.",
         Usage = "INPUT OUTPUTROOT [options]",
         Positionals = ["INPUT", "OUTPUTROOT"],
@@ -41,75 +44,37 @@ internal static class LagCommand
                 """),
             new("Credit", "The method is that of rapidtide, by Blaise Frederick and its contributors. Please cite it too."),
         ],
-        Run = Run,
+        Run = Execute,
     };
 
-    private static int Run(CommandContext context)
-    {
-        (Arguments given, Log log) = (context.Arguments, context.Log);
-        var lines = new List<string>();
-        log.Copy = lines.Add;
-        log.ProgressLines = given.Has(LagFlags.NoProgressBar) ? 0 : log.ProgressLines;
-        context.Jobs = given.Integer(LagFlags.NProcs, most: 4096) is >= 1 and int jobs ? jobs : context.Jobs;
-        LagSettings settings = SettingsReader.Read(given);
+    public override Flag[] SetByStudy => [LagFlags.ConfoundFile, LagFlags.MotionFile, LagFlags.NProcs];
 
-        using var files = new RunFiles(context);
-        var reader = new InputReader(files);
-        settings = settings with { SimilarityFrames = SettingsReader.Frames(given, LagFlags.SimCalcRange, reader.FrameCount) };
-        FlagRules.WarnOfIdle(given, settings, reader.Grid is not null, log);
-        var regions = reader.Masks.Regions;
-        var choice = new OutputChoice(
-            settings, given.Choice<OutputLevel>(LagFlags.OutputLevel) ?? OutputLevel.Normal, Denoise: !given.Has(LagFlags.NoDenoise), given.Has(LagFlags.Cvr),
-            GlobalMean: !given.Has(LagFlags.RegressorFile), regions.Length > 0);
-        ReportPlan? report = ReportPlan.IfAsked(files, reader.Run);
-        var writer = new OutputWriter(files, reader, given.Positionals[1], choice);
-        try
-        {
-            using var marker = MarkRunning(given.Positionals[1]);
-            LagInput input = reader.Load(settings);
-            var outcome = new LagOutcome(input, settings, Analyse(context, input, settings, choice.Cvr), regions);
-            Summarise(log, outcome);
-            report?.Write(LagReport.Of(context, reader, outcome));
-            int count = writer.Write(outcome, reader.Kept, lines);
-            log.Info($"wrote {count} files named {given.Positionals[1]}_* in {log.Elapsed.TotalSeconds:0.0} s");
-            return ExitCode.Done;
-        }
-        catch (LagException error)
-        {
-            throw new RunException($"{given.Positionals[0]}: {error.Message}");
-        }
+    public override Flag[] MaskFlags => [LagFlags.Mask, LagFlags.BrainMask];
+
+    public override Flag ConfoundFlag => LagFlags.ConfoundFile;
+
+    protected override string ManifestEnding => RapidtideNaming.ManifestEnding(Method.ManifestLabel!);
+
+    public override AnalysisOptions Options(Arguments given) => OptionsReader.Read(given);
+
+    public override string[] StudyWords(StudyInputs inputs, Arguments given, string[] typed) =>
+        [inputs.Images[0], inputs.Root, .. IfAny(LagFlags.Mask, inputs.Mask), .. IfAny(ConfoundFlag, inputs.Confounds), .. typed];
+
+    protected override void Configure(CommandContext context)
+    {
+        Arguments given = context.Arguments;
+        context.Log.ProgressLines = given.Get(LagFlags.NoProgressBar) ? 0 : context.Log.ProgressLines;
+        context.Jobs = given.Get(LagFlags.NProcs) is >= 1 and int jobs ? jobs : context.Jobs;
     }
 
-    /// <summary>The marker goes when the run ends in any way that it can see. One that a killed run left is taken over.</summary>
-    private static FileStream MarkRunning(string root) =>
-        new($"{root}_ISRUNNING.txt", FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, bufferSize: 0, FileOptions.DeleteOnClose);
-
-    private static LagResult Analyse(CommandContext context, LagInput input, LagSettings settings, bool needsBaseline)
+    protected override Naming Naming(Arguments given)
     {
-        var analysis = new LagAnalysis(input, settings, context.Loop(), context.Log.Warn);
-        if (needsBaseline && analysis.Survey.ZeroMean)
+        string root = given.Positionals[1];
+        if (Path.GetFileName(root) is "" or "." or "..")
         {
-            throw new LagException($"{LagFlags.Cvr} maps percent change, but this run has no baseline.");
+            throw new UsageException($"OUTPUTROOT '{root}' is a folder. It needs the start of the files' names too, as in {Path.Join(root, "sub-01")}.");
         }
 
-        context.Log.Info($"analysing {analysis.Survey.Voxels.Count:N0} of {Log.Count(input.VoxelCount, input.Grid is null ? "series" : "voxel")}");
-        using Progress progress = context.Log.Progress("finding delays", analysis.Work);
-        return analysis.Run(context.Loop(progress));
-    }
-
-    private static void Summarise(Log log, LagOutcome outcome)
-    {
-        if (outcome.Settings.EchoCancel)
-        {
-            log.Info(outcome.Result.Search.Echo is { } echo
-                ? $"the global mean held a copy of the signal, {echo.Delay:0.0} s late and {echo.Size:0.00} of its size"
-                : "the delays form one group, so the global mean held no distinct echo");
-        }
-
-        foreach ((int index, PassRecord pass) in outcome.Passes.Index())
-        {
-            log.Info($"pass {index + 1}: {Log.Count(pass.GoodFits, "good fit")}" + (pass.Null is null ? "" : $"; p < 0.05 above {pass.Null.Thresholds[0]:0.000}")
-                + (pass.Refiners == 0 ? "" : $"; a new probe from {pass.Refiners:N0}"));
-        }
+        return new RapidtideNaming(root);
     }
 }

@@ -1,133 +1,341 @@
+using PfmSharp.Analyses.Inputs;
+using PfmSharp.Analyses.Lag;
 using PfmSharp.Cli.CommandLine;
-using PfmSharp.Cli.Datasets;
+using PfmSharp.Cli.Methods;
+using PfmSharp.Core.Lag;
+using PfmSharp.Core.Signals;
+using PfmSharp.IO;
 
 namespace PfmSharp.Cli.Lag;
 
 /// <summary>The options of <c>pfm lag</c>. Those with two dashes bear rapidtide's names, but for the ones under "Beyond rapidtide".</summary>
 internal static class LagFlags
 {
-    private const string MaskValue = "MASK[:VALUES]";
+    private const int MostPasses = 1000, MostDraws = 10_000_000, MostDerivatives = 5, HighestOrder = 30, MostOversampling = 1000;
 
-    public static readonly Flag Denoising = Flag.Switch("--denoising", "For cleaning a run: --searchrange -10 10 --nofitfilt.");
-    public static readonly Flag DelayMapping = Flag.Switch("--delaymapping", "For delay maps: --searchrange -10 30 --spatialfilt 2.5.");
-    public static readonly Flag Cvr = Flag.Switch(
-        "--CVR", "For a gas challenge: --searchrange -5 20 --filterfreqs 0 0.01 --passes 1, and a map of percent change for each unit of --regressor.");
+    private const double LongestSeconds = 1e5, WidestSigmaMm = 100;
 
-    public static readonly Flag Sharp = Flag.Switch(
-        "--sharp", "Fit each unsmoothed voxel's delay, then smooth the map while keeping its edges. It becomes maxtimerefined, and gets a standard error.");
-    public static readonly Flag EchoCancel = Flag.Switch(
-        "--echocancel", "Take delayed copies of the signal, which late tissue adds, out of the global mean. Later probes then use voxels at any delay.");
-    public static readonly Flag Periodic = Flag.Switch("--periodic", "Where a nearly periodic probe gives rival peaks, choose among them by consistency over space.");
-    public static readonly Flag ZeroPeak = Flag.Switch("--zeropeak", "Make the peak of the delay histogram the zero of delay.");
-    public static readonly Flag RefineSignificant = Flag.Switch("--refinesignificant", "Make each new probe from the voxels with p < 0.05, in place of --ampthresh.");
-    public static readonly Flag Seed = new("--seed", "N", "The seed of the null distribution's draws. Default: 0.");
+    /// <summary>rapidtide's value for a setting that follows from the run.</summary>
+    private const double Automatic = -1;
 
-    public static readonly Flag DataTStep = new("--datatstep", "SECONDS", "As -TR, but it overrules the header.");
-    public static readonly Flag DataFreq = new("--datafreq", "HZ", "The frame rate, in place of --datatstep.");
-    public static readonly Flag TimeRange = new("--timerange", "FIRST LAST", "Keep only these frames, counted from 0; a LAST of -1 is the end. Time starts at FIRST.");
-    public static readonly Flag SliceTimes = new(
-        "--slicetimes", "FILE", "Correct the delays for slice timing. FILE has a time in seconds for each slice, or is a BIDS sidecar with SliceTiming.");
-    public static readonly Flag SpatialFilt = new("--spatialfilt", "MM", "The sigma of the smoothing before the search; 0 for none. Default: -1, half the mean voxel size.");
-    public static readonly Flag ZeroMean = Flag.Switch("--dataiszeromean", "The run has no baseline, so find the head by its variance. Default: detected.");
-    public static readonly Flag MotionFile = new(
-        "--motionfile", "FILE", "Regress out motion before the search: six columns, or a table with trans_x to rot_z. The cleaned run keeps it.");
-    public static readonly Flag ConfoundFile = new("--confoundfile", "FILE[:COLUMNS]", "Regress out these columns and their derivatives likewise.");
+    private static readonly LagSettings Usual = new();
 
-    public static readonly Flag Mask = new("-mask", "MASK", "As --brainmask, but as in the other commands every voxel that is not zero is in.");
-    public static readonly Flag BrainMask = new("--brainmask", MaskValue, "The voxels to analyse, and the default of the three include masks. Default: found from the mean image.");
-    public static readonly Flag CorrMask = new("--corrmask", MaskValue, "The voxels to analyse, whatever --brainmask says.");
-    public static readonly Flag NoThresh = Flag.Switch("--nothresh", "Analyse every voxel.");
-    public static readonly Flag GrayMask = new("--graymattermask", MaskValue, "The default of --globalmeaninclude and --offsetinclude. Its mean series is written.");
-    public static readonly Flag WhiteMask = new("--whitemattermask", MaskValue, "Write this region's mean series, before and after cleaning.");
-    public static readonly Flag CsfMask = new("--csfmask", MaskValue, "Write this region's mean series, before and after cleaning.");
-    public static readonly Flag GlobalInclude = new("--globalmeaninclude", MaskValue, "The voxels whose mean is the first probe. Default: all.");
-    public static readonly Flag GlobalExclude = new("--globalmeanexclude", MaskValue, "Leave these out of that mean.");
-    public static readonly Flag RefineInclude = new("--refineinclude", MaskValue, "The voxels that may make a new probe. Default: all.");
-    public static readonly Flag RefineExclude = new("--refineexclude", MaskValue, "Leave these out of new probes.");
-    public static readonly Flag OffsetInclude = new("--offsetinclude", MaskValue, "The voxels whose delay histogram --zeropeak uses. Default: all.");
-    public static readonly Flag OffsetExclude = new("--offsetexclude", MaskValue, "Leave these out of that histogram.");
+    public static readonly Flag<bool> Denoising = Flag.Switch("--denoising", "For cleaning a run: --searchrange -10 10 --nofitfilt.");
 
-    public static readonly Flag FilterBand = Flag.OneOf("--filterband", NamedBands.Choices, $"The band that is compared: {NamedBands.Choices.Replace("|", ", ")}. Default: lfo, 0.01 to 0.15 Hz.") with { Values = "BAND" };
-    public static readonly Flag FilterFreqs = new("--filterfreqs", "LOW HIGH", "The pass band in Hz, in place of --filterband.");
-    public static readonly Flag FilterStopFreqs = new("--filterstopfreqs", "LOW HIGH", "The stop edges of --filterfreqs. Default: 5 % outside the pass band.");
-    public static readonly Flag FilterType = Flag.OneOf("--filtertype", "trapezoidal|brickwall|butterworth", "The shape of the filter's edges. Default: trapezoidal.");
-    public static readonly Flag PadSeconds = new("--padseconds", "SECONDS", "The padding at each end of a series while it is filtered. Default: 30.");
-    public static readonly Flag PadType = Flag.OneOf("--padtype", "reflect|zero|constant", "What that padding holds. Default: reflect.");
-    public static readonly Flag DetrendOrder = new("--detrendorder", "ORDER", "The order of the polynomial trend that is removed; 0 for none. Default: 3.");
-    public static readonly Flag WindowFunc = Flag.OneOf("--windowfunc", "hamming|hann|blackmanharris|None", "The window applied before correlating. Default: hamming.");
+    public static readonly Flag<bool> DelayMapping = Flag.Switch(
+        "--delaymapping", "For delay maps: --searchrange -10 30 --spatialfilt 2.5.");
 
-    public static readonly Flag RegressorFile = new("--regressor", "FILE[:COLUMN]", "A recording to use as the first probe. Default: the global mean.");
-    public static readonly Flag RegressorFreq = new("--regressorfreq", "HZ", "Its sampling rate. Default: its sidecar's SamplingFrequency, else the run's.");
-    public static readonly Flag RegressorTStep = new("--regressortstep", "SECONDS", "Its sampling interval, in place of --regressorfreq.");
-    public static readonly Flag RegressorStart = new("--regressorstart", "SECONDS", "The time from its first sample to frame 0. Default: minus its sidecar's StartTime, else 0.");
-    public static readonly Flag OffsetTime = new("--offsettime", "SECONDS", "Move the recording this much later. Default: 0.");
-    public static readonly Flag NumSkip = new("--numskip", "FRAMES", "This many frames were deleted from the start of the run, but not from the recording. Default: 0.");
-    public static readonly Flag Invert = Flag.Switch("--invert", "Negate the first probe.");
-    public static readonly Flag GlobalMethod = Flag.OneOf("--globalsignalmethod", "sum|meanscale", "Whether each voxel is first divided by its mean. Default: sum, which does not.");
-    public static readonly Flag NoAntiAlias = Flag.Switch("--noantialias", "Do not low-pass the first probe at a quarter of the frame rate.");
-    public static readonly Flag AcFix = Flag.Switch("--acfix", "Notch out of the probe the frequency of a sidelobe in its autocorrelation.");
+    public static readonly Flag<bool> Cvr = Flag.Switch(
+        "--CVR",
+        "For a gas challenge: --searchrange -5 20 --filterfreqs 0 0.01 --passes 1, and a map of percent change for each unit of "
+        + "--regressor.");
 
-    public static readonly Flag SearchRange = new("--searchrange", "MIN MAX", "The delays to search, in seconds; positive is later. Default: -30 30.");
-    public static readonly Flag Oversampling = new("--oversampfac", "FACTOR", "Samples for each frame while correlating. Default: the fewest for a step of at most 0.5 s.");
-    public static readonly Flag SimCalcRange = new("--simcalcrange", "FIRST LAST", "Compare only these of the kept frames; a LAST of -1 is the end. All are cleaned.");
-    public static readonly Flag Metric = Flag.OneOf(
-        "--similaritymetric", "correlation|mutualinfo|hybrid", "hybrid fits the correlation peak with the most mutual information. Default: correlation.");
-    public static readonly Flag Weighting = Flag.OneOf("--corrweighting", "phat|eckart|liang|regressor|None", "The weighting of the cross-spectrum. Default: phat.");
-    public static readonly Flag CorrType = Flag.OneOf("--corrtype", "linear|circular", "circular pads the series less. Default: linear.");
-    public static readonly Flag ZeroPadding = new("--zeropadding", "SAMPLES", "The zeros added at each end before correlating; 0 is circular. Default: -1, which is linear.");
-    public static readonly Flag InformationSmoothing = new(
-        "--mutualinfosmoothingtime", "SECONDS", "The shortest period kept in the mutual information curve; 0 keeps all. Default: 3.");
-    public static readonly Flag NumNull = new("--numnull", "DRAWS", "Draws of the null distribution in each pass; 0 for none. The map of p needs 1000. Default: 10000.");
-    public static readonly Flag Permutation = Flag.OneOf("--permutationmethod", "shuffle|phaserandom", "How the probe is scrambled for a draw. Default: shuffle.");
+    public static readonly Flag<bool> Sharp = Flag.Switch(
+        "--sharp",
+        "Fit each unsmoothed voxel's delay, then smooth the map while keeping its edges. It becomes maxtimerefined, and gets a "
+        + "standard error.");
 
-    public static readonly Flag PeakFitType = Flag.OneOf("--peakfittype", "gauss|fastgauss|quad|fastquad|COM|None", "How the peak is placed between samples. Default: gauss.");
-    public static readonly Flag Bipolar = Flag.Switch("--bipolar", "Accept negative peaks too.");
-    public static readonly Flag NoFitFilt = Flag.Switch("--nofitfilt", "Keep the values of a failed fit, clamped to their limits, in place of zeros.");
-    public static readonly Flag SigmaLimit = new("--sigmalimit", "SECONDS", "Fail a peak that is wider than this. Default: 10000.");
-    public static readonly Flag DespecklePasses = new("--despecklepasses", "ROUNDS", "Rounds of refitting delays that differ from their neighbours'. Default: 4.");
-    public static readonly Flag DespeckleThresh = new("--despecklethresh", "SECONDS", "By how much they must differ. Default: 5.");
-    public static readonly Flag NoAutoDespeckle = Flag.Switch("--noautodespecklethresh", "Do not raise that threshold to half the lag of a sidelobe.");
-    public static readonly Flag InitialDelay = new("--initialdelay", "SECONDS|MAP", "Fit the peak within half of --despecklethresh of this delay.");
-    public static readonly Flag NoDelayFit = Flag.Switch("--nodelayfit", "Take --initialdelay as maxtime, and fit no peak.");
+    public static readonly Flag<bool> EchoCancel = Flag.Switch(
+        "--echocancel",
+        "Take delayed copies of the signal, which late tissue adds, out of the global mean. Later probes then use voxels at any delay.");
 
-    public static readonly Flag Passes = new("--passes", "N", "Searches, each but the first with a new probe made from the one before. Default: 3.");
-    public static readonly Flag Convergence = new(
-        "--convergencethresh", "E", "In place of --passes, stop when the mean squared difference of successive standardised probes is under E.");
-    public static readonly Flag MaxPasses = new("--maxpasses", "N", "The most passes with --convergencethresh. Default: 15.");
-    public static readonly Flag RefineType = Flag.OneOf(
-        "--refinetype", "pca|unweighted_average|weighted_average|ica", "How the aligned voxels are combined. Default: pca, which equals their mean.");
-    public static readonly Flag PcaComponents = new("--pcacomponents", "SHARE", "Accepted with a warning: the mean does not depend on it.");
-    public static readonly Flag RefinePrenorm = Flag.OneOf("--refineprenorm", "var|std|mean|invlag|None", "What each aligned voxel is divided by. Default: var.");
-    public static readonly Flag RefineWeighting = Flag.OneOf("--refineweighting", "None|R|R2", "What it is multiplied by: its peak's sign, height or squared height. Default: None.");
-    public static readonly Flag AmpThresh = new("--ampthresh", "R", "A voxel needs a peak this high to join the probe. Default: 0.3.");
-    public static readonly Flag LagMinThresh = new("--lagminthresh", "SECONDS", "It needs a delay longer than this, either way. Default: 0.25.");
-    public static readonly Flag LagMaxThresh = new("--lagmaxthresh", "SECONDS", "It needs a delay shorter than this, either way. Default: 3.");
-    public static readonly Flag SigmaThresh = new("--sigmathresh", "SECONDS", "It needs a peak narrower than this. Default: 100.");
-    public static readonly Flag RefineUpper = Flag.Switch("--refineupperlag", "It needs a positive delay.");
-    public static readonly Flag RefineLower = Flag.Switch("--refinelowerlag", "It needs a negative delay.");
-    public static readonly Flag NoRefineDespeckled = Flag.Switch("--norefinedespeckled", "It must not be suspect after despeckling.");
-    public static readonly Flag NoPickLeft = Flag.Switch("--nopickleft", "The delay histogram's peak is its tallest, and not its earliest tall one.");
+    public static readonly Flag<bool> Periodic = Flag.Switch(
+        "--periodic", "Where a nearly periodic probe gives rival peaks, choose among them by consistency over space.");
 
-    public static readonly Flag NoRefineDelay = Flag.Switch("--norefinedelay", "Do not correct the delays from the unsmoothed data.");
-    public static readonly Flag PatchThresh = new("--delaypatchthresh", "MADS", "Replace a correction that is this far from its neighbours' median. Default: 3.");
-    public static readonly Flag OffsetFilt = new("--delayoffsetspatialfilt", "MM", "The sigma of the smoothing of the corrections. Default: -1, half the mean voxel size.");
-    public static readonly Flag NoFilterWithRefined = Flag.Switch("--nofilterwithrefineddelay", "Remove the signal at maxtime, and not at maxtimerefined.");
-    public static readonly Flag NoDenoise = Flag.Switch("--nodenoise", "Write no cleaned run, nor the maps of that fit.") with { Aliases = ["--noglm"] };
-    public static readonly Flag DenoiseSource = new("--denoisesourcefile", "RUN", "Correct the delays on, and clean, this run of the same shape.");
-    public static readonly Flag PreserveFiltering = Flag.Switch("--preservefiltering", "Band-pass the run, keeping its means, before those two steps.");
-    public static readonly Flag RegressDerivs = new("--regressderivs", "N", "Also remove this many derivatives of the signal, up to 5. Default: 0.");
+    public static readonly Flag<bool> ZeroPeak = Flag.Switch("--zeropeak", "Make the peak of the delay histogram the zero of delay.");
 
-    public static readonly Flag OutputLevel = Flag.OneOf(
-        "--outputlevel", "min|less|normal|more|max", "less adds the cleaned run, normal the similarity functions, more and max the removed signal. Default: normal.");
-    public static readonly Flag NProcs = new("--nprocs", "J", "As -jobs; under 1 takes all cores, which is the default.");
-    public static readonly Flag NoProgressBar = Flag.Switch("--noprogressbar", "Show no progress.");
+    public static readonly Flag<bool> RefineSignificant = Flag.Switch(
+        "--refinesignificant", "Make each new probe from the voxels with p < 0.05, in place of --ampthresh.");
+
+    public static readonly Flag<int> Seed = Flag.Whole(
+        "--seed", "N", Bounds.Any, "The seed of the null distribution's draws.").Or((int)Usual.Seed);
+
+    public static readonly Flag<double?> DataTStep = Flag.Number(
+        "--datatstep", "SECONDS", Bounds.Positive(), "As -TR, but it overrules the header.");
+
+    public static readonly Flag<double?> DataFreq = Flag.Number(
+        "--datafreq", "HZ", Bounds.Positive(), "The frame rate, in place of --datatstep.");
+
+    public static readonly Flag<FrameRange?> TimeRange = FramesFlag(
+        "--timerange", "Keep only these frames, counted from 0; a LAST of -1 is the end. Time starts at FIRST.");
+
+    public static readonly Flag<string?> SliceTimes = Flag.Text(
+        "--slicetimes", "FILE",
+        "Correct the delays for slice timing. FILE has a time in seconds for each slice, or is a BIDS sidecar with SliceTiming.");
+
+    public static readonly Flag<double> SpatialFilt = Flag.Number(
+        "--spatialfilt", "MM", new(Most: WidestSigmaMm),
+        "The sigma of the smoothing before the search; 0 for none. Default: {default}, half the mean voxel size.").Or(Automatic);
+
+    public static readonly Flag<bool> ZeroMean = Flag.Switch(
+        "--dataiszeromean", "The run has no baseline, so find the head by its variance. Default: detected.");
+
+    public static readonly Flag<string?> MotionFile = Flag.Text(
+        "--motionfile", "FILE",
+        "Regress out motion before the search: six columns, or a table with trans_x to rot_z. The cleaned run keeps it.");
+
+    public static readonly Flag<string?> ConfoundFile = Flag.Text(
+        "--confoundfile", "FILE[:COLUMNS]", "Regress out these columns and their derivatives likewise.");
+
+    public static readonly Flag<MaskChoice?> Mask = Flag.Custom(
+        "-mask", "MASK", "As --brainmask, but as in the other commands every voxel that is not zero is in.",
+        (flag, file) => MaskChoice.NonZero(flag.Key, file));
+
+    public static readonly Flag<MaskChoice?> BrainMask = MaskFlag(
+        "--brainmask", "The voxels to analyse, and the default of the three include masks. Default: found from the mean image.");
+
+    public static readonly Flag<MaskChoice?> CorrMask = MaskFlag("--corrmask", "The voxels to analyse, whatever --brainmask says.");
+
+    public static readonly Flag<bool> NoThresh = Flag.Switch("--nothresh", "Analyse every voxel.");
+
+    public static readonly Flag<MaskChoice?> GrayMask = MaskFlag(
+        "--graymattermask", "The default of --globalmeaninclude and --offsetinclude. Its mean series is written.");
+
+    public static readonly Flag<MaskChoice?> WhiteMask = MaskFlag(
+        "--whitemattermask", "Write this region's mean series, before and after cleaning.");
+
+    public static readonly Flag<MaskChoice?> CsfMask = MaskFlag("--csfmask", "Write this region's mean series, before and after cleaning.");
+
+    public static readonly Flag<MaskChoice?> GlobalInclude = MaskFlag(
+        "--globalmeaninclude", "The voxels whose mean is the first probe. Default: all.");
+
+    public static readonly Flag<MaskChoice?> GlobalExclude = MaskFlag("--globalmeanexclude", "Leave these out of that mean.");
+
+    public static readonly Flag<MaskChoice?> RefineInclude = MaskFlag(
+        "--refineinclude", "The voxels that may make a new probe. Default: all.");
+
+    public static readonly Flag<MaskChoice?> RefineExclude = MaskFlag("--refineexclude", "Leave these out of new probes.");
+
+    public static readonly Flag<MaskChoice?> OffsetInclude = MaskFlag(
+        "--offsetinclude", "The voxels whose delay histogram --zeropeak uses. Default: all.");
+
+    public static readonly Flag<MaskChoice?> OffsetExclude = MaskFlag("--offsetexclude", "Leave these out of that histogram.");
+
+    public static readonly Flag<string?> FilterBand = Flag.Text(
+        "--filterband", "BAND",
+        $"The band that is compared: {string.Join(", ", NamedBands.Names)}. Default: lfo, 0.01 to 0.15 Hz.") with
+    {
+        Choices = NamedBands.Names,
+    };
+
+    public static readonly Flag<double[]?> FilterFreqs = Flag.Interval(
+        "--filterfreqs", "LOW HIGH", new(0, LongestSeconds), "The pass band in Hz, in place of --filterband.");
+
+    public static readonly Flag<double[]?> FilterStopFreqs = Flag.Interval(
+        "--filterstopfreqs", "LOW HIGH", new(0, LongestSeconds), "The stop edges of --filterfreqs. Default: 5 % outside the pass band.");
+
+    public static readonly Flag<FilterShape> FilterType = Flag.Choice<FilterShape>(
+        "--filtertype", "The shape of the filter's edges.", new("trapezoidal", FilterShape.Trapezoidal),
+        new("brickwall", FilterShape.Brickwall), new("butterworth", FilterShape.Butterworth)).Or(Usual.Band.Shape);
+
+    public static readonly Flag<double> PadSeconds = Flag.Number(
+        "--padseconds", "SECONDS", new(0, LongestSeconds),
+        "The padding at each end of a series while it is filtered.").Or(Usual.Band.PadSeconds);
+
+    public static readonly Flag<Padding> PadType = Flag.Choice<Padding>(
+        "--padtype", "What that padding holds.", new("reflect", Padding.Reflect), new("zero", Padding.Zero),
+        new("constant", Padding.Constant)).Or(Usual.Band.Padding);
+
+    public static readonly Flag<int> DetrendOrder = Flag.Whole(
+        "--detrendorder", "ORDER", new(0, HighestOrder),
+        "The order of the polynomial trend that is removed; 0 for none.").Or(Usual.DetrendOrder);
+
+    public static readonly Flag<WindowShape> WindowFunc = Flag.Choice<WindowShape>(
+        "--windowfunc", "The window applied before correlating.", new("hamming", WindowShape.Hamming),
+        new("hann", WindowShape.Hann), new("blackmanharris", WindowShape.BlackmanHarris), new("None", WindowShape.None))
+        .Or(Usual.Window);
+
+    public static readonly Flag<string?> RegressorFile = Flag.Text(
+        "--regressor", "FILE[:COLUMN]", "A recording to use as the first probe. Default: the global mean.");
+
+    public static readonly Flag<double?> RegressorFreq = Flag.Number(
+        "--regressorfreq", "HZ", Bounds.Positive(), "Its sampling rate. Default: its sidecar's SamplingFrequency, else the run's.");
+
+    public static readonly Flag<double?> RegressorTStep = Flag.Number(
+        "--regressortstep", "SECONDS", Bounds.Positive(), "Its sampling interval, in place of --regressorfreq.");
+
+    public static readonly Flag<double?> RegressorStart = Flag.Number(
+        "--regressorstart", "SECONDS", Bounds.Any,
+        "The time from its first sample to frame 0. Default: minus its sidecar's StartTime, else 0.");
+
+    public static readonly Flag<double> OffsetTime = Flag.Number(
+        "--offsettime", "SECONDS", Bounds.Any, "Move the recording this much later.").Or(0.0);
+
+    public static readonly Flag<int> NumSkip = Flag.Whole(
+        "--numskip", "FRAMES", new(0), "This many frames were deleted from the start of the run, but not from the recording.").Or(0);
+
+    public static readonly Flag<bool> Invert = Flag.Switch("--invert", "Negate the first probe.");
+
+    public static readonly Flag<bool> GlobalMethod = Flag.Choice<bool>(
+        "--globalsignalmethod",
+        "Whether each voxel is first divided by its mean. Default: {default}, which does not.", new("sum", false),
+        new("meanscale", true)).Or(Usual.MeanScale);
+
+    public static readonly Flag<bool> NoAntiAlias = Flag.Switch(
+        "--noantialias", "Do not low-pass the first probe at a quarter of the frame rate.");
+
+    public static readonly Flag<bool> AcFix = Flag.Switch(
+        "--acfix", "Notch out of the probe the frequency of a sidelobe in its autocorrelation.");
+
+    public static readonly Flag<double[]?> SearchRange = Flag.Interval(
+        "--searchrange", "MIN MAX", new(-LongestSeconds, LongestSeconds),
+        $"The delays to search, in seconds; positive is later. Default: {Usual.SearchFrom} {Usual.SearchTo}.");
+
+    public static readonly Flag<int?> Oversampling = new(
+        "--oversampfac", "FACTOR", "Samples for each frame while correlating. Default: the fewest for a step of at most 0.5 s.",
+        (flag, words) => Numbers.Finite(words[0]) == Automatic ? -1 : new Bounds(1, MostOversampling).Whole(flag, words[0]));
+
+    public static readonly Flag<FrameRange?> SimCalcRange = FramesFlag(
+        "--simcalcrange", "Compare only these of the kept frames; a LAST of -1 is the end. All are cleaned.");
+
+    public static readonly Flag<SimilarityMetric> Metric = Flag.Choice<SimilarityMetric>(
+        "--similaritymetric", "hybrid fits the correlation peak with the most mutual information.",
+        new("correlation", SimilarityMetric.Correlation), new("mutualinfo", SimilarityMetric.MutualInfo),
+        new("hybrid", SimilarityMetric.Hybrid)).Or(Usual.Metric);
+
+    public static readonly Flag<CorrelationWeighting> Weighting = Flag.Choice<CorrelationWeighting>(
+        "--corrweighting", "The weighting of the cross-spectrum.", new("phat", CorrelationWeighting.Phat),
+        new("eckart", CorrelationWeighting.Eckart), new("liang", CorrelationWeighting.Liang),
+        new("regressor", CorrelationWeighting.Regressor), new("None", CorrelationWeighting.None)).Or(Usual.Weighting);
+
+    public static readonly Flag<bool> Circular = Flag.Choice<bool>(
+        "--corrtype", "circular pads the series less.", new("linear", false), new("circular", true)).Or(false);
+
+    public static readonly Flag<int> ZeroPadding = Flag.Whole(
+        "--zeropadding", "SAMPLES", new(-1),
+        "The zeros added at each end before correlating; 0 is circular. Default: {default}, which is linear.").Or(-1);
+
+    public static readonly Flag<double> InformationSmoothing = Flag.Number(
+        "--mutualinfosmoothingtime", "SECONDS", new(0),
+        "The shortest period kept in the mutual information curve; 0 keeps all.").Or(Usual.MutualInformationSmoothing);
+
+    public static readonly Flag<int> NumNull = Flag.Whole(
+        "--numnull", "DRAWS", new(0, MostDraws),
+        "Draws of the null distribution in each pass; 0 for none. The map of p needs 1000.").Or(Usual.NullDraws);
+
+    public static readonly Flag<PermutationMethod> Permutation = Flag.Choice<PermutationMethod>(
+        "--permutationmethod", "How the probe is scrambled for a draw.", new("shuffle", PermutationMethod.Shuffle),
+        new("phaserandom", PermutationMethod.PhaseRandom)).Or(Usual.Permutation);
+
+    public static readonly Flag<PeakShape> PeakFitType = Flag.Choice<PeakShape>(
+        "--peakfittype", "How the peak is placed between samples.", new("gauss", PeakShape.Gauss),
+        new("fastgauss", PeakShape.FastGauss), new("quad", PeakShape.Quad), new("fastquad", PeakShape.FastQuad),
+        new("COM", PeakShape.Com), new("None", PeakShape.None)).Or(Usual.PeakShape);
+
+    public static readonly Flag<bool> Bipolar = Flag.Switch("--bipolar", "Accept negative peaks too.");
+
+    public static readonly Flag<bool> NoFitFilt = Flag.Switch(
+        "--nofitfilt", "Keep the values of a failed fit, clamped to their limits, in place of zeros.");
+
+    public static readonly Flag<double> SigmaLimit = Flag.Number(
+        "--sigmalimit", "SECONDS", Bounds.Positive(LongestSeconds), "Fail a peak that is wider than this.").Or(Usual.WidestPeak);
+
+    public static readonly Flag<int> DespecklePasses = Flag.Whole(
+        "--despecklepasses", "ROUNDS", new(0, MostPasses),
+        "Rounds of refitting delays that differ from their neighbours'.").Or(Usual.DespecklePasses);
+
+    public static readonly Flag<double> DespeckleThresh = Flag.Number(
+        "--despecklethresh", "SECONDS", Bounds.Positive(LongestSeconds), "By how much they must differ.").Or(Usual.DespeckleThreshold);
+
+    public static readonly Flag<bool> NoAutoDespeckle = Flag.Switch(
+        "--noautodespecklethresh", "Do not raise that threshold to half the lag of a sidelobe.");
+
+    public static readonly Flag<NumberOrFile?> InitialDelay = RunFlags.NumberOrDataset(
+        "--initialdelay", "SECONDS|MAP", Bounds.Any, "Fit the peak within half of --despecklethresh of this delay.");
+
+    public static readonly Flag<bool> NoDelayFit = Flag.Switch("--nodelayfit", "Take --initialdelay as maxtime, and fit no peak.");
+
+    public static readonly Flag<int> Passes = Flag.Whole(
+        "--passes", "N", new(1, MostPasses), "Searches, each but the first with a new probe made from the one before.").Or(Usual.Passes);
+
+    public static readonly Flag<double?> Convergence = Flag.Number(
+        "--convergencethresh", "E", Bounds.Positive(),
+        "In place of --passes, stop when the mean squared difference of successive standardised probes is under E.");
+
+    public static readonly Flag<int> MaxPasses = Flag.Whole(
+        "--maxpasses", "N", new(1, MostPasses), "The most passes with --convergencethresh.").Or(15);
+
+    public static readonly Flag<RefineType> Combination = Flag.Choice<RefineType>(
+        "--refinetype", "How the aligned voxels are combined. Default: {default}, which equals their mean.",
+        new("pca", RefineType.Pca), new("unweighted_average", RefineType.UnweightedAverage),
+        new("weighted_average", RefineType.WeightedAverage), new("ica", RefineType.Ica)).Or(Usual.Refine.Type);
+
+    public static readonly Flag<double?> PcaComponents = Flag.Number(
+        "--pcacomponents", "SHARE", Bounds.Any, "Accepted with a warning: the mean does not depend on it.");
+
+    public static readonly Flag<RefineScaling> RefinePrenorm = Flag.Choice<RefineScaling>(
+        "--refineprenorm", "What each aligned voxel is divided by.", new("var", RefineScaling.Var),
+        new("std", RefineScaling.Std), new("mean", RefineScaling.Mean), new("invlag", RefineScaling.InvLag),
+        new("None", RefineScaling.None)).Or(Usual.Refine.Scaling);
+
+    public static readonly Flag<RefineWeighting> RefinerWeighting = Flag.Choice<RefineWeighting>(
+        "--refineweighting", "What it is multiplied by: its peak's sign, height or squared height.",
+        new("None", RefineWeighting.None), new("R", RefineWeighting.R), new("R2", RefineWeighting.R2)).Or(Usual.Refine.Weighting);
+
+    public static readonly Flag<double> AmpThresh = Flag.Number(
+        "--ampthresh", "R", new(0, 1), "A voxel needs a peak this high to join the probe.").Or(Usual.Refine.LeastHeight);
+
+    public static readonly Flag<double> LagMinThresh = Flag.Number(
+        "--lagminthresh", "SECONDS", new(0), "It needs a delay longer than this, either way.").Or(Usual.Refine.ShortestDelay);
+
+    public static readonly Flag<double> LagMaxThresh = Flag.Number(
+        "--lagmaxthresh", "SECONDS", Bounds.Positive(), "It needs a delay shorter than this, either way.").Or(Usual.Refine.LongestDelay);
+
+    public static readonly Flag<double> SigmaThresh = Flag.Number(
+        "--sigmathresh", "SECONDS", Bounds.Positive(), "It needs a peak narrower than this.").Or(Usual.Refine.WidestPeak);
+
+    public static readonly Flag<bool> RefineUpper = Flag.Switch("--refineupperlag", "It needs a positive delay.");
+
+    public static readonly Flag<bool> RefineLower = Flag.Switch("--refinelowerlag", "It needs a negative delay.");
+
+    public static readonly Flag<bool> NoRefineDespeckled = Flag.Switch("--norefinedespeckled", "It must not be suspect after despeckling.");
+
+    public static readonly Flag<bool> NoPickLeft = Flag.Switch(
+        "--nopickleft", "The delay histogram's peak is its tallest, and not its earliest tall one.");
+
+    public static readonly Flag<bool> NoRefineDelay = Flag.Switch("--norefinedelay", "Do not correct the delays from the unsmoothed data.");
+
+    public static readonly Flag<double> PatchThresh = Flag.Number(
+        "--delaypatchthresh", "MADS", new(0),
+        "Replace a correction that is this far from its neighbours' median.").Or(Usual.PatchThreshold);
+
+    public static readonly Flag<double> OffsetFilt = Flag.Number(
+        "--delayoffsetspatialfilt", "MM", new(Most: WidestSigmaMm),
+        "The sigma of the smoothing of the corrections. Default: {default}, half the mean voxel size.").Or(Automatic);
+
+    public static readonly Flag<bool> NoFilterWithRefined = Flag.Switch(
+        "--nofilterwithrefineddelay", "Remove the signal at maxtime, and not at maxtimerefined.");
+
+    public static readonly Flag<bool> NoDenoise = Flag.Switch(
+        "--nodenoise", "Write no cleaned run, nor the maps of that fit.") with { Aliases = ["--noglm"] };
+
+    public static readonly Flag<string?> DenoiseSource = Flag.Text(
+        "--denoisesourcefile", "RUN", "Correct the delays on, and clean, this run of the same shape.");
+
+    public static readonly Flag<bool> PreserveFiltering = Flag.Switch(
+        "--preservefiltering", "Band-pass the run, keeping its means, before those two steps.");
+
+    public static readonly Flag<int> RegressDerivs = Flag.Whole(
+        "--regressderivs", "N", new(0, MostDerivatives),
+        "Also remove this many derivatives of the signal, {range}.").Or(Usual.Derivatives);
+
+    public static readonly Flag<OutputLevel> Level = Flag.Choice<OutputLevel>(
+        "--outputlevel",
+        "less adds the cleaned run, normal the similarity functions, more and max the removed signal.",
+        new("min", OutputLevel.Min), new("less", OutputLevel.Less), new("normal", OutputLevel.Normal),
+        new("more", OutputLevel.More), new("max", OutputLevel.Max)).Or(OutputLevel.Normal);
+
+    public static readonly Flag<int?> NProcs = Flag.Whole(
+        "--nprocs", "J", new(Most: CommonFlags.MostJobs), "As -jobs; under 1 takes all cores, which is the default.");
+
+    public static readonly Flag<bool> NoProgressBar = Flag.Switch("--noprogressbar", "Show no progress.");
 
     /// <summary>rapidtide's options for its own workings.</summary>
-    public static readonly Flag[] Idle =
+    public static readonly Flag[] Ignored =
     [
         .. "--debug --verbose --focaldebug --memprofile --nosharedmem --alwaysmultiproc --disabledockermemfix --spcalculation".Split(' ')
             .Select(name => Flag.Switch(name, IdleHelp)),
-        new("--mklthreads", "N", IdleHelp),
+        Flag.Text("--mklthreads", "N", IdleHelp),
     ];
 
     private const string IdleHelp = "Accepted with a warning.";
@@ -140,13 +348,36 @@ internal static class LagFlags
         new("Masks", Mask, BrainMask, CorrMask, NoThresh, GrayMask, WhiteMask, CsfMask, GlobalInclude, GlobalExclude, RefineInclude, RefineExclude, OffsetInclude, OffsetExclude),
         new("Filtering", FilterBand, FilterFreqs, FilterStopFreqs, FilterType, PadSeconds, PadType, DetrendOrder, WindowFunc),
         new("The first probe", RegressorFile, RegressorFreq, RegressorTStep, RegressorStart, OffsetTime, NumSkip, Invert, GlobalMethod, NoAntiAlias, AcFix),
-        new("Similarity and significance", SearchRange, Oversampling, SimCalcRange, Metric, Weighting, CorrType, ZeroPadding, InformationSmoothing, NumNull, Permutation),
+        new("Similarity and significance", SearchRange, Oversampling, SimCalcRange, Metric, Weighting, Circular, ZeroPadding, InformationSmoothing, NumNull, Permutation),
         new("Peaks", PeakFitType, Bipolar, NoFitFilt, SigmaLimit, DespecklePasses, DespeckleThresh, NoAutoDespeckle, InitialDelay, NoDelayFit),
-        new("New probes", Passes, Convergence, MaxPasses, RefineType, PcaComponents, RefinePrenorm, RefineWeighting, AmpThresh, LagMinThresh, LagMaxThresh, SigmaThresh,
+        new("New probes", Passes, Convergence, MaxPasses, Combination, PcaComponents, RefinePrenorm, RefinerWeighting, AmpThresh, LagMinThresh, LagMaxThresh, SigmaThresh,
             RefineUpper, RefineLower, NoRefineDespeckled, NoPickLeft),
         new("Correcting delays and removing the signal", NoRefineDelay, PatchThresh, OffsetFilt, NoFilterWithRefined, NoDenoise, DenoiseSource, PreserveFiltering, RegressDerivs),
         Report.ReportFlags.Group,
-        new("Running", OutputLevel, CommonFlags.Overwrite, CommonFlags.Jobs, NProcs, CommonFlags.Verbosity, NoProgressBar),
-        new("rapidtide options that change no map", Idle),
+        new("Running", Level, CommonFlags.Overwrite, CommonFlags.Jobs, NProcs, CommonFlags.Verbosity, NoProgressBar),
+        new("rapidtide options that change no map", Ignored),
     ];
+
+    /// <summary>Those whose value the manifest keeps as it was typed.</summary>
+    public static Flag[] FileFlags =>
+    [
+        SliceTimes, MotionFile, ConfoundFile, Mask, BrainMask, CorrMask, GrayMask, WhiteMask, CsfMask, GlobalInclude, GlobalExclude,
+        RefineInclude, RefineExclude, OffsetInclude, OffsetExclude, RegressorFile, InitialDelay, DenoiseSource,
+        Report.ReportFlags.Report, Report.ReportFlags.Events,
+    ];
+
+    private static Flag<MaskChoice?> MaskFlag(string name, string help) =>
+        Flag.Custom(name, "MASK[:VALUES]", help, (flag, text) => MaskChoice.Parse(flag.Key, text));
+
+    private static Flag<FrameRange?> FramesFlag(string name, string help) => new(name, "FIRST LAST", help, (flag, words) =>
+    {
+        int[] ends = Array.ConvertAll(words, word => new Bounds(-1).Whole(flag, word));
+        (int first, int? last) = (Math.Max(0, ends[0]), ends[1] < 0 ? null : ends[1]);
+        if (last <= first)
+        {
+            throw new UsageException($"{flag} needs LAST after FIRST, or -1 for the end.");
+        }
+
+        return new FrameRange(flag.Key, first, last);
+    });
 }

@@ -21,7 +21,7 @@ internal static class NamedBands
         ("None", PassBand.All),
     ];
 
-    public static string Choices => string.Join('|', All.Select(entry => entry.Name));
+    public static string[] Names => Array.ConvertAll(All, entry => entry.Name);
 
     public static PassBand Find(string name) => Array.Find(All, entry => entry.Name == name).Band with { AdaptsToLength = true };
 }

@@ -1,17 +1,19 @@
 using System.Diagnostics;
+using PfmSharp.Analyses;
 
 namespace PfmSharp.Cli.Messages;
 
 /// <summary>Messages on standard error, one line each. Any thread may write.</summary>
-internal sealed class Log(Terminal terminal, int verbosity)
+internal sealed class Log(Terminal terminal, int verbosity, Func<string, string> flagName) : IListener
 {
     private readonly Lock gate = new();
     private readonly List<string> warnings = [];
+    private readonly List<string> transcript = [];
     private readonly long started = Stopwatch.GetTimestamp();
     private int barLength;
 
     /// <summary>How many lines a <see cref="Progress"/> prints where it cannot draw a bar; 0 shows no progress at all.</summary>
-    public int ProgressLines { get; set; } = 10;
+    public int ProgressLines { get; set; }
 
     /// <summary>Also told every line, whatever the verbosity, for a log file.</summary>
     public Action<string>? Copy { get; set; }
@@ -21,8 +23,23 @@ internal sealed class Log(Terminal terminal, int verbosity)
 
     public TimeSpan Elapsed => Stopwatch.GetElapsedTime(started);
 
-    /// <summary>A number with its noun: "1 voxel", "9,035 voxels".</summary>
-    public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 || noun == "series" ? "" : "s")}";
+    public IReadOnlyList<string> Transcript => transcript;
+
+    public static Log Silent => new(Terminal.Nowhere, verbosity: 0, key => key);
+
+    public string Spell(string key) => flagName(key);
+
+    public void Tell(Diagnostic diagnostic)
+    {
+        if (diagnostic.Severity == Severity.Warning)
+        {
+            Warn(diagnostic.Message);
+        }
+        else
+        {
+            Write(diagnostic.Message, level: diagnostic.Severity == Severity.Note ? 1 : 2);
+        }
+    }
 
     public void Info(string message) => Write(message, level: 1);
 
@@ -43,9 +60,7 @@ internal sealed class Log(Terminal terminal, int verbosity)
         }
     }
 
-    /// <param name="label">Such as "fitting".</param>
-    /// <param name="total">The items that <see cref="Progress.Advance"/> will be told of.</param>
-    public Progress Progress(string label, long total) => new(this, label, total, verbosity > 0 ? ProgressLines : 0, terminal.Interactive);
+    public IStage Begin(string label, long total) => new Progress(this, label, total, verbosity > 0 ? ProgressLines : 0, terminal.Interactive);
 
     /// <summary>Replaces the line that the bar stands on; an empty text clears it.</summary>
     public void DrawBar(string text)
@@ -71,11 +86,12 @@ internal sealed class Log(Terminal terminal, int verbosity)
 
         lock (gate)
         {
-            Copy?.Invoke(new string(line));
+            transcript.Add(new string(line));
+            Copy?.Invoke(transcript[^1]);
             if (verbosity >= level)
             {
                 DrawBar("");
-                terminal.Error.WriteLine("pfm: " + new string(line));
+                terminal.Error.WriteLine("pfm: " + transcript[^1]);
             }
         }
     }

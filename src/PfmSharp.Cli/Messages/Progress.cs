@@ -1,9 +1,10 @@
 using System.Diagnostics;
+using PfmSharp.Analyses;
 
 namespace PfmSharp.Cli.Messages;
 
 /// <summary>A bar with the time left on a terminal, and a fixed number of plain lines elsewhere.</summary>
-internal sealed class Progress(Log log, string label, long total, int lines, bool interactive) : IDisposable
+internal sealed class Progress(Log log, string label, long total, int lines, bool interactive) : IStage
 {
     private const int BarWidth = 24;
     private const double SecondsBetweenDraws = 0.1;

@@ -4,4 +4,7 @@ namespace PfmSharp.Cli.Messages;
 /// <param name="Out">Results.</param>
 /// <param name="Error">Progress, warnings and errors.</param>
 /// <param name="Interactive">Whether <paramref name="Error"/> is a screen, on which a line can be redrawn.</param>
-internal sealed record Terminal(TextWriter Out, TextWriter Error, bool Interactive);
+internal sealed record Terminal(TextWriter Out, TextWriter Error, bool Interactive)
+{
+    public static Terminal Nowhere => new(TextWriter.Null, TextWriter.Null, Interactive: false);
+}

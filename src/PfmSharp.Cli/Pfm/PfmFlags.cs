@@ -1,66 +1,74 @@
 using PfmSharp.Cli.CommandLine;
+using PfmSharp.Cli.Methods;
+using PfmSharp.Core.Deconvolution;
+using PfmSharp.Core.Paths;
+using static PfmSharp.Core.Deconvolution.DeconvolutionSettings;
 
 namespace PfmSharp.Cli.Pfm;
 
 /// <summary>The main command's own options, but for those that name one output.</summary>
 internal static class PfmFlags
 {
-    public static readonly Flag Algorithm = Flag.OneOf(
-        "-algorithm", "dantzig|lasso", "The path to follow: the Dantzig selector (default) or the LASSO.");
+    public static readonly Flag<Algorithm> Algorithm = Flag.Choice<Algorithm>(
+        "-algorithm", "The path to follow: the Dantzig selector or the LASSO.",
+        new("dantzig", Core.Deconvolution.Algorithm.Dantzig), new("lasso", Core.Deconvolution.Algorithm.Lasso)).Or(DefaultAlgorithm);
 
-    public static readonly Flag Criteria = Flag.OneOf(
+    public static readonly Flag<CriterionKind> Criteria = Flag.Choice<CriterionKind>(
         "-criteria",
-        "bic|aic|aicc|mdl",
-        "Choose the knot of least cost. With N scans and df columns in the model, the cost is N ln(RSS) plus df ln(N) for bic (default), 2 df for aic, "
-        + "or 2 df N/(N-df-1) for aicc. mdl is Hansen and Yu's gMDL.");
+        "Choose the knot of least cost. With N scans and df columns in the model, the cost is N ln(RSS) plus df ln(N) for bic, 2 df for aic, "
+        + "or 2 df N/(N-df-1) for aicc. mdl is Hansen and Yu's gMDL.",
+        new("bic", CriterionKind.Bic), new("aic", CriterionKind.Aic), new("aicc", CriterionKind.Aicc), new("mdl", CriterionKind.Mdl))
+        .Or(DefaultCriterion);
 
-    public static readonly Flag Nonzeros = new(
-        "-nonzeros",
-        "Q",
-        "Instead of a criterion, choose the first knot with df = Q. A path that never gets there gives its last knot, and one that ties carry past it, the first larger one.");
+    public static readonly Flag<int?> Nonzeros = Flag.Whole(
+        "-nonzeros", "Q", new(1, MostSteps / 2),
+        "Instead of a criterion, choose the first knot with df = Q. A path that never gets there gives its last knot, and one that ties "
+        + "carry past it, the first larger one.");
 
-    public static readonly Flag Events = new(
-        "-nevents",
-        "Q",
+    public static readonly Flag<int?> Events = Flag.Whole(
+        "-nevents", "Q", new(1, MostSteps / 2),
         "Instead of a criterion, choose the first knot with Q events in the run. Neighbouring scans of one sign are one event, "
         + "and events before the first scan do not count.");
 
-    public static readonly Flag MaxDf = new(
-        "-maxdf", "Q", "The largest model that a criterion may choose. Default: no limit for lasso with bic or aic, and otherwise N/2.");
+    public static readonly Flag<int?> MaxDf = Flag.Whole(
+        "-maxdf", "Q", new(0), "The largest model that a criterion may choose. Default: no limit for lasso with bic or aic, and otherwise N/2.");
 
-    public static readonly Flag MaxIter = new("-maxiter", "M", "The most steps of the path. Default: N, or 2Q for lasso with -nonzeros Q.");
+    public static readonly Flag<int?> MaxIter = Flag.Whole(
+        "-maxiter", "M", new(1, MostSteps), "The most steps of the path. Default: N, or 2Q for lasso with -nonzeros Q.");
 
-    public static readonly Flag MaxIterFactor = new("-maxiterfactor", "F", "The same as a share of the scans: F times N steps, rounded.");
+    public static readonly Flag<double?> MaxIterFactor = Flag.Number(
+        "-maxiterfactor", "F", Bounds.Positive(), "The same as a share of the scans: F times N steps, rounded.");
 
-    public static readonly Flag Hrf = new(
-        "-hrf",
-        "MODEL|FILE",
-        "The haemodynamic response: a model of 3dDeconvolve such as GAM (default), SPMG1 or 'BLOCK(2,1)', or a text file with one row or column "
-        + "sampled at the TR from time 0. It is scaled to a peak of 1. 'pfm hrf -help' lists the models.");
+    public static readonly Flag<string> Hrf = RunFlags.Hrf(
+        "The haemodynamic response: a model of 3dDeconvolve such as GAM, SPMG1 or 'BLOCK(2,1)', or a text file with one row or column "
+        + "sampled at the TR from time 0. It is scaled to a peak of 1. 'pfm hrf -help' lists the models.",
+        usual: "GAM");
 
-    public static readonly Flag HrfIndex = new(
+    public static readonly Flag<string?> HrfIndex = Flag.Text(
         "-idx_hrf", "DSET", "For each voxel, which column of the -hrf file is its response, counted from 1. A 0 skips the voxel.");
 
-    public static readonly Flag HrfVolume = new(
+    public static readonly Flag<string?> HrfVolume = Flag.Text(
         "-hrf_vol", "DSET", "A response for each voxel, as a 3D+time dataset with the input's grid and TR. A response of zeros skips the voxel.");
 
-    public static readonly Flag NoCondition = Flag.Switch(
-        "-nocond", "Do not print the condition number of the intercept and the -LHS tables. It is the largest singular value over the smallest, with each column scaled to norm 1.");
+    public static readonly Flag<bool> NoCondition = Flag.Switch(
+        "-nocond",
+        "Do not print the condition number of the intercept and the -LHS tables. It is the largest singular value over the smallest, "
+        + "with each column scaled to norm 1.");
 
-    public static readonly Flag NoSvd = Flag.Switch(
+    public static readonly Flag<bool> NoSvd = Flag.Switch(
         "-nosvd",
-        "Use no pseudo-inverse. All-zero -LHS columns are dropped, columns that depend on one another are an error, a voxel whose own design is singular "
-        + "is skipped, and the printed condition number is squared.");
+        "Use no pseudo-inverse. All-zero -LHS columns are dropped, columns that depend on one another are an error, a voxel whose own design "
+        + "is singular is skipped, and the printed condition number is squared.");
 
-    public static readonly Flag OutAll = new(
-        "-outALL",
-        "SUFFIX",
-        "Write every output but cond (the LHS ones only with -LHS) as NAME_SUFFIX_INPUT, or with 'yes' as NAME_INPUT. INPUT is the input's file name, "
-        + "so the format follows the input's. An output's own option wins over this.");
+    public static readonly Flag<string?> OutAll = Flag.Text(
+        "-outALL", "SUFFIX",
+        "Write every output but cond (the LHS ones only with -LHS) as NAME_SUFFIX_INPUT, or with 'yes' as NAME_INPUT. INPUT is the input's "
+        + "file name, so the format follows the input's. An output's own option wins over this.");
 
-    public static readonly Flag OutZAll = new("-outZAll", "SUFFIX", "The same without the t and F statistics and their degrees of freedom.");
+    public static readonly Flag<string?> OutZAll = Flag.Text(
+        "-outZAll", "SUFFIX", "The same without the t and F statistics and their degrees of freedom.");
 
-    public static readonly Flag ShowOptions = Flag.Switch("-show_allowed_options", "List the options' names, one a line.");
+    public static readonly Flag<bool> ShowOptions = Flag.Switch("-show_allowed_options", "List the options' names, one a line.");
 
-    public static readonly Flag Version = Flag.Switch("-version", "Print the version.");
+    public static readonly Flag<bool> Version = Flag.Switch("-version", "Print the version.");
 }

@@ -1,13 +1,16 @@
+using PfmSharp.Analyses;
+using PfmSharp.Analyses.Results;
+using PfmSharp.Analyses.Saved;
 using PfmSharp.Cli.CommandLine;
-using PfmSharp.Cli.Datasets;
-using PfmSharp.Cli.Report.Saved;
+using PfmSharp.Cli.Methods;
+using PfmSharp.IO.Json;
 
 namespace PfmSharp.Cli.Report;
 
 /// <summary><c>pfm report</c>: the page of a run that has already ended, from the files that it left.</summary>
 internal static class ReportCommand
 {
-    public static CommandSpec Spec => new()
+    public static CommandSpec Declare(Commands commands) => new()
     {
         Name = "report",
         Summary = "Write a page on which to judge an earlier result by eye.",
@@ -28,17 +31,38 @@ internal static class ReportCommand
                   pfm report out/sub-01 -events sub-01_task-motor_events.tsv -report sub-01.html
                 """),
         ],
-        Run = Execute,
+        Run = context => Execute(context, commands.Methods),
     };
 
-    private static int Execute(CommandContext context)
+    private static int Execute(CommandContext context, MethodCommand[] methods)
     {
-        using var files = new RunFiles(context);
-        SavedRun saved = SavedRuns.Find(files, context.Arguments.Positionals[0]);
-        var plan = new ReportPlan(files, context.Arguments.Text(ReportFlags.Page) ?? $"{saved.Root}_report.html", saved.Input);
-        ReportModel model = saved.Load();
-        plan.Write(model with { Account = model.Account with { Lacks = saved.Lacks } });
-        context.Log.Info($"wrote {files.Commit()[0]}");
+        Arguments given = context.Arguments;
+        using AnalysisContext files = context.Begin();
+        (Method method, FoundResult found) = Find(files, methods, given.Positionals[0]);
+        JsonRecord manifest = found.Manifest();
+        Manifest.CheckVersion(manifest, method);
+
+        SavedResult saved = method.Open(new SavedSource(method, manifest, files, given.Get(ReportFlags.Input)));
+        var page = new ReportPlan(files, given.Get(ReportFlags.Page) ?? $"{found.Root}_report.html", given.Get(ReportFlags.Events), saved.Input);
+        page.Write(saved.View());
+        context.Log.Info($"wrote {files.Outputs.Commit()[0]}");
         return ExitCode.Done;
+    }
+
+    /// <summary>The one result that a prefix stands for.</summary>
+    private static (Method Method, FoundResult Found) Find(AnalysisContext files, MethodCommand[] methods, string prefix)
+    {
+        List<(Method, FoundResult Found)> all = [.. methods.SelectMany(command => command.FindSaved(files, prefix).Select(found => (command.Method, found)))];
+        if (all.Count == 0)
+        {
+            throw new RunException($"{prefix}: no run has this prefix. There is no {string.Join(", no ", methods.Select(command => command.Sought(prefix)))}.");
+        }
+
+        if (all.Count > 1)
+        {
+            throw new RunException($"{prefix}: several runs have this prefix; name one by its file: {string.Join(", ", all.Select(one => one.Found.File))}");
+        }
+
+        return all[0];
     }
 }

@@ -1,23 +1,37 @@
 using PfmSharp.Cli.CommandLine;
+using PfmSharp.IO.Names;
 
 namespace PfmSharp.Cli.Report;
 
 /// <summary>The options that ask for a page, the same in every command that can write one.</summary>
 internal static class ReportFlags
 {
-    public static readonly Flag Report = new(
-        "-report", "FILE.html", "Also write a page on which to judge the result by eye. It is one file, and needs no network. 'pfm report' makes it afterwards.");
+    public static readonly Flag<string?> Report = Flag.Custom(
+        "-report", "FILE.html",
+        "Also write a page on which to judge the result by eye. It is one file, and needs no network. 'pfm report' makes it afterwards.",
+        PageName);
 
-    public static readonly Flag Events = new(
-        "-events",
-        "FILE.tsv",
-        "A BIDS events file, whose stimulus the page draws behind its curves. It changes no result. Default: the input's own, if it lies beside the input.");
+    public static readonly Flag<string?> Events = Flag.Text(
+        "-events", "FILE.tsv",
+        "A BIDS events file, whose stimulus the page draws behind its curves. It changes no result. Default: the input's own, if it lies "
+        + "beside the input.");
 
     /// <summary>The same option in <c>pfm report</c>.</summary>
-    public static readonly Flag Page = Report with { Help = "The page's name. Default: PREFIX_report.html." };
+    public static readonly Flag<string?> Page = Report with { Help = "The page's name. Default: PREFIX_report.html." };
 
-    public static readonly Flag Input = new(
-        "-input", "DSET", "The run that was analysed, if it has moved since; of several echoes, the middle one (the later of two). Default: where the run found it.");
+    public static readonly Flag<string?> Input = Flag.Text(
+        "-input", "DSET",
+        "The run that was analysed, if it has moved since; of several echoes, the middle one (the later of two). Default: where the run found it.");
 
     public static FlagGroup Group => new("Report", Report, Events);
+
+    private static string PageName(Flag flag, string path)
+    {
+        if (Extensions.Find(path, ".html", ".htm") is null)
+        {
+            throw new UsageException($"{flag} takes a name that ends in .html, not '{path}'.");
+        }
+
+        return path;
+    }
 }

@@ -1,7 +1,10 @@
-using PfmSharp.Cli.CommandLine;
-using PfmSharp.Cli.Datasets;
+using PfmSharp.Analyses;
+using PfmSharp.Analyses.Inputs;
+using PfmSharp.Analyses.Results;
+using PfmSharp.Analyses.Views;
 using PfmSharp.Cli.Report.Page;
 using PfmSharp.IO;
+using PfmSharp.IO.Json;
 using PfmSharp.IO.Names;
 using PfmSharp.IO.Spaces;
 using PfmSharp.IO.Writing;
@@ -11,46 +14,36 @@ namespace PfmSharp.Cli.Report;
 /// <summary>A page that is known to be writable, and its stimulus. It is made before any solving, and gets its name with the other outputs.</summary>
 internal sealed class ReportPlan
 {
+    private readonly AnalysisContext context;
     private readonly PlannedFile file;
     private readonly Stimulus? stimulus;
     private readonly int? firstScan;
 
-    /// <param name="files">Of the command.</param>
+    /// <param name="context">Of the command.</param>
     /// <param name="path">Of the page.</param>
+    /// <param name="events">The file of the stimulus; null for the input's own.</param>
     /// <param name="input">The run; null if it is lost.</param>
-    public ReportPlan(RunFiles files, string path, Dataset? input)
+    public ReportPlan(AnalysisContext context, string path, string? events, Dataset? input)
     {
-        if (Extensions.Find(path, ".html", ".htm") is null)
-        {
-            throw new UsageException($"{ReportFlags.Report} takes a name that ends in .html, not '{path}'.");
-        }
-
-        Context = files.Context;
-        file = files.Outputs.PlanFile(path);
-        stimulus = Context.Arguments.Text(ReportFlags.Events) is { } named ? Stimulus.Read(named) : input is { Name.IsInline: false } ? FindStimulus(input) : null;
+        this.context = context;
+        file = context.Outputs.PlanFile(path);
+        stimulus = events is null ? FindStimulus(input) : Stimulus.Read(events);
         if (stimulus is not null)
         {
-            files.Outputs.Protect(stimulus.File);
+            context.Outputs.Protect(stimulus.File);
         }
 
         firstScan = stimulus is null || input is null ? 0 : FirstScan(input);
     }
 
-    private CommandContext Context { get; }
+    public void Write(Result result, JsonRecord manifest) => Write(RoleView.Of(result, manifest));
 
-    /// <summary>Null without <c>-report</c>.</summary>
-    public static ReportPlan? IfAsked(RunFiles files, Run run)
-    {
-        files.Context.Arguments.Needs(ReportFlags.Events, ReportFlags.Report);
-        return files.Context.Arguments.Text(ReportFlags.Report) is { } path ? new ReportPlan(files, path, run.Dataset) : null;
-    }
-
-    public void Write(ReportModel model)
+    public void Write(ResultView model)
     {
         List<string> notes = [.. model.Account.Notes];
         IReadOnlyList<Trial> trials = Trials(model, notes);
-        file.WriteText(page => ReportPage.Write(page, model, trials, notes, Context.Loop()));
-        Context.Log.Detail($"report: {file.Path}");
+        file.WriteText(page => ReportPage.Write(page, model, trials, notes, context.Loop()));
+        context.Detail($"report: {file.Path}");
     }
 
     /// <summary>Which scan of the file is the input's first; null if its selector leaves gaps or changes the order.</summary>
@@ -69,21 +62,21 @@ internal sealed class ReportPlan
     }
 
     /// <summary>A file that nobody asked for must not stop the run.</summary>
-    private Stimulus? FindStimulus(Dataset input)
+    private Stimulus? FindStimulus(Dataset? input)
     {
         try
         {
-            return Stimulus.Beside(input.Name.Path) is { } path ? Stimulus.Read(path) : null;
+            return input is { Name.IsInline: false } && Stimulus.Beside(input.Name.Path) is { } path ? Stimulus.Read(path) : null;
         }
         catch (Exception error) when (error is DatasetException or IOException or UnauthorizedAccessException)
         {
-            Context.Log.Warn($"{error.Message}; the report shows no stimulus");
+            context.Warn("unreadable-stimulus", $"{error.Message}; the report shows no stimulus");
             return null;
         }
     }
 
     /// <summary>The trials within the analysed scans, timed from the first of those.</summary>
-    private List<Trial> Trials(ReportModel model, List<string> notes)
+    private List<Trial> Trials(ResultView model, List<string> notes)
     {
         if (stimulus is null)
         {

@@ -1,8 +1,5 @@
+using PfmSharp.Analyses.Inputs;
 using PfmSharp.Cli.CommandLine;
-using PfmSharp.Cli.Datasets;
-using PfmSharp.Cli.Hrf;
-using PfmSharp.Cli.Messages;
-using PfmSharp.Core.Hrf;
 using PfmSharp.Core.Simulation;
 using PfmSharp.IO;
 using PfmSharp.IO.Binary;
@@ -15,10 +12,6 @@ namespace PfmSharp.Cli.Simulate;
 
 internal static class SimulateCommand
 {
-    private const int MostRegions = 100;
-    private const double MostPercent = 1000;
-    private const double MostBaseline = 1e30;
-
     /// <summary>The longest side of the grid, in millimetres.</summary>
     private const double FieldOfView = 192;
 
@@ -52,11 +45,11 @@ internal static class SimulateCommand
     private static int Run(CommandContext context)
     {
         Arguments arguments = context.Arguments;
-        string prefix = arguments.RequiredText(Prefix);
-        double tr = arguments.Positive(Tr, Limits.PlausibleTr) ?? DefaultTr;
+        string prefix = arguments.Required(Prefix);
+        double tr = arguments.Get(Tr);
         SimulationSettings settings = ReadSettings(arguments);
-        using var files = new RunFiles(context);
-        double[] kernel = ReadKernel(files, arguments.Text(Response) ?? DefaultHrf, tr);
+        using var files = context.Begin();
+        double[] kernel = Kernels.One(files, arguments.Get(Response), tr);
         settings = settings with { Events = settings.Regions == 0 ? 0 : EventCount(arguments, settings, kernel) };
 
         var template = new OutputTemplate(Grid(settings.Size), Voxels: null, tr);
@@ -67,40 +60,40 @@ internal static class SimulateCommand
         // The brain fills under half of a large grid. Its layout and the writers' frames take about as much as 16 more scans.
         MemoryCheck.Require(prefix, template.Space.Count / 2.0 * sizeof(float) * (settings.Scans + 16));
         var run = new SimulatedRun(settings, kernel);
-        float[][] frames = run.Frames(context.Loop());
+        float[][] frames = run.Frames(files.Loop());
         files.Write(signal, OutputContent.Frames(frames) with { Voxels = run.Voxels, Type = StoredType(arguments, frames) });
         files.Write(truth, new OutputContent(settings.Scans, run.Truth) { Voxels = run.Voxels });
         files.Write(mask, new OutputContent(1, (_, values) => values.Fill(1)) { Voxels = run.Voxels, Type = SampleType.UInt8, Labels = ["mask"] });
-        files.Commit();
-        context.Log.Info($"simulated {settings.Scans} scans of {Log.Count(run.Voxels.Length, "voxel")}; "
-            + $"active: {run.ActiveVoxels:N0} in {Log.Count(settings.Regions, "region")}, with {Log.Count(settings.Events, "event")} each");
+        files.Outputs.Commit();
+        context.Log.Info($"simulated {settings.Scans} scans of {Words.Count(run.Voxels.Length, "voxel")}; "
+            + $"active: {run.ActiveVoxels:N0} in {Words.Count(settings.Regions, "region")}, with {Words.Count(settings.Events, "event")} each");
         context.Log.Info($"wrote {signal.Path}, {truth.Path} and {mask.Path}");
         return ExitCode.Done;
     }
 
     private static SimulationSettings ReadSettings(Arguments arguments)
     {
-        int? Side(int axis) => arguments.Integer(Size, 1, short.MaxValue, axis);
-        bool blocks = arguments.Text(Model) == "block";
+        bool blocks = arguments.Get(Model);
         if (arguments.Has(Duration) && !blocks)
         {
             throw new UsageException($"{Duration} needs {Model} block.");
         }
 
+        int[] size = arguments.Get(Size);
         var settings = new SimulationSettings
         {
-            Size = (Side(0) ?? Defaults.Size.X, Side(1) ?? Defaults.Size.Y, Side(2) ?? Defaults.Size.Z),
-            Scans = arguments.Integer(Scans, 2, Limits.Frames) ?? Defaults.Scans,
-            Seed = arguments.Integer(Seed) ?? Defaults.Seed,
-            Regions = arguments.Integer(ActiveRegions, 0, MostRegions) ?? Defaults.Regions,
-            Duration = arguments.Integer(Duration, 1, Limits.Frames) ?? (blocks ? DefaultBlock : 1),
-            Amplitude = arguments.Number(Amplitude, -MostPercent, MostPercent) ?? Defaults.Amplitude,
-            Noise = arguments.Number(Noise, 0, MostPercent) ?? Defaults.Noise,
-            Autocorrelation = arguments.Number(Autocorrelation, -0.99, 0.99) ?? Defaults.Autocorrelation,
-            Drift = arguments.Number(Drift, 0, MostPercent) ?? Defaults.Drift,
-            Baseline = arguments.Number(Baseline, 0, MostBaseline) ?? Defaults.Baseline,
+            Size = (size[0], size[1], size[2]),
+            Scans = arguments.Get(Scans),
+            Seed = arguments.Get(Seed),
+            Regions = arguments.Get(ActiveRegions),
+            Duration = blocks ? arguments.Get(Duration) : 1,
+            Amplitude = arguments.Get(Amplitude),
+            Noise = arguments.Get(Noise),
+            Autocorrelation = arguments.Get(Autocorrelation),
+            Drift = arguments.Get(Drift),
+            Baseline = arguments.Get(Baseline),
         };
-        if (settings.Regions == 0 && Array.Find([Model, Events, Response, Amplitude], arguments.Has) is { } idle)
+        if (settings.Regions == 0 && Array.Find<Flag>([Model, Events, Response, Amplitude], arguments.Has) is { } idle)
         {
             throw new UsageException($"{idle} has no effect with {ActiveRegions} 0.");
         }
@@ -109,31 +102,19 @@ internal static class SimulateCommand
             : throw new UsageException($"{Size} may give at most {Limits.VoxelsPerFrame:N0} voxels.");
     }
 
-    private static double[] ReadKernel(RunFiles files, string name, double tr)
-    {
-        if (ResponseModel.IsModel(name))
-        {
-            return Responses.Kernel(name, tr, files.Context.Log);
-        }
-
-        double[][] kernels = files.ReadKernels(name);
-        return kernels.Length == 1 ? Responses.FromSamples(kernels[0], name)
-            : throw new RunException($"{name}: has {kernels.Length} columns; choose one, as in '{name}[0]'.");
-    }
-
     private static int EventCount(Arguments arguments, SimulationSettings settings, double[] kernel)
     {
         int most = SimulatedRun.MostEvents(settings, kernel);
-        int events = arguments.Integer(Events, 1) ?? Math.Max(1, Math.Min(most, settings.Scans / ScansPerEvent));
+        int events = arguments.Get(Events) ?? Math.Max(1, Math.Min(most, settings.Scans / ScansPerEvent));
         return events <= most ? events : throw new UsageException(
-            $"{Events}: {Log.Count(most, "event")} of {Log.Count(settings.Duration, "scan")} would fit in {settings.Scans} scans, not {events}.");
+            $"{Events}: {Words.Count(most, "event")} of {Words.Count(settings.Duration, "scan")} would fit in {settings.Scans} scans, not {events}.");
     }
 
     // Rounding must not clip the run, nor wipe out one in percent change.
     private static SampleType StoredType(Arguments arguments, float[][] frames)
     {
         const double SmallestPeak = 100;
-        if (arguments.Text(Datum) != "short")
+        if (!arguments.Get(Datum))
         {
             return SampleType.Float32;
         }

@@ -1,4 +1,5 @@
 using PfmSharp.Core.Hrf;
+using PfmSharp.Core.Regression;
 using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core;
@@ -40,9 +41,15 @@ internal static class ApiChecks
         }
     }
 
-    public static double[][] Regressors(IReadOnlyList<double[]> regressors, int scans) =>
-        regressors is not null && regressors.All(column => column?.Length == scans && Array.TrueForAll(column, double.IsFinite)) ? [.. regressors]
-            : throw new ArgumentException($"Each regressor needs a finite value for each of the {scans} scans.", nameof(regressors));
+    public static Regressor[] Regressors(IReadOnlyList<double[]> regressors, int scans)
+    {
+        if (regressors is null || regressors.Any(column => column?.Length != scans || !Array.TrueForAll(column, double.IsFinite)))
+        {
+            throw new ArgumentException($"Each regressor needs a finite value for each of the {scans} scans.", nameof(regressors));
+        }
+
+        return [.. regressors.Select((column, index) => new Regressor($"#{index}", column))];
+    }
 
     public static VoxelLoop Loop(int? threads, CancellationToken cancellation) => threads < 1
         ? throw new ArgumentOutOfRangeException(nameof(threads), threads, "At least one thread is needed.")

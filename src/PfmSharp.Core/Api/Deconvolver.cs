@@ -47,19 +47,17 @@ public sealed class Deconvolver
     public DeconvolvedRun Deconvolve(float[][] frames, double[] kernel, CancellationToken cancellation = default)
     {
         ApiChecks.Frames(frames);
-        double[][] lhs = ApiChecks.Regressors(Regressors, frames.Length);
-        int scans = frames.Length, largestFit = scans - 2 - lhs.Length;
-        if (largestFit < 0)
+        Regressor[] regressors = ApiChecks.Regressors(Regressors, frames.Length);
+        var kernels = new KernelBank([ApiChecks.Normalised(kernel)]);
+        var settings = new DeconvolutionSettings
         {
-            throw new ArgumentException($"{scans} scans allow at most {scans - 2} regressors.", nameof(frames));
-        }
-
-        Algorithm algorithm = Algorithm == PathAlgorithm.Lasso ? Deconvolution.Algorithm.Lasso : Deconvolution.Algorithm.Dantzig;
-        CriterionKind criterion = Criterion == KnotCriterion.Aic ? CriterionKind.Aic : CriterionKind.Bic;
-        var rule = new KnotRule(scans, Math.Min(KnotRule.DefaultMaxDf(algorithm, criterion, scans), largestFit)) { Criterion = criterion };
-        var problem = new DeconvolutionProblem(
-            frames, new KernelBank([ApiChecks.Normalised(kernel)]), Array.ConvertAll(lhs, column => new LhsColumn(column, null)), new SharedDesign(scans, lhs),
-            algorithm, rule);
-        return new DeconvolvedRun(DeconvolutionResult.Solve(problem with { Extras = Extras.Fit }, ApiChecks.Loop(Threads, cancellation)));
+            Algorithm = Algorithm == PathAlgorithm.Lasso ? Deconvolution.Algorithm.Lasso : Deconvolution.Algorithm.Dantzig,
+            Criterion = Criterion == KnotCriterion.Aic ? CriterionKind.Aic : CriterionKind.Bic,
+        };
+        var said = new WarningList(kernel);
+        var pipeline = WarningList.Refusing(nameof(frames), () => new DeconvolutionPipeline(settings, frames.Length, regressors, said.Add));
+        DeconvolutionResult result = pipeline.Run(frames, kernels, [], Extras.Fit, ApiChecks.Loop(Threads, cancellation));
+        pipeline.Review(result, "series");
+        return new DeconvolvedRun(result, said.Warnings);
     }
 }

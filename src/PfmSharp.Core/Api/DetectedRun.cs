@@ -8,8 +8,9 @@ public sealed class DetectedRun
     private readonly DetectedEvent[][] events;
     private readonly int scans;
 
-    internal DetectedRun(DetectionProblem problem, DetectionResult result)
+    internal DetectedRun(DetectionProblem problem, DetectionResult result, IReadOnlyList<string> warnings)
     {
+        Warnings = warnings;
         (events, scans, ScaledToPercent) = (result.Events, problem.Design.Scans, problem.Input.Units == Units.Raw);
         Events = [.. events.SelectMany((own, series) => own.Select(found => new ActivityEvent(series, found)))];
         SkippedSeries = [.. Enumerable.Range(0, events.Length).Where(series => result.Skipped[series] != SkipReason.None)];
@@ -23,6 +24,9 @@ public sealed class DetectedRun
 
     /// <summary>The series, counted from 0, that are constant, hold NaN or infinity, or are raw with a mean of 0 or less. They have no events.</summary>
     public IReadOnlyList<int> SkippedSeries { get; }
+
+    /// <summary>What the command would warn of, and what <see cref="ResponseKernel"/> said of the kernel. Show them to the user.</summary>
+    public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>New frames in the input's order, with the sum of the events' amplitudes at each scan: the output <c>PREFIX_activity</c>.</summary>
     public float[][] GetActivity()

@@ -1,5 +1,4 @@
 using PfmSharp.Core.Detection;
-using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Voxels;
 
@@ -12,8 +11,10 @@ public sealed class EventDetector
     public double Alpha
     {
         get;
-        init => field = value is >= 0.0001 and <= 0.5 ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "Alpha is from 0.0001 to 0.5.");
-    } = 0.05;
+        init => field = value is >= DetectionChoices.LeastAlpha and <= DetectionChoices.MostAlpha
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(value), value, "Alpha is from 0.0001 to 0.5.");
+    } = DetectionChoices.Defaults.Alpha;
 
     /// <summary>As <c>-model block</c>: finds activity that holds a level for any time, in place of brief events.</summary>
     public bool Blocks { get; init; }
@@ -34,17 +35,12 @@ public sealed class EventDetector
     {
         ApiChecks.Frames(frames);
         ApiChecks.Tr(tr);
-        var layout = new ScanLayout(frames.Length);
-        Response response = Response.Within(layout.Scans, [ApiChecks.Normalised(kernel)])
-            ?? throw new ArgumentException("The response does not reach half its peak within the run.", nameof(kernel));
-        var design = new Design(layout, response, [.. layout.Drifts(layout.DefaultDriftDegree(tr)), .. ApiChecks.Regressors(Regressors, layout.Scans)]);
-        if (design.Observations < Design.FewestObservations)
-        {
-            throw new ArgumentException($"Drift and regressors leave {design.Observations} of the scans, and the events need {Design.FewestObservations}.", nameof(frames));
-        }
-
-        var input = new DetectionInput([frames], SeriesSurvey.Of(frames, VoxelLoop.Serial).LooksRaw ? Units.Raw : Units.Percent);
-        var problem = new DetectionProblem(input, design, new DetectionSettings { Tr = tr, Alpha = Alpha, Model = Blocks ? ActivityModel.Block : ActivityModel.Spike });
-        return new DetectedRun(problem, Detector.Run(problem, DenseSeries.None, ApiChecks.Loop(Threads, cancellation)));
+        var run = new RunDescription(new ScanLayout(frames.Length), [ApiChecks.Normalised(kernel)], ApiChecks.Regressors(Regressors, frames.Length));
+        var settings = new DetectionSettings { Tr = tr, Alpha = Alpha, Model = Blocks ? ActivityModel.Block : DetectionChoices.Defaults.Model };
+        VoxelLoop loop = ApiChecks.Loop(Threads, cancellation);
+        var said = new WarningList(kernel);
+        Findings found = WarningList.Refusing(
+            nameof(frames), () => new DetectionPipeline(settings, run, said.Add).Run(new RunData([frames]), DenseSeries.None, loop));
+        return new DetectedRun(found.Problem, found.Result, said.Warnings);
     }
 }

@@ -1,3 +1,5 @@
+using System.Diagnostics.CodeAnalysis;
+
 namespace PfmSharp.Core.Detection;
 
 internal enum ActivityModel
@@ -61,10 +63,27 @@ internal enum S0Model
     Sparse,
 }
 
-internal sealed record DetectionSettings
+/// <summary>The choices for one run.</summary>
+internal sealed record DetectionSettings : DetectionChoices
 {
+    public DetectionSettings()
+    {
+    }
+
+    [SetsRequiredMembers]
+    public DetectionSettings(DetectionChoices choices, double tr)
+        : base(choices) => Tr = tr;
+
     /// <summary>Seconds between scans.</summary>
     public required double Tr { get; init; }
+}
+
+/// <summary>What a user may choose before any run is known.</summary>
+internal record DetectionChoices
+{
+    public const double LeastAlpha = 0.0001, MostAlpha = 0.5;
+
+    public static DetectionChoices Defaults { get; } = new();
 
     public ActivityModel Model { get; init; }
 
@@ -118,7 +137,7 @@ internal sealed record StabilitySettings
     public bool MergedKnots { get; init; }
 
     /// <summary>An AUC computed earlier: [scan][voxel].</summary>
-    public float[][]? Auc { get; init; }
+    public Lazy<float[][]>? Auc { get; init; }
 
     /// <summary>The AUC to exceed at a scan and voxel.</summary>
     public Func<int, int, float>? Thresholds { get; init; }

@@ -96,7 +96,7 @@ internal sealed class Detector
     private void SelectStable(int[] all)
     {
         var stability = new StabilitySelection(problem, profile);
-        float[][]? given = problem.Settings.Stability.Auc;
+        float[][]? given = problem.Settings.Stability.Auc?.Value;
         float[][] auc = result.Auc = given ?? stability.Areas(loop);
         (Func<int, int, float> threshold, result.AucThreshold) = stability.Threshold(auc, silentLoop);
         Apply(all, profile.Prior, given is null ? silentLoop : loop, worker => voxel => stability.Refit(worker, voxel, auc, threshold));

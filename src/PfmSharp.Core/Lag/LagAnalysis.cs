@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using PfmSharp.Core.Diagnostics;
 using PfmSharp.Core.Lag.Delays;
 using PfmSharp.Core.Lag.Probes;
 using PfmSharp.Core.Lag.Similarity;
@@ -19,16 +20,18 @@ internal sealed class LagAnalysis
 
     private readonly LagInput input;
     private readonly LagSettings settings;
-    private readonly Action<string> warn;
+    private readonly Action<Diagnostic> warn;
 
-    public LagAnalysis(LagInput input, LagSettings settings, VoxelLoop loop, Action<string> warn)
+    public LagAnalysis(LagInput input, LagSettings settings, VoxelLoop loop, Action<Diagnostic> warn)
     {
         (this.input, this.settings, this.warn) = (input, settings, warn);
         LagChecks.Validate(input, input.Frames.Length, settings, warn);
         Survey = RunSurvey.Of(input, settings, loop with { Progress = null });
         if (input.Mask is null && input.Grid is not null && !Survey.ZeroMean && Survey.BrightShareMissed() is > MostMissed and double missed)
         {
-            warn($"the automatic mask leaves out {100 * missed:0} % of the voxels that are about as bright as its own. Give a mask, or use --nothresh.");
+            warn(Diagnostic.Warning(
+                "mask-cuts-tissue",
+                $"the automatic mask leaves out {100 * missed:0} % of the voxels that are about as bright as its own. Give a mask, or use {Setting.Named("nothresh")}."));
         }
     }
 
@@ -81,13 +84,15 @@ internal sealed class LagAnalysis
         PassRecord last = passes[^1];
         if (last.GoodFits == 0)
         {
-            warn("no voxel has a good peak fit, so the delay map is empty.");
+            warn(Diagnostic.Warning("no-good-fits", "no voxel has a good peak fit, so the delay map is empty."));
         }
 
         if (passes.LastOrDefault(pass => pass.Sidelobe is not null)?.Sidelobe is Peak sidelobe && !settings.Periodic)
         {
             string raised = last.DespeckleThreshold > settings.DespeckleThreshold ? $", and the despeckle threshold is raised to {last.DespeckleThreshold:0.0} s" : "";
-            warn($"the probe's autocorrelation has a sidelobe of {sidelobe.Height:0.00} at {sidelobe.Delay:0.0} s, so some delays may be off by that much{raised}. See --periodic.");
+            warn(Diagnostic.Warning(
+                "sidelobe",
+                $"the probe's autocorrelation has a sidelobe of {sidelobe.Height:0.00} at {sidelobe.Delay:0.0} s, so some delays may be off by that much{raised}. See {Setting.Named("periodic")}."));
         }
     }
 

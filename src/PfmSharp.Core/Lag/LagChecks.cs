@@ -1,3 +1,4 @@
+using PfmSharp.Core.Diagnostics;
 using PfmSharp.Core.Lag.Similarity;
 using PfmSharp.Core.Signals;
 
@@ -13,24 +14,26 @@ internal static class LagChecks
     private const double MostFineSamples = 1 << 21;
 
     /// <summary>The input's frames need not be loaded yet.</summary>
-    public static void Validate(LagInput input, int frameCount, LagSettings settings, Action<string> warn)
+    public static void Validate(LagInput input, int frameCount, LagSettings settings, Action<Diagnostic> warn)
     {
         int frames = settings.SimilarityFrames.GetOffsetAndLength(frameCount).Length, factor = FineGrid.FactorFor(input.Tr, settings);
         double duration = frames * input.Tr;
         string run = $"the run ({frames} frames, {duration:0.##} s)";
         Require(frames >= settings.DetrendOrder + settings.Derivatives + SpareFrames, $"{run} is too short: at least {settings.DetrendOrder + settings.Derivatives + SpareFrames} frames are needed.");
-        Require(settings.LongestLag <= duration / 2, $"{run} is too short for a search range that reaches {settings.LongestLag} s: half its length is the most. Narrow --searchrange.");
+        Require(settings.LongestLag <= duration / 2, $"{run} is too short for a search range that reaches {settings.LongestLag} s: half its length is the most. Narrow {Setting.Named("searchrange")}.");
         Require(((double)frames * factor) + (2.0 * (settings.ZeroPadding ?? 0)) + (2 * settings.Band.PadSeconds * factor / input.Tr) <= MostFineSamples,
-            $"{run} is too long to oversample {factor} times. Check the TR, which is in seconds, or lower --oversampfac.");
+            $"{run} is too long to oversample {factor} times. Check the TR, which is in seconds, or lower {Setting.Named("oversampfac")}.");
         Require(LagAxis.Searching(settings.SearchFrom, settings.SearchTo, input.Tr / factor).Count >= LagAxis.FewestLags,
-            $"the search range holds fewer than {LagAxis.FewestLags} lags of {input.Tr / factor:0.###} s. Widen --searchrange or raise --oversampfac.");
+            $"the search range holds fewer than {LagAxis.FewestLags} lags of {input.Tr / factor:0.###} s. Widen {Setting.Named("searchrange")} or raise {Setting.Named("oversampfac")}.");
 
         PassBand asked = settings.Band, band = asked.For(frames, 1 / input.Tr);
         Require(asked.LowerPass < 0.5 / input.Tr, $"the filter band starts at {asked.LowerPass} Hz, but a TR of {input.Tr:0.####} s shows nothing from {0.5 / input.Tr:0.####} Hz up.");
         Require(band.UpperPass > band.LowerPass && band.UpperPass * duration >= 1, $"{run} is too short for a filter band that ends at {asked.UpperPass} Hz.");
         if (band.LowerPass > asked.LowerPass)
         {
-            warn($"{run} is short for a band that starts at {asked.LowerPass} Hz, so it starts at {band.LowerPass:0.####} Hz.");
+            warn(Diagnostic.Warning(
+                "band-raised",
+                $"{run} is short for a band that starts at {asked.LowerPass} Hz, so it starts at {band.LowerPass:0.####} Hz."));
         }
 
         if (input.Recording is { } recording)
@@ -39,8 +42,8 @@ internal static class LagChecks
         }
 
         Require((2 * input.Confounds.Length) + settings.DetrendOrder + SpareFrames <= frameCount,
-            $"{input.Confounds.Length} confounds and their derivatives leave nothing of {run}. Choose some, as in --confoundfile FILE:0-5.");
-        Require(input.Grid is not null || !settings.Periodic, "--periodic compares neighbours, so it needs a volume.");
+            $"{input.Confounds.Length} confounds and their derivatives leave nothing of {run}. Choose some, as in {Setting.Named("confoundfile")} FILE:0-5.");
+        Require(input.Grid is not null || !settings.Periodic, $"{Setting.Named("periodic")} compares neighbours, so it needs a volume.");
     }
 
     // A sample stands for the interval around it, so one interval may be missing at each end.
@@ -49,7 +52,7 @@ internal static class LagChecks
         double slack = 0.999 / recording.Rate;
         Require(recording.Values.Length >= SpareFrames && recording.Start <= slack && recording.End >= lastFrame - slack,
             $"the regressor ({recording.Values.Length} samples at {recording.Rate:0.####} Hz) spans {recording.Start:0.##} to {recording.End:0.##} s, which does not cover "
-            + $"the run's 0 to {lastFrame:0.##} s. Check --regressorfreq and --regressorstart.");
+            + $"the run's 0 to {lastFrame:0.##} s. Check {Setting.Named("regressorfreq")} and {Setting.Named("regressorstart")}.");
         Require(band.LowerPass < recording.Rate / 2, $"the regressor, at {recording.Rate:0.####} Hz, is sampled too slowly for a filter band that starts at {band.LowerPass} Hz.");
     }
 

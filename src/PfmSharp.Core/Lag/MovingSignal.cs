@@ -1,3 +1,4 @@
+using PfmSharp.Core.Diagnostics;
 using PfmSharp.Core.Space;
 using PfmSharp.Core.Voxels;
 
@@ -18,7 +19,7 @@ internal sealed class MovingSignal
     /// <param name="loop">Its progress is not told.</param>
     /// <param name="warn">Told of anything that bears on the result.</param>
     /// <exception cref="LagException">The run is too short, or holds no signal.</exception>
-    public static MovingSignal Estimate(float[][] frames, VoxelGrid? grid, double tr, bool[]? mask, VoxelLoop loop, Action<string> warn)
+    public static MovingSignal Estimate(float[][] frames, VoxelGrid? grid, double tr, bool[]? mask, VoxelLoop loop, Action<Diagnostic> warn)
     {
         var input = new LagInput(frames, tr, grid) { Mask = mask ?? Array.ConvertAll(frames[0], _ => true), GlobalMeanMask = mask };
         var settings = new LagSettings { NullDraws = 0 };

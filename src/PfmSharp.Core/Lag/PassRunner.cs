@@ -1,3 +1,4 @@
+using PfmSharp.Core.Diagnostics;
 using PfmSharp.Core.Lag.Probes;
 using PfmSharp.Core.Lag.Similarity;
 using PfmSharp.Core.Signals;
@@ -16,7 +17,7 @@ internal sealed class PassRunner<T>
     private readonly LagSettings settings;
     private readonly VoxelSet voxels;
     private readonly VoxelLoop counted, loop;
-    private readonly Action<string> warn;
+    private readonly Action<Diagnostic> warn;
     private readonly SearchData data;
     private readonly FineGrid grid;
     private readonly ComparedSeries compared;
@@ -32,7 +33,7 @@ internal sealed class PassRunner<T>
     /// <summary>The whole periods by which a periodic global mean has come to lie from the voxels that make it.</summary>
     private double wholePeriods;
 
-    public PassRunner(LagInput input, LagSettings settings, RunSurvey survey, VoxelLoop loop, Action<string> warn)
+    public PassRunner(LagInput input, LagSettings settings, RunSurvey survey, VoxelLoop loop, Action<Diagnostic> warn)
     {
         (this.input, this.settings, voxels, counted, this.loop, this.warn) = (input, settings, survey.Voxels, loop, loop with { Progress = null }, warn);
         data = SearchData.Prepare<T>(input, settings, survey, this.loop);
@@ -76,7 +77,9 @@ internal sealed class PassRunner<T>
         var cancelled = members.Length == 0 ? null : new EchoCanceller<T>(grid, fitter, refiner, loop).Cancel(globalMean, data.Series.Subset(members));
         if (cancelled is null)
         {
-            warn("no analysed voxel of the global mean has a peak as high as --ampthresh, so no echo could be removed.");
+            warn(Diagnostic.Warning(
+                "no-echo",
+                $"no analysed voxel of the global mean has a peak as high as {Setting.Named("ampthresh")}, so no echo could be removed."));
         }
 
         return cancelled;
@@ -87,7 +90,9 @@ internal sealed class PassRunner<T>
         wholePeriods = 0;
         if (autocorrelation.Sidelobe(settings.SearchTo - settings.SearchFrom) is not { Delay: double period })
         {
-            warn("--periodic found no rival peaks to choose among: the probe's autocorrelation has no sidelobe in the search range.");
+            warn(Diagnostic.Warning(
+                "no-rival-peaks",
+                $"{Setting.Named("periodic")} found no rival peaks to choose among: the probe's autocorrelation has no sidelobe in the search range."));
             return;
         }
 
@@ -143,7 +148,7 @@ internal sealed class PassRunner<T>
         bool converged = pass.Change < settings.ConvergenceThreshold, exhausted = passes.Count + 1 >= settings.Passes;
         if (exhausted && !converged && settings.ConvergenceThreshold is not null)
         {
-            warn($"the probe had not converged after {settings.Passes} passes.");
+            warn(Diagnostic.Warning("not-converged", $"the probe had not converged after {settings.Passes} passes."));
         }
 
         return converged || exhausted;
@@ -156,7 +161,9 @@ internal sealed class PassRunner<T>
         int[] chosen = Members(input.RefineMask, member => ProbeRefiner<T>.Admits(map.Peaks[member], limits, leastHeight) && !(limits.DropDespeckled && suspects[member]));
         if (chosen.Length == 0)
         {
-            warn($"no voxel met the limits for making a new probe, so pass {passes.Count + 1} is the last. See --ampthresh, --lagminthresh and --lagmaxthresh.");
+            warn(Diagnostic.Warning(
+                "no-new-probe",
+                $"no voxel met the limits for making a new probe, so pass {passes.Count + 1} is the last. See {Setting.Named("ampthresh")}, {Setting.Named("lagminthresh")} and {Setting.Named("lagmaxthresh")}."));
         }
 
         return chosen;

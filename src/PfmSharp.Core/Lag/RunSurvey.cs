@@ -1,3 +1,4 @@
+using PfmSharp.Core.Diagnostics;
 using PfmSharp.Core.Space;
 using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;
@@ -39,7 +40,7 @@ internal sealed record RunSurvey(VoxelSet Voxels, double[] Mean, bool ZeroMean)
         {
             throw new LagException(
                 deviation.Max() == 0 ? "every series is constant."
-                : input.Mask is null ? "the automatic mask is empty. Give a mask, or use --nothresh."
+                : input.Mask is null ? $"the automatic mask is empty. Give a mask, or use {Setting.Named("nothresh")}."
                 : "the mask is empty: it holds no voxel that varies over time.");
         }
 

@@ -10,13 +10,15 @@ internal sealed record AfniAttribute(string Name, string? Text, double[] Values,
 /// <summary>AFNI's named attributes, as a .HEAD file or a NIfTI extension holds them.</summary>
 internal sealed class AfniAttributes
 {
+    public const string ManifestName = "PFMSHARP_MANIFEST";
+
     private readonly OrderedDictionary<string, AfniAttribute> byName = [];
 
     public IEnumerable<AfniAttribute> All => byName.Values;
 
     public string History => Unescape(Text("HISTORY_NOTE") ?? "");
 
-    /// <summary>The labels, statistics, template and history of an output.</summary>
+    /// <summary>The labels, statistics, template, history and manifest of an output.</summary>
     public static AfniAttributes Describing(OutputData data, VolumeSpace grid)
     {
         var attributes = new AfniAttributes();
@@ -42,6 +44,11 @@ internal sealed class AfniAttributes
 
         attributes.AddText("TEMPLATE_SPACE", grid.Template);
         attributes.AddText("HISTORY_NOTE", data.History.Replace("\\", "\\\\").Replace("\n", "\\n").Replace("\t", "\\t").Replace("\"", "\\\""));
+        if (data.Manifest is { } manifest)
+        {
+            attributes.AddText(ManifestName, manifest);
+        }
+
         return attributes;
     }
 

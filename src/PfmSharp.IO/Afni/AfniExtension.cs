@@ -26,7 +26,7 @@ internal static class AfniExtension
             {
                 attributes.AddFloats(name, Niml.NumberList(body.IndexOf('<') is >= 0 and var close ? body[..close] : body));
             }
-            else if (name is "BRICK_LABS" or "HISTORY_NOTE" or "TEMPLATE_SPACE")
+            else if (name is "BRICK_LABS" or "HISTORY_NOTE" or "TEMPLATE_SPACE" or AfniAttributes.ManifestName)
             {
                 var joined = new StringBuilder();
                 while (Niml.NextString(ref body) is { } piece)

@@ -45,6 +45,7 @@ internal static class AfniReader
             Labels = attributes.Labels(codings.Length),
             Statistics = attributes.Statistics(codings.Length),
             History = attributes.History,
+            Manifest = attributes.Text(AfniAttributes.ManifestName),
             Warnings = Doubts(attributes, brik, bytes),
         };
         return (header, new VolumeReader(brik, 0, space.Count, codings));

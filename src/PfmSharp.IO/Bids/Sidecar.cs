@@ -1,6 +1,5 @@
-using System.Text;
 using System.Text.Json;
-using PfmSharp.IO.Binary;
+using PfmSharp.IO.Json;
 using PfmSharp.IO.Names;
 
 namespace PfmSharp.IO.Bids;
@@ -13,6 +12,8 @@ internal sealed class Sidecar
 {
     /// <summary>The modality, session and subject folders lie between an image and the root of its study.</summary>
     private const int LevelsBelowRoot = 3;
+
+    private readonly List<JsonRecord> records = [];
 
     private Sidecar(List<string> files) => Files = files;
 
@@ -39,22 +40,25 @@ internal sealed class Sidecar
         }
 
         var sidecar = new Sidecar(files);
-        files.ForEach(file => FileErrors.WhileReading(file, () => sidecar.Merge(file)));
+        files.ForEach(file => sidecar.Merge(JsonRecord.Read(file)));
         return sidecar;
     }
+
+    /// <summary>The nearest of its files that has this field; null if none does.</summary>
+    public JsonRecord? Holding(string field) => records.FindLast(record => record.Has(field));
 
     /// <summary>The files with the image's suffix and some of its entities: upper folders first, and in a folder the fewest entities first.</summary>
     private static List<string> Inherited(string stem)
     {
-        string[] parts = Path.GetFileName(stem).Split('_');
+        var image = BidsName.Of(stem);
         var files = new List<string>();
         foreach (string folder in Folders(Path.GetDirectoryName(Path.GetFullPath(stem))!))
         {
             files.AddRange(
                 from file in Directory.EnumerateFiles(folder, "*.json", new EnumerationOptions())
-                let entities = Path.GetFileNameWithoutExtension(file).Split('_')
-                where entities[^1] == parts[^1] && entities.All(parts.Contains) && file != Path.GetFullPath(stem + ".json") && File.Exists(file)
-                orderby entities.Length, file
+                let name = BidsName.Of(file)
+                where name.Suffix == image.Suffix && name.AppliesTo(image) && file != Path.GetFullPath(stem + ".json") && File.Exists(file)
+                orderby name.Parts.Length, file
                 select file);
         }
 
@@ -80,37 +84,34 @@ internal sealed class Sidecar
         return Directory.Exists(own) ? [own] : [];
     }
 
-    private static SidecarValue? Seconds(string file, JsonElement root, string name)
+    private static SidecarValue? Seconds(JsonRecord sidecar, string name)
     {
-        if (!root.TryGetProperty(name, out var value) || value.ValueKind is JsonValueKind.Null or JsonValueKind.Array)
+        if (!sidecar.Has(name) || sidecar[name].Json.ValueKind == JsonValueKind.Array)
         {
             return null;
         }
 
-        return Numbers.Finite(value.GetRawText().Trim('"')) is { } seconds
-            ? new SidecarValue(seconds, file)
-            : throw new DatasetException(file, $"its {name}, {InertText.Excerpt(value.GetRawText())}, is not a number of seconds");
+        string text = sidecar[name].Json.GetRawText();
+        if (Numbers.Finite(text.Trim('"')) is not { } seconds)
+        {
+            throw new DatasetException(sidecar.Path, $"its {name}, {InertText.Excerpt(text)}, is not a number of seconds");
+        }
+
+        return new SidecarValue(seconds, sidecar.Path);
     }
 
-    private bool Merge(string file)
+    private void Merge(JsonRecord sidecar)
     {
-        // The reader takes off a byte order mark, and reads the UTF-16 that PowerShell writes.
-        using var text = new StreamReader(new MemoryStream(InputFile.Inspect(file).ReadHeaderFile()), Encoding.UTF8);
-        try
+        records.Add(sidecar);
+        if (Seconds(sidecar, "RepetitionTime") is { } tr)
         {
-            using var document = JsonDocument.Parse(text.ReadToEnd(), new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
-            var root = document.RootElement;
-            var tr = Seconds(file, root, "RepetitionTime");
-            bool uneven = tr is null && root.TryGetProperty("VolumeTiming", out _);
-            VolumeTimingFile = uneven ? file : tr is null ? VolumeTimingFile : null;
-            RepetitionTime = uneven ? null : tr ?? RepetitionTime;
-            EchoTime = Seconds(file, root, "EchoTime") ?? EchoTime;
-            return true;
+            (RepetitionTime, VolumeTimingFile) = (tr, null);
         }
-        catch (Exception error) when (error is JsonException or InvalidOperationException)
+        else if (sidecar.Has("VolumeTiming"))
         {
-            string where = error is JsonException { LineNumber: { } line } ? $" (line {line + 1})" : "";
-            throw new DatasetException(file, $"the sidecar is not a valid JSON object{where}", error);
+            (RepetitionTime, VolumeTimingFile) = (null, sidecar.Path);
         }
+
+        EchoTime = Seconds(sidecar, "EchoTime") ?? EchoTime;
     }
 }

@@ -40,6 +40,7 @@ internal sealed class CiftiReader(NiftiFile file, int frameCount, int placeCount
             Scaling = file.Scaling,
             Labels = xml.MapNames,
             History = xml.History,
+            Manifest = xml.Manifest,
             IsNotTimeSeries = xml.FrameType != "SERIES",
             MayHaveSidecar = true,
         };

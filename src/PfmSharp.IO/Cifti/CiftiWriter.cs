@@ -31,7 +31,7 @@ internal static class CiftiWriter
         string xml = $"""
             <?xml version="1.0" encoding="UTF-8"?>
             <CIFTI Version="2"><Matrix>
-            {MetaData.Format((MetaData.HistoryName, data.History))}
+            {MetaData.Format((MetaData.HistoryName, data.History), (MetaData.ManifestName, data.Manifest))}
             <MatrixIndicesMap AppliesToMatrixDimension="0" {(asSeries ? Series(data) : Scalars(data.Content))}</MatrixIndicesMap>
             {space.MapXml}
             </Matrix></CIFTI>

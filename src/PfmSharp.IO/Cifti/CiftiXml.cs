@@ -29,6 +29,8 @@ internal sealed class CiftiXml
 
     public string History { get; private set; } = "";
 
+    public string? Manifest { get; private set; }
+
     public static CiftiXml Parse(string path, byte[] content) => SafeXml.Guard(path, () =>
     {
         int length = content.AsSpan().TrimEnd((byte)0).Length;
@@ -70,6 +72,7 @@ internal sealed class CiftiXml
                 case (MapElement, _): throw NotSeries("a connectivity matrix, or has more than two dimensions");
                 case ("Name", _): key = xml.Text(); break;
                 case ("Value", _) when key == MetaData.HistoryName: History = xml.Text(); break;
+                case ("Value", _) when key == MetaData.ManifestName: Manifest = xml.Text(); break;
             }
         }
     }

@@ -40,6 +40,7 @@ internal static class GiftiHeader
             Storage = $"{first.Coding.Describe()}, {first.Encoding}",
             Labels = labelled ? arrays.ConvertAll(array => array.MetaData.GetValueOrDefault("Name", "")) : [],
             History = metaData.GetValueOrDefault(MetaData.HistoryName, ""),
+            Manifest = metaData.GetValueOrDefault(MetaData.ManifestName),
             MayHaveSidecar = true,
         };
         return (header, (IFrameReader)new GiftiReader(file, arrays));
@@ -107,7 +108,7 @@ internal static class GiftiHeader
             {
                 name = xml.Text();
             }
-            else if (xml.Reader.Name == "Value" && name is Structure or TimeStep or "Name" or MetaData.HistoryName)
+            else if (xml.Reader.Name == "Value" && name is Structure or TimeStep or "Name" or MetaData.HistoryName or MetaData.ManifestName)
             {
                 metaData[name] = xml.Text();
                 kept += metaData[name].Length;

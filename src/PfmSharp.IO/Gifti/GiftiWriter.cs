@@ -16,10 +16,15 @@ internal static class GiftiWriter
         var (surface, content, count) = (data.Space as SurfaceSpace, data.Content, data.Space.Count);
         string? step = data.TimeStep is { } seconds ? Numbers.Exact(seconds < GiftiHeader.SmallestMilliseconds ? seconds : seconds * 1000) : null;
         int[]? nodes = surface?.NodeIndices;
+        string description = MetaData.Format(
+            (GiftiHeader.Structure, surface?.Structure),
+            (GiftiHeader.TimeStep, step),
+            (MetaData.HistoryName, data.History),
+            (MetaData.ManifestName, data.Manifest));
         file.Write(Encoding.UTF8.GetBytes($"""
             <?xml version="1.0" encoding="UTF-8"?>
             <GIFTI Version="1.0" NumberOfDataArrays="{content.FrameCount + (nodes is null ? 0 : 1)}">
-            {MetaData.Format((GiftiHeader.Structure, surface?.Structure), (GiftiHeader.TimeStep, step), (MetaData.HistoryName, data.History))}
+            {description}
             <LabelTable/>
 
             """));

@@ -44,6 +44,7 @@ internal static class NiftiReader
             Labels = perFrame.Labels(frames),
             Statistics = perFrame.Statistics(frames) is { Length: > 0 } statistics ? statistics : IntentStatistics(file, frames),
             History = attributes.History,
+            Manifest = attributes.Text(AfniAttributes.ManifestName),
             Warnings = warnings,
             MayHaveSidecar = true,
         };

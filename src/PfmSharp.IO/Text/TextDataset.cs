@@ -19,6 +19,9 @@ internal sealed class TextDataset(TextTable table, bool seriesInRows) : IFrameRe
     /// <inheritdoc cref="MatrixAttribute"/>
     public const string HistoryAttribute = "history";
 
+    /// <inheritdoc cref="MatrixAttribute"/>
+    public const string ManifestAttribute = "pfmsharp_manifest";
+
     public static DatasetHeader Describe(DatasetName name, TextTable table, out IFrameReader reader)
     {
         string comments = table.Comments;
@@ -35,6 +38,7 @@ internal sealed class TextDataset(TextTable table, bool seriesInRows) : IFrameRe
             Storage = "text",
             Labels = inRows ? table.Names : [],
             History = Niml.Attribute(comments, HistoryAttribute) ?? "",
+            Manifest = Niml.Attribute(comments, ManifestAttribute),
             Warnings = table.Warnings,
         };
     }

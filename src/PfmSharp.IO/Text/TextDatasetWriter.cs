@@ -1,5 +1,5 @@
-using System.Text.Json;
 using PfmSharp.IO.Afni;
+using PfmSharp.IO.Json;
 using PfmSharp.IO.Spaces;
 using PfmSharp.IO.Writing;
 
@@ -8,6 +8,9 @@ namespace PfmSharp.IO.Text;
 /// <summary>Writes an output as text: a table the way its input was, and an image with one row per voxel under AFNI's dataset header.</summary>
 internal static class TextDatasetWriter
 {
+    /// <summary>Where the sidecar of a table holds <see cref="OutputContent.Manifest"/>.</summary>
+    public const string ManifestKey = "PfmSharpManifest";
+
     /// <summary>Whether outputs in this space are plain tables, which a spreadsheet can hold.</summary>
     public static bool IsTable(Space space) => space is TableSpace or CiftiSpace { IsParcels: true };
 
@@ -57,21 +60,25 @@ internal static class TextDatasetWriter
     }
 
     /// <summary>What a .csv or .tsv file has no comments for.</summary>
-    public static void WriteSidecar(Utf8JsonWriter json, OutputData data)
+    public static Fields Sidecar(OutputData data)
     {
-        json.WriteStartObject();
-        data.Provenance.WriteTo(json);
+        Fields fields = data.Provenance.ToFields();
         if (data.TimeStep is { } step)
         {
-            json.WriteNumber("RepetitionTime", step);
+            fields["RepetitionTime"] = step;
         }
 
         if (data.Content.Labels.Count > 0)
         {
-            json.WriteStrings("Labels", data.Content.Labels);
+            fields["Labels"] = data.Content.Labels;
         }
 
-        json.WriteEndObject();
+        if (data.Content.Manifest is { } manifest)
+        {
+            fields[ManifestKey] = manifest;
+        }
+
+        return fields;
     }
 
     private static void WriteComments(TextWriter writer, OutputData data, IReadOnlyList<string> columns, IReadOnlyList<string> rows)
@@ -99,6 +106,7 @@ internal static class TextDatasetWriter
         }
 
         Attribute(TextDataset.HistoryAttribute, data.Provenance.Line);
+        Attribute(TextDataset.ManifestAttribute, data.Manifest ?? "");
         Attribute("ColumnLabels", string.Join(" ; ", columns));
         Attribute("RowLabels", string.Join(" ; ", rows));
         writer.Write(isDataset ? "# >\n" : "");

@@ -1,4 +1,5 @@
 using PfmSharp.IO.Binary;
+using PfmSharp.IO.Json;
 using PfmSharp.IO.Spaces;
 
 namespace PfmSharp.IO.Writing;
@@ -44,6 +45,9 @@ internal sealed record OutputContent(int FrameCount, FrameSource Fill)
 
     /// <summary>The ascending indices that <see cref="Fill"/> gives values for, where they are not the run's.</summary>
     public int[]? Voxels { get; init; }
+
+    /// <summary>What describes the whole analysis, where no file of its own may. It goes into the output's metadata.</summary>
+    public Fields? Manifest { get; init; }
 
     /// <summary>One volume.</summary>
     public static OutputContent Map(string label, float[] values) => new(1, (_, frame) => values.CopyTo(frame)) { Labels = [label] };

@@ -1,11 +1,12 @@
 using System.Runtime.CompilerServices;
 using PfmSharp.IO.Binary;
+using PfmSharp.IO.Json;
 using PfmSharp.IO.Spaces;
 
 namespace PfmSharp.IO.Writing;
 
 /// <summary>All that the writer of a format needs for one output.</summary>
-internal sealed class OutputData(OutputTemplate template, OutputContent content, bool isTimeSeries, Provenance provenance)
+internal sealed class OutputData(OutputTemplate template, OutputContent content, bool isTimeSeries, Provenance provenance, string path)
 {
     private bool replacedValues;
 
@@ -29,6 +30,9 @@ internal sealed class OutputData(OutputTemplate template, OutputContent content,
 
     /// <summary>The input's history and our line, with '\n' between lines.</summary>
     public string History => template.History.Length == 0 ? provenance.Line : $"{template.History}\n{provenance.Line}";
+
+    /// <summary>See <see cref="OutputContent.Manifest"/>.</summary>
+    public string? Manifest => content.Manifest is { } fields ? HeaderJson.Format(fields, path) : null;
 
     /// <summary>Whether any value was NaN or infinite.</summary>
     public bool ReplacedValues => replacedValues;

@@ -50,7 +50,10 @@ internal sealed record OutputName(OutputFormat Format, string[] Paths, params st
     private static OutputName ForText(string path, Space space) =>
         TableWriter.SeparatorFor(path) == ' ' ? new OutputName(OutputFormat.Text, [path])
         : TextDatasetWriter.IsTable(space) ? new OutputName(OutputFormat.Text, [path + ".json", path])
-        : throw new DatasetException(path, $"a .csv or .tsv table cannot say where {space.Unit} lie; end the name in .1D for text, or use -atlas");
+        : throw new DatasetException(path, $"a .csv or .tsv table cannot say where {space.Unit} lie; end the name in .1D for text")
+        {
+            OrGive = "atlas",
+        };
 
     private static OutputName ForCifti(string prefix, CiftiSpace space, bool isTimeSeries)
     {

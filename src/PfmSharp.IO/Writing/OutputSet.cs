@@ -45,10 +45,12 @@ internal sealed class OutputSet(bool overwrite, Provenance provenance, Cancellat
     }
 
     /// <summary>Plans a dataset in the format that its prefix chooses.</summary>
-    public PlannedDataset PlanDataset(string prefix, OutputTemplate template, bool isTimeSeries)
+    /// <remarks>A .csv or .tsv table comes with a sidecar, unless the caller has its own.</remarks>
+    public PlannedDataset PlanDataset(string prefix, OutputTemplate template, bool isTimeSeries, bool tableSidecar = true)
     {
         var name = OutputName.From(prefix, template, isTimeSeries);
-        var planned = Array.ConvertAll(name.Paths, PlanFile);
+        string[] paths = name.Format == OutputFormat.Text && !tableSidecar ? [name.Paths[^1]] : name.Paths;
+        var planned = Array.ConvertAll(paths, PlanFile);
         foreach (string rival in name.Rivals)
         {
             if (File.Exists(rival))
@@ -186,7 +188,7 @@ internal sealed class OutputSet(bool overwrite, Provenance provenance, Cancellat
 
         if (!overwrite && Path.Exists(path))
         {
-            throw new DatasetException(path, "already exists; choose another name, or give -overwrite");
+            throw new DatasetException(path, "already exists; choose another name") { OrGive = "overwrite" };
         }
     }
 

@@ -1,6 +1,7 @@
 using PfmSharp.IO.Afni;
 using PfmSharp.IO.Cifti;
 using PfmSharp.IO.Gifti;
+using PfmSharp.IO.Json;
 using PfmSharp.IO.Nifti;
 using PfmSharp.IO.Text;
 
@@ -21,7 +22,7 @@ internal sealed class PlannedDataset(OutputFormat format, PlannedFile[] files, O
             throw new ArgumentException("Labels and statistics are one for each frame.", nameof(content));
         }
 
-        var data = new OutputData(template, content, isTimeSeries, provenance);
+        OutputData data = DataOf(content);
         var (first, last) = (files[0], files[^1]);
         switch (format)
         {
@@ -46,7 +47,7 @@ internal sealed class PlannedDataset(OutputFormat format, PlannedFile[] files, O
                 last.WriteText(writer => TextDatasetWriter.Write(writer, TableWriter.SeparatorFor(Path), data, workers));
                 if (files.Length > 1)
                 {
-                    WriteSidecar(first, data);
+                    first.WriteJson(TextDatasetWriter.Sidecar(data));
                 }
 
                 break;
@@ -55,6 +56,9 @@ internal sealed class PlannedDataset(OutputFormat format, PlannedFile[] files, O
         return !data.ReplacedValues;
     }
 
-    // Apart from Write, so that other formats do not load the JSON library.
-    private static void WriteSidecar(PlannedFile file, OutputData data) => file.WriteJson(json => TextDatasetWriter.WriteSidecar(json, data));
+    /// <summary>What a .csv or .tsv table has no place for, for a caller that writes the sidecar itself. Null for other formats.</summary>
+    public Fields? Sidecar(OutputContent content) =>
+        format == OutputFormat.Text && TableWriter.SeparatorFor(Path) != ' ' ? TextDatasetWriter.Sidecar(DataOf(content)) : null;
+
+    private OutputData DataOf(OutputContent content) => new(template, content, isTimeSeries, provenance, Path);
 }

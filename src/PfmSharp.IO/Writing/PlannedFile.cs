@@ -1,6 +1,6 @@
 using System.IO.Compression;
 using System.Text;
-using System.Text.Json;
+using PfmSharp.IO.Json;
 using PfmSharp.IO.Names;
 using PfmSharp.IO.Text;
 
@@ -42,7 +42,7 @@ internal sealed class PlannedFile(string path, CancellationToken cancellation)
     /// <summary>Separated as the extension says.</summary>
     public void WriteTable(Action<TableWriter> write) => WriteText(writer => write(new TableWriter(writer, TableWriter.SeparatorFor(path))));
 
-    public void WriteJson(Action<Utf8JsonWriter> write) => WriteText(JsonText.Format(write));
+    public void WriteJson(Fields fields) => WriteText(JsonText.Format(fields, path));
 
     /// <summary>For writers that compress by themselves.</summary>
     public void WriteRaw(Action<FileStream> write) => FileErrors.WhileWriting(path, () =>

@@ -6,6 +6,8 @@ internal static class MetaData
     /// <summary>Workbench's name for a file's history.</summary>
     public const string HistoryName = "Provenance";
 
+    public const string ManifestName = "PfmSharpManifest";
+
     /// <summary>Leaves out the entries without a value. Line breaks in a value are kept.</summary>
     public static string Format(params (string Name, string? Value)[] entries) =>
         "<MetaData>"

@@ -12,7 +12,7 @@ public class OptionReferenceTests
         var page = new StringBuilder("# Option reference\n\n");
         page.Append("<!-- Generated from the declarations: PFM_UPDATE_DOCS=1 dotnet test -c Release --filter OptionReference -->\n\n");
         page.Append("Each command prints its part of this page with `-help`. Every option takes one dash or two.\n");
-        foreach (var spec in Commands.All)
+        foreach (var spec in Commands.Standard.All)
         {
             page.Append($"\n## {spec.FullName}\n\n    {spec.FullName} {spec.Usage}\n\n{Prose(spec.Description)}\n".AsSpan());
             foreach (var group in spec.Groups)

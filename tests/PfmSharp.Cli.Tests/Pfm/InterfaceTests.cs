@@ -104,7 +104,7 @@ public class InterfaceTests : SmallRun
 
     [Fact]
     public void Every_command_tells_the_version() =>
-        Assert.All(Commands.Subcommands, command => Assert.Equal(InProcess.Pfm("-version").Out, InProcess.Pfm(command.Name, "--version").Succeeds().Out));
+        Assert.All(Commands.Standard.Names, command => Assert.Equal(InProcess.Pfm("-version").Out, InProcess.Pfm(command, "--version").Succeeds().Out));
 
     [Fact]
     public void The_help_has_every_option_examples_and_the_paper()

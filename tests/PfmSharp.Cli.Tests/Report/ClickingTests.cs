@@ -1,7 +1,6 @@
 using System.Text.Json;
-using PfmSharp.Cli.Report;
+using PfmSharp.Analyses.Views;
 using PfmSharp.Cli.Report.Page;
-using PfmSharp.Cli.Report.Results;
 using PfmSharp.Cli.Tests.Datasets;
 using PfmSharp.Core.Voxels;
 using PfmSharp.IO.Spaces;
@@ -163,10 +162,10 @@ public sealed class ClickingTests(Browser browser) : IClassFixture<Browser>, IDi
         const int Count = 8000, Scans = 100, Budget = 300_000;
         var (random, loop) = (new Random(1), new VoxelLoop(1));
         float[][] noise = Array.ConvertAll(new int[Scans], _ => Array.ConvertAll(new int[Count], _ => random.NextSingle() - 0.5f));
-        var activity = new Activity(Scans, Count, (scan, frame) => noise[scan].CopyTo(frame), loop);
-        var model = new ReportModel(new Account("Noise", "noise", "pfm", [], Methods.Of()), new VolumeSpace(20, 20, 20, Affine.Diagonal(2, 2, 2)), [.. Enumerable.Range(0, Count)], Scans, 2)
+        var activity = new Activity(Scans, Count, (scan, frame) => noise[scan].CopyTo(frame));
+        var model = new ResultView(new Account("Noise", "noise", "pfm", [], new()), new VolumeSpace(20, 20, 20, Affine.Diagonal(2, 2, 2)), [.. Enumerable.Range(0, Count)], Scans, 2)
         {
-            Maps = [ReportMap.OfCounts(activity.Counts())],
+            Maps = [MapView.OfCounts(activity.Counts())],
             Activity = activity,
             Traces = members => new Traces(Gather.From(noise, members), Gather.From(noise, members)),
         };

@@ -100,7 +100,7 @@ public sealed class FaultTests : IDisposable
         work.Pfm("-input @run.nii -mask @run_mask.nii -nonzeros 9 -maxiter 2 -beta @b.nii -report @during.html").Succeeds();
         Assert.Contains("never reached -nonzeros 9", work.Page("during.html").Warnings);
         work.Pfm("report @b.nii").Succeeds();
-        Assert.Contains("no record of its warnings", work.Page("b_report.html").Notes);
+        Assert.Contains("never reached -nonzeros 9", work.Page("b_report.html").Warnings);
         Assert.Contains("shows no fit", work.Page("b_report.html").Lacks);
 
         File.Move(work["b.nii"], work["c.nii"]);

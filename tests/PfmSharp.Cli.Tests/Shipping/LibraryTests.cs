@@ -50,6 +50,26 @@ public sealed class LibraryTests : IDisposable
     }
 
     [Fact]
+    public void The_commands_warnings_reach_a_program()
+    {
+        float[][] frames = Simulate(scans: 60).Frames;
+        double[] kernel = ResponseKernel.Sample("SPMG2", 2, out IReadOnlyList<string> ofKernel);
+        double[][] twice = [Regressor(60), Regressor(60)];
+        Assert.Contains(Assert.Single(ofKernel)["SPMG2".Length..], InProcess.Pfm("hrf", "SPMG2", "-TR", "2").Error);
+        Assert.Empty(new Deconvolver().Deconvolve(frames, ResponseKernel.Sample("GAM", 2)).Warnings);
+        frames[7][1] = float.NaN;
+
+        IReadOnlyList<string> deconvolving = new Deconvolver { Regressors = twice }.Deconvolve(frames, ResponseKernel.Sample("SPMG2", 2)).Warnings;
+        IReadOnlyList<string> detecting = new EventDetector { Regressors = twice }.Detect(frames, kernel, 2).Warnings;
+
+        Assert.Equal([ofKernel[0], "Regressors: duplicate columns share their effect: #0 and #1"], deconvolving.Take(2));
+        Assert.Contains("1 series with NaN or infinity", deconvolving[^1]);
+        Assert.Equal(ofKernel[0], detecting[0]);
+        Assert.Contains(detecting, warning => warning.StartsWith("1 Regressors column left out", StringComparison.Ordinal));
+        Assert.Contains(detecting, warning => warning.EndsWith("series skipped for NaN or infinity", StringComparison.Ordinal));
+    }
+
+    [Fact]
     public void Series_that_cannot_be_analysed_are_listed()
     {
         float[][] frames = Simulate(scans: 60).Frames;

@@ -1,3 +1,4 @@
+using PfmSharp.Core.Diagnostics;
 using PfmSharp.Core.Lag;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Voxels;
@@ -13,7 +14,8 @@ internal sealed class PhantomFit
     {
         this.phantom = phantom;
         var loop = new VoxelLoop(jobs);
-        Result = new LagAnalysis(new LagInput(phantom.Frames(), phantom.Plan.Tr, phantom.Plan.Grid), settings, loop, Warnings.Add).Run(loop);
+        void Warn(Diagnostic said) => Warnings.Add(Setting.Spell(said.Message, key => "--" + key));
+        Result = new LagAnalysis(new LagInput(phantom.Frames(), phantom.Plan.Tr, phantom.Plan.Grid), settings, loop, Warn).Run(loop);
 
         // Delays are relative to a probe, so their common shift is no error.
         var raw = Result.Voxels.Voxels.Index().Where(at => Result.Search.Map.Peaks[at.Index].Good)

@@ -1,5 +1,5 @@
-using PfmSharp.Cli.Bids.Analyses;
 using PfmSharp.Cli.CommandLine;
+using PfmSharp.IO.Json;
 using PfmSharp.IO.Writing;
 
 namespace PfmSharp.Cli.Bids.Group;
@@ -15,13 +15,13 @@ internal static class GroupLevel
         Outliers.Mark(rows);
         if (study.Arguments.Has(BidsFlags.DryRun))
         {
-            rows.ForEach(row => study.Context.Out.WriteLine($"{row.Status}\t{IO.InertText.OneLine(row.Job.Name)}\t{row.Job.Analysis.Name}"));
+            rows.ForEach(row => study.Context.Out.WriteLine($"{row.Status}\t{IO.InertText.OneLine(row.Job.Name)}\t{row.Job.Command.Name}"));
             return ExitCode.Done;
         }
 
         var columns = GroupColumn.For(rows);
         DatasetDescription.Write(study);
-        using var outputs = new OutputSet(overwrite: true, new Provenance(CommandContext.Version, study.Context.CommandLine), study.Context.Cancellation);
+        using var outputs = new OutputSet(overwrite: true, study.Context.Provenance, study.Context.Cancellation);
         WriteTable(outputs, Path.Join(study.Out, Table), columns, rows);
         outputs.PlanFile(Path.Join(study.Out, Page)).WriteText(IndexPage.For(study, columns, rows, Table));
         outputs.Commit();
@@ -31,7 +31,7 @@ internal static class GroupLevel
             study.Log.Warn($"{row.Job.Name}: {row.Status}{(row.Note.Length > 0 ? $" ({row.Note})" : "")}");
         }
 
-        foreach (var mixed in rows.Where(row => row.Status == GroupRow.Done).GroupBy(row => row.Job.Analysis.Name).Where(same => same.DistinctBy(row => row.Record!.Settings).Count() > 1))
+        foreach (var mixed in rows.Where(row => row.Status == GroupRow.Done).GroupBy(row => row.Job.Command.Name).Where(same => same.DistinctBy(row => row.Record!.Settings).Count() > 1))
         {
             study.Log.Warn($"the {mixed.Key} runs were made with different settings; the table has those of each");
         }
@@ -44,19 +44,19 @@ internal static class GroupLevel
     private static List<GroupRow> Collect(Study study)
     {
         bool named = study.Arguments.Has(BidsFlags.Command);
-        bool checksSettings = study.Analysis.HasOptions || study.Arguments.Has(BidsFlags.Confounds) || !study.WritesReports;
+        bool checksSettings = study.Command.HasOptions || study.Arguments.Has(BidsFlags.Confounds) || !study.WritesReports;
         bool WasTried(string command) => Directory.Exists(study.Logs) && Directory.EnumerateFiles(study.Logs, $"sub-*_{command}.log").Concat(
             Directory.EnumerateFiles(study.Logs, $"sub-*_{command}.json")).Any();
 
         List<GroupRow> rows =
         [
-            .. from command in named ? [study.Analysis.Name] : Analysis.Names
-               where WasTried(command)
-               from job in study.Jobs(command == study.Analysis.Name ? study.Analysis : Analysis.Parse(command))
+            .. from method in named ? [study.Command.Method] : study.Methods
+               where WasTried(method.Name)
+               from job in study.Jobs(method == study.Command.Method ? study.Command : new StudyCommand(method))
                select GroupRow.Of(job, checksSettings),
         ];
         return rows.Count > 0 ? rows
-            : throw new RunException($"{study.Arguments.Positionals[1]}: has no results{(named ? $" of {study.Analysis.Name}" : "")} yet. Run the participant level first.");
+            : throw new RunException($"{study.Arguments.Positionals[1]}: has no results{(named ? $" of {study.Command.Name}" : "")} yet. Run the participant level first.");
     }
 
     private static void WriteTable(OutputSet outputs, string path, List<GroupColumn> columns, List<GroupRow> rows)
@@ -70,18 +70,7 @@ internal static class GroupLevel
                 table.EndRow();
             }
         });
-        outputs.PlanFile(Path.ChangeExtension(path, ".json")).WriteJson(json =>
-        {
-            json.WriteStartObject();
-            foreach (GroupColumn column in columns)
-            {
-                json.WriteStartObject(column.Name);
-                json.WriteString("Description", column.Description);
-                json.WriteEndObject();
-            }
-
-            outputs.Provenance.WriteTo(json);
-            json.WriteEndObject();
-        });
+        Fields described = [.. columns.Select(column => new Field(column.Name, new Fields { ["Description"] = column.Description }))];
+        outputs.PlanFile(Path.ChangeExtension(path, ".json")).WriteJson(described.With(outputs.Provenance.ToFields()));
     }
 }

@@ -1,4 +1,4 @@
-using PfmSharp.Cli.Bids.Analyses;
+using PfmSharp.Analyses.Results;
 
 namespace PfmSharp.Cli.Bids.Group;
 
@@ -16,6 +16,10 @@ internal sealed record GroupRow(Job Job, RunRecord? Record, string Status, strin
 
     /// <summary>NaN where it has no such figure, or none that still holds.</summary>
     public double this[string measure] => Status == Done ? Record!.Measures.GetValueOrDefault(measure, double.NaN) : double.NaN;
+
+    /// <summary>The common measures, and those of the rows' methods.</summary>
+    public static IEnumerable<Measure> MeasuresOf(IEnumerable<GroupRow> rows) =>
+        Measures.Common.Concat(rows.SelectMany(row => row.Job.Command.Method.Method.Measures)).DistinctBy(measure => measure.Name);
 
     /// <param name="job">The run.</param>
     /// <param name="checksSettings">Whether the command line gives settings, which the run must then have been made with.</param>
@@ -44,9 +48,9 @@ internal sealed record GroupColumn(string Name, string Description, Func<GroupRo
            where rows.Exists(row => row.Job.Run.Entity(key) is not null)
            select new GroupColumn(key == "ses" ? "session" : key, $"The {key} entity of the run's name", row => row.Job.Run.Entity(key)),
         new("name", "The start of the names of the run's outputs", row => row.Job.Name),
-        new("command", "What analysed it", row => row.Job.Analysis.Name),
+        new("command", "What analysed it", row => row.Job.Command.Name),
         new("status", "done; failed; missing, if it has not been analysed; or outdated, if its files or settings have changed since", row => row.Status),
-        .. from measure in Measures.All
+        .. from measure in GroupRow.MeasuresOf(rows)
            where rows.Exists(row => double.IsFinite(row[measure.Name]))
            select new GroupColumn(measure.Name, measure.Description),
         new("outlier", "The measures in which the run stands out", row => string.Join(',', row.Outlying)),

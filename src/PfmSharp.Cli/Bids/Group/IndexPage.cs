@@ -1,6 +1,5 @@
 using System.Text;
 using PfmSharp.Cli.CommandLine;
-using PfmSharp.Cli.Messages;
 using static PfmSharp.IO.InertText;
 
 namespace PfmSharp.Cli.Bids.Group;
@@ -18,8 +17,8 @@ internal static class IndexPage
         """;
 
     public static string Summary(List<GroupRow> rows) =>
-        $"{Log.Count(rows.Count, "run")}: {string.Join(", ", rows.CountBy(row => row.Status).Select(status => $"{status.Value:N0} {status.Key}"))}; "
-        + Log.Count(rows.Count(row => row.Outlying.Count > 0), "outlier");
+        $"{Words.Count(rows.Count, "run")}: {string.Join(", ", rows.CountBy(row => row.Status).Select(status => $"{status.Value:N0} {status.Key}"))}; "
+        + Words.Count(rows.Count(row => row.Outlying.Count > 0), "outlier");
 
     public static string For(Study study, List<GroupColumn> columns, List<GroupRow> rows, string table)
     {
@@ -63,9 +62,9 @@ internal static class IndexPage
 
         bool done = row.Status == GroupRow.Done;
         string notes = !done ? Xml(row.Note) : row.Record!.Warnings.Count == 0 ? ""
-            : $"<details><summary>{Log.Count(row.Record.Warnings.Count, "warning")}</summary>{string.Join("<br>", row.Record.Warnings.Select(Xml))}</details>";
+            : $"<details><summary>{Words.Count(row.Record.Warnings.Count, "warning")}</summary>{string.Join("<br>", row.Record.Warnings.Select(Xml))}</details>";
         return $"<tr{(done ? "" : " class=\"unfinished\"")}><td>{Link(done ? Path.Join(row.Job.Folder, row.Job.ReportName) : null, row.Job.Name)}</td>"
-            + $"<td>{row.Job.Analysis.Name}</td><td>{Link(row.Job.LogPath, row.Status)}</td>{string.Concat(measures.Select(column => Cell(column.Name)))}<td>{notes}</td></tr>\n";
+            + $"<td>{row.Job.Command.Name}</td><td>{Link(row.Job.LogPath, row.Status)}</td>{string.Concat(measures.Select(column => Cell(column.Name)))}<td>{notes}</td></tr>\n";
     }
 
     private static string Figure(double value) => !double.IsFinite(value) ? "" : Math.Abs(value) >= 1000 ? $"{value:N0}" : Math.Abs(value) >= 10 ? $"{value:0.#}" : $"{value:0.###}";

@@ -1,4 +1,4 @@
-using PfmSharp.Cli.Bids.Analyses;
+using PfmSharp.Analyses.Results;
 using PfmSharp.Core.Statistics;
 
 namespace PfmSharp.Cli.Bids.Group;
@@ -24,9 +24,9 @@ internal static class Outliers
 
     public static void Mark(List<GroupRow> rows)
     {
-        foreach (var peers in rows.GroupBy(row => string.Join('_', Kind.Select(row.Job.Run.Entity).Prepend(row.Job.Analysis.Name))))
+        foreach (var peers in rows.GroupBy(row => string.Join('_', Kind.Select(row.Job.Run.Entity).Prepend(row.Job.Command.Name))))
         {
-            foreach (Measure measure in Measures.All)
+            foreach (Measure measure in GroupRow.MeasuresOf(peers))
             {
                 Mark([.. peers.Where(row => double.IsFinite(row[measure.Name]))], measure);
             }

@@ -1,5 +1,6 @@
-using PfmSharp.Cli.Bids.Analyses;
-using PfmSharp.IO;
+using PfmSharp.Analyses;
+using PfmSharp.Cli.CommandLine;
+using PfmSharp.Cli.Messages;
 
 namespace PfmSharp.Cli.Bids.Slurm;
 
@@ -20,7 +21,7 @@ internal sealed record ArrayPlan(int Tasks, int RunsPerTask, long Megabytes, lon
 
     public static ArrayPlan For(List<Job> jobs, int mostTasks, int cores)
     {
-        (double Bytes, double Seconds)[] costs = [.. jobs.Select(Cost).DefaultIfEmpty()];
+        Cost[] costs = [.. jobs.Select(job => CostOf(job, cores)).DefaultIfEmpty(new Cost(0, 0))];
         int runsPerTask = Math.Max(1, DivideUp(jobs.Count, mostTasks));
 
         // Reading and compressing do not speed up with every core.
@@ -32,18 +33,30 @@ internal sealed record ArrayPlan(int Tasks, int RunsPerTask, long Megabytes, lon
 
     private static int DivideUp(int count, int size) => (int)(((long)count + size - 1) / size);
 
-    private static (double Bytes, double Seconds) Cost(Job job)
+    /// <summary>A table of confounds may well be mended before the job starts, and it hardly changes the cost.</summary>
+    private static Invocation InvocationOf(Job job)
     {
         try
         {
-            Datasets.Run run = job.Analysis.OpenInput(job);
-            return job.Analysis.Cost(new RunSize(run.Space.Count, run.Count, run.FrameCount, job.Run.Images.Length));
+            return job.Invocation(Log.Silent);
         }
-        catch (DatasetException error)
+        catch (Exception error) when (Failure.IsExpected(error))
+        {
+            return job.InvocationWith(confounds: null);
+        }
+    }
+
+    private static Cost CostOf(Job job, int cores)
+    {
+        try
+        {
+            return job.Plan(InvocationOf(job), cores);
+        }
+        catch (Exception error) when (Failure.IsExpected(error))
         {
             // It is submitted all the same, so that its failure is on record like any other.
-            job.Study.Log.Warn($"{job.Name} is left out of the estimates: {error.Message}");
-            return default;
+            job.Study.Log.Warn($"{job.Name} is left out of the estimates: {Failure.Of(error, job.Command.Spec).Message}");
+            return new Cost(0, 0);
         }
     }
 }

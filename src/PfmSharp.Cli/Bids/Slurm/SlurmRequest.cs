@@ -1,5 +1,4 @@
 using PfmSharp.Cli.CommandLine;
-using PfmSharp.Cli.Messages;
 using PfmSharp.IO.Writing;
 
 namespace PfmSharp.Cli.Bids.Slurm;
@@ -25,8 +24,8 @@ internal sealed record SlurmRequest(string? ScriptFile, string[] Options, int? M
         }
 
         return !arguments.Has(BidsFlags.Slurm) && !arguments.Has(BidsFlags.SlurmScript) ? null : new SlurmRequest(
-            arguments.Text(BidsFlags.SlurmScript), [.. arguments.Texts(BidsFlags.SlurmOptions).Select(ToOption)], arguments.Integer(BidsFlags.SlurmTasks, 1),
-            arguments.Integer(BidsFlags.Jobs) ?? 1);
+            arguments.Get(BidsFlags.SlurmScript), [.. arguments.Get(BidsFlags.SlurmOptions).Select(ToOption)], arguments.Get(BidsFlags.SlurmTasks),
+            arguments.Get(BidsFlags.Jobs) ?? 1);
     }
 
     /// <summary>Says what would be submitted.</summary>
@@ -34,7 +33,7 @@ internal sealed record SlurmRequest(string? ScriptFile, string[] Options, int? M
     {
         var plan = ArrayPlan.For(jobs, Math.Min(MostTasks ?? int.MaxValue, Cluster.MostArrayTasks(study.Log) ?? MostTasks ?? Cluster.UsualArrayLimit), Cores);
         study.Log.Info(plan.Tasks == 0 ? "no run is left for Slurm, only the group step"
-            : $"{Log.Count(plan.Tasks, "array task")} of up to {Log.Count(plan.RunsPerTask, "run")}, each with {Log.Count(Cores, "core")}; "
+            : $"{Words.Count(plan.Tasks, "array task")} of up to {Words.Count(plan.RunsPerTask, "run")}, each with {Words.Count(Cores, "core")}; "
             + $"the estimates are {plan.Megabytes:N0} MB and {plan.Minutes:N0} min");
         return plan;
     }
@@ -46,7 +45,7 @@ internal sealed record SlurmRequest(string? ScriptFile, string[] Options, int? M
         {
             // -overwrite would also redo every run, so a script of ours is replaced without it.
             bool ours = File.Exists(ScriptFile) && File.ReadLines(ScriptFile).Take(2).Any(line => line.StartsWith(SlurmScript.Signature, StringComparison.Ordinal));
-            using var outputs = new OutputSet(ours || study.Context.Overwrite, new Provenance(CommandContext.Version, study.Context.CommandLine), study.Context.Cancellation);
+            using var outputs = new OutputSet(ours || study.Context.Overwrite, study.Context.Provenance, study.Context.Cancellation);
             outputs.PlanFile(ScriptFile).WriteText(script);
             outputs.Commit();
             study.Log.Info($"wrote {ScriptFile}; submit it with: bash {ShellWords.Quote(ScriptFile)}");

@@ -81,7 +81,7 @@ internal static class SlurmScript
     private static bool IsMemory(string option) => option.Split('=')[0] is "--mem" or "--mem-per-cpu";
 
     private static IEnumerable<string> WordsOf(Arguments arguments, params Flag[] flags) =>
-        flags.Where(arguments.Has).SelectMany(flag => arguments.Texts(flag).Prepend(flag.Name));
+        flags.SelectMany(flag => arguments.Typed(used => used.Name == flag.Name));
 
     /// <summary>How this very build is started, by its full path.</summary>
     private static string[] Program() => Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"

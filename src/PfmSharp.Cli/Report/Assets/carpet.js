@@ -24,7 +24,8 @@ class Carpet {
         byId("carpet-plots").append(...this.panels.map(panel => panel.canvas));
 
         const which = rows.length < count ? `${formatCount(rows.length)} of the ${formatCount(count)} ${unit}, favouring the strongest` : `All ${unit}`;
-        const order = activity ? "by the time of their largest event; those without events come last" : "from early to late; those without a good fit come last";
+        const order = activity ? "by the time of their largest event; those without events come last"
+            : page.result.probe ? "from early to late; those without a good fit come last" : "by their value in the first map";
         const greys = series.hasData || series.hasFit ? `Black to white is ±${CARPET_RANGE} s.d. of the row's ${series.hasData ? "data" : "fit"}. ` : "";
         byId("carpet-hint").textContent = `${which}, ${order}. ${greys}Click to choose a ${noun} and a moment.`;
     }

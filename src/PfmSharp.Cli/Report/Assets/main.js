@@ -23,8 +23,14 @@ class Page {
         // Three maps fill their column.
         if (hasMaps && this.brain && result.maps.length > 1) byId("carpet").after(byId("histogram"));
         byId("map-hint").textContent = (result.backgroundName ? `Over ${result.backgroundName}. ` : "") + `Click a ${result.noun} to see its series.`;
-        this.views = [new Overview(this), new MemberView(this), await Carpet.create(this)];
-        if (hasMaps) this.views.push(...result.maps.map((_, index) => new MapView(this, index)), new MomentView(this), new Histogram(this));
+
+        // A result that is only maps has nothing to show of a moment.
+        const hasMoments = Boolean(result.activity || result.probe);
+        byId("overview").hidden = byId("moment").hidden = !hasMoments;
+        this.views = [new MemberView(this), await Carpet.create(this)];
+        if (hasMoments) this.views.push(new Overview(this));
+        if (hasMaps) this.views.push(...result.maps.map((_, index) => new MapView(this, index)), new Histogram(this));
+        if (hasMaps && hasMoments) this.views.push(new MomentView(this));
         this.listen();
         await this.choose({ scan: await this.firstScan(), member: this.member });
     }
@@ -32,6 +38,7 @@ class Page {
     /** The busiest scan at which the first member is active too; for delays, the probe's peak. */
     async firstScan() {
         const { result } = this, { activity, scans, tr } = result;
+        if (!activity && !result.probe) return 0;
         if (!activity) return indexOfLargest(filled(Float32Array, scans, scan => result.probeAt(scan * tr)));
         const own = result.slots.has(this.member) ? (await result.seriesOf(this.member)).events : [];
         return indexOfLargest(activity.rising.map((count, scan) => count + activity.falling[scan] + (own[scan] ? result.count : 0)));

@@ -156,7 +156,7 @@ function drawBars(page, canvas, values, scale, finest) {
 
 class MapView {
     constructor(page, index) {
-        const { activity, maps } = page.result, { title, values, low, high } = maps[index];
+        const { maps } = page.result, { title, values, low, high } = maps[index], activity = page.result.activity && index === 0;
         Object.assign(this, { page, canvas: byId(`map-${index}-plot`), finest: activity ? 1 : 0 });
         this.values = activity ? values.map(count => count || NaN) : values;
         this.scale = activity ? new Scale(title, HEAT, 1, high) : new Scale(title, index === 0 ? VIRIDIS : HEAT, low, high);
@@ -208,7 +208,7 @@ class Histogram {
         Object.assign(this, { low, width, counts });
         this.xAxis = { low: low - width, high: high + width, title, finest: result.activity ? 1 : 0 };
         this.yAxis = { low: 0, high: 1.08 * Math.max(1, ...counts), title: capitalised(result.unit), finest: 1 };
-        byId("histogram-title").textContent = result.activity ? `Events per ${result.noun}, where there are any` : "Delays of the good fits";
+        byId("histogram-title").textContent = result.activity ? `Events per ${result.noun}, where there are any` : result.probe ? "Delays of the good fits" : title;
     }
 
     draw() {

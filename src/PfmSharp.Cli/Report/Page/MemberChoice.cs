@@ -1,3 +1,5 @@
+using PfmSharp.Analyses.Views;
+
 namespace PfmSharp.Cli.Report.Page;
 
 /// <summary>Which members the carpet shows, and whose series come first when not all fit on the page.</summary>
@@ -15,7 +17,7 @@ internal sealed class MemberChoice
     private readonly int[] strongest, others;
     private readonly double[] position;
 
-    public MemberChoice(ReportModel model)
+    public MemberChoice(ResultView model)
     {
         int count = model.Voxels.Length;
         (double[] strength, position) = model.Activity is { } activity ? OfEvents(activity, model.Background, count) : OfDelays(model.Maps);
@@ -80,6 +82,6 @@ internal sealed class MemberChoice
         return (energy, when);
     }
 
-    private static (double[] Strength, double[] Position) OfDelays(ReportMap[] maps) =>
-        (Array.ConvertAll(maps[1].Values, value => (double)Math.Abs(value)), Array.ConvertAll(maps[0].Values, value => (double)value));
+    private static (double[] Strength, double[] Position) OfDelays(MapView[] maps) =>
+        (Array.ConvertAll(maps[^1].Values, value => (double)Math.Abs(value)), Array.ConvertAll(maps[0].Values, value => (double)value));
 }

@@ -1,5 +1,6 @@
 using System.Text.Json;
-using PfmSharp.IO.Writing;
+using PfmSharp.Analyses.Views;
+using PfmSharp.IO.Json;
 
 namespace PfmSharp.Cli.Report.Page;
 
@@ -14,7 +15,10 @@ internal static class Moments
 
     public static void Write(Utf8JsonWriter json, Activity activity, int mostEntries, List<string> notes)
     {
-        float[] sizes = SampleOfSizes(activity, out long total);
+        double[] rising = new double[activity.Scans], falling = new double[activity.Scans];
+        activity.ForEach((scan, _, amplitude) => (amplitude > 0 ? rising : falling)[scan]++);
+        long total = (long)(rising.Sum() + falling.Sum());
+        float[] sizes = SampleOfSizes(activity, total);
 
         // The scale reaches sixteen octaves down from its top, which a few wild amplitudes must not set.
         double top = Math.Min(64.0 * Packing.Quantile(sizes, 0.99), float.MaxValue);
@@ -27,19 +31,25 @@ internal static class Moments
 
         json.WriteStartObject("activity");
         json.WriteString("title", activity.Title);
-        json.WriteNumbers("rising", activity.Scans.Select(scan => (double)scan.Amplitudes.Count(amplitude => amplitude > 0)));
-        json.WriteNumbers("falling", activity.Scans.Select(scan => (double)scan.Amplitudes.Count(amplitude => amplitude < 0)));
+        json.WriteNumbers("rising", rising);
+        json.WriteNumbers("falling", falling);
         json.WriteNumber("typical", Packing.Quantile(sizes, 0.95));
         json.WriteNumber("top", top);
         json.WriteNumber("stepsPerOctave", StepsPerOctave);
         json.WriteBoolean("complete", share == 1);
-        json.WriteBase64String("moments", Packing.Pack(writer => Array.ForEach(activity.Scans, scan => WriteScan(writer, scan.Members, scan.Amplitudes, share, top))));
+        json.WriteBase64String("moments", Packing.Pack(writer =>
+        {
+            for (int scan = 0; scan < activity.Scans; scan++)
+            {
+                (int[] members, float[] amplitudes) = activity.At(scan);
+                WriteScan(writer, members, amplitudes, share, top);
+            }
+        }));
         json.WriteEndObject();
     }
 
-    private static float[] SampleOfSizes(Activity activity, out long total)
+    private static float[] SampleOfSizes(Activity activity, long total)
     {
-        total = activity.Scans.Sum(scan => (long)scan.Members.Length);
         long stride = 1 + (total / 100_000), seen = 0;
         var sizes = new List<float>();
         activity.ForEach((_, _, amplitude) =>

@@ -1,9 +1,11 @@
 using System.Text;
 using System.Text.Json;
+using PfmSharp.Analyses.Inputs;
+using PfmSharp.Analyses.Views;
 using PfmSharp.Core.Voxels;
 using PfmSharp.IO;
+using PfmSharp.IO.Json;
 using PfmSharp.IO.Spaces;
-using PfmSharp.IO.Writing;
 
 namespace PfmSharp.Cli.Report.Page;
 
@@ -22,7 +24,7 @@ internal static class PageData
     /// <param name="notes">Gains a sentence for each thing that was left out.</param>
     /// <param name="loop">Threads and cancellation.</param>
     /// <param name="budget">The most characters.</param>
-    public static string Format(ReportModel model, MemberChoice choice, IReadOnlyList<Trial> trials, List<string> notes, VoxelLoop loop, int budget)
+    public static string Format(ResultView model, MemberChoice choice, IReadOnlyList<Trial> trials, List<string> notes, VoxelLoop loop, int budget)
     {
         using var bytes = new MemoryStream();
         using (var json = new Utf8JsonWriter(bytes))
@@ -52,7 +54,7 @@ internal static class PageData
         return Encoding.UTF8.GetString(bytes.GetBuffer(), 0, (int)bytes.Length);
     }
 
-    private static void WritePlaces(Utf8JsonWriter json, ReportModel model, int roomForNames, List<string> notes)
+    private static void WritePlaces(Utf8JsonWriter json, ResultView model, int roomForNames, List<string> notes)
     {
         json.WriteString("unit", model.Unit);
         json.WriteString("noun", model.Noun);
@@ -79,7 +81,7 @@ internal static class PageData
         }
     }
 
-    private static void WriteBackground(Utf8JsonWriter json, ReportModel model)
+    private static void WriteBackground(Utf8JsonWriter json, ResultView model)
     {
         if (model is not { Grid: not null, Background: { } background })
         {
@@ -108,7 +110,7 @@ internal static class PageData
         json.WriteEndArray();
     }
 
-    private static void WriteMap(Utf8JsonWriter json, ReportMap map)
+    private static void WriteMap(Utf8JsonWriter json, MapView map)
     {
         float[] shown = Array.FindAll(map.Values, value => float.IsFinite(value) && value != 0);
         double step = Math.Max(map.Resolution, shown.Select(Math.Abs).DefaultIfEmpty().Max() / (double)short.MaxValue);
@@ -122,7 +124,7 @@ internal static class PageData
         json.WriteEndObject();
     }
 
-    private static void WriteProbe(Utf8JsonWriter json, ReportModel model)
+    private static void WriteProbe(Utf8JsonWriter json, ResultView model)
     {
         if (model.Probe is not { } probe)
         {

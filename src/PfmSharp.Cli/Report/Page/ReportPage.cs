@@ -1,5 +1,7 @@
 using System.Security.Cryptography;
 using System.Text;
+using PfmSharp.Analyses.Inputs;
+using PfmSharp.Analyses.Views;
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Core.Voxels;
 using PfmSharp.IO;
@@ -12,7 +14,7 @@ internal static class ReportPage
 {
     private static readonly string[] Scripts = ["data.js", "colours.js", "plot.js", "curves.js", "carpet.js", "maps.js", "main.js"];
 
-    public static void Write(TextWriter page, ReportModel model, IReadOnlyList<Trial> trials, List<string> notes, VoxelLoop loop, int budget = PageData.Budget)
+    public static void Write(TextWriter page, ResultView model, IReadOnlyList<Trial> trials, List<string> notes, VoxelLoop loop, int budget = PageData.Budget)
     {
         string data = PageData.Format(model, new MemberChoice(model), trials, notes, loop, budget);
         if (data.Length > budget)
@@ -52,7 +54,7 @@ internal static class ReportPage
         }
     }
 
-    private static IEnumerable<(string Name, string Value)> Facts(ReportModel model)
+    private static IEnumerable<(string Name, string Value)> Facts(ResultView model)
     {
         int count = model.Voxels.Length;
         int findings = model.Maps[0].Values.Count(value => model.Activity is null ? !float.IsNaN(value) : value > 0);
@@ -64,7 +66,7 @@ internal static class ReportPage
             yield return ($"{model.Unit} with events", found);
             yield return ("events", $"{model.Maps[0].Values.Sum(value => (double)value):N0}");
         }
-        else
+        else if (model.Probe is not null)
         {
             yield return ("good fits", found);
             yield return ("middle 90 % of delays", findings == 0 ? "none"

@@ -1,6 +1,7 @@
 using System.Text.Json;
+using PfmSharp.Analyses.Views;
 using PfmSharp.Core.Voxels;
-using PfmSharp.IO.Writing;
+using PfmSharp.IO.Json;
 
 namespace PfmSharp.Cli.Report.Page;
 
@@ -21,7 +22,7 @@ internal static class StoredSeries
     /// <summary>The level of a sample that has no value, such as a censored one.</summary>
     private const byte Gap = byte.MaxValue;
 
-    public static void Write(Utf8JsonWriter json, ReportModel model, MemberChoice choice, long budget, List<string> notes, VoxelLoop loop)
+    public static void Write(Utf8JsonWriter json, ResultView model, MemberChoice choice, long budget, List<string> notes, VoxelLoop loop)
     {
         int most = (int)Math.Max(1, budget / (BytesPerListing + (FewestBytesPerSample * model.Scans)));
         int[] carpet = choice.Carpet(Math.Clamp(most / 8, 1, CarpetRows));

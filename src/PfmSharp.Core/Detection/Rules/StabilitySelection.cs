@@ -1,4 +1,5 @@
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Diagnostics;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;
@@ -75,7 +76,7 @@ internal sealed class StabilitySelection
         int[] voxels = [.. Enumerable.Range(0, isNull.Length).Where(voxel => isNull[voxel] && Array.Exists(auc, frame => frame[voxel] > 0))];
         if (voxels.Length == 0)
         {
-            throw new DetectionException("no voxel of the null mask could be analysed");
+            throw new RunException("no voxel of the null mask could be analysed.");
         }
 
         float[][] nulls = Array.ConvertAll(auc, frame => Array.ConvertAll(voxels, voxel => frame[voxel]));

@@ -1,0 +1,123 @@
+using PfmSharp.Analyses.Inputs;
+using PfmSharp.Analyses.Results;
+using PfmSharp.Core.Detection;
+using PfmSharp.Core.Regression;
+using PfmSharp.Core.Signals;
+using PfmSharp.Core.Voxels;
+
+namespace PfmSharp.Analyses.Detect;
+
+/// <summary>The inputs of <c>pfm detect</c>, read as far as they are small, and the way from them to its result.</summary>
+internal sealed class DetectPlan : Plan
+{
+    /// <summary>The search takes a step for each event, and a step's work grows with the scans.</summary>
+    private const double SecondsPerSample = 1e-6, SecondsPerSampleAndScan = 2e-9;
+
+    private readonly Echoes echoes;
+    private readonly VoxelInputs maps;
+    private readonly DetectionPipeline pipeline;
+    private readonly DetectionSettings settings;
+
+    public DetectPlan(DetectOptions options, AnalysisContext context)
+        : base(Detect, context, Run.Open(context, options.Run))
+    {
+        Options = options;
+        if (options.SmallestCluster is not null && Run.Grid is null)
+        {
+            throw new UsageException($"{Setting.Named("ats_cluster")} needs a volume, and the input has {Run.Space.Describe()}.");
+        }
+
+        echoes = new Echoes(context, Run, options);
+        maps = new VoxelInputs(context, Run, options);
+        Regressors = new Regressors(context, Run, options.Lhs);
+        settings = new DetectionSettings(options.Choices, Run.Tr) { Stability = maps.Stability };
+        pipeline = new DetectionPipeline(settings, Describe(), context.Report);
+        Outputs = DetectOutputs.For(options);
+    }
+
+    public static Method Detect { get; } = new("detect", "Detected events") { Open = source => new SavedDetect(source) };
+
+    public DetectOptions Options { get; }
+
+    public Regressors Regressors { get; }
+
+    public Parcel[] Parcels => maps.Parcels;
+
+    public int DriftDegree => pipeline.DriftDegree;
+
+    public override IReadOnlyList<Output> Outputs { get; }
+
+    public override Cost Cost
+    {
+        get
+        {
+            double bytes = (Run.Count * DetectionMemory.PerVoxel(pipeline.Design, settings, DetectOutputs.DenseCopies(Options)))
+                + DetectionMemory.Shared(pipeline.Design, settings, Context.Jobs);
+            double seconds = (double)Run.Count * Run.FrameCount * Passes * (SecondsPerSample + (Run.FrameCount * SecondsPerSampleAndScan));
+            Cost inputs = Run.CostOfCopies(Options.Inputs.Length) + Regressors.Cost + maps.Cost;
+            Cost work = new Cost(bytes, seconds) + (Options.Lag ? LagConfound.Cost(Run) : new Cost(0, 0));
+            return inputs + work + Run.CostOfWriting(Outputs);
+        }
+    }
+
+    /// <summary>The work of the rule, in passes of the default one.</summary>
+    private int Passes => settings.Rule switch
+    {
+        SelectionRule.Alpha => 1,
+        SelectionRule.Stability => settings.Stability.Subsets,
+        SelectionRule.L21 => 30,
+        _ => 3,
+    };
+
+    protected override Result Compute()
+    {
+        maps.LoadSeries();
+        float[][][] voxelwise = Regressors.LoadVoxelwise();
+        RunData data = echoes.Load();
+        data = data with { Phis = maps.Phis, Groups = maps.Groups, Confounds = layout => Confounds(voxelwise, data.Echoes[0], layout) };
+        Findings found = Context.WithProgress("detecting", Run.Count, loop => pipeline.Run(data, DetectOutputs.Dense(Options), loop));
+
+        var outcome = new DetectOutcome(this, found.Problem, found.Result);
+        var record = DetectRecord.Of(outcome);
+        string summary = $"{Words.Count(found.Result.EventCount, "event")} in {found.Result.Flagged:N0} "
+            + $"of {found.Result.CountOf(SkipReason.None):N0} {Run.Space.Unit}";
+        return Result.Of(this, outcome, summary, DetectMethods.Of(record, Context.Provenance.Version)) with
+        {
+            Record = record,
+            View = manifest => DetectView.Of(manifest, outcome),
+        };
+    }
+
+    /// <summary>A regressor that differs by voxel, as the search takes it.</summary>
+    public static VoxelConfound Confound(float[][] frames) => (voxel, series) => Series.Gather(frames, voxel, series);
+
+    private VoxelConfound[] Confounds(float[][][] voxelwise, float[][] frames, ScanLayout layout)
+    {
+        VoxelConfound[] given = Array.ConvertAll(voxelwise, Confound);
+        return Options.Lag ? [.. given, LagConfound.Estimate(Context, Run, frames, layout)] : given;
+    }
+
+    private RunDescription Describe()
+    {
+        ScanLayout layout = ScanFiles.Read(Context, Run, Options.Concat, Options.Censor);
+        Regressor[] regressors = Options.Lag ? [.. Regressors.Columns, new Regressor("the moving signal", null)] : Regressors.Columns;
+        return new RunDescription(layout, Kernels.Basis(Context, Options.Hrf, Run.Tr), regressors)
+        {
+            DriftDegree = Options.Drift is { } drift ? drift.Degree ?? layout.AutomaticDriftDegree(Run.Tr) : null,
+            Unit = Run.Space.Unit,
+        };
+    }
+}
+
+/// <summary>What the outputs are made from.</summary>
+internal sealed record DetectOutcome(DetectPlan Plan, DetectionProblem Problem, DetectionResult Result)
+{
+    public ActivityFrames Frames { get; } = new(Result.Events, Problem.Design.Scans);
+
+    public int Scans => Problem.Design.Scans;
+
+    public Run Run => Plan.Run;
+
+    /// <summary>Writes the change of activity at a scan.</summary>
+    public void FillSteps(int scan, Span<float> frame) => Frames.FillSteps(scan, frame, Problem.Design.Layout.RunAt(scan).Start == scan);
+}

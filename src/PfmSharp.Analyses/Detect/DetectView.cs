@@ -1,0 +1,114 @@
+using PfmSharp.Analyses.Views;
+using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Simd;
+using PfmSharp.Core.Voxels;
+using PfmSharp.IO;
+using PfmSharp.IO.Json;
+using PfmSharp.IO.Spaces;
+
+namespace PfmSharp.Analyses.Detect;
+
+/// <summary>What a page shows of <c>pfm detect</c>. Fits are made again from the events, for the few members whose series it holds.</summary>
+/// <param name="Record">Of the run.</param>
+/// <param name="Design">Its scans, response and nuisance.</param>
+/// <param name="Events">Each member's.</param>
+/// <param name="FurtherWeights">As in <see cref="DetectionResult.FurtherWeights"/>.</param>
+/// <param name="Input">The echo of <see cref="ShownEcho"/> alone; null if it is lost.</param>
+internal sealed record DetectView(JsonRecord Record, Design Design, DetectedEvent[][] Events, float[][]? FurtherWeights, DetectionInput? Input)
+{
+    private double[] EchoTimes { get; } = Record.Numbers("echo_times");
+
+    /// <summary>Activation lowers R2*, and the page calls positive whatever raises the signal.</summary>
+    private int Sign => EchoTimes.Length > 1 ? -1 : 1;
+
+    /// <summary>The middle one, whose contrast is usually best.</summary>
+    public static int ShownEcho(int echoes) => echoes / 2;
+
+    public static ResultView Of(JsonRecord manifest, DetectOutcome found)
+    {
+        DetectionInput all = found.Problem.Input;
+        DetectionInput shown = all with { Echoes = [all.Echoes[ShownEcho(all.Echoes.Length)]], EchoTimes = [] };
+        var view = new DetectView(manifest, found.Problem.Design, found.Result.Events, found.Result.FurtherWeights, shown);
+        return view.Over(found.Run.Space, found.Run.Voxels, found.Plan.Context.Loop());
+    }
+
+    public ResultView Over(Space space, int[] voxels, VoxelLoop loop)
+    {
+        var frames = new ActivityFrames(Events, Design.Scans);
+        bool centred = Record["settings"].Text("units") == "percent" && EchoTimes.Length < 2;
+        string unit = centred ? "input units" : "%";
+        float Signed(int member, int scan) => Sign * frames.Activity(member, scan);
+        return new ResultView(Describe(), space, voxels, Design.Scans, Record.Positive("tr"))
+        {
+            Maps = [MapView.OfCounts(Array.ConvertAll(Events, events => (float)events.Length))],
+            Activity = new Activity(Design.Scans, voxels.Length, (scan, frame) => frames.Fill(scan, frame, Signed))
+            {
+                Title = Sign < 0 ? "−ΔR2* (1/s)" : $"Amplitude ({unit})",
+                IsRelative = true,
+            },
+            Background = Input is null ? null : Background.Of(Input.Echoes[0], loop, kept: Design.Layout.Kept),
+            Traces = members => Traces(members, loop),
+            SignalTitle = Sign < 0 ? $"Echo {ShownEcho(EchoTimes.Length) + 1} (%)" : centred ? "Signal (input units)" : "Signal change (%)",
+        };
+    }
+
+    private Account Describe()
+    {
+        int cluster = Record["settings"].Whole("ats_cluster"), echo = ShownEcho(EchoTimes.Length);
+        string?[] notes =
+        [
+            Input is null ? null : "The data are shown without the drift and confounds that were fitted with the events.",
+            Sign < 0 ? $"Of the {EchoTimes.Length} echoes, the series are those of echo {echo + 1} ({Numbers.Brief(1000 * EchoTimes[echo])} ms). "
+                + "Activity is shown as −ΔR2*, so that what raises the signal points up; the files hold ΔR2*." : null,
+            Design.Layout.KeptCount < Design.Scans ? $"The {Design.Scans - Design.Layout.KeptCount:N0} censored scans are gaps in the curves, and yellow in the carpet." : null,
+            cluster > 1 ? $"The activation time series counts all active voxels; that of the run's table counts only clusters of {cluster} or more." : null,
+        ];
+        return Account.Of(DetectPlan.Detect, Record, DetectMethods.Of) with { Notes = [.. notes.OfType<string>()] };
+    }
+
+    private Traces Traces(int[] members, VoxelLoop loop)
+    {
+        const int MembersInTile = 64;
+        var (fits, data) = (new float[members.Length][], Input is null ? null : new float[members.Length][]);
+        var settings = new DetectionSettings { Tr = Record.Positive("tr") };
+        loop.Run(members.Length, MembersInTile, tile =>
+        {
+            var series = new VoxelSeries(Design);
+            EchoCombiner? reader = Input is null ? null : new EchoCombiner(Input, settings, series);
+            for (int i = tile.Start; i < tile.Start + tile.Count; i++)
+            {
+                double[] fit = Fit(members[i]);
+                fits[i] = Array.ConvertAll(fit, value => (float)value);
+                data?[i] = reader!.Load(members[i]) == SkipReason.None ? WithoutBaseline(reader.Echoes[0], fit, series) : new float[fit.Length];
+            }
+        });
+        return new Traces(data, fits);
+    }
+
+    private double[] Fit(int member)
+    {
+        int further = Design.Response.Count - 1;
+        double gain = Sign < 0 ? -100 * EchoTimes[ShownEcho(EchoTimes.Length)] : 1;
+        double[] fit = new double[Design.Scans], weights = new double[further + 1];
+        foreach ((int index, DetectedEvent one) in Events[member].Index())
+        {
+            for (int b = 0; b <= further; b++)
+            {
+                weights[b] = gain * (b == 0 ? one.Amplitude : FurtherWeights![member][(index * further) + b - 1]);
+            }
+
+            Design.Response.AddTo(fit, Design.Layout, new Boxcar(one.Start, one.End), weights);
+        }
+
+        return fit;
+    }
+
+    /// <summary>The fit plus the residual. Removing the nuisance from the data alone would take a part of the response with it.</summary>
+    private float[] WithoutBaseline(double[] data, double[] fit, VoxelSeries series)
+    {
+        Rows.Add(data, -1, fit);
+        series.RemoveNuisance(data);
+        return [.. data.Select((residual, scan) => Design.Layout.Kept[scan] ? (float)(fit[scan] + residual) : float.NaN)];
+    }
+}

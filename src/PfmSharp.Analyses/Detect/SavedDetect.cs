@@ -1,0 +1,144 @@
+using PfmSharp.Analyses.Inputs;
+using PfmSharp.Analyses.Saved;
+using PfmSharp.Analyses.Views;
+using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Signals;
+using PfmSharp.IO;
+using PfmSharp.IO.Json;
+using PfmSharp.IO.Names;
+using PfmSharp.IO.Spaces;
+
+namespace PfmSharp.Analyses.Detect;
+
+/// <summary>The files of <c>pfm detect</c>. It needs the manifest, the table of events and the header of the activity.</summary>
+internal sealed class SavedDetect : SavedResult
+{
+    private readonly Dataset activity;
+    private readonly Run? run;
+    private readonly int scans;
+    private readonly double tr;
+
+    public SavedDetect(SavedSource source)
+        : base(source)
+    {
+        scans = Manifest.Whole("frames", 2, Limits.Frames);
+        tr = Manifest.Positive("tr");
+        SeriesInRows = HasSeriesInRows(Inputs()[0]);
+        activity = AsWritten(Context.Open(Output("activity")));
+        CheckShape(activity.Name.Text, activity.Space, activity.FrameCount, activity.Space.Count, scans);
+        run = OptionalInput(OpenInput);
+    }
+
+    public override Dataset? Input => run?.Dataset;
+
+    private int Analysed => Manifest["summary"].Whole("voxels");
+
+    private JsonRecord Settings => Manifest["settings"];
+
+    protected override ResultView Load()
+    {
+        Space space = run?.Space ?? activity.Space;
+        int[] voxels = run?.Voxels ?? WithoutInput(space);
+        (ScanLayout layout, Response response) = (ReadLayout(), ReadResponse());
+        (double[][] tables, VoxelConfound[] confounds) = ReadConfounds();
+        var design = new Design(layout, response, [.. layout.Drifts(Settings.Whole("polort", -1, scans)), .. tables], confounds.Length);
+
+        Context.Outputs.Protect(Output("events"));
+        var events = new SavedEvents(Output("events"), voxels, layout, tr, response.Count - 1, Manifest["summary"].Number("events"));
+        DetectionInput? input = run is null ? null : new DetectionInput([run.Load()], ReadUnits()) { Confounds = confounds };
+        return new DetectView(Manifest, design, events.Events, events.FurtherWeights, input).Over(space, voxels, Context.Loop());
+    }
+
+    private Run OpenInput()
+    {
+        string[] inputs = Inputs();
+        Run opened = OpenRun(inputs[DetectView.ShownEcho(inputs.Length)], activity.Space.Count, scans);
+        if (opened.Count != Analysed)
+        {
+            string cause = $"has {opened.Count:N0} {opened.Space.Unit} to analyse, but had {Analysed:N0} in the run";
+            throw new DatasetException(opened.Request.Mask ?? opened.Request.Input, cause);
+        }
+
+        return opened;
+    }
+
+    private int[] WithoutInput(Space space)
+    {
+        if (Manifest.OptionalFile("mask") is not { } mask || Manifest.Has("atlas"))
+        {
+            return Selector.All(space.Count);
+        }
+
+        int[] Inside()
+        {
+            int[] inside = Marked(LoadMap(mask, space));
+            return inside.Length == Analysed ? inside : throw new DatasetException(mask, "has changed since the run");
+        }
+
+        return Optional(Inside, $"the page counts all {space.Unit}, and not just the {Analysed:N0} that were analysed.") ?? Selector.All(space.Count);
+    }
+
+    private (double[][] Tables, VoxelConfound[] Voxelwise) ReadConfounds()
+    {
+        if (run is null)
+        {
+            return ([], []);
+        }
+
+        Regressors? regressors = Optional(
+            () => new Regressors(Context, run, Settings.Files("LHS")), "the data that the page shows still hold the confounds.");
+        if (Settings.Is("lag"))
+        {
+            Lack($"the data that the page shows still hold the moving signal of {Setting.Named("lag")}, which no file keeps. "
+                + $"A page made with {Setting.Named("report")} shows them without it.");
+        }
+
+        return regressors is null
+            ? ([], [])
+            : ([.. regressors.Columns.Select(column => column.Values).OfType<double[]>()], [.. regressors.LoadVoxelwise().Select(DetectPlan.Confound)]);
+    }
+
+    private Units ReadUnits() => Enum.TryParse(Settings.Text("units"), ignoreCase: true, out Units units) ? units : throw Manifest.Damaged("units");
+
+    private int[] ReadScans(string name)
+    {
+        double[] listed = Manifest.Numbers(name);
+        if (Array.Exists(listed, scan => scan < 0 || scan >= scans))
+        {
+            throw Manifest.Damaged(name);
+        }
+
+        return Array.ConvertAll(listed, scan => (int)scan);
+    }
+
+    private ScanLayout ReadLayout()
+    {
+        int[] starts = ReadScans("run_starts");
+        if (starts is not [0, ..] || !Selector.IsAscending(starts))
+        {
+            throw Manifest.Damaged("run_starts");
+        }
+
+        var kept = new bool[scans];
+        Array.Fill(kept, true);
+        Array.ForEach(ReadScans("censored"), scan => kept[scan] = false);
+        return new ScanLayout(scans, starts, kept);
+    }
+
+    private Response ReadResponse()
+    {
+        List<double[]> kernels = [Manifest.Numbers("kernel")];
+        while (Manifest.Has($"kernel{kernels.Count + 1}"))
+        {
+            kernels.Add(Manifest.Numbers($"kernel{kernels.Count + 1}"));
+        }
+
+        if (kernels.Exists(kernel => kernel.Length != kernels[0].Length || kernel.All(sample => sample == 0)))
+        {
+            throw Manifest.Damaged("kernel");
+        }
+
+        return new Response(kernels);
+    }
+}

@@ -1,0 +1,84 @@
+using PfmSharp.IO;
+using PfmSharp.IO.Bids;
+using PfmSharp.IO.Text;
+
+namespace PfmSharp.Analyses.Inputs;
+
+/// <summary>One row of an events file, in seconds.</summary>
+internal readonly record struct Trial(double Onset, double Duration, string Type);
+
+/// <summary>The trials of a BIDS events file.</summary>
+internal sealed record Stimulus(string File, IReadOnlyList<Trial> Trials)
+{
+    /// <summary>Far more than can be told apart on a plot; it bounds the page's size.</summary>
+    private const int MostTrials = 20_000;
+
+    private const int LongestType = 60;
+    private const string Suffix = "_events.tsv";
+
+    /// <summary>How the list of pfm detect starts, which has the name of a stimulus but is none.</summary>
+    public static string[] DetectedColumns => ["onset", "duration", "amplitude", "t", "scan", "voxel"];
+
+    public static Stimulus Read(string path)
+    {
+        using var table = StringTable.Open(path);
+        (int onset, int duration, int type) = (table.Find("onset"), table.Find("duration"), table.Find("trial_type"));
+        if (onset < 0)
+        {
+            throw new DatasetException(path, "an events file is separated by tabs, and its first line names a column 'onset'");
+        }
+
+        if (table.Names.AsSpan().StartsWith(DetectedColumns))
+        {
+            throw new DatasetException(path, "lists the events that pfm detect found, and not a stimulus");
+        }
+
+        var trials = new List<Trial>();
+        foreach (StringTable.Row row in table.Rows())
+        {
+            if (Seconds(table, row, onset, least: double.MinValue) is { } start)
+            {
+                string name = row[type] ?? "stimulus";
+                string shown = InertText.OneLine(name[..Math.Min(name.Length, LongestType)]);
+                trials.Add(new Trial(start, Seconds(table, row, duration, least: 0) ?? 0, shown));
+            }
+        }
+
+        if (trials.Count > MostTrials)
+        {
+            throw new DatasetException(path, $"has {trials.Count:N0} trials, and a page can draw at most {MostTrials:N0}");
+        }
+
+        return new Stimulus(path, trials);
+    }
+
+    /// <summary>The events file in a run's folder that applies to it: of those whose entities the run's name has too, the one with most.</summary>
+    public static string? Beside(string run)
+    {
+        var image = BidsName.Of(run);
+        string folder = Path.GetDirectoryName(run) ?? "";
+        var exactCase = new EnumerationOptions { MatchCasing = MatchCasing.CaseSensitive };
+
+        // Outside BIDS, run_events.tsv may as well be a list of the events found in run.nii.
+        return Directory.EnumerateFiles(folder.Length == 0 ? "." : folder, "*" + Suffix, exactCase)
+            .Select(path => BidsName.Of(Path.Join(folder, Path.GetFileName(path))))
+            .Where(events => events.AppliesTo(image) && (image.Suffix == "bold" || events["task"] is not null))
+            .OrderBy(events => events.Path, StringComparer.Ordinal)
+            .MaxBy(events => events.Parts.Length)?.Path;
+    }
+
+    private static double? Seconds(StringTable table, StringTable.Row row, int column, double least)
+    {
+        if (row[column] is not { } cell)
+        {
+            return null;
+        }
+
+        if (Numbers.Finite(cell) is not { } value || value < least)
+        {
+            throw new DatasetException(table.Path, $"line {row.Line}: {InertText.Excerpt(cell)} is not a valid {table.Names[column]} in seconds");
+        }
+
+        return value;
+    }
+}

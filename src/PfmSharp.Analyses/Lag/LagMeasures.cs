@@ -1,0 +1,38 @@
+using PfmSharp.Analyses.Results;
+using PfmSharp.Core.Lag.Similarity;
+using PfmSharp.Core.Statistics;
+
+namespace PfmSharp.Analyses.Lag;
+
+/// <summary>The figures by which a study compares maps of delay.</summary>
+internal static class LagMeasures
+{
+    private static readonly Measure GoodFits = new("good_fits_percent", "The share of the voxels whose delay could be fitted", 5);
+
+    private static readonly Measure Strength = new("median_maxcorr", "The median height of the good fits' peaks", 0.05);
+
+    private static readonly Measure DelaySpread = new("delay_iqr", "The interquartile range of the good fits' delays, in seconds", 0.3);
+
+    public static Measure[] All => [GoodFits, Strength, DelaySpread];
+
+    public static Dictionary<Measure, double> Of(LagOutcome outcome)
+    {
+        // Rounded as the maps are, so that a user gets the same figure from those.
+        double Quantile(Func<Peak, double> value, double share)
+        {
+            double[] sorted = [.. outcome.WhereGood(outcome.OfPeaks(peak => (float)value(peak))).Order()];
+            return sorted.Length > 0 ? Ranks.Quantile(sorted, share) : double.NaN;
+        }
+
+        int voxels = outcome.Result.Voxels.Count;
+        return new()
+        {
+            [Measures.Scans] = outcome.Input.Frames.Length,
+            [Measures.Tr] = outcome.Input.Tr,
+            [Measures.Voxels] = voxels,
+            [GoodFits] = 100.0 * outcome.Passes[^1].GoodFits / voxels,
+            [Strength] = Quantile(peak => peak.Height, 0.5),
+            [DelaySpread] = Quantile(peak => peak.Delay, 0.75) - Quantile(peak => peak.Delay, 0.25),
+        };
+    }
+}

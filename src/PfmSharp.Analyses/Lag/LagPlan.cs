@@ -1,0 +1,156 @@
+using PfmSharp.Analyses.Inputs;
+using PfmSharp.Analyses.Results;
+using PfmSharp.Core.Lag;
+using PfmSharp.Core.Lag.Similarity;
+using PfmSharp.IO;
+using PfmSharp.IO.Json;
+using PfmSharp.IO.Names;
+using PfmSharp.IO.Writing;
+
+namespace PfmSharp.Analyses.Lag;
+
+/// <summary>The way from the inputs of <c>pfm lag</c> to its result.</summary>
+internal sealed class LagPlan : Plan
+{
+    /// <summary>The peaks, maps and fits of one voxel.</summary>
+    private const int ResultBytes = 400;
+
+    private const double SecondsPerSample = 5e-7;
+
+    /// <summary>About the share of a grid that a head fills.</summary>
+    private const double HeadShare = 0.25;
+
+    private readonly LagSettings settings;
+
+    public LagPlan(LagOptions options, AnalysisContext context)
+        : base(Lag, context, Open(options, context))
+    {
+        Options = options;
+        Inputs = new LagInputs(context, Run, options);
+        settings = options.Settings with { SimilarityFrames = options.SimilarityRange?.Within(Inputs.FrameCount) ?? 0..Inputs.FrameCount };
+        Array.ForEach([.. options.Idle, .. Run.Neighbours is null ? options.IdleWithoutGrid : []], context.Report);
+        NamingTheRun(() =>
+        {
+            LagChecks.Validate(Inputs.WithoutFrames, Inputs.FrameCount, settings, context.Report);
+            return true;
+        });
+
+        var choice = new OutputChoice(settings, options.Level, options.Denoise, options.Cvr, options.Recording is null, Inputs.Regions.Length > 0);
+        Outputs = [.. ImageOutput.For(choice).Select(image => image.Declare()), .. SeriesOutput.For(choice).Select(table => table.Declare()), .. Texts()];
+    }
+
+    public static Method Lag { get; } = new("lag", "Blood-arrival delays")
+    {
+        ManifestLabel = "runoptions",
+        Measures = LagMeasures.All,
+        Open = source => new SavedLag(source),
+    };
+
+    public LagOptions Options { get; }
+
+    public LagInputs Inputs { get; }
+
+    public override OutputTemplate Template => Run.Template with { Tr = Inputs.Tr };
+
+    public override IReadOnlyList<Output> Outputs { get; }
+
+    /// <summary>It holds the whole grid, and for the brain a filtered copy and the similarity functions.</summary>
+    public override Cost Cost
+    {
+        get
+        {
+            double analysed = Inputs.WithoutFrames.Mask?.AsSpan().Count(true) ?? (HeadShare * Run.Count);
+            double lags = (settings.SearchTo - settings.SearchFrom) * FineGrid.FactorFor(Inputs.Tr, settings) / Inputs.Tr;
+            double bytes = analysed * (((Inputs.FrameCount + lags) * sizeof(float)) + ResultBytes);
+            return new Cost(bytes, analysed * Inputs.FrameCount * SecondsPerSample) + Inputs.Cost + Run.CostOfWriting(Outputs);
+        }
+    }
+
+    /// <summary>The cleaned run keeps what lies outside the mask.</summary>
+    public override bool IsMasked => false;
+
+    protected override Result Compute()
+    {
+        LagInput input = Inputs.Load();
+        var outcome = new LagOutcome(this, input, settings, NamingTheRun(() => Analyse(input)));
+        NoteSteps(outcome);
+
+        var record = LagRecord.Of(outcome);
+        string summary = $"{Words.Count(outcome.Passes[^1].GoodFits, "good fit")} in {outcome.Result.Voxels.Count:N0} {Run.Space.Unit}";
+        return Result.Of(this, outcome, summary, LagMethods.Of(JsonRecord.Of(record, "record"), Context.Provenance.Version)) with
+        {
+            Record = record,
+            Measures = () => LagMeasures.Of(outcome),
+            View = manifest => LagView.Of(manifest, outcome),
+        };
+    }
+
+    private static Run Open(LagOptions options, AnalysisContext context)
+    {
+        RunRequest request = options.Run;
+        bool mayOverrule = options.OverrulesTr && DatasetName.Parse(request.Input).Kind != FileKind.Text;
+        double? stored = mayOverrule ? Dataset.Open(request.Input, context.Cancellation).Header.Tr : null;
+        if (request.Tr is not { } tr || stored is not (> 0 and <= Limits.PlausibleTr) || RepetitionTime.Agree(stored.Value, tr))
+        {
+            return Run.Open(context, request);
+        }
+
+        var run = Run.Open(context, request with { Tr = null });
+        string text = $"{request.Input}: {request.TrSetting} sets the TR to {Numbers.Brief(tr)} s, in place of {Numbers.Brief(run.Tr)} s.";
+        context.Warn("tr-overruled", text);
+        return run;
+    }
+
+    /// <summary>The files that rapidtide's users look for. The marker of success comes last.</summary>
+    private static Output[] Texts() =>
+    [
+        Text("commandline", "The command", context => context.Provenance.CommandLine + "\n"),
+        Text("log", "The messages of the run", context => string.Concat(context.Transcript.Select(line => line + "\n"))),
+        Text("DONE", "Marks a finished run", _ => ""),
+    ];
+
+    private static Output<LagOutcome> Text(string name, string description, Func<AnalysisContext, string> text) =>
+        new(name, OutputRole.Text, description, of => new TextContent(text(of.Plan.Context)));
+
+    private T NamingTheRun<T>(Func<T> work)
+    {
+        try
+        {
+            return work();
+        }
+        catch (LagException error)
+        {
+            throw new RunException($"{Options.Run.Input}: {error.Message}");
+        }
+    }
+
+    private LagResult Analyse(LagInput input)
+    {
+        var analysis = new LagAnalysis(input, settings, Context.Loop(), Context.Report);
+        if (Options.Cvr && analysis.Survey.ZeroMean)
+        {
+            throw new LagException($"{Setting.Named("CVR")} maps percent change, but this run has no baseline.");
+        }
+
+        int count = analysis.Survey.Voxels.Count;
+        Context.Note("analysed", $"analysing {count:N0} of {Words.Count(input.VoxelCount, input.Grid is null ? "series" : "voxel")}", count);
+        return Context.WithProgress("finding delays", analysis.Work, analysis.Run);
+    }
+
+    private void NoteSteps(LagOutcome outcome)
+    {
+        if (settings.EchoCancel)
+        {
+            Context.Note("echo", outcome.Result.Search.Echo is { } echo
+                ? $"the global mean held a copy of the signal, {echo.Delay:0.0} s late and {echo.Size:0.00} of its size"
+                : "the delays form one group, so the global mean held no distinct echo");
+        }
+
+        foreach ((int index, PassRecord pass) in outcome.Passes.Index())
+        {
+            string threshold = pass.Null is null ? "" : $"; p < 0.05 above {pass.Null.Thresholds[0]:0.000}";
+            string probe = pass.Refiners == 0 ? "" : $"; a new probe from {pass.Refiners:N0}";
+            Context.Note("pass", $"pass {index + 1}: {Words.Count(pass.GoodFits, "good fit")}{threshold}{probe}", pass.GoodFits);
+        }
+    }
+}

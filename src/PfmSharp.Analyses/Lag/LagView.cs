@@ -1,0 +1,51 @@
+using PfmSharp.Analyses.Views;
+using PfmSharp.Core.Lag;
+using PfmSharp.Core.Voxels;
+using PfmSharp.IO.Json;
+
+namespace PfmSharp.Analyses.Lag;
+
+/// <summary>What a page shows of <c>pfm lag</c>.</summary>
+internal static class LagView
+{
+    /// <summary>In seconds, and as a correlation.</summary>
+    private const double DelayResolution = 0.01, StrengthResolution = 0.001;
+
+    public static ResultView Of(JsonRecord manifest, LagOutcome outcome)
+    {
+        (LagPlan plan, LagResult result, VoxelLoop loop) = (outcome.Plan, outcome.Result, outcome.Plan.Context.Loop());
+        (int[] voxels, int scans) = (result.Voxels.Voxels, result.Source.Length);
+        return new ResultView(Describe(manifest), plan.Run.Space, voxels, scans, plan.Inputs.Tr)
+        {
+            SkippedScans = plan.Inputs.Kept.Start.Value,
+            Maps = Maps(manifest, voxels.Length, i => outcome.Peaks[i].Good, i => result.Delays[i], i => outcome.Peaks[i].Height),
+            Probe = result.Search.Probe,
+            Background = Background.Of(result.Source, loop, voxels),
+            Traces = members => Gather.Levelled(
+                Gather.From(result.Source, Array.ConvertAll(members, member => voxels[member])),
+                Gather.From(result.FillRemoved, scans, voxels.Length, members, loop)),
+        };
+    }
+
+    public static MapView[] Maps(JsonRecord manifest, int count, Predicate<int> isGood, Func<int, double> delay, Func<int, double> strength)
+    {
+        float[] WhereGood(Func<int, double> value) => [.. Enumerable.Range(0, count).Select(member => isGood(member) ? (float)value(member) : float.NaN)];
+        return
+        [
+            new("Delay (s)", WhereGood(delay), DelayResolution),
+            new($"Strength (peak {LagMethods.Metric(manifest["settings"])})", WhereGood(strength), StrengthResolution),
+        ];
+    }
+
+    public static Account Describe(JsonRecord manifest)
+    {
+        string delays = manifest["settings"].Is("norefinedelay") ? "maxtime" : "maxtimerefined";
+        string?[] notes =
+        [
+            $"Delays are those of {delays}, positive for later, and strengths those of maxcorr. Both are drawn only where the peak fit is good.",
+            manifest.Whole("first_frame") is > 0 and int first ? $"Time 0 is scan {first} of the input." : null,
+        ];
+        Account account = Account.Of(LagPlan.Lag, manifest, record => LagMethods.Of(record, record.Text("pfm_version")));
+        return account with { Notes = [.. notes.OfType<string>()] };
+    }
+}

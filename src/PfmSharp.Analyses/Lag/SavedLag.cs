@@ -1,0 +1,89 @@
+using PfmSharp.Analyses.Inputs;
+using PfmSharp.Analyses.Saved;
+using PfmSharp.Analyses.Views;
+using PfmSharp.Core.Signals;
+using PfmSharp.IO;
+using PfmSharp.IO.Spaces;
+
+namespace PfmSharp.Analyses.Lag;
+
+/// <summary>The files of <c>pfm lag</c>. It needs the record, the maps and the probe; what was removed is the input less the cleaned run.</summary>
+internal sealed class SavedLag : SavedResult
+{
+    private readonly Space space;
+    private readonly int first, scans;
+
+    public SavedLag(SavedSource source)
+        : base(source)
+    {
+        (first, scans) = (Manifest.Whole("first_frame", 0, Limits.Frames), Manifest.Whole("frames", 2, Limits.Frames));
+        SeriesInRows = HasSeriesInRows(Manifest.File("input"));
+
+        // A table's map is one row, which by itself would read as one series.
+        Dataset mask = Context.Open(Output("processed_mask"));
+        Space own = mask is { Table: { } table, Space: TableSpace } ? new TableSpace(table.Values.Length, SeriesInRows: false, ".1D") { Names = table.Names } : mask.Space;
+        Input = OptionalInput(() =>
+        {
+            Dataset input = Context.Open(MovedInput ?? Manifest.File("input"));
+            CheckShape(input.Name.Text, input.Space, Math.Min(input.FrameCount, first + scans), own.Count, first + scans);
+            return input;
+        });
+        space = own is TableSpace && Input is not null ? Input.Space : own;
+    }
+
+    public override Dataset? Input { get; }
+
+    protected override ResultView Load()
+    {
+        int[] voxels = Marked(LoadMap(Output("processed_mask"), space));
+        if (voxels.Length != Manifest.Whole("voxels", 1))
+        {
+            throw new DatasetException(Output("processed_mask"), $"marks {voxels.Length:N0} {space.Unit}, but the run analysed {Manifest.Whole("voxels"):N0}");
+        }
+
+        float[] Map(string name) => LoadMap(Output(name), space, voxels);
+        float[] good = Map("corrfit_mask"), delay = Map(Manifest["outputs"].Has("maxtimerefined_map") ? "maxtimerefined_map" : "maxtime_map"), strength = Map("maxcorr_map");
+        Waveform probe = ReadProbe();
+        float[][]? data = Input is null ? null : LoadFrames(Input, space, voxels, Input.FrameCount)[first..(first + scans)], cleaned = data is null ? null : LoadCleaned(voxels);
+
+        // As the analysis read them.
+        Array.ForEach(data ?? [], frame => Array.ConvertAll(frame, value => float.IsFinite(value) ? value : 0).CopyTo(frame, 0));
+        return new ResultView(LagView.Describe(Manifest), space, voxels, scans, Manifest.Positive("tr"))
+        {
+            SkippedScans = first,
+            Maps = LagView.Maps(Manifest, voxels.Length, member => good[member] != 0, member => delay[member], member => strength[member]),
+            Probe = probe,
+            Background = data is null ? null : Background.Of(data, Context.Loop()),
+            Traces = data is null ? null : members => Traces(Gather.From(data, members), cleaned is null ? null : Gather.From(cleaned, members)),
+        };
+    }
+
+    private static Traces Traces(float[][] data, float[][]? cleaned) => cleaned is null ? new Traces(data, null)
+        : Gather.Levelled(data, [.. data.Zip(cleaned, (before, after) => before.Zip(after, (value, rest) => value - rest).ToArray())]);
+
+    private Waveform ReadProbe()
+    {
+        string name = Output("lagtcgenerator_timeseries");
+        if (SeriesFile.Read(Context, name, allowMissing: false) is { Series: [{ Length: > 1 } values], Rate: { } rate, Start: <= 0 and { } start }
+            && start + (values.Length / rate) > 0)
+        {
+            return new Waveform(values, rate, start);
+        }
+
+        throw new DatasetException(name, "is not the probe of this run, or its sidecar, which gives the times, is missing");
+    }
+
+    private float[][]? LoadCleaned(int[] voxels)
+    {
+        string? reason = !Manifest["outputs"].Has("lfofilterCleaned_bold") ? "the run wrote no cleaned data"
+            : Manifest["settings"].Has("denoisesourcefile") || Manifest["settings"].Is("preservefiltering") ? "what the run cleaned was not the input as it is"
+            : null;
+        if (reason is not null)
+        {
+            Lack($"the page shows no fit, since {reason}. A page made with {Setting.Named("report")} shows it.");
+            return null;
+        }
+
+        return Optional(() => LoadFrames(AsWritten(Context.Open(Output("lfofilterCleaned_bold"))), space, voxels, scans), "the page shows no fit.");
+    }
+}

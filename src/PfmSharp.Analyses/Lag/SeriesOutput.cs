@@ -1,0 +1,128 @@
+using PfmSharp.Analyses.Results;
+using PfmSharp.Core.Lag;
+using PfmSharp.Core.Signals;
+using PfmSharp.Core.Statistics;
+using PfmSharp.IO.Json;
+using PfmSharp.IO.Text;
+
+namespace PfmSharp.Analyses.Lag;
+
+/// <summary>One table named OUTPUTROOT_desc-<paramref name="Name"/>.tsv.gz, whose columns share their times.</summary>
+internal sealed record SeriesOutput(string Name, string Description, Func<LagOutcome, IEnumerable<(string Name, Waveform Series)>> Columns)
+{
+    public static IEnumerable<SeriesOutput> For(OutputChoice choice)
+    {
+        yield return new("movingregressor_timeseries", "The standardised probe of each pass, at the frames' times", of =>
+            EachPass(of, pass => pass.Probe.Resampled(0, 1 / of.Input.Tr, of.Input.Frames.Length).Standardized()));
+        yield return new("oversampledmovingregressor_timeseries", "The standardised probe of each pass, on the fine grid", of => EachPass(of, pass => pass.Probe.Standardized()));
+        yield return new("lagtcgenerator_timeseries", "The signal at zero delay, from which each voxel's is taken", of => [("timecourse", of.Result.Search.Probe)]);
+        yield return new("initialmovingregressor_timeseries", "The first probe, before and after filtering", of =>
+            [("prefilt", of.Result.Search.First.Raw), ("postfilt", of.Result.Search.First.Filtered)]);
+        yield return new("autocorr_timeseries", "The correlation of each pass's probe with itself", of => EachPass(of, pass => pass.Autocorrelation.Curve));
+        if (choice.Settings.Passes > 1)
+        {
+            yield return new("refinedmovingregressor_timeseries", "The new probe that each pass made, before and after filtering", of =>
+                of.Result.Search.Refined.SelectMany((probe, i) => new[] { ($"unfiltered_pass{i + 1}", probe.Combined.Standardized()), ($"filtered_pass{i + 1}", probe.Filtered) }));
+        }
+
+        if (choice.Settings.NullDraws > 0)
+        {
+            yield return new("simdistdata_info", "The peak heights of each pass's null distribution", of => EachPass(of, pass => new Waveform(pass.Null!.Heights, 1)));
+        }
+
+        yield return Histogram("maxtime", of => of.OfPeaks(peak => peak.Delay));
+        yield return Histogram("maxcorr", of => of.OfPeaks(peak => peak.Height));
+        yield return Histogram("maxwidth", of => of.OfPeaks(peak => peak.Width));
+        if (choice.Denoise)
+        {
+            yield return Histogram("lfofilterR2", of => of.Result.Removal.R2);
+        }
+
+        if (choice.Regions)
+        {
+            yield return new("regionalprefilter_timeseries", "The mean of each tissue mask before cleaning", of => RegionMeans(of, cleaned: false));
+        }
+
+        if (choice.Regions && choice.Denoise)
+        {
+            yield return new("regionalpostfilter_timeseries", "The mean of each tissue mask after cleaning", of => RegionMeans(of, cleaned: true));
+        }
+    }
+
+    public Output Declare()
+    {
+        string[] parts = Name.Split('_');
+        return new Output<LagOutcome>(Name, OutputRole.Table, Description, Make)
+        {
+            Label = parts[0],
+            Suffix = parts[1],
+            Extension = ".tsv.gz",
+            HasSidecar = true,
+        };
+    }
+
+    private static void WriteRows(TableWriter table, Waveform[] columns)
+    {
+        for (int row = 0; row < columns[0].Values.Length; row++)
+        {
+            foreach (Waveform column in columns)
+            {
+                table.Number((float)column.Values[row]);
+            }
+
+            table.EndRow();
+        }
+    }
+
+    private TableContent? Make(LagOutcome of)
+    {
+        (string Name, Waveform Series)[] columns = [.. Columns(of)];
+        if (columns.Length == 0)
+        {
+            return null;
+        }
+
+        var sidecar = new Fields
+        {
+            ["Description"] = Description,
+            ["Columns"] = Array.ConvertAll(columns, column => column.Name),
+            ["SamplingFrequency"] = columns[0].Series.Rate,
+            ["StartTime"] = columns[0].Series.Start,
+        };
+        return new TableContent(table => WriteRows(table, Array.ConvertAll(columns, column => column.Series)))
+        {
+            Sidecar = sidecar.With(of.Plan.Context.Provenance.ToFields()),
+        };
+    }
+
+    private static IEnumerable<(string, Waveform)> EachPass(LagOutcome of, Func<PassRecord, Waveform> series) => of.Passes.Select((pass, i) => ($"pass{i + 1}", series(pass)));
+
+    private static SeriesOutput Histogram(string name, Func<LagOutcome, double[]> map) =>
+        new(name + "_hist", $"The histogram of {name} over the good fits; the time axis holds the bins' centres", of =>
+        {
+            var histogram = Core.Statistics.Histogram.Of(of.WhereGood(map(of)));
+            return [(name, new Waveform(histogram.Counts, 1 / histogram.Step, histogram.FirstCentre))];
+        });
+
+    private static IEnumerable<(string, Waveform)> RegionMeans(LagOutcome of, bool cleaned)
+    {
+        var buffer = new float[of.Input.VoxelCount];
+        foreach ((string name, bool[] mask) in of.Plan.Inputs.Regions)
+        {
+            int[] voxels = [.. Enumerable.Range(0, mask.Length).Where(voxel => mask[voxel])];
+            var means = new double[of.Input.Frames.Length];
+            for (int t = 0; t < means.Length; t++)
+            {
+                float[] frame = cleaned ? buffer : of.Result.Source[t];
+                if (cleaned)
+                {
+                    of.Result.FillCleaned(t, buffer);
+                }
+
+                means[t] = voxels.Average(voxel => (double)frame[voxel]);
+            }
+
+            yield return (name, new Waveform(means, 1 / of.Input.Tr));
+        }
+    }
+}

@@ -1,0 +1,64 @@
+using PfmSharp.Analyses.Inputs;
+using PfmSharp.Analyses.Results;
+using PfmSharp.Analyses.Views;
+using PfmSharp.IO;
+using PfmSharp.IO.Names;
+using PfmSharp.IO.Spaces;
+using PfmSharp.IO.Writing;
+
+namespace PfmSharp.Analyses.Saved;
+
+/// <summary>A saved result of any method, read by the roles in its manifest.</summary>
+internal sealed class SavedByRole : SavedResult
+{
+    private readonly Space space;
+    private readonly Run? run;
+    private readonly int scans;
+
+    public SavedByRole(SavedSource source)
+        : base(source)
+    {
+        scans = Manifest.Whole("frames", 2, Limits.Frames);
+        SeriesInRows = HasSeriesInRows(Inputs()[0]);
+        Space own = SpaceOfOutputs();
+        run = OptionalInput(() => OpenRun(Inputs()[0], own.Count, scans));
+        space = run?.Space ?? own;
+    }
+
+    public override Dataset? Input => run?.Dataset;
+
+    protected override ResultView Load()
+    {
+        int[] voxels = run?.Voxels ?? Selector.All(space.Count);
+        return new RoleView(Method, Manifest, name => Read(name, voxels)).Over(space, voxels, run?.Load(), Context.Loop());
+    }
+
+    private string? First(OutputRole role) => Results.Manifest.Named(Manifest, role).FirstOrDefault();
+
+    private Space SpaceOfOutputs()
+    {
+        if ((First(OutputRole.Activity) ?? First(OutputRole.Series)) is { } series)
+        {
+            return AsWritten(Context.Open(Output(series))).Space;
+        }
+
+        // A table's map is one row, which by itself would read as one series.
+        Dataset map = Context.Open(Output(First(OutputRole.Map) ?? throw Manifest.Damaged("contents")));
+        return map is { Table: { } table, Space: TableSpace }
+            ? new TableSpace(table.Values.Length, SeriesInRows: false, ".1D") { Names = table.Names }
+            : map.Space;
+    }
+
+    private OutputContent Read(string name, int[] voxels)
+    {
+        Dataset dataset = Context.Open(Output(name));
+        if (name == First(OutputRole.Activity))
+        {
+            return OutputContent.Frames(LoadFrames(AsWritten(dataset), space, voxels, scans));
+        }
+
+        return Alignment.IsList(dataset, space)
+            ? OutputContent.Map(name, LoadMap(Output(name), space, voxels))
+            : OutputContent.Frames(LoadFrames(AsWritten(dataset), space, voxels, dataset.FrameCount));
+    }
+}

@@ -1,0 +1,79 @@
+using PfmSharp.Analyses.Results;
+using PfmSharp.Core.Signals;
+using PfmSharp.IO.Json;
+using PfmSharp.IO.Spaces;
+
+namespace PfmSharp.Analyses.Views;
+
+/// <summary>
+/// All that a page can show of a result, whether it was just computed or read from files. A member is one analysed series:
+/// member i lies at <c>Voxels[i]</c> of <paramref name="Space"/>. It has <see cref="Activity"/>, a <see cref="Probe"/>, or only maps.
+/// </summary>
+internal sealed record ResultView(Account Account, Space Space, int[] Voxels, int Scans, double Tr)
+{
+    /// <summary>The count of events; or the delay, then the strength; or any one or two.</summary>
+    public required MapView[] Maps { get; init; }
+
+    /// <summary>How many of the input's first scans the command itself left out.</summary>
+    public int SkippedScans { get; init; }
+
+    public Activity? Activity { get; init; }
+
+    /// <summary>The moving signal at zero delay, in seconds from the first scan.</summary>
+    public Waveform? Probe { get; init; }
+
+    /// <summary>Null without the input.</summary>
+    public Background? Background { get; init; }
+
+    /// <summary>The series of some members, which may take a pass over the whole run. Null where there are none to be had.</summary>
+    public Func<int[], Traces>? Traces { get; init; }
+
+    /// <summary>The axis title of <see cref="Traces"/>.</summary>
+    public string SignalTitle { get; init; } = "Signal (input units)";
+
+    /// <summary>Null where places have no neighbours, which includes a table that AFNI has stored as a line of voxels.</summary>
+    public VolumeSpace? Grid => Space is VolumeSpace { Ny: > 1 } or VolumeSpace { Nz: > 1 } ? (VolumeSpace)Space : null;
+
+    /// <summary>What the members are called, in the plural.</summary>
+    public string Unit => Space is VolumeSpace && Grid is null ? "series" : Space.Unit;
+
+    /// <summary>What one member is called.</summary>
+    public string Noun => Unit switch { "series" => "series", "vertices" => "vertex", string plural => plural[..^1] };
+}
+
+/// <summary>What a page says in words.</summary>
+/// <param name="Title">What was looked for.</param>
+/// <param name="Input">The run's name.</param>
+/// <param name="Command">As it was typed.</param>
+/// <param name="Warnings">Those of the run.</param>
+/// <param name="Methods">For a paper.</param>
+internal sealed record Account(string Title, string Input, string Command, IReadOnlyList<string> Warnings, Methods Methods)
+{
+    /// <summary>Sentences on what the page shows otherwise than a reader might expect.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
+    /// <summary>What it cannot show for want of a file.</summary>
+    public IReadOnlyList<string> Lacks { get; init; } = [];
+
+    /// <param name="method">Whose result it is.</param>
+    /// <param name="manifest">A page takes its words from this, so that they are the same during the run and after it.</param>
+    /// <param name="describe">Makes the paragraph for a manifest that holds none.</param>
+    public static Account Of(Method method, JsonRecord manifest, Func<JsonRecord, Methods>? describe = null)
+    {
+        string[] inputs = manifest.Has("inputs") ? manifest.Texts("inputs") : [manifest.Text("input")];
+        Methods methods = Methods.From(manifest) ?? describe?.Invoke(manifest) ?? throw manifest.Damaged("methods");
+        string names = string.Join(", ", inputs.Select(Path.GetFileName));
+        return new Account(method.Title, names, manifest.Text("command"), manifest.Texts("warnings"), methods);
+    }
+}
+
+/// <param name="Title">Its name, with the unit.</param>
+/// <param name="Values">One for each member; NaN where it has none.</param>
+/// <param name="Resolution">The smallest difference worth showing.</param>
+internal sealed record MapView(string Title, float[] Values, double Resolution)
+{
+    public static MapView OfCounts(float[] counts) => new("Number of events", counts, 1);
+}
+
+/// <summary>For each member asked for, its series and the fit to it, in one unit. Either may be unknown.</summary>
+internal sealed record Traces(float[][]? Data, float[][]? Fit);

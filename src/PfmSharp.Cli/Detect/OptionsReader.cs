@@ -1,0 +1,147 @@
+using PfmSharp.Analyses.Detect;
+using PfmSharp.Cli.CommandLine;
+using PfmSharp.Cli.Methods;
+using PfmSharp.Core.Detection;
+using PfmSharp.IO;
+using static PfmSharp.Cli.Detect.DetectFlags;
+
+namespace PfmSharp.Cli.Detect;
+
+/// <summary>Turns the flags of <c>pfm detect</c> into its options. A flag that the others leave with nothing to do is refused.</summary>
+internal static class OptionsReader
+{
+    public static DetectOptions Read(Arguments given)
+    {
+        string[] inputs = given.Required(Input);
+        DetectionChoices choices = Choices(given);
+        CheckRule(given, choices);
+        CheckModel(given, choices);
+        CheckInputs(given, inputs);
+        var options = new DetectOptions(RunFlags.Request(given, inputs[0]), choices)
+        {
+            LaterEchoes = inputs[1..],
+            EchoTimes = given.Get(EchoTimes) is { } times ? InSeconds(times, inputs.Length) : null,
+            Units = given.Get(InputUnits),
+            Hrf = given.Get(DetectFlags.Hrf),
+            Drift = given.Get(Polort),
+            Lhs = given.Get(Lhs),
+            Censor = given.Get(Censor),
+            Concat = given.Get(Concat),
+            Lag = given.Get(DetectFlags.Lag),
+            Ar = given.Get(Ar),
+            Pool = given.Get(Pool),
+            Parcels = given.Get(Parcels),
+            Threshold = given.Get(Threshold),
+            NullMask = given.Get(NullMask),
+            Auc = given.Get(Auc),
+            SmallestCluster = given.Get(MinCluster),
+        };
+        return options with { Saved = Saved(given.Get(Save), options) };
+    }
+
+    private static DetectionChoices Choices(Arguments given)
+    {
+        given.AtMostOne(Criteria, Events);
+        SelectionRule rule = given.Has(Events) ? SelectionRule.Count : given.Get(Criteria);
+        return new DetectionChoices
+        {
+            Rule = rule,
+            Model = given.Get(Model),
+            OneScan = given.Get(OneScan),
+            Positive = given.Get(Positive),
+            Alpha = given.Get(Alpha),
+            EventCount = given.Get(Events) ?? 0,
+            Gamma = given.Get(Gamma),
+            RefitRss = given.Get(Rss) ?? rule == SelectionRule.Ebic,
+            Factor = given.Get(Factor) ?? UsualFactor(rule),
+            MaxDf = given.Get(MaxDf),
+            Kappa = given.Get(Kappa),
+            HighestPhi = given.Get(ArMax),
+            S0 = given.Get(S0),
+            S0Threshold = given.Get(S0Threshold),
+            Seed = given.Get(Seed),
+            Stability = new StabilitySettings
+            {
+                Subsets = given.Get(Subsets),
+                MergedKnots = given.Get(Grid),
+                Percentile = given.Get(Percentile),
+                PerScan = given.Get(PerScan),
+            },
+        };
+    }
+
+    private static double UsualFactor(SelectionRule rule) => rule switch
+    {
+        SelectionRule.Pcg => PcgFactor,
+        SelectionRule.L21 => L21Factor,
+        _ => DetectionChoices.Defaults.Factor,
+    };
+
+    private static void Refuse(bool condition, string message)
+    {
+        if (condition)
+        {
+            throw new UsageException(message);
+        }
+    }
+
+    private static void CheckRule(Arguments given, DetectionChoices choices)
+    {
+        foreach (Flag flag in given.Uses.Select(use => use.Flag))
+        {
+            if (RuleSettings.Owners(flag.Key) is { } rules && !rules.Contains(choices.Rule))
+            {
+                string owners = string.Join(", ", rules.Select(RuleSettings.Name));
+                throw new UsageException($"{flag} is for {Criteria} {owners}, and the rule here is {RuleSettings.Name(choices.Rule)}.");
+            }
+        }
+
+        Refuse(choices is { Rule: SelectionRule.Pcg, Factor: > 1 }, $"{Factor} takes a number of at most 1 for {Criteria} pcg, not '{choices.Factor}'.");
+        given.AtMostOne(Threshold, Percentile);
+        given.AtMostOne(Threshold, NullMask);
+        given.Needs(PerScan, NullMask);
+        if (given.Has(Auc) && (given.Has(Threshold) || given.Has(NullMask)))
+        {
+            Array.ForEach<Flag>([Subsets, Grid, Seed], flag => given.AtMostOne(Auc, flag));
+        }
+    }
+
+    private static void CheckModel(Arguments given, DetectionChoices choices)
+    {
+        given.AtMostOne(Ar, ArMax);
+        bool blocks = choices.Model == ActivityModel.Block;
+        Refuse(blocks && choices.OneScan, $"{OneScan} is for {Model} spike.");
+        Refuse(blocks && choices.Rule == SelectionRule.L21, $"{Criteria} l21 is for {Model} spike; pool blocks with {Pool} alone.");
+        Refuse(given.Has(S0Threshold) && choices.S0 != S0Model.Sparse, $"{S0Threshold} needs {S0} sparse.");
+    }
+
+    private static void CheckInputs(Arguments given, string[] inputs)
+    {
+        foreach (Flag flag in (Flag[])[S0, EchoTimes])
+        {
+            Refuse(inputs.Length == 1 && given.Has(flag), $"{flag} needs two or more echoes after {Input}.");
+        }
+
+        // 3dMEPFM takes each echo's time after its name.
+        string? number = Array.Find(inputs, name => Numbers.Finite(name) is not null && !File.Exists(name));
+        Refuse(number is not null, $"{Input} takes only datasets, not '{number}'; give echo times with {EchoTimes}.");
+    }
+
+    private static double[] InSeconds(double[] times, int echoes)
+    {
+        int milliseconds = times.Count(time => time > 1);
+        Refuse(times.Length != echoes, $"{EchoTimes} has {Words.Count(times.Length, "value")}, but {Input} has {echoes} datasets.");
+        Refuse(milliseconds > 0 && milliseconds < echoes, $"{EchoTimes} mixes units: values above 1 are milliseconds, and the others seconds.");
+        return milliseconds > 0 ? Array.ConvertAll(times, time => time / 1000) : times;
+    }
+
+    private static string[] Saved(string[] names, DetectOptions options)
+    {
+        foreach (DetectDataset output in DetectOutputs.Datasets.Where(output => names.Contains(output.Name)))
+        {
+            Refuse(!output.Applies(options), $"{Save} {output.Name} is {output.Help}.");
+        }
+
+        return names.Contains(SaveAll) ? Array.ConvertAll(DetectOutputs.Datasets, output => output.Name) : names;
+    }
+}

@@ -1,0 +1,52 @@
+using PfmSharp.Core.Diagnostics;
+using PfmSharp.Core.Signals;
+using PfmSharp.Core.Voxels;
+
+namespace PfmSharp.Core.Detection;
+
+/// <summary>Settles what a run's values mean, and says so.</summary>
+internal static class UnitChoice
+{
+    /// <summary>No fMRI noise is this large as a fraction, or this small in percent.</summary>
+    private const double LargestFraction = 0.1, SmallestPercent = 0.03;
+
+    private static string UnitsSetting => Setting.Named("units");
+
+    public static Units Decide(RunData data, ScanLayout layout, VoxelLoop loop, Action<Diagnostic> report)
+    {
+        SeriesSurvey[] surveys = Array.ConvertAll(data.Echoes, frames => SeriesSurvey.Of(frames, loop, layout.Kept));
+        bool multiEcho = surveys.Length > 1;
+        Units units = data.Units ?? Guess(surveys, data.Names);
+        report(Diagnostic.Note("units", units switch
+        {
+            Units.Raw => "raw intensities: scaled to percent change from each run's mean",
+            Units.Fraction => "the data are centred, and are taken as fractions of the mean" + (data.Units is null ? $" (see {UnitsSetting})" : ""),
+            _ => "the data are centred, and are left as they are" + (multiEcho ? ": percent change" : ""),
+        }));
+
+        double size = surveys[0].TypicalDeviation;
+        bool tooLarge = units == Units.Fraction && size > LargestFraction;
+        bool tooSmall = units == Units.Percent && multiEcho && size is > 0 and < SmallestPercent;
+        if (tooLarge || tooSmall)
+        {
+            string text = $"the typical s.d. is {size:G2}, which suggests {UnitsSetting} {(tooLarge ? "percent" : "fraction")}";
+            report(Diagnostic.Warning("units-doubtful", $"{text}; if so, amplitudes are off by a factor of 100"));
+        }
+
+        return units;
+    }
+
+    private static Units Guess(SeriesSurvey[] surveys, string[] names)
+    {
+        int raw = Array.FindIndex(surveys, survey => survey.LooksRaw);
+        int centred = Array.FindIndex(surveys, survey => !survey.LooksRaw);
+        if (raw >= 0 && centred >= 0)
+        {
+            throw new RunException(
+                $"{names[raw]} holds raw intensities, but {names[centred]} is centred; all echoes need the same units (see {UnitsSetting}).");
+        }
+
+        Units ofCentred = surveys.Length > 1 ? Units.Fraction : Units.Percent;
+        return raw >= 0 ? Units.Raw : ofCentred;
+    }
+}

@@ -1,0 +1,32 @@
+using PfmSharp.IO.Names;
+using PfmSharp.IO.Writing;
+
+namespace PfmSharp.IO.Json;
+
+/// <summary>A file that a record names. It is written as seen from the record's own folder, so that the two can move together.</summary>
+/// <param name="Name">As it would be typed here, with any selectors.</param>
+/// <param name="KeepsRoot">Whether an absolute name stays absolute.</param>
+internal sealed record FileReference(string Name, bool KeepsRoot = false)
+{
+    public static FileReference? To(string? name, bool keepsRoot = false) => name is null ? null : new FileReference(name, keepsRoot);
+
+    /// <summary>The name by which to open, from here, what <paramref name="record"/> calls <paramref name="name"/>.</summary>
+    public static string Resolve(string record, string name)
+    {
+        bool isInline = name.StartsWith(DatasetName.InlinePrefix, StringComparison.Ordinal);
+        return isInline || Path.IsPathRooted(name) ? name : Path.Join(Path.GetDirectoryName(record), name);
+    }
+
+    public string SeenFrom(string record)
+    {
+        var name = DatasetName.Parse(Name);
+        if (name.IsInline || (KeepsRoot && Path.IsPathRooted(Name)))
+        {
+            return Name;
+        }
+
+        string folder = Path.GetDirectoryName(RealPath.Entry(record))!;
+        string selectors = Name[name.Path.Length..];
+        return Path.GetRelativePath(folder, RealPath.Entry(name.Path)) + selectors;
+    }
+}
