@@ -1,5 +1,6 @@
 using CsCheck;
 using PfmSharp.Fuzz;
+using PfmSharp.IO.Bids;
 using PfmSharp.IO.Names;
 
 namespace PfmSharp.IO.Tests;
@@ -69,6 +70,23 @@ public class NameRoundTripTests : FolderTest
             },
             iter: 100,
             threads: 1);
+
+    [Fact]
+    public void A_BIDS_name_gives_back_its_entities() => Gen.Select(
+        Gen.Shuffle(new[] { "ses", "task", "run", "echo", "space", "desc" }, 0, 6),
+        Gen.String[Gen.Char["aB01+-"], 1, 6].Array[7],
+        Gen.OneOf(".nii.gz", ".dtseries.nii", ".func.gii", ".tsv", ".tsv.gz", ".json")).Sample(
+            (keys, values, extension) =>
+            {
+                (string Key, string Value)[] entities = [.. keys.Prepend("sub").Zip(values)];
+                string stem = string.Join('_', entities.Select(entity => $"{entity.Key}-{entity.Value}"));
+
+                var name = BidsName.Of(Folder[$"{stem}_bold{extension}"]);
+
+                Assert.Equal(entities, name.Entities);
+                Assert.Equal((stem, "bold", extension), (name.Without(), name.Suffix, name.Extension));
+            },
+            iter: 2000);
 
     private static string Label(int index) => $"mot[{index}]#0";
 
