@@ -23,7 +23,7 @@ internal sealed class Dataset
     private readonly int[] frames;
     private readonly (double Low, double High)? valueRange;
 
-    private Dataset(DatasetName name, DatasetHeader header, IFrameReader reader, TextTable? table = null)
+    private Dataset(DatasetName name, DatasetHeader header, IFrameReader reader, TextTable? table = null, int[]? scans = null)
     {
         Name = name;
         Table = table;
@@ -39,6 +39,7 @@ internal sealed class Dataset
             Header = header with { FrameCount = frames.Length, Labels = Pick(header.Labels, frames), Statistics = Pick(header.Statistics, frames) };
         }
 
+        Scans = scans ?? frames;
         valueRange = name.Range is null ? null : Selector.ValueRange(name.Text, name.Range);
     }
 
@@ -53,8 +54,11 @@ internal sealed class Dataset
 
     public int FrameCount => Header.FrameCount;
 
-    /// <summary>Whether a selector skips, repeats or reorders volumes between its first and its last.</summary>
-    public bool HasGaps => !Selector.IsAscending(frames) || frames[^1] - frames[0] >= frames.Length;
+    /// <summary>For each frame, which scan of the file it is.</summary>
+    public IReadOnlyList<int> Scans { get; }
+
+    /// <summary>Whether a selector skips, repeats or reorders scans between its first and its last.</summary>
+    public bool HasGaps => !Selector.IsConsecutive(Scans);
 
     /// <summary>Opens a name as users type it, with any selectors.</summary>
     public static Dataset Open(string name, CancellationToken cancellation = default) => Open(name, isRecording: false, cancellation);
@@ -66,7 +70,8 @@ internal sealed class Dataset
         if (parsed.Kind == FileKind.Text)
         {
             var table = TextTable.Read(parsed, isRecording, cancellation);
-            return new Dataset(parsed, TextDataset.Describe(parsed, table, out var values), values, table);
+            DatasetHeader described = TextDataset.Describe(parsed, table, out TextDataset values);
+            return new Dataset(parsed, described, values, table, values.Scans);
         }
 
         if (parsed.Rows is not null || parsed.Transposed)

@@ -17,7 +17,7 @@ internal sealed record RepetitionTime(double? Seconds, string? Source, IReadOnly
     private const string HowToCorrect = "if the header is wrong, correct it (3drefit -TR) or give RepetitionTime in a BIDS sidecar";
 
     /// <summary><see cref="Source"/> for a sentence.</summary>
-    public string? Origin => Source is "header" ? "the header" : Source?.EndsWith(".json", StringComparison.Ordinal) is true ? $"the sidecar {Source}" : Source;
+    public string? Origin => Source is null ? null : Sidecar.Describe(Source);
 
     public static bool Agree(double a, double b) => Math.Abs(a - b) <= RelativeTolerance * Math.Max(a, b);
 
@@ -27,7 +27,7 @@ internal sealed record RepetitionTime(double? Seconds, string? Source, IReadOnly
     /// <param name="flag">The option that sets the TR.</param>
     public static RepetitionTime Decide(Dataset dataset, Sidecar sidecar, double? given, string flag)
     {
-        var doubts = new List<string>();
+        List<string> doubts = [.. sidecar.Doubts];
         double? header = Plausible(dataset.Header.Tr, "its header", doubts);
         var (listed, file) = (Plausible(sidecar.RepetitionTime?.Seconds, $"its sidecar {sidecar.RepetitionTime?.File}", doubts), sidecar.RepetitionTime?.File);
         bool disputed = sidecar.VolumeTimingFile is not null || (header is { } h && listed is { } l && !Agree(h, l));

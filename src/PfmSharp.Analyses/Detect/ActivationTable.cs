@@ -40,7 +40,7 @@ internal sealed class ActivationTable
         var frame = new float[run.Count];
         for (int scan = 0; scan < found.Scans; scan++)
         {
-            table.Number(scan).Number(Math.Round(scan * run.Tr, 6));
+            table.Number(scan).Number(run.Clock.TimeOf(scan));
             found.Frames.Fill(scan, frame, found.Frames.Activity);
             WriteSums(table, frame);
             if (steps)

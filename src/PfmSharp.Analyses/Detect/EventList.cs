@@ -19,7 +19,7 @@ internal static class EventList
             found.Plan.Context.Cancellation.ThrowIfCancellationRequested();
             foreach ((int index, DetectedEvent one) in found.Result.Events[voxel].Index())
             {
-                table.Number(seconds[one.Start]).Number(seconds[one.End - one.Start]);
+                table.Number(run.Clock.TimeOf(one.Start, run.Voxels[voxel])).Number(seconds[one.End - one.Start]);
                 table.Number(one.Amplitude).Number(MathF.Round(one.T, 2)).Number(one.Start);
                 WritePlace(table, run, run.Voxels[voxel]);
                 for (int b = 0; b < further; b++)

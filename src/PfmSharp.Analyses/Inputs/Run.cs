@@ -38,8 +38,11 @@ internal sealed class Run
         }
 
         (Tr, string origin) = DecideTr();
+        Clock = RunClock.Of(Dataset, Sidecar, Tr);
+        Clock = regions is null ? Clock : Clock.WithoutSlices();
         WarnOfTimeAxis();
         context.Note("input", $"{request.Input}: {Dataset.Space.Describe()}; {FrameCount} scans, TR {Numbers.Brief(Tr)} s from {origin}");
+        context.Note("start-time", $"the first scan is at {Numbers.Brief(Clock.Start)} s {Clock.Origin}");
     }
 
     public RunRequest Request { get; }
@@ -50,6 +53,9 @@ internal sealed class Run
 
     /// <summary>In seconds.</summary>
     public double Tr { get; }
+
+    /// <summary>When each scan was taken. Onsets, time columns, stimuli and recordings are all on this clock.</summary>
+    public RunClock Clock { get; }
 
     public int FrameCount => Dataset.FrameCount;
 
@@ -76,7 +82,7 @@ internal sealed class Run
     /// <summary>What outputs take from this run.</summary>
     public OutputTemplate Template => new(Space, Masked, Tr)
     {
-        TimeOffset = Dataset.Header.TimeOffset,
+        TimeOffset = Clock.Start,
         History = Dataset.Header.History,
         TextExtension = Dataset.Table is not null && Path.GetExtension(FileName) is { Length: > 1 } extension ? extension : null,
     };
@@ -201,7 +207,12 @@ internal sealed class Run
     private void WarnOfTimeAxis()
     {
         string name = Dataset.Name.Text;
-        if (Dataset.HasGaps)
+        foreach (string doubt in Clock.Doubts)
+        {
+            context.Warn("doubtful-clock", $"{name}: {doubt}");
+        }
+
+        if (!Clock.IsEven)
         {
             context.Warn("gaps", $"{name}: the chosen volumes are not consecutive, but are analysed as if they were {Numbers.Brief(Tr)} s apart");
         }

@@ -94,6 +94,7 @@ internal static class Manifest
         }
 
         fields["tr"] = run.Tr;
+        fields["start_time"] = run.Clock.Start;
         fields["frames"] = run.FrameCount;
         return fields;
     }

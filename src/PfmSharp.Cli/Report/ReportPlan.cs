@@ -4,9 +4,8 @@ using PfmSharp.Analyses.Results;
 using PfmSharp.Analyses.Views;
 using PfmSharp.Cli.Report.Page;
 using PfmSharp.IO;
+using PfmSharp.IO.Bids;
 using PfmSharp.IO.Json;
-using PfmSharp.IO.Names;
-using PfmSharp.IO.Spaces;
 using PfmSharp.IO.Writing;
 
 namespace PfmSharp.Cli.Report;
@@ -17,7 +16,7 @@ internal sealed class ReportPlan
     private readonly AnalysisContext context;
     private readonly PlannedFile file;
     private readonly Stimulus? stimulus;
-    private readonly int? firstScan;
+    private readonly Dataset? input;
 
     /// <param name="context">Of the command.</param>
     /// <param name="path">Of the page.</param>
@@ -25,15 +24,13 @@ internal sealed class ReportPlan
     /// <param name="input">The run; null if it is lost.</param>
     public ReportPlan(AnalysisContext context, string path, string? events, Dataset? input)
     {
-        this.context = context;
+        (this.context, this.input) = (context, input);
         file = context.Outputs.PlanFile(path);
         stimulus = events is null ? FindStimulus(input) : Stimulus.Read(events);
         if (stimulus is not null)
         {
             context.Outputs.Protect(stimulus.File);
         }
-
-        firstScan = stimulus is null || input is null ? 0 : FirstScan(input);
     }
 
     public void Write(Result result, JsonRecord manifest) => Write(RoleView.Of(result, manifest));
@@ -44,21 +41,6 @@ internal sealed class ReportPlan
         IReadOnlyList<Trial> trials = Trials(model, notes);
         file.WriteText(page => ReportPage.Write(page, model, trials, notes, context.Loop()));
         context.Detail($"report: {file.Path}");
-    }
-
-    /// <summary>Which scan of the file is the input's first; null if its selector leaves gaps or changes the order.</summary>
-    private static int? FirstScan(Dataset input)
-    {
-        bool timeInRows = input.Table is not null && input.Space is TableSpace { SeriesInRows: false };
-        if ((timeInRows ? input.Name.Rows : input.Name.Columns) is not { } selector)
-        {
-            return 0;
-        }
-
-        var whole = Dataset.Open(input.Name.Path);
-        int count = whole.Table is { } table ? timeInRows ? table.Rows : table.Columns : whole.FrameCount;
-        int[] scans = Selector.Resolve(input.Name.Text, selector, count, whole.Header.Labels, "scan");
-        return scans.SequenceEqual(Enumerable.Range(scans[0], scans.Length)) ? scans[0] : null;
     }
 
     /// <summary>A file that nobody asked for must not stop the run.</summary>
@@ -83,14 +65,15 @@ internal sealed class ReportPlan
             return [];
         }
 
-        if (firstScan is not { } first)
+        RunClock clock = input is null ? RunClock.Even(0, model.Tr, model.Scans) : RunClock.Of(input, Sidecar.Of(input), model.Tr);
+        if (!clock.IsEven)
         {
             notes.Add($"The stimulus of {Path.GetFileName(stimulus.File)} is not drawn, because the analysed scans are not consecutive scans of the input.");
             return [];
         }
 
-        first += model.SkippedScans;
-        double shift = first * model.Tr;
+        int first = clock.FirstScan + model.SkippedScans;
+        double shift = clock.TimeOf(model.SkippedScans);
         List<Trial> trials = [.. stimulus.Trials.Select(trial => trial with { Onset = trial.Onset - shift })];
         int outside = trials.RemoveAll(trial => trial.Onset + trial.Duration < 0 || trial.Onset >= model.Scans * model.Tr);
         notes.Add($"The stimulus is that of {Path.GetFileName(stimulus.File)}"

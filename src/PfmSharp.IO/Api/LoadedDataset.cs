@@ -14,12 +14,14 @@ public sealed class LoadedDataset
     {
         dataset.RefuseMissing();
         int[]? inside = mask is null ? null : Alignment.LoadMask(mask, dataset.Space, workers);
-        var tr = RepetitionTime.Decide(dataset, Sidecar.Of(dataset), given: null, flag: "");
-        Tr = tr.Seconds;
+        var sidecar = Sidecar.Of(dataset);
+        var tr = RepetitionTime.Decide(dataset, sidecar, given: null, flag: "");
+        var clock = tr.Seconds is { } seconds ? RunClock.Of(dataset, sidecar, seconds) : null;
+        (Tr, StartTime) = (tr.Seconds, clock?.Start ?? 0);
         Frames = dataset.Load(inside, workers);
         Indices = Array.AsReadOnly(inside ?? Selector.All(dataset.Space.Count));
-        Warnings = [.. dataset.Header.Warnings, .. tr.Doubts];
-        template = new OutputTemplate(dataset.Space, inside, Tr) { TimeOffset = dataset.Header.TimeOffset, History = dataset.Header.History };
+        Warnings = [.. dataset.Header.Warnings, .. tr.Doubts, .. clock?.Doubts ?? []];
+        template = new OutputTemplate(dataset.Space, inside, Tr) { TimeOffset = StartTime, History = dataset.Header.History };
         files = [.. dataset.Header.Files, .. mask?.Header.Files ?? []];
     }
 
@@ -31,6 +33,9 @@ public sealed class LoadedDataset
 
     /// <summary>Seconds between frames: the BIDS sidecar's, else the header's. Null where neither has a plausible one.</summary>
     public double? Tr { get; }
+
+    /// <summary>Seconds from the start of acquisition to frame 0, by the sidecar or the header, and the selector. 0 where there is no TR.</summary>
+    public double StartTime { get; }
 
     /// <summary>Doubts about the file that a user should see.</summary>
     public IReadOnlyList<string> Warnings { get; }

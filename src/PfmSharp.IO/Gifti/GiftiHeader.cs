@@ -9,6 +9,10 @@ internal static class GiftiHeader
 {
     public const string Structure = "AnatomicalStructurePrimary";
     public const string TimeStep = "TimeStep";
+
+    /// <summary>Our addition, in seconds, named as in BIDS.</summary>
+    public const string StartTime = "StartTime";
+
     public const string NodeIndex = "NODE_INDEX";
 
     /// <summary>The time step has no unit; from this value on it is taken for milliseconds.</summary>
@@ -37,6 +41,7 @@ internal static class GiftiHeader
         var header = new DatasetHeader("GIFTI", files, new SurfaceSpace(first.Vertices, structure, nodes), (int)frames)
         {
             Tr = timeStep >= SmallestMilliseconds ? timeStep / 1000 : timeStep,
+            TimeOffset = Numbers.Finite(metaData.GetValueOrDefault(StartTime)) ?? 0,
             Storage = $"{first.Coding.Describe()}, {first.Encoding}",
             Labels = labelled ? arrays.ConvertAll(array => array.MetaData.GetValueOrDefault("Name", "")) : [],
             History = metaData.GetValueOrDefault(MetaData.HistoryName, ""),
@@ -108,7 +113,7 @@ internal static class GiftiHeader
             {
                 name = xml.Text();
             }
-            else if (xml.Reader.Name == "Value" && name is Structure or TimeStep or "Name" or MetaData.HistoryName or MetaData.ManifestName)
+            else if (xml.Reader.Name == "Value" && name is Structure or TimeStep or StartTime or "Name" or MetaData.HistoryName or MetaData.ManifestName)
             {
                 metaData[name] = xml.Text();
                 kept += metaData[name].Length;

@@ -19,6 +19,7 @@ internal static class GiftiWriter
         string description = MetaData.Format(
             (GiftiHeader.Structure, surface?.Structure),
             (GiftiHeader.TimeStep, step),
+            (GiftiHeader.StartTime, data.TimeOffset == 0 ? null : Numbers.Exact(data.TimeOffset)),
             (MetaData.HistoryName, data.History),
             (MetaData.ManifestName, data.Manifest));
         file.Write(Encoding.UTF8.GetBytes($"""

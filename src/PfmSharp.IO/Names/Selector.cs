@@ -19,6 +19,17 @@ internal static class Selector
         return indices;
     }
 
+    public static bool IsConsecutive(IReadOnlyList<int> indices)
+    {
+        int count = 1;
+        while (count < indices.Count && indices[count] == indices[0] + count)
+        {
+            count++;
+        }
+
+        return count >= indices.Count;
+    }
+
     public static bool IsAscending(int[] indices)
     {
         for (int i = 1; i < indices.Length; i++)

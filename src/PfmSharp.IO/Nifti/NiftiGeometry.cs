@@ -27,6 +27,9 @@ internal sealed record NiftiGeometry(int QformCode, int SformCode, double[] PixD
 
     private double SliceSeconds { get; init; }
 
+    /// <summary>The axis along which dim_info says that the slices are stacked, from 0.</summary>
+    public int? SliceAxis => (((int)SliceOrder[0] >> 4) & 3) is > 0 and var dimension ? dimension - 1 : null;
+
     /// <summary>The code of the transform in use.</summary>
     public int Code => SformCode > 0 ? SformCode : QformCode;
 

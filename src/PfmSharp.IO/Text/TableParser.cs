@@ -82,12 +82,12 @@ internal sealed class TableParser(string path)
         return new DatasetException(path, $"line {lineNumbers[row]}: {cause}{named}");
     }
 
-    /// <summary>Warns of a first row like pandas' default header or the labels of an atlas: rising whole numbers above fractions.</summary>
-    public void DoubtFirstRow()
+    /// <summary>Whether the first row is like pandas' default header or the labels of an atlas: rising whole numbers above fractions.</summary>
+    public bool FirstRowMayBeHeader()
     {
         if (Names.Length > 0 || Rows < 2 || Columns < 2)
         {
-            return;
+            return false;
         }
 
         int fractions = 0;
@@ -95,17 +95,19 @@ internal sealed class TableParser(string path)
         {
             if (!double.IsInteger(this[0, column]) || this[0, column] <= (column == 0 ? -1 : this[0, column - 1]))
             {
-                return;
+                return false;
             }
 
             fractions += double.IsInteger(this[1, column]) ? 0 : 1;
         }
 
-        if (2 * fractions > Columns)
-        {
-            Warnings.Add($"line {lineNumbers[0]} was read as data, though it looks like column numbers; if it is a header, add {{1..$}} to the name");
-        }
+        return 2 * fractions > Columns;
     }
+
+    public int LineOf(int row) => lineNumbers[row];
+
+    /// <summary>Whether a column labels the rows, with words or with their numbers.</summary>
+    public bool IsLabels(int column) => (column == 0 && HasRowNumbers) || columnsWithWords.Contains(column);
 
     /// <summary>Whether a column has neither a name nor any content, as between two separators.</summary>
     public bool IsBlank(int column)

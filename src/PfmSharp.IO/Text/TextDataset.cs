@@ -22,7 +22,13 @@ internal sealed class TextDataset(TextTable table, bool seriesInRows) : IFrameRe
     /// <inheritdoc cref="MatrixAttribute"/>
     public const string ManifestAttribute = "pfmsharp_manifest";
 
-    public static DatasetHeader Describe(DatasetName name, TextTable table, out IFrameReader reader)
+    /// <inheritdoc cref="MatrixAttribute"/>
+    public const string StartAttribute = "start_time";
+
+    /// <inheritdoc cref="Dataset.Scans"/>
+    public int[] Scans => seriesInRows ? table.ColumnPlaces : table.RowPlaces;
+
+    public static DatasetHeader Describe(DatasetName name, TextTable table, out TextDataset reader)
     {
         string comments = table.Comments;
         bool isDataset = comments.Contains(Tag);
@@ -35,6 +41,8 @@ internal sealed class TextDataset(TextTable table, bool seriesInRows) : IFrameRe
         return new DatasetHeader(isDataset ? "AFNI 1D dataset" : "text table", name.IsInline ? [] : [name.Path], space, frames)
         {
             Tr = Numbers.Finite(Niml.Attribute(comments, isDataset ? "ni_timestep" : "RowTR")) is > 0 and var tr ? tr : null,
+            TimeOffset = Numbers.Finite(Niml.Attribute(comments, StartAttribute)) ?? 0,
+            MayHaveSidecar = !name.IsInline,
             Storage = "text",
             Labels = inRows ? table.Names : [],
             History = Niml.Attribute(comments, HistoryAttribute) ?? "",

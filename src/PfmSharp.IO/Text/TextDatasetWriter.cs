@@ -68,6 +68,11 @@ internal static class TextDatasetWriter
             fields["RepetitionTime"] = step;
         }
 
+        if (data.TimeOffset != 0)
+        {
+            fields["StartTime"] = data.TimeOffset;
+        }
+
         if (data.Content.Labels.Count > 0)
         {
             fields["Labels"] = data.Content.Labels;
@@ -105,6 +110,7 @@ internal static class TextDatasetWriter
             Attribute(TextDataset.TemplateAttribute, grid.Template);
         }
 
+        Attribute(TextDataset.StartAttribute, data.TimeOffset == 0 ? "" : Numbers.Exact(data.TimeOffset));
         Attribute(TextDataset.HistoryAttribute, data.Provenance.Line);
         Attribute(TextDataset.ManifestAttribute, data.Manifest ?? "");
         Attribute("ColumnLabels", string.Join(" ; ", columns));

@@ -36,6 +36,8 @@ internal sealed class TextTable
         Names = name.Transposed ? [] : names;
         MissingColumns = MissingCells == 0 ? []
             : Array.ConvertAll(Array.FindAll(Selector.All(columns.Length), c => missing[c]), c => names.Length > 0 ? names[c] : $"column {columns[c]}");
+        (int[] down, int[] across) = inline ? (rows, columns) : Places(source, rows, columns);
+        (RowPlaces, ColumnPlaces) = name.Transposed ? (across, down) : (down, across);
         Comments = source.Comments;
         Warnings = source.Warnings;
     }
@@ -46,6 +48,12 @@ internal sealed class TextTable
 
     /// <summary>One for each column, or none.</summary>
     public IReadOnlyList<string> Names { get; }
+
+    /// <summary>For each row, its place among the file's values along that direction.</summary>
+    public int[] RowPlaces { get; }
+
+    /// <summary>The same for each column.</summary>
+    public int[] ColumnPlaces { get; }
 
     /// <summary>How many cells said <c>n/a</c>. They hold 0.</summary>
     public int MissingCells { get; }
@@ -92,9 +100,10 @@ internal sealed class TextTable
             columns = columns[1..];
         }
 
-        if (name.Rows is null && !inline)
+        if (name.Rows is null && !inline && source.FirstRowMayBeHeader())
         {
-            source.DoubtFirstRow();
+            source.Warnings.Add(
+                $"line {source.LineOf(0)} was read as data, though it looks like column numbers; if it is a header, add {{1..$}} to the name");
         }
 
         int[] rows = name.Rows is null ? Selector.All(rowCount) : Selector.Resolve(name.Text, name.Rows, rowCount, [], "row");
@@ -115,5 +124,18 @@ internal sealed class TextTable
         }
 
         return result;
+    }
+
+    /// <summary>A selector that passes over a header of numbers, or a column of labels, drops no scan.</summary>
+    private static (int[] Down, int[] Across) Places(TableParser source, int[] rows, int[] columns)
+    {
+        int headers = rows[0] > 0 && source.FirstRowMayBeHeader() ? 1 : 0;
+        int[] before = new int[source.Columns];
+        for (int column = 1; column < before.Length; column++)
+        {
+            before[column] = before[column - 1] + (source.IsLabels(column - 1) || source.IsBlank(column - 1) ? 0 : 1);
+        }
+
+        return (Array.ConvertAll(rows, row => row - headers), Array.ConvertAll(columns, column => before[column]));
     }
 }
