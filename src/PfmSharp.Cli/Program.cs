@@ -1,7 +1,9 @@
 using System.Text;
 using PfmSharp.Cli;
+using PfmSharp.Cli.Hosting;
 using PfmSharp.Cli.Messages;
 
+AddressLimit.Obey();
 CancellationToken interruption = Signals.Handle();
 var utf8 = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
 var terminal = new Terminal(

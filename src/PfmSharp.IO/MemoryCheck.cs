@@ -6,6 +6,8 @@ internal static class MemoryCheck
     /// <summary>Buffers of readers and writers.</summary>
     private const long Overhead = 16 << 20;
 
+    private static string Cause => Environment.GetEnvironmentVariable("PFM_ADDRESS_LIMIT") is null ? "" : " under ulimit -v";
+
     /// <summary>Refuses if <paramref name="bytes"/> more would pass the machine's memory, or the heap that a container's limit leaves.</summary>
     public static void Require(string name, double bytes)
     {
@@ -14,7 +16,7 @@ internal static class MemoryCheck
         if (needed > available)
         {
             throw new DatasetException(
-                name, $"this run needs about {Numbers.Bytes(needed)} of memory, and {Numbers.Bytes(available)} is available; use a mask, fewer volumes or more memory");
+                name, $"this run needs about {Numbers.Bytes(needed)} of memory, and {Numbers.Bytes(available)} is available{Cause}; use a mask, fewer volumes or more memory");
         }
     }
 }

@@ -15,7 +15,7 @@ public class OutputSetTests : FolderTest
         var file = outputs.PlanFile(Folder["a.txt"]);
         Assert.Empty(Folder.Names());
         file.WriteText("new");
-        Assert.StartsWith(".pfm-", Assert.Single(Folder.Names()));
+        Assert.Collection(Folder.Names(), name => Assert.StartsWith(".pfm-", name), name => Assert.StartsWith(".pfm-", name));
         Assert.Equal([Folder["a.txt"]], outputs.Commit());
         Assert.Equal(["a.txt"], Folder.Names());
     }

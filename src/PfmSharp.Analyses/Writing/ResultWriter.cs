@@ -29,6 +29,7 @@ internal sealed class ResultWriter : IDisposable
         if (naming.RunningMarker is { } marker)
         {
             runningMarker = new FileStream(marker, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, 0, FileOptions.DeleteOnClose);
+            Files.Adopt(marker);
         }
     }
 

@@ -6,24 +6,12 @@ namespace PfmSharp.Cli.Bids;
 /// <summary>A small file that the tasks of a job array may read and write at once: it is always whole, and the last writer wins.</summary>
 internal static class SharedFile
 {
-    public static void Write(string path, string text)
+    public static void Write(string path, string text) => FileErrors.WhileWriting(path, () =>
     {
-        var file = new PlannedFile(path, CancellationToken.None);
-        FileErrors.WhileWriting(path, () =>
-        {
-            Directory.CreateDirectory(Path.GetDirectoryName(path)!);
-            try
-            {
-                file.WriteText(text);
-                File.Move(file.TemporaryPath!, path, overwrite: true);
-            }
-            finally
-            {
-                if (File.Exists(file.TemporaryPath))
-                {
-                    File.Delete(file.TemporaryPath);
-                }
-            }
-        });
-    }
+        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+        using var temporaries = new TemporaryFiles();
+        var file = new PlannedFile(path, temporaries, CancellationToken.None);
+        file.WriteText(text);
+        TemporaryFiles.Undisturbed(() => File.Move(file.TemporaryPath!, path, overwrite: true));
+    });
 }

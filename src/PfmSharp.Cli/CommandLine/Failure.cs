@@ -5,6 +5,8 @@ namespace PfmSharp.Cli.CommandLine;
 /// <summary>How a command that could not finish ends: an exit code, and one message in the words of its flags.</summary>
 internal sealed record Failure(int Code, string Message)
 {
+    public static Failure Interrupted => new(ExitCode.Interrupted, "interrupted.");
+
     public static Failure Of(Exception error, CommandSpec spec)
     {
         Failure failure = Explain(error);
@@ -17,7 +19,9 @@ internal sealed record Failure(int Code, string Message)
     private static Failure Explain(Exception error) => error switch
     {
         AggregateException { InnerException: { } inner } => Explain(inner),
-        OperationCanceledException => new(ExitCode.Interrupted, "interrupted."),
+        TaskSchedulerException { InnerException: { } inner } => Explain(inner),
+        TypeInitializationException { InnerException: OutOfMemoryException inner } => Explain(inner),
+        OperationCanceledException => Interrupted,
         UsageException => new(ExitCode.WrongCommandLine, error.Message),
         DatasetException { OrGive: { } key } => new(ExitCode.Failed, $"{error.Message}, or give {Setting.Named(key)}"),
         RunException or DatasetException or IOException or UnauthorizedAccessException => new(ExitCode.Failed, error.Message),

@@ -69,9 +69,22 @@ internal sealed class Log(Terminal terminal, int verbosity, Func<string, string>
         {
             if (barLength > 0 || text.Length > 0)
             {
-                terminal.Error.Write($"\r{text.PadRight(barLength)}\r");
+                Show($"\r{text.PadRight(barLength)}\r");
                 barLength = text.Length;
             }
+        }
+    }
+
+    /// <summary>A full disk or a closed terminal must not cost the result, whose manifest keeps the warnings.</summary>
+    private void Show(string text)
+    {
+        try
+        {
+            terminal.Error.Write(text);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
+        {
+            // The last is how .NET reports a limit on the file's size.
         }
     }
 
@@ -91,7 +104,7 @@ internal sealed class Log(Terminal terminal, int verbosity, Func<string, string>
             if (verbosity >= level)
             {
                 DrawBar("");
-                terminal.Error.WriteLine("pfm: " + transcript[^1]);
+                Show("pfm: " + transcript[^1] + terminal.Error.NewLine);
             }
         }
     }

@@ -7,10 +7,23 @@ namespace PfmSharp.IO.Json;
 /// The one reader of JSON: sidecars, manifests and a study's records. It forgives what editors leave (a byte order mark, UTF-16, comments,
 /// trailing commas), and its errors name the file and the field.
 /// </summary>
-/// <param name="Path">For messages, and for the files that it names.</param>
-/// <param name="Json">The whole object, or a value in it.</param>
-internal sealed record JsonRecord(string Path, JsonElement Json)
+internal sealed record JsonRecord
 {
+    // Boxed, so that a run which reads no JSON does not load its library.
+    private readonly object json;
+
+    private JsonRecord(string path, JsonElement json) => (Path, this.json) = (path, json);
+
+    /// <summary>For messages, and for the files that it names.</summary>
+    public string Path { get; init; }
+
+    /// <summary>The whole object, or a value in it.</summary>
+    public JsonElement Json
+    {
+        get => (JsonElement)json;
+        init => json = value;
+    }
+
     public JsonRecord this[string name] => this with { Json = Read(name, value => value) };
 
     /// <summary>The names of an object's fields.</summary>

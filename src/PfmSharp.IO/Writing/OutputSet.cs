@@ -10,6 +10,7 @@ internal sealed class OutputSet(bool overwrite, Provenance provenance, Cancellat
 {
     private const int LongestFileName = 255;
 
+    private readonly TemporaryFiles temporaries = new();
     private readonly List<PlannedFile> files = [];
     private readonly List<string> superseded = [];
     private readonly Dictionary<string, string> outputs = new(RealPath.Comparer);
@@ -32,6 +33,9 @@ internal sealed class OutputSet(bool overwrite, Provenance provenance, Cancellat
         }
     }
 
+    /// <inheritdoc cref="TemporaryFiles.Adopt"/>
+    public void Adopt(string path) => temporaries.Adopt(path);
+
     /// <summary>Plans a file under exactly this name.</summary>
     public PlannedFile PlanFile(string path)
     {
@@ -40,7 +44,7 @@ internal sealed class OutputSet(bool overwrite, Provenance provenance, Cancellat
             Claim(path);
             CheckWritable(path);
         });
-        files.Add(new PlannedFile(path, cancellation));
+        files.Add(new PlannedFile(path, temporaries, cancellation));
         return files[^1];
     }
 
@@ -73,6 +77,20 @@ internal sealed class OutputSet(bool overwrite, Provenance provenance, Cancellat
             throw new InvalidOperationException($"{partial.Path} is incomplete.");
         }
 
+        TemporaryFiles.Undisturbed(() => Rename(written));
+        temporaries.Dispose();
+        files.Clear();
+        superseded.Clear();
+        return written.ConvertAll(file => file.Path);
+    }
+
+    public void Dispose() => temporaries.Dispose();
+
+    private static DatasetException ReplacesInput(string output, string input) =>
+        new(output, $"this output would replace {(output == input ? "an input of the run" : $"the input {input}")}; choose another name");
+
+    private void Rename(List<PlannedFile> written)
+    {
         var done = new List<(string Path, string? Backup)>();
         try
         {
@@ -81,24 +99,17 @@ internal sealed class OutputSet(bool overwrite, Provenance provenance, Cancellat
         }
         catch (DatasetException)
         {
-            done.ForEach(step => Quietly(() => Undo(step.Path, step.Backup)));
+            done.ForEach(step => TemporaryFiles.Quietly(() => Undo(step.Path, step.Backup)));
+
+            // An old file that could not be put back is its only copy.
+            done.ForEach(step => temporaries.Spare(step.Backup));
             throw;
         }
-
-        done.ForEach(step => Remove(step.Backup));
-        files.Clear();
-        superseded.Clear();
-        return written.ConvertAll(file => file.Path);
     }
 
-    public void Dispose() => files.ForEach(file => Remove(file.TemporaryPath));
-
-    private static DatasetException ReplacesInput(string output, string input) =>
-        new(output, $"this output would replace {(output == input ? "an input of the run" : $"the input {input}")}; choose another name");
-
-    private static string SetAside(string path)
+    private string SetAside(string path)
     {
-        string backup = PlannedFile.TemporaryName(path);
+        string backup = temporaries.NameBeside(path);
         File.Move(path, backup);
         return backup;
     }
@@ -112,26 +123,6 @@ internal sealed class OutputSet(bool overwrite, Provenance provenance, Cancellat
         else
         {
             File.Move(backup, path, overwrite: true);
-        }
-    }
-
-    private static void Remove(string? path)
-    {
-        if (path is not null)
-        {
-            Quietly(() => File.Delete(path));
-        }
-    }
-
-    // Cleaning up must go on to the other files, and must not hide the failure that led to it.
-    private static void Quietly(Action step)
-    {
-        try
-        {
-            step();
-        }
-        catch (Exception error) when (FileErrors.IsSystemFailure(error))
-        {
         }
     }
 
@@ -150,14 +141,14 @@ internal sealed class OutputSet(bool overwrite, Provenance provenance, Cancellat
         }
 
         // The final name holds the old file or the new one at every moment.
-        string backup = PlannedFile.TemporaryName(file.Path);
+        string backup = temporaries.NameBeside(file.Path);
         try
         {
             File.Replace(file.TemporaryPath!, file.Path, backup);
         }
-        catch (Exception error) when (FileErrors.IsSystemFailure(error) && File.Exists(file.Path))
+        catch (Exception error) when (FileErrors.IsSystemFailure(error) && !File.Exists(file.Path))
         {
-            Remove(backup);
+            temporaries.Spare(backup);
             throw;
         }
 
@@ -207,8 +198,11 @@ internal sealed class OutputSet(bool overwrite, Provenance provenance, Cancellat
 
         if (writableFolders.Add(folder))
         {
+            Leftovers.Clear(folder);
+
             // Only a trial tells: permissions say nothing of read-only mounts, quotas or access lists.
-            using var trial = new FileStream(PlannedFile.TemporaryName(path), FileMode.CreateNew, FileAccess.Write, FileShare.None, 0, FileOptions.DeleteOnClose);
+            using var trials = new TemporaryFiles();
+            using FileStream trial = trials.CreateBeside(path);
             trial.WriteByte(0);
         }
     }

@@ -7,7 +7,7 @@ using PfmSharp.IO.Text;
 namespace PfmSharp.IO.Writing;
 
 /// <summary>One file of an <see cref="OutputSet"/>. It is written once, under a temporary name; a name that ends in .gz is compressed.</summary>
-internal sealed class PlannedFile(string path, CancellationToken cancellation)
+internal sealed class PlannedFile(string path, TemporaryFiles temporaries, CancellationToken cancellation)
 {
     /// <summary>The final name, as the user gave it.</summary>
     public string Path => path;
@@ -19,10 +19,6 @@ internal sealed class PlannedFile(string path, CancellationToken cancellation)
 
     /// <summary>Whether all of the content is there.</summary>
     public bool IsComplete { get; private set; }
-
-    /// <summary>A hidden name beside <paramref name="path"/> that no other run picks.</summary>
-    public static string TemporaryName(string path) =>
-        System.IO.Path.Join(System.IO.Path.GetDirectoryName(path), $".pfm-{Guid.NewGuid():N}.tmp");
 
     public void Write(Action<Stream> write) => WriteRaw(file =>
     {
@@ -48,9 +44,14 @@ internal sealed class PlannedFile(string path, CancellationToken cancellation)
     public void WriteRaw(Action<FileStream> write) => FileErrors.WhileWriting(path, () =>
     {
         cancellation.ThrowIfCancellationRequested();
-        TemporaryPath = TemporaryPath is null ? TemporaryName(path) : throw new InvalidOperationException($"{path} is written twice.");
-        using (var file = new FileStream(TemporaryPath, FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0))
+        if (TemporaryPath is not null)
         {
+            throw new InvalidOperationException($"{path} is written twice.");
+        }
+
+        using (FileStream file = temporaries.CreateBeside(path))
+        {
+            TemporaryPath = file.Name;
             write(file);
 
             // A network file system may report a full disk only when its cache is flushed, and .NET ignores errors on closing.

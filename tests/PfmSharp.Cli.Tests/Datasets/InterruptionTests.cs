@@ -43,8 +43,8 @@ public sealed class InterruptionTests : IDisposable
         File.WriteAllText(outputs["old.nii"], "old");
         using var process = Process.Start(PfmProcess.StartInfo(outputs.Path, Words));
 
-        // The old result and two temporary files: the first output is complete, and the second begun.
-        while (outputs.Names().Length < 3 && !process.HasExited)
+        // The old result, the lock and two temporary files: the first output is complete, and the second begun.
+        while (outputs.Names().Length < 4 && !process.HasExited)
         {
             await Task.Delay(5, cancellation);
         }
