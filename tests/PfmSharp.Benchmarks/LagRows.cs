@@ -3,7 +3,7 @@ using PfmSharp.Testing;
 
 namespace PfmSharp.Benchmarks;
 
-/// <summary><c>pfm lag</c> with its defaults, against the time that it takes merely to compress the run.</summary>
+/// <summary><c>pfm lag</c> with its defaults, against the time that it takes merely to compress the run, and against rapidtide.</summary>
 internal static class LagRows
 {
     private const int Frames = 300, Side = 50;
@@ -37,6 +37,27 @@ internal static class LagRows
 
             var (sharp, one) = bench.Pair(() => Lag(1, "--sharp").Seconds(), () => Lag(1).Seconds());
             Bench.Row($"{work}: `--sharp` against the default", Bench.Time(sharp), Bench.Time(one), sharp / one, "");
+        }
+
+        AgainstRapidtide(bench);
+    }
+
+    /// <summary>A small head, since rapidtide takes minutes for it. Both have their defaults and one thread.</summary>
+    private static void AgainstRapidtide(Bench bench)
+    {
+        var phantom = new LagPhantom(new PhantomPlan(1, 1, Frames));
+        VoxelGrid grid = phantom.Plan.Grid;
+        var input = bench.Inputs.Volume("lag-head.nii", (grid.Nx, grid.Ny, grid.Nz), Frames, 1, phantom.Fill);
+        var work = $"lag, a head of {phantom.Head.Count(inside => inside):N0} voxels and {Frames} frames, against rapidtide";
+        Job Ours() => bench.Pfm($"lag {input} run -jobs 1");
+        Job Theirs(params string[] words) => Ours() with { Program = "rapidtide", Words = words };
+        if (Theirs("--help").Works())
+        {
+            bench.Compare(work, () => Ours().Seconds(), () => Theirs(input, "run", "--noprogressbar").Seconds(), 0.01, pairs: 1);
+        }
+        else
+        {
+            Bench.Note(work, "rapidtide is not on the PATH");
         }
     }
 }

@@ -23,7 +23,7 @@ internal sealed class LagInputs
         Tr = options.Run.Tr ?? run.Tr;
         Kept = options.TimeRange?.Within(run.FrameCount) ?? 0..run.FrameCount;
         var masks = new LagMasks(options.Masks, run);
-        Regions = masks.Regions;
+        Tissues = masks.Tissues;
         WithoutFrames = new LagInput([], Tr, run.Neighbours)
         {
             Mask = masks.Processing,
@@ -31,9 +31,10 @@ internal sealed class LagInputs
             RefineMask = masks.Refine,
             OffsetMask = masks.Offset,
             Recording = options.Recording is { } recording ? ReadRecording(recording) : null,
-            Confounds = [.. ReadMotion(options.MotionFile), .. ReadConfounds(options.ConfoundFile)],
+            Confounds = [.. Expanded(options.Motion, ReadMotion), .. Expanded(options.Confounds, ReadConfounds)],
+            TimeMask = new TimeMaskReader(context, run.FrameCount, Kept, Tr).Read(options.IncludedTimes, options.ExcludedTimes),
             InitialDelays = options.InitialDelay is { } initial ? ReadInitialDelays(initial, options.Settings) : null,
-            SliceTimes = options.SliceTimes is { } times ? ReadSliceTimes(times) : null,
+            SliceTimes = options.SliceTimes is { } times ? ReadSliceTimes(context, run, Tr, times) : null,
         };
         if (options.DenoiseSource is { } source)
         {
@@ -49,8 +50,10 @@ internal sealed class LagInputs
 
     public int FrameCount => Kept.GetOffsetAndLength(run.FrameCount).Length;
 
-    /// <inheritdoc cref="LagMasks.Regions"/>
-    public (string Name, bool[] Mask)[] Regions { get; }
+    public Tissue[] Tissues { get; }
+
+    /// <summary>The tissues whose mean series are written.</summary>
+    public Tissue[] Regions => Array.FindAll(Tissues, tissue => tissue.Key != "brain");
 
     public LagInput WithoutFrames { get; }
 
@@ -60,8 +63,8 @@ internal sealed class LagInputs
 
     public LagInput Load() => WithoutFrames with
     {
-        DenoiseSource = denoiseSource is null ? null : Finite(denoiseSource, run.LoadSeries(denoiseSource, SourceRole)),
-        Frames = Finite(run.Dataset, run.Load()),
+        DenoiseSource = denoiseSource is null ? null : Finite(context, denoiseSource, run.LoadSeries(denoiseSource, SourceRole)[Kept]),
+        Frames = Finite(context, run.Dataset, run.Load()[Kept]),
     };
 
     private static int ZeroNonFinite(Span<float> frame)
@@ -78,10 +81,9 @@ internal sealed class LagInputs
         return count;
     }
 
-    /// <summary>The kept frames, with 0 for NaN and infinity.</summary>
-    private float[][] Finite(Dataset dataset, float[][] all)
+    /// <summary>The frames, with 0 for NaN and infinity.</summary>
+    public static float[][] Finite(AnalysisContext context, Dataset dataset, float[][] frames)
     {
-        float[][] frames = all[Kept];
         long replaced = 0;
         context.Loop().Run(frames.Length, 1, tile => Interlocked.Add(ref replaced, ZeroNonFinite(frames[tile.Start])));
         if (replaced > 0)
@@ -106,11 +108,14 @@ internal sealed class LagInputs
         return new Waveform(file.Series[0], rate, start + choice.Offset - (choice.SkippedFrames * Tr));
     }
 
-    private double[][] ReadMotion(string? name)
+    private static Confounds[] Expanded(ConfoundChoice? choice, Func<string, double[][]> read) =>
+        choice is null ? [] : [new(read(choice.Name), choice.Powers, choice.WithDerivatives)];
+
+    private double[][] ReadMotion(string name)
     {
         bool named = File.Exists(name) && context.Open(name).Table is { Columns: > 6 } table && table.Names.Contains("trans_x");
         double[][] columns = ReadConfounds(named ? $"{name}[{MotionColumns}]" : name);
-        if (name is not null && columns.Length != 6)
+        if (columns.Length != 6)
         {
             throw new RunException(
                 $"{name}: has {Words.Count(columns.Length, "column")}, but {Setting.Named("motionfile")} takes six, or {MotionColumns}.");
@@ -119,13 +124,8 @@ internal sealed class LagInputs
         return columns;
     }
 
-    private double[][] ReadConfounds(string? name)
+    private double[][] ReadConfounds(string name)
     {
-        if (name is null)
-        {
-            return [];
-        }
-
         double[][] columns = SeriesFile.Read(context, name, allowMissing: true).Series;
         int rows = columns[0].Length;
         if (rows != run.FrameCount && rows != FrameCount)
@@ -151,7 +151,7 @@ internal sealed class LagInputs
         return delays;
     }
 
-    private double[] ReadSliceTimes(string name)
+    public static double[] ReadSliceTimes(AnalysisContext context, Run run, double tr, string name)
     {
         double[] times = Extensions.Has(name, ".json")
             ? ListedTimes(context.OpenJson(name))
@@ -166,9 +166,9 @@ internal sealed class LagInputs
             throw new RunException($"{name}: has {Words.Count(times.Length, "slice time")}, but the run has {Words.Count(slices, "slice")}.");
         }
 
-        if (times.Max(Math.Abs) > Tr)
+        if (times.Max(Math.Abs) > tr)
         {
-            throw new RunException($"{name}: a slice time is longer than the TR of {Numbers.Brief(Tr)} s. They are in seconds.");
+            throw new RunException($"{name}: a slice time is longer than the TR of {Numbers.Brief(tr)} s. They are in seconds.");
         }
 
         return times;

@@ -2,6 +2,9 @@ using PfmSharp.Analyses.Inputs;
 
 namespace PfmSharp.Analyses.Lag;
 
+/// <summary>An anatomical mask, with rapidtide's <paramref name="Name"/> for its files and <paramref name="Key"/> for its summaries.</summary>
+internal sealed record Tissue(string Name, string Key, bool[] Mask);
+
 /// <summary>Loads the masks, and works out which of them governs what. Null stands for no mask.</summary>
 internal sealed class LagMasks(MaskChoices given, Run run)
 {
@@ -15,10 +18,13 @@ internal sealed class LagMasks(MaskChoices given, Run run)
 
     public bool[]? Offset => Without(given.OffsetExclude, First(given.OffsetInclude, given.Gray, given.Brain));
 
-    /// <summary>The tissues whose mean series are written.</summary>
-    public (string Name, bool[] Mask)[] Regions => [.. Tissue("GM", given.Gray), .. Tissue("WM", given.White), .. Tissue("CSF", given.Csf)];
+    public Tissue[] Tissues =>
+    [
+        .. Tissue("brainmask", "brain", given.Brain), .. Tissue("GM", "gray", given.Gray),
+        .. Tissue("WM", "white", given.White), .. Tissue("CSF", "csf", given.Csf),
+    ];
 
-    private (string, bool[])[] Tissue(string name, MaskChoice? choice) => choice is null ? [] : [(name, Load(choice))];
+    private Tissue[] Tissue(string name, string key, MaskChoice? choice) => choice is null ? [] : [new(name, key, Load(choice))];
 
     /// <summary>The first that was given. The others are loaded too, so that a fault in one is not passed over.</summary>
     private bool[]? First(params MaskChoice?[] choices) => choices.OfType<MaskChoice>().Select(Load).ToList().FirstOrDefault();

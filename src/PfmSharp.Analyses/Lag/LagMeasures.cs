@@ -9,11 +9,14 @@ internal static class LagMeasures
 {
     private static readonly Measure GoodFits = new("good_fits_percent", "The share of the voxels whose delay could be fitted", 5);
 
+    private static readonly Measure Significant = new(
+        "significant_percent", "The share of the voxels with p < 0.05; a run with no moving signal has about 5 %", 10);
+
     private static readonly Measure Strength = new("median_maxcorr", "The median height of the good fits' peaks", 0.05);
 
     private static readonly Measure DelaySpread = new("delay_iqr", "The interquartile range of the good fits' delays, in seconds", 0.3);
 
-    public static Measure[] All => [GoodFits, Strength, DelaySpread];
+    public static Measure[] All => [GoodFits, Strength, DelaySpread, Significant];
 
     public static Dictionary<Measure, double> Of(LagOutcome outcome)
     {
@@ -31,6 +34,7 @@ internal static class LagMeasures
             [Measures.Tr] = outcome.Input.Tr,
             [Measures.Voxels] = voxels,
             [GoodFits] = 100.0 * outcome.Passes[^1].GoodFits / voxels,
+            [Significant] = 100 * outcome.Result.Search.Significance?.Share ?? double.NaN,
             [Strength] = Quantile(peak => peak.Height, 0.5),
             [DelaySpread] = Quantile(peak => peak.Delay, 0.75) - Quantile(peak => peak.Delay, 0.25),
         };

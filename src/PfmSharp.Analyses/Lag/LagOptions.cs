@@ -1,5 +1,7 @@
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Core.Lag;
+using PfmSharp.Core.Lag.Probes;
+using PfmSharp.Core.Statistics;
 using PfmSharp.IO.Json;
 
 namespace PfmSharp.Analyses.Lag;
@@ -33,9 +35,15 @@ internal sealed record LagOptions(RunRequest Run, LagSettings Settings) : Analys
     /// <summary>Null takes the global mean as the first probe.</summary>
     public RecordingChoice? Recording { get; init; }
 
-    public string? MotionFile { get; init; }
+    public ConfoundChoice? Motion { get; init; }
 
-    public string? ConfoundFile { get; init; }
+    public ConfoundChoice? Confounds { get; init; }
+
+    /// <summary>A file of the only frames to compare.</summary>
+    public string? IncludedTimes { get; init; }
+
+    /// <summary>A file of frames not to compare.</summary>
+    public string? ExcludedTimes { get; init; }
 
     public string? SliceTimes { get; init; }
 
@@ -45,6 +53,20 @@ internal sealed record LagOptions(RunRequest Run, LagSettings Settings) : Analys
     public string? DenoiseSource { get; init; }
 
     public OutputLevel Level { get; init; } = OutputLevel.Normal;
+
+    /// <summary>Whether the similarity functions are written at any level.</summary>
+    public bool SavesSimilarity { get; init; }
+
+    /// <summary>Whether the voxels that would make a new probe are written as a mask for a later run's global mean.</summary>
+    public bool Preselects { get; init; }
+
+    public int HistogramBins { get; init; } = Histogram.Bins;
+
+    /// <summary>The smoothing of the probe's amplitude.</summary>
+    public double AmplitudeSeconds { get; init; } = ProbeAmplitude.UsualSeconds;
+
+    /// <summary>The user's own fields of the manifest.</summary>
+    public Fields Tags { get; init; } = [];
 
     public bool Denoise { get; init; } = true;
 
@@ -80,6 +102,9 @@ internal sealed record FrameRange(string Key, int First, int? Last)
         return First..((Last + 1) ?? count);
     }
 }
+
+/// <summary>A file of nuisance series, and how they are expanded: see <see cref="Core.Lag.Confounds"/>.</summary>
+internal sealed record ConfoundChoice(string Name, int Powers, bool WithDerivatives);
 
 /// <summary>A recording that is the first probe.</summary>
 /// <param name="Name">FILE or FILE:COLUMN.</param>

@@ -23,7 +23,7 @@ internal sealed class LagPlan : Plan
     private readonly LagSettings settings;
 
     public LagPlan(LagOptions options, AnalysisContext context)
-        : base(Lag, context, Open(options, context))
+        : base(Lag, context, Open(options.Run, options.OverrulesTr, context))
     {
         Options = options;
         Inputs = new LagInputs(context, Run, options);
@@ -35,8 +35,12 @@ internal sealed class LagPlan : Plan
             return true;
         });
 
-        var choice = new OutputChoice(settings, options.Level, options.Denoise, options.Cvr, options.Recording is null, Inputs.Regions.Length > 0);
-        Outputs = [.. ImageOutput.For(choice).Select(image => image.Declare()), .. SeriesOutput.For(choice).Select(table => table.Declare()), .. Texts()];
+        Outputs =
+        [
+            .. ImageOutput.For(options, Inputs).Select(image => image.Declare()),
+            .. SeriesOutput.For(options, Inputs).Select(table => table.Declare()),
+            .. Texts(),
+        ];
     }
 
     public static Method Lag { get; } = new("lag", "Blood-arrival delays")
@@ -76,19 +80,27 @@ internal sealed class LagPlan : Plan
         NoteSteps(outcome);
 
         var record = LagRecord.Of(outcome);
-        string summary = $"{Words.Count(outcome.Passes[^1].GoodFits, "good fit")} in {outcome.Result.Voxels.Count:N0} {Run.Space.Unit}";
+        string significant = outcome.Result.Search.Significance is { Share: double share }
+            ? $"{100 * share:0.#} % have p < 0.05, where chance gives 5 %"
+            : "significance was not tested";
+        string summary = $"{Words.Count(outcome.Passes[^1].GoodFits, "good fit")} in {outcome.Result.Voxels.Count:N0} {Run.Space.Unit}; {significant}";
         return Result.Of(this, outcome, summary, LagMethods.Of(JsonRecord.Of(record, "record"), Context.Provenance.Version)) with
         {
-            Record = record,
+            Record = record.With(RapidtideRecord.Of(outcome)).With(Options.Tags),
             Measures = () => LagMeasures.Of(outcome),
             View = manifest => LagView.Of(manifest, outcome),
         };
     }
 
-    private static Run Open(LagOptions options, AnalysisContext context)
+    public static Run Open(RunRequest request, bool overrulesTr, AnalysisContext context)
     {
-        RunRequest request = options.Run;
-        bool mayOverrule = options.OverrulesTr && DatasetName.Parse(request.Input).Kind != FileKind.Text;
+        // rapidtide finds a NIfTI file by its name without the extension.
+        if (!File.Exists(request.Input) && Extensions.Existing(request.Input, ".nii.gz", ".nii") is { } completed)
+        {
+            request = request with { Input = completed };
+        }
+
+        bool mayOverrule = overrulesTr && DatasetName.Parse(request.Input).Kind != FileKind.Text;
         double? stored = mayOverrule ? Dataset.Open(request.Input, context.Cancellation).Header.Tr : null;
         if (request.Tr is not { } tr || stored is not (> 0 and <= Limits.PlausibleTr) || RepetitionTime.Agree(stored.Value, tr))
         {

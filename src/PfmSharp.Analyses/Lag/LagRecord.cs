@@ -16,6 +16,10 @@ internal static class LagRecord
         ["frames"] = outcome.Input.Frames.Length,
         ["voxels"] = outcome.Result.Voxels.Count,
         ["good_fits"] = outcome.Passes[^1].GoodFits,
+        ["significant_percent"] = 100 * outcome.Result.Search.Significance?.Share,
+        ["input_frames"] = outcome.Plan.Run.FrameCount,
+        ["neighbours"] = outcome.Input.Grid is not null,
+        ["slice_times"] = outcome.Input.SliceTimes,
         ["echo_delay"] = outcome.Result.Search.Echo?.Delay,
         ["echo_size"] = outcome.Result.Search.Echo?.Size,
         ["settings"] = Search(outcome).With(Refinement(outcome.Settings, outcome.Input)).With(Files(outcome)),
@@ -23,7 +27,7 @@ internal static class LagRecord
     };
 
     /// <summary>rapidtide runs the words of these together.</summary>
-    private static string Word(Enum choice) => choice.ToString().ToLowerInvariant();
+    public static string Word(Enum choice) => choice.ToString().ToLowerInvariant();
 
     private static Fields Pass(PassRecord pass)
     {
@@ -51,7 +55,7 @@ internal static class LagRecord
     {
         (LagSettings settings, LagInput input) = (outcome.Settings, outcome.Input);
         (int first, int count) = settings.SimilarityFrames.GetOffsetAndLength(input.Frames.Length);
-        PassBand band = settings.Band.For(count, 1 / input.Tr);
+        PassBand band = outcome.Band;
         return new Fields
         {
             ["searchrange"] = new[] { settings.SearchFrom, settings.SearchTo },
@@ -85,6 +89,8 @@ internal static class LagRecord
             ["sigmalimit"] = settings.WidestPeak,
             ["nodelayfit"] = settings.FixedDelays,
             ["periodic"] = settings.Periodic,
+            ["resolvedelays"] = settings.ResolveRounds > 0,
+            ["resolvepasses"] = settings.ResolveRounds,
             ["despecklepasses"] = settings.DespecklePasses,
             ["despecklethresh"] = settings.DespeckleThreshold,
             ["noautodespecklethresh"] = !settings.SidelobeRaisesThreshold,
@@ -95,6 +101,7 @@ internal static class LagRecord
     {
         [settings.ConvergenceThreshold is null ? "passes" : "maxpasses"] = settings.Passes,
         ["convergencethresh"] = settings.ConvergenceThreshold,
+        ["dofinalrefine"] = settings.FinalRefine,
         ["refinetype"] = settings.Refine.Type,
         ["refineprenorm"] = Word(settings.Refine.Scaling),
         ["refineweighting"] = settings.Refine.Weighting,
@@ -108,6 +115,7 @@ internal static class LagRecord
         ["norefinedespeckled"] = settings.Refine.DropDespeckled,
         ["zeropeak"] = settings.ZeroPeak,
         ["nopickleft"] = !settings.PickLeft,
+        ["pickleftthresh"] = settings.PickLeftShare,
         ["sharp"] = settings.DelayRefinement == DelayRefinement.Sharp,
         ["norefinedelay"] = settings.DelayRefinement == DelayRefinement.None,
         ["delaypatchthresh"] = settings.PatchThreshold,
@@ -121,6 +129,14 @@ internal static class LagRecord
     {
         ["regressorfreq"] = outcome.Input.Recording?.Rate,
         ["regressorstart"] = 0 - outcome.Input.Recording?.Start,
+        ["timerange"] = outcome.Input.Frames.Length < outcome.Plan.Run.FrameCount
+            ? new double[] { outcome.Plan.Inputs.Kept.Start.Value, outcome.Plan.Inputs.Kept.End.Value - 1 }
+            : null,
+        ["motpowers"] = outcome.Plan.Options.Motion?.Powers,
+        ["nomotderiv"] = outcome.Plan.Options.Motion is { WithDerivatives: false },
+        ["confoundpowers"] = outcome.Plan.Options.Confounds?.Powers,
+        ["noconfoundderiv"] = outcome.Plan.Options.Confounds is { WithDerivatives: false },
+        ["CVR"] = outcome.Plan.Options.Cvr,
         ["nodenoise"] = !outcome.Plan.Options.Denoise,
         ["outputlevel"] = outcome.Plan.Options.Level,
     }.With(outcome.Plan.Options.NamedFiles);

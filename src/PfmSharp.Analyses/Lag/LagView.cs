@@ -14,16 +14,17 @@ internal static class LagView
     public static ResultView Of(JsonRecord manifest, LagOutcome outcome)
     {
         (LagPlan plan, LagResult result, VoxelLoop loop) = (outcome.Plan, outcome.Result, outcome.Plan.Context.Loop());
-        (int[] voxels, int scans) = (result.Voxels.Voxels, result.Source.Length);
+        (float[][] source, int[] voxels) = result.Cleaned.Source;
+        int scans = source.Length;
         return new ResultView(Describe(manifest), plan.Run.Space, voxels, scans, plan.Inputs.Tr)
         {
             SkippedScans = plan.Inputs.Kept.Start.Value,
             Maps = Maps(manifest, voxels.Length, i => outcome.Peaks[i].Good, i => result.Delays[i], i => outcome.Peaks[i].Height),
             Probe = result.Search.Probe,
-            Background = Background.Of(result.Source, loop, voxels),
+            Background = Background.Of(source, loop, voxels),
             Traces = members => Gather.Levelled(
-                Gather.From(result.Source, Array.ConvertAll(members, member => voxels[member])),
-                Gather.From(result.FillRemoved, scans, voxels.Length, members, loop)),
+                Gather.From(source, Array.ConvertAll(members, member => voxels[member])),
+                Gather.From(result.Cleaned.FillRemoved, scans, voxels.Length, members, loop)),
         };
     }
 
@@ -42,6 +43,9 @@ internal static class LagView
         string delays = manifest["settings"].Is("norefinedelay") ? "maxtime" : "maxtimerefined";
         string?[] notes =
         [
+            manifest.OptionalNumber("significant_percent") is { } percent
+                ? $"{percent:0.#} % of the {manifest.Whole("voxels"):N0} analysed series have p < 0.05, where chance gives 5 %."
+                : null,
             $"Delays are those of {delays}, positive for later, and strengths those of maxcorr. Both are drawn only where the peak fit is good.",
             manifest.Whole("first_frame") is > 0 and int first ? $"Time 0 is scan {first} of the input." : null,
         ];

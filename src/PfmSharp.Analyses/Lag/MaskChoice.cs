@@ -36,15 +36,20 @@ internal sealed record MaskChoices
 internal sealed record MaskChoice(string Key, string Text, string File, Predicate<float> Holds)
 {
     private const string SubcorticalGray = "8-13,17-20,26-28,47-56,58-60,96,97", CorticalGray = "1000-1035,2000-2035";
+    private const string White = "2,7,41,46,177,219,3000-3035,4000-4035,5001,5002";
 
-    /// <summary>Sets of FreeSurfer's aparc+aseg labels.</summary>
+    /// <summary>Sets of FreeSurfer's aparc+aseg labels, and of SynthSeg's.</summary>
     private static readonly Dictionary<string, string> NamedSets = new()
     {
         ["APARC_GRAY"] = $"{SubcorticalGray},{CorticalGray}",
         ["APARC_SUBCORTGRAY"] = SubcorticalGray,
         ["APARC_CORTGRAY"] = CorticalGray,
-        ["APARC_WHITE"] = "2,7,41,46,177,219,3000-3035,4000-4035,5001,5002",
+        ["APARC_WHITE"] = White,
         ["APARC_CSF"] = "4,5,14,15,24,31,43,44,63,72",
+        ["APARC_ALLBUTCSF"] = $"{SubcorticalGray},{CorticalGray},{White}",
+        ["SSEG_GRAY"] = "3,8,10-13,16-18,26,42,47,49-54,58",
+        ["SSEG_WHITE"] = "2,7,41,46",
+        ["SSEG_CSF"] = "4,5,14,15,24,43,44",
     };
 
     /// <summary>As in the other commands.</summary>

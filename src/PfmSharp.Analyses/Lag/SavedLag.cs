@@ -43,7 +43,7 @@ internal sealed class SavedLag : SavedResult
 
         float[] Map(string name) => LoadMap(Output(name), space, voxels);
         float[] good = Map("corrfit_mask"), delay = Map(Manifest["outputs"].Has("maxtimerefined_map") ? "maxtimerefined_map" : "maxtime_map"), strength = Map("maxcorr_map");
-        Waveform probe = ReadProbe();
+        Waveform probe = ReadProbe(Context, Output("lagtcgenerator_timeseries"));
         float[][]? data = Input is null ? null : LoadFrames(Input, space, voxels, Input.FrameCount)[first..(first + scans)], cleaned = data is null ? null : LoadCleaned(voxels);
 
         // As the analysis read them.
@@ -61,10 +61,9 @@ internal sealed class SavedLag : SavedResult
     private static Traces Traces(float[][] data, float[][]? cleaned) => cleaned is null ? new Traces(data, null)
         : Gather.Levelled(data, [.. data.Zip(cleaned, (before, after) => before.Zip(after, (value, rest) => value - rest).ToArray())]);
 
-    private Waveform ReadProbe()
+    public static Waveform ReadProbe(AnalysisContext context, string name)
     {
-        string name = Output("lagtcgenerator_timeseries");
-        if (SeriesFile.Read(Context, name, allowMissing: false) is { Series: [{ Length: > 1 } values], Rate: { } rate, Start: <= 0 and { } start }
+        if (SeriesFile.Read(context, name, allowMissing: false) is { Series: [{ Length: > 1 } values], Rate: { } rate, Start: <= 0 and { } start }
             && start + (values.Length / rate) > 0)
         {
             return new Waveform(values, rate, start);

@@ -10,40 +10,48 @@ namespace PfmSharp.Analyses.Lag;
 /// <summary>One table named OUTPUTROOT_desc-<paramref name="Name"/>.tsv.gz, whose columns share their times.</summary>
 internal sealed record SeriesOutput(string Name, string Description, Func<LagOutcome, IEnumerable<(string Name, Waveform Series)>> Columns)
 {
-    public static IEnumerable<SeriesOutput> For(OutputChoice choice)
+    /// <summary>What its sidecar adds.</summary>
+    public Func<LagOutcome, Fields>? Summary { get; init; }
+
+    public static IEnumerable<SeriesOutput> For(LagOptions options, LagInputs inputs)
     {
         yield return new("movingregressor_timeseries", "The standardised probe of each pass, at the frames' times", of =>
             EachPass(of, pass => pass.Probe.Resampled(0, 1 / of.Input.Tr, of.Input.Frames.Length).Standardized()));
-        yield return new("oversampledmovingregressor_timeseries", "The standardised probe of each pass, on the fine grid", of => EachPass(of, pass => pass.Probe.Standardized()));
-        yield return new("lagtcgenerator_timeseries", "The signal at zero delay, from which each voxel's is taken", of => [("timecourse", of.Result.Search.Probe)]);
+        yield return new("oversampledmovingregressor_timeseries", "The standardised probe of each pass, on the fine grid", of =>
+            EachPass(of, pass => pass.Probe.Standardized()));
+        yield return new("lagtcgenerator_timeseries", "The signal at zero delay, from which each voxel's is taken", of =>
+            [("timecourse", of.Result.Search.Probe)]);
         yield return new("initialmovingregressor_timeseries", "The first probe, before and after filtering", of =>
             [("prefilt", of.Result.Search.First.Raw), ("postfilt", of.Result.Search.First.Filtered)]);
-        yield return new("autocorr_timeseries", "The correlation of each pass's probe with itself", of => EachPass(of, pass => pass.Autocorrelation.Curve));
-        if (choice.Settings.Passes > 1)
+        yield return new("autocorr_timeseries", "The correlation of each pass's probe with itself", of =>
+            EachPass(of, pass => pass.Autocorrelation.Curve));
+        yield return new("sLFOamplitude_timeseries", "The smoothed RMS of the last probe, and a straight line through it", of =>
+            [("filteredRMS", of.Amplitude.Rms), ("linearfit", of.Amplitude.Trend)]);
+        if (options.Settings.MakesProbes)
         {
-            yield return new("refinedmovingregressor_timeseries", "The new probe that each pass made, before and after filtering", of =>
-                of.Result.Search.Refined.SelectMany((probe, i) => new[] { ($"unfiltered_pass{i + 1}", probe.Combined.Standardized()), ($"filtered_pass{i + 1}", probe.Filtered) }));
+            yield return new("refinedmovingregressor_timeseries", "The new probe that each pass made, before and after filtering", NewProbes);
         }
 
-        if (choice.Settings.NullDraws > 0)
+        if (options.Settings.NullDraws > 0)
         {
-            yield return new("simdistdata_info", "The peak heights of each pass's null distribution", of => EachPass(of, pass => new Waveform(pass.Null!.Heights, 1)));
+            yield return new("simdistdata_info", "The peak heights of each pass's null distribution", of =>
+                EachPass(of, pass => new Waveform(pass.Null!.Heights, 1)));
         }
 
-        yield return Histogram("maxtime", of => of.OfPeaks(peak => peak.Delay));
-        yield return Histogram("maxcorr", of => of.OfPeaks(peak => peak.Height));
-        yield return Histogram("maxwidth", of => of.OfPeaks(peak => peak.Width));
-        if (choice.Denoise)
+        yield return HistogramOf("maxtime", of => of.OfPeaks(peak => peak.Delay));
+        yield return HistogramOf("maxcorr", of => of.OfPeaks(peak => peak.Height));
+        yield return HistogramOf("maxwidth", of => of.OfPeaks(peak => peak.Width));
+        if (options.Denoise)
         {
-            yield return Histogram("lfofilterR2", of => of.Result.Removal.R2);
+            yield return HistogramOf("lfofilterR2", of => of.Result.Removal.R2);
         }
 
-        if (choice.Regions)
+        if (inputs.Regions.Length > 0)
         {
             yield return new("regionalprefilter_timeseries", "The mean of each tissue mask before cleaning", of => RegionMeans(of, cleaned: false));
         }
 
-        if (choice.Regions && choice.Denoise)
+        if (inputs.Regions.Length > 0 && options.Denoise)
         {
             yield return new("regionalpostfilter_timeseries", "The mean of each tissue mask after cleaning", of => RegionMeans(of, cleaned: true));
         }
@@ -91,32 +99,40 @@ internal sealed record SeriesOutput(string Name, string Description, Func<LagOut
         };
         return new TableContent(table => WriteRows(table, Array.ConvertAll(columns, column => column.Series)))
         {
-            Sidecar = sidecar.With(of.Plan.Context.Provenance.ToFields()),
+            Sidecar = sidecar.With(Summary?.Invoke(of)).With(of.Plan.Context.Provenance.ToFields()),
         };
     }
 
-    private static IEnumerable<(string, Waveform)> EachPass(LagOutcome of, Func<PassRecord, Waveform> series) => of.Passes.Select((pass, i) => ($"pass{i + 1}", series(pass)));
+    private static IEnumerable<(string, Waveform)> EachPass(LagOutcome of, Func<PassRecord, Waveform> series) =>
+        of.Passes.Select((pass, i) => ($"pass{i + 1}", series(pass)));
 
-    private static SeriesOutput Histogram(string name, Func<LagOutcome, double[]> map) =>
-        new(name + "_hist", $"The histogram of {name} over the good fits; the time axis holds the bins' centres", of =>
+    private static IEnumerable<(string, Waveform)> NewProbes(LagOutcome of) => of.Result.Search.Refined.SelectMany((probe, i) =>
+        new[] { ($"unfiltered_pass{i + 1}", probe.Combined.Standardized()), ($"filtered_pass{i + 1}", probe.Filtered) });
+
+    private static SeriesOutput HistogramOf(string name, Func<LagOutcome, double[]> map)
+    {
+        Histogram Counted(LagOutcome of) => Histogram.Of(of.WhereGood(map(of)), of.Plan.Options.HistogramBins);
+        static Waveform AsSeries(Histogram histogram) => new(histogram.Counts, 1 / histogram.Step, histogram.FirstCentre);
+        string description = $"The histogram of {name} over the good fits; the time axis holds the bins' centres";
+        return new(name + "_hist", description, of => [(name, AsSeries(Counted(of)))])
         {
-            var histogram = Core.Statistics.Histogram.Of(of.WhereGood(map(of)));
-            return [(name, new Waveform(histogram.Counts, 1 / histogram.Step, histogram.FirstCentre))];
-        });
+            Summary = of => MapSummary.OfHistogram(of.WhereGood(map(of)), Counted(of)),
+        };
+    }
 
     private static IEnumerable<(string, Waveform)> RegionMeans(LagOutcome of, bool cleaned)
     {
         var buffer = new float[of.Input.VoxelCount];
-        foreach ((string name, bool[] mask) in of.Plan.Inputs.Regions)
+        foreach ((string name, _, bool[] mask) in of.Plan.Inputs.Regions)
         {
             int[] voxels = [.. Enumerable.Range(0, mask.Length).Where(voxel => mask[voxel])];
             var means = new double[of.Input.Frames.Length];
             for (int t = 0; t < means.Length; t++)
             {
-                float[] frame = cleaned ? buffer : of.Result.Source[t];
+                float[] frame = cleaned ? buffer : of.Result.Cleaned.Source.Frames[t];
                 if (cleaned)
                 {
-                    of.Result.FillCleaned(t, buffer);
+                    of.Result.Cleaned.FillCleaned(t, buffer);
                 }
 
                 means[t] = voxels.Average(voxel => (double)frame[voxel]);

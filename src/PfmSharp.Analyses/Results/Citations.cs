@@ -20,6 +20,10 @@ internal static class Citations
         + "mapping algorithm for deconvolution of functional MRI data. IEEE Engineering in Medicine and Biology Conference. "
         + "doi:10.1109/EMBC44109.2020.9176137");
 
+    public static readonly Citation Rapidtide = new(
+        "Frederick, 2016-2024",
+        "Frederick B (2016-2024). rapidtide [computer software]. https://github.com/bbfrederick/rapidtide. doi:10.5281/zenodo.814990");
+
     public static readonly Citation Riptide = new(
         "Frederick et al., 2012",
         "Frederick B, Nickerson LD, Tong Y (2012). Physiological denoising of BOLD fMRI data using Regressor Interpolation at "

@@ -9,6 +9,9 @@ namespace PfmSharp.Cli.CommandLine;
 /// </summary>
 internal sealed class ArgumentParser
 {
+    /// <summary>Stands for a value of null, which System.CommandLine cannot carry.</summary>
+    private static readonly object Unset = new();
+
     private readonly CommandSpec spec;
     private readonly Dictionary<string, Declared> bySpelling = new(StringComparer.Ordinal);
     private readonly List<FlagUse> uses = [];
@@ -39,7 +42,7 @@ internal sealed class ArgumentParser
         try
         {
             string[] words = Array.ConvertAll([.. given.Tokens], token => AsDeclared(flag, token.Value));
-            return words.Length < flag.FewestValues ? null : flag.Read(flag, words);
+            return words.Length < flag.FewestValues ? null : flag.Read(flag, words) ?? Unset;
         }
         catch (UsageException fault)
         {
@@ -49,6 +52,14 @@ internal sealed class ArgumentParser
 
     private static string AsDeclared(Flag flag, string word)
     {
+        foreach ((string refused, string reason) in flag.RefusedChoices)
+        {
+            if (refused == word)
+            {
+                throw new UsageException($"{flag} {word} is not supported: {reason}");
+            }
+        }
+
         string? choice = flag.Choices.Length == 0 ? word : Array.Find(flag.Choices, own => own.Equals(word, StringComparison.OrdinalIgnoreCase));
         return choice ?? throw new UsageException($"{flag} takes one of {string.Join(", ", flag.Choices)}, not '{word}'.");
     }
@@ -118,7 +129,7 @@ internal sealed class ArgumentParser
             throw fault;
         }
 
-        return value;
+        return value == Unset ? null : value;
     }
 
     private void CheckCount(FlagUse use)

@@ -15,6 +15,9 @@ internal abstract record Flag(string Name, string Values, string Help, Func<Flag
     /// <summary>The only values that it takes, in any letter case. Empty for any value.</summary>
     public string[] Choices { get; init; } = [];
 
+    /// <summary>Values that another program's flag of this name takes, each with why this one does not.</summary>
+    public (string Word, string Reason)[] RefusedChoices { get; init; } = [];
+
     /// <summary>Its value where it is absent.</summary>
     public object? Default { get; init; }
 

@@ -41,8 +41,9 @@ internal sealed class LagCommand : MethodCommand
                   pfm lag bold.nii.gz out/sub-01 -mask brain.nii.gz --sharp
                   pfm lag bold.nii.gz out/sub-01 --denoising --outputlevel less
                   pfm lag bold.nii.gz out/sub-01 --CVR --regressor physio.tsv.gz:co2
+                  pfm lag bold.nii.gz out/sub-01 --reuse out/sub-01
                 """),
-            new("Credit", "The method is that of rapidtide, by Blaise Frederick and its contributors. Please cite it too."),
+            new("Credit", "The method is that of rapidtide, by Blaise Frederick and its contributors. Please cite it too: doi:10.5281/zenodo.814990."),
         ],
         Run = Execute,
     };
@@ -57,8 +58,9 @@ internal sealed class LagCommand : MethodCommand
 
     public override AnalysisOptions Options(Arguments given) => OptionsReader.Read(given);
 
-    public override string[] StudyWords(StudyInputs inputs, Arguments given, string[] typed) =>
-        [inputs.Images[0], inputs.Root, .. IfAny(LagFlags.Mask, inputs.Mask), .. IfAny(ConfoundFlag, inputs.Confounds), .. typed];
+    public override string[] StudyWords(StudyInputs inputs, Arguments given, string[] typed) => given.Has(LagFlags.Reuse)
+        ? [inputs.Images[0], inputs.Root, .. typed]
+        : [inputs.Images[0], inputs.Root, .. IfAny(LagFlags.Mask, inputs.Mask), .. IfAny(ConfoundFlag, inputs.Confounds), .. typed];
 
     protected override void Configure(CommandContext context)
     {

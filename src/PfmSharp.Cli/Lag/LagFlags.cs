@@ -3,7 +3,9 @@ using PfmSharp.Analyses.Lag;
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Methods;
 using PfmSharp.Core.Lag;
+using PfmSharp.Core.Lag.Probes;
 using PfmSharp.Core.Signals;
+using PfmSharp.Core.Statistics;
 using PfmSharp.IO;
 
 namespace PfmSharp.Cli.Lag;
@@ -11,9 +13,9 @@ namespace PfmSharp.Cli.Lag;
 /// <summary>The options of <c>pfm lag</c>. Those with two dashes bear rapidtide's names, but for the ones under "Beyond rapidtide".</summary>
 internal static class LagFlags
 {
-    private const int MostPasses = 1000, MostDraws = 10_000_000, MostDerivatives = 5, HighestOrder = 30, MostOversampling = 1000;
+    private const int MostPasses = 1000, MostDraws = 10_000_000, MostPower = 5, HighestOrder = 30, MostOversampling = 1000;
 
-    private const double LongestSeconds = 1e5, WidestSigmaMm = 100;
+    private const double LongestSeconds = LagSettings.LongestSeconds, WidestSigmaMm = 100;
 
     /// <summary>rapidtide's value for a setting that follows from the run.</summary>
     private const double Automatic = -1;
@@ -27,8 +29,25 @@ internal static class LagFlags
 
     public static readonly Flag<bool> Cvr = Flag.Switch(
         "--CVR",
-        "For a gas challenge: --searchrange -5 20 --filterfreqs 0 0.01 --passes 1, and a map of percent change for each unit of "
-        + "--regressor.");
+        "For a gas challenge: --searchrange -5 20 --filterfreqs 0 0.01 --passes 1 --preservefiltering, and a map of percent change for "
+        + "each unit of --regressor.");
+
+    public static readonly Flag<bool> Preselect = Flag.Switch(
+        "--globalpreselect",
+        "To choose voxels for a later --globalmeaninclude: --passes 1 --despecklepasses 0 --dofinalrefine --nodenoise, and their mask.");
+
+    public static readonly Flag<bool> Venous = Flag.Switch(
+        "--venousrefine",
+        "Make new probes from draining veins: --lagminthresh 2.5 --lagmaxthresh 6 --ampthresh 0.5. As in rapidtide, voxels that are "
+        + "as early join in, unless --refineupperlag is added.");
+
+    public static readonly Flag<bool> Nirs = Flag.Switch(
+        "--nirs", "For NIRS channels: --nothresh --dataiszeromean --ampthresh 0.7 --lagminthresh 0.1 --despecklepasses 0.");
+
+    public static readonly Flag<string?> Reuse = Flag.Text(
+        "--reuse", "ROOT",
+        "Search for nothing, and clean INPUT with the probe and delays of this earlier OUTPUTROOT. In a folder, the result of the "
+        + "same name is found.");
 
     public static readonly Flag<bool> Sharp = Flag.Switch(
         "--sharp",
@@ -51,10 +70,10 @@ internal static class LagFlags
         "--seed", "N", Bounds.Any, "The seed of the null distribution's draws.").Or((int)Usual.Seed);
 
     public static readonly Flag<double?> DataTStep = Flag.Number(
-        "--datatstep", "SECONDS", Bounds.Positive(), "As -TR, but it overrules the header.");
+        "--datatstep", "SECONDS", Bounds.Positive(), "As -TR, but it overrules the header.").OrAuto();
 
     public static readonly Flag<double?> DataFreq = Flag.Number(
-        "--datafreq", "HZ", Bounds.Positive(), "The frame rate, in place of --datatstep.");
+        "--datafreq", "HZ", Bounds.Positive(), "The frame rate, in place of --datatstep.").OrAuto();
 
     public static readonly Flag<FrameRange?> TimeRange = FramesFlag(
         "--timerange", "Keep only these frames, counted from 0; a LAST of -1 is the end. Time starts at FIRST.");
@@ -73,6 +92,21 @@ internal static class LagFlags
     public static readonly Flag<string?> MotionFile = Flag.Text(
         "--motionfile", "FILE",
         "Regress out motion before the search: six columns, or a table with trans_x to rot_z. The cleaned run keeps it.");
+
+    public static readonly Flag<int> MotionPowers = Flag.Whole(
+        "--motpowers", "N", new(1, MostPower), "Regress out the powers of the motion up to this one too.").Or(1);
+
+    public static readonly Flag<bool> NoMotionDerivatives = Flag.Switch("--nomotderiv", "Leave out the derivatives of the motion.");
+
+    public static readonly Flag<int> ConfoundPowers = Flag.Whole(
+        "--confoundpowers", "N", new(1, MostPower), "Regress out the powers of the confounds up to this one too.").Or(1);
+
+    public static readonly Flag<bool> NoConfoundDerivatives = Flag.Switch("--noconfoundderiv", "Leave out the derivatives of the confounds.");
+
+    public static readonly Flag<string?> IncludedTimes = Flag.Text(
+        "--tincludemask", "FILE", "Compare only these frames: a value for each, above 0 to choose it, or rows of onset and duration in seconds.");
+
+    public static readonly Flag<string?> ExcludedTimes = Flag.Text("--texcludemask", "FILE", "Do not compare these frames. All are cleaned.");
 
     public static readonly Flag<string?> ConfoundFile = Flag.Text(
         "--confoundfile", "FILE[:COLUMNS]", "Regress out these columns and their derivatives likewise.");
@@ -134,7 +168,8 @@ internal static class LagFlags
 
     public static readonly Flag<Padding> PadType = Flag.Choice<Padding>(
         "--padtype", "What that padding holds.", new("reflect", Padding.Reflect), new("zero", Padding.Zero),
-        new("constant", Padding.Constant)).Or(Usual.Band.Padding);
+        new("constant", Padding.Constant)).Or(Usual.Band.Padding)
+        .Refusing("in rapidtide 3.2.0 every padding is reflect.", "cyclic", "constant+");
 
     public static readonly Flag<int> DetrendOrder = Flag.Whole(
         "--detrendorder", "ORDER", new(0, HighestOrder),
@@ -149,10 +184,11 @@ internal static class LagFlags
         "--regressor", "FILE[:COLUMN]", "A recording to use as the first probe. Default: the global mean.");
 
     public static readonly Flag<double?> RegressorFreq = Flag.Number(
-        "--regressorfreq", "HZ", Bounds.Positive(), "Its sampling rate. Default: its sidecar's SamplingFrequency, else the run's.");
+        "--regressorfreq", "HZ", Bounds.Positive(), "Its sampling rate. Default: its sidecar's SamplingFrequency, else the run's.")
+        .OrAuto();
 
     public static readonly Flag<double?> RegressorTStep = Flag.Number(
-        "--regressortstep", "SECONDS", Bounds.Positive(), "Its sampling interval, in place of --regressorfreq.");
+        "--regressortstep", "SECONDS", Bounds.Positive(), "Its sampling interval, in place of --regressorfreq.").OrAuto();
 
     public static readonly Flag<double?> RegressorStart = Flag.Number(
         "--regressorstart", "SECONDS", Bounds.Any,
@@ -169,7 +205,10 @@ internal static class LagFlags
     public static readonly Flag<bool> GlobalMethod = Flag.Choice<bool>(
         "--globalsignalmethod",
         "Whether each voxel is first divided by its mean. Default: {default}, which does not.", new("sum", false),
-        new("meanscale", true)).Or(Usual.MeanScale);
+        new("meanscale", true)).Or(Usual.MeanScale).Refusing("the first probe is a mean, or --regressor.", "pca", "random");
+
+    public static readonly Flag<double> GlobalComponents = Flag.Number(
+        "--globalpcacomponents", "SHARE", Bounds.Any, "It changes nothing, since the first probe is a mean.").Or(0.8);
 
     public static readonly Flag<bool> NoAntiAlias = Flag.Switch(
         "--noantialias", "Do not low-pass the first probe at a quarter of the frame rate.");
@@ -191,7 +230,7 @@ internal static class LagFlags
     public static readonly Flag<SimilarityMetric> Metric = Flag.Choice<SimilarityMetric>(
         "--similaritymetric", "hybrid fits the correlation peak with the most mutual information.",
         new("correlation", SimilarityMetric.Correlation), new("mutualinfo", SimilarityMetric.MutualInfo),
-        new("hybrid", SimilarityMetric.Hybrid)).Or(Usual.Metric);
+        new("hybrid", SimilarityMetric.Hybrid)).Or(Usual.Metric).Refusing("see --sharp for delays by regression.", "riptide");
 
     public static readonly Flag<CorrelationWeighting> Weighting = Flag.Choice<CorrelationWeighting>(
         "--corrweighting", "The weighting of the cross-spectrum.", new("phat", CorrelationWeighting.Phat),
@@ -214,7 +253,9 @@ internal static class LagFlags
         "Draws of the null distribution in each pass; 0 for none. The map of p needs 1000.").Or(Usual.NullDraws);
 
     public static readonly Flag<PermutationMethod> Permutation = Flag.Choice<PermutationMethod>(
-        "--permutationmethod", "How the probe is scrambled for a draw.", new("shuffle", PermutationMethod.Shuffle),
+        "--permutationmethod",
+        "A draw is a voxel with random phases; or, as in rapidtide, the probe shuffled or with random phases.",
+        new("voxelphase", PermutationMethod.VoxelPhase), new("shuffle", PermutationMethod.Shuffle),
         new("phaserandom", PermutationMethod.PhaseRandom)).Or(Usual.Permutation);
 
     public static readonly Flag<PeakShape> PeakFitType = Flag.Choice<PeakShape>(
@@ -230,9 +271,14 @@ internal static class LagFlags
     public static readonly Flag<double> SigmaLimit = Flag.Number(
         "--sigmalimit", "SECONDS", Bounds.Positive(LongestSeconds), "Fail a peak that is wider than this.").Or(Usual.WidestPeak);
 
+    public static readonly Flag<bool> Resolve = Flag.Switch(
+        "--resolvedelays", "Before despeckling, give each voxel that one of its peaks which agrees best with its neighbours.");
+
+    public static readonly Flag<int> ResolvePasses = Flag.Whole("--resolvepasses", "ROUNDS", new(1, MostPasses), "The rounds of that.").Or(3);
+
     public static readonly Flag<int> DespecklePasses = Flag.Whole(
         "--despecklepasses", "ROUNDS", new(0, MostPasses),
-        "Rounds of refitting delays that differ from their neighbours'.").Or(Usual.DespecklePasses);
+        "Rounds of refitting delays that differ from their neighbours'.").Or(Usual.DespecklePasses).OrAuto();
 
     public static readonly Flag<double> DespeckleThresh = Flag.Number(
         "--despecklethresh", "SECONDS", Bounds.Positive(LongestSeconds), "By how much they must differ.").Or(Usual.DespeckleThreshold);
@@ -243,10 +289,14 @@ internal static class LagFlags
     public static readonly Flag<NumberOrFile?> InitialDelay = RunFlags.NumberOrDataset(
         "--initialdelay", "SECONDS|MAP", Bounds.Any, "Fit the peak within half of --despecklethresh of this delay.");
 
-    public static readonly Flag<bool> NoDelayFit = Flag.Switch("--nodelayfit", "Take --initialdelay as maxtime, and fit no peak.");
+    public static readonly Flag<bool> NoDelayFit = Flag.Switch("--nodelayfit", "Take --initialdelay, or else 0, as maxtime, and fit no peak.");
 
     public static readonly Flag<int> Passes = Flag.Whole(
-        "--passes", "N", new(1, MostPasses), "Searches, each but the first with a new probe made from the one before.").Or(Usual.Passes);
+        "--passes", "N", new(1, MostPasses), "Searches, each but the first with a new probe made from the one before.").Or(Usual.Passes)
+        .OrAuto();
+
+    public static readonly Flag<bool> FinalRefine = Flag.Switch(
+        "--dofinalrefine", "Make a new probe after the last pass too. It is the one that is removed.");
 
     public static readonly Flag<double?> Convergence = Flag.Number(
         "--convergencethresh", "E", Bounds.Positive(),
@@ -260,8 +310,8 @@ internal static class LagFlags
         new("pca", RefineType.Pca), new("unweighted_average", RefineType.UnweightedAverage),
         new("weighted_average", RefineType.WeightedAverage), new("ica", RefineType.Ica)).Or(Usual.Refine.Type);
 
-    public static readonly Flag<double?> PcaComponents = Flag.Number(
-        "--pcacomponents", "SHARE", Bounds.Any, "Accepted with a warning: the mean does not depend on it.");
+    public static readonly Flag<double> PcaComponents = Flag.Number(
+        "--pcacomponents", "SHARE", Bounds.Any, "It changes nothing, since the mean does not depend on it.").Or(0.8);
 
     public static readonly Flag<RefineScaling> RefinePrenorm = Flag.Choice<RefineScaling>(
         "--refineprenorm", "What each aligned voxel is divided by.", new("var", RefineScaling.Var),
@@ -269,11 +319,13 @@ internal static class LagFlags
         new("None", RefineScaling.None)).Or(Usual.Refine.Scaling);
 
     public static readonly Flag<RefineWeighting> RefinerWeighting = Flag.Choice<RefineWeighting>(
-        "--refineweighting", "What it is multiplied by: its peak's sign, height or squared height.",
-        new("None", RefineWeighting.None), new("R", RefineWeighting.R), new("R2", RefineWeighting.R2)).Or(Usual.Refine.Weighting);
+        "--refineweighting", "What it is multiplied by: its peak's sign, height or squared height. NIRS is None.",
+        new("None", RefineWeighting.None), new("R", RefineWeighting.R), new("R2", RefineWeighting.R2), new("NIRS", RefineWeighting.None))
+        .Or(Usual.Refine.Weighting);
 
     public static readonly Flag<double> AmpThresh = Flag.Number(
-        "--ampthresh", "R", new(0, 1), "A voxel needs a peak this high to join the probe.").Or(Usual.Refine.LeastHeight);
+        "--ampthresh", "R", new(Most: 1),
+        $"A voxel needs a peak this high to join the probe. Default: {{default}}, which is {Usual.Refine.LeastHeight}.").Or(Automatic);
 
     public static readonly Flag<double> LagMinThresh = Flag.Number(
         "--lagminthresh", "SECONDS", new(0), "It needs a delay longer than this, either way.").Or(Usual.Refine.ShortestDelay);
@@ -293,6 +345,9 @@ internal static class LagFlags
     public static readonly Flag<bool> NoPickLeft = Flag.Switch(
         "--nopickleft", "The delay histogram's peak is its tallest, and not its earliest tall one.");
 
+    public static readonly Flag<double> PickLeftThresh = Flag.Number(
+        "--pickleftthresh", "SHARE", new(0, 1), "A tall peak has this share of the tallest.").Or(Usual.PickLeftShare);
+
     public static readonly Flag<bool> NoRefineDelay = Flag.Switch("--norefinedelay", "Do not correct the delays from the unsmoothed data.");
 
     public static readonly Flag<double> PatchThresh = Flag.Number(
@@ -307,7 +362,8 @@ internal static class LagFlags
         "--nofilterwithrefineddelay", "Remove the signal at maxtime, and not at maxtimerefined.");
 
     public static readonly Flag<bool> NoDenoise = Flag.Switch(
-        "--nodenoise", "Write no cleaned run, nor the maps of that fit.") with { Aliases = ["--noglm"] };
+        "--nodenoise", "Write no cleaned run, nor the maps of that fit.") with
+    { Aliases = ["--noglm"] };
 
     public static readonly Flag<string?> DenoiseSource = Flag.Text(
         "--denoisesourcefile", "RUN", "Correct the delays on, and clean, this run of the same shape.");
@@ -316,54 +372,64 @@ internal static class LagFlags
         "--preservefiltering", "Band-pass the run, keeping its means, before those two steps.");
 
     public static readonly Flag<int> RegressDerivs = Flag.Whole(
-        "--regressderivs", "N", new(0, MostDerivatives),
+        "--regressderivs", "N", new(0, LagSettings.MostDerivatives),
         "Also remove this many derivatives of the signal, {range}.").Or(Usual.Derivatives);
 
     public static readonly Flag<OutputLevel> Level = Flag.Choice<OutputLevel>(
         "--outputlevel",
         "less adds the cleaned run, normal the similarity functions, more and max the removed signal.",
         new("min", OutputLevel.Min), new("less", OutputLevel.Less), new("normal", OutputLevel.Normal),
-        new("more", OutputLevel.More), new("max", OutputLevel.Max)).Or(OutputLevel.Normal);
+        new("more", OutputLevel.More), new("max", OutputLevel.Max), new("auto", OutputLevel.Normal)).Or(OutputLevel.Normal);
+
+    public static readonly Flag<bool> NoLimitOutput = Flag.Switch("--nolimitoutput", "An old name for --outputlevel max.");
+
+    public static readonly Flag<bool> SaveSimilarity = Flag.Switch("--savecorrout", "Write the similarity functions at any level.");
+
+    public static readonly Flag<int> HistogramBins = Flag.Whole("--histlen", "BINS", new(5, 100_000), "The bins of the histograms that are written.")
+        .Or(Histogram.Bins);
+
+    public static readonly Flag<double> AmplitudeWindow = Flag.Number(
+        "--sLFOnoiseampwindow", "SECONDS", Bounds.Positive(LongestSeconds), "The smoothing of sLFOamplitude.").Or(ProbeAmplitude.UsualSeconds);
+
+    public static readonly Flag<string[]> InfoTag = Flag.Texts("--infotag", "KEY VALUE", "Add this to runoptions_info.json, as INFO_KEY.");
 
     public static readonly Flag<int?> NProcs = Flag.Whole(
         "--nprocs", "J", new(Most: CommonFlags.MostJobs), "As -jobs; under 1 takes all cores, which is the default.");
 
     public static readonly Flag<bool> NoProgressBar = Flag.Switch("--noprogressbar", "Show no progress.");
 
-    /// <summary>rapidtide's options for its own workings.</summary>
-    public static readonly Flag[] Ignored =
-    [
-        .. "--debug --verbose --focaldebug --memprofile --nosharedmem --alwaysmultiproc --disabledockermemfix --spcalculation".Split(' ')
-            .Select(name => Flag.Switch(name, IdleHelp)),
-        Flag.Text("--mklthreads", "N", IdleHelp),
-    ];
-
-    private const string IdleHelp = "Accepted with a warning.";
-
     public static FlagGroup[] Groups =>
     [
-        new("Presets, which other options override", Denoising, DelayMapping, Cvr),
-        new("Beyond rapidtide", Sharp, EchoCancel, Periodic, ZeroPeak, RefineSignificant, Seed),
-        new("Input", RunFlags.Tr, DataTStep, DataFreq, TimeRange, SliceTimes, SpatialFilt, ZeroMean, MotionFile, ConfoundFile),
-        new("Masks", Mask, BrainMask, CorrMask, NoThresh, GrayMask, WhiteMask, CsfMask, GlobalInclude, GlobalExclude, RefineInclude, RefineExclude, OffsetInclude, OffsetExclude),
+        new("Presets, which other options override", Denoising, DelayMapping, Cvr, Preselect),
+        new("Macros, which override other options", Venous, Nirs),
+        new("Beyond rapidtide", Sharp, EchoCancel, Periodic, ZeroPeak, RefineSignificant, Seed, Reuse),
+        new("Input", RunFlags.Tr, DataTStep, DataFreq, TimeRange, SliceTimes, SpatialFilt, ZeroMean),
+        new("Confounds", MotionFile, MotionPowers, NoMotionDerivatives, ConfoundFile, ConfoundPowers, NoConfoundDerivatives),
+        new("Masks", Mask, BrainMask, CorrMask, NoThresh, GrayMask, WhiteMask, CsfMask, GlobalInclude, GlobalExclude, RefineInclude,
+            RefineExclude, OffsetInclude, OffsetExclude),
         new("Filtering", FilterBand, FilterFreqs, FilterStopFreqs, FilterType, PadSeconds, PadType, DetrendOrder, WindowFunc),
-        new("The first probe", RegressorFile, RegressorFreq, RegressorTStep, RegressorStart, OffsetTime, NumSkip, Invert, GlobalMethod, NoAntiAlias, AcFix),
-        new("Similarity and significance", SearchRange, Oversampling, SimCalcRange, Metric, Weighting, Circular, ZeroPadding, InformationSmoothing, NumNull, Permutation),
-        new("Peaks", PeakFitType, Bipolar, NoFitFilt, SigmaLimit, DespecklePasses, DespeckleThresh, NoAutoDespeckle, InitialDelay, NoDelayFit),
-        new("New probes", Passes, Convergence, MaxPasses, Combination, PcaComponents, RefinePrenorm, RefinerWeighting, AmpThresh, LagMinThresh, LagMaxThresh, SigmaThresh,
-            RefineUpper, RefineLower, NoRefineDespeckled, NoPickLeft),
-        new("Correcting delays and removing the signal", NoRefineDelay, PatchThresh, OffsetFilt, NoFilterWithRefined, NoDenoise, DenoiseSource, PreserveFiltering, RegressDerivs),
+        new("The first probe", RegressorFile, RegressorFreq, RegressorTStep, RegressorStart, OffsetTime, NumSkip, Invert, GlobalMethod,
+            GlobalComponents, NoAntiAlias, AcFix),
+        new("Similarity and significance", SearchRange, Oversampling, SimCalcRange, IncludedTimes, ExcludedTimes, Metric, Weighting,
+            Circular, ZeroPadding, InformationSmoothing, NumNull, Permutation),
+        new("Peaks", PeakFitType, Bipolar, NoFitFilt, SigmaLimit, Resolve, ResolvePasses, DespecklePasses, DespeckleThresh,
+            NoAutoDespeckle, InitialDelay, NoDelayFit),
+        new("New probes", Passes, FinalRefine, Convergence, MaxPasses, Combination, PcaComponents, RefinePrenorm, RefinerWeighting,
+            AmpThresh, LagMinThresh, LagMaxThresh, SigmaThresh, RefineUpper, RefineLower, NoRefineDespeckled, NoPickLeft, PickLeftThresh),
+        new("Correcting delays and removing the signal", NoRefineDelay, PatchThresh, OffsetFilt, NoFilterWithRefined, NoDenoise,
+            DenoiseSource, PreserveFiltering, RegressDerivs),
+        new("What is written", Level, NoLimitOutput, SaveSimilarity, HistogramBins, AmplitudeWindow, InfoTag),
         Report.ReportFlags.Group,
-        new("Running", Level, CommonFlags.Overwrite, CommonFlags.Jobs, NProcs, CommonFlags.Verbosity, NoProgressBar),
-        new("rapidtide options that change no map", Ignored),
+        new("Running", CommonFlags.Overwrite, CommonFlags.Jobs, NProcs, CommonFlags.Verbosity, NoProgressBar),
+        CompatibilityFlags.Group,
     ];
 
     /// <summary>Those whose value the manifest keeps as it was typed.</summary>
     public static Flag[] FileFlags =>
     [
         SliceTimes, MotionFile, ConfoundFile, Mask, BrainMask, CorrMask, GrayMask, WhiteMask, CsfMask, GlobalInclude, GlobalExclude,
-        RefineInclude, RefineExclude, OffsetInclude, OffsetExclude, RegressorFile, InitialDelay, DenoiseSource,
-        Report.ReportFlags.Report, Report.ReportFlags.Events,
+        RefineInclude, RefineExclude, OffsetInclude, OffsetExclude, RegressorFile, InitialDelay, DenoiseSource, IncludedTimes,
+        ExcludedTimes, Report.ReportFlags.Report, Report.ReportFlags.Events,
     ];
 
     private static Flag<MaskChoice?> MaskFlag(string name, string help) =>

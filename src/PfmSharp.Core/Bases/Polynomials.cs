@@ -18,10 +18,6 @@ internal static class Polynomials
     public static IEnumerable<double[]> Drifts(int count, int order) =>
         Sampled(count, order, (degree, t) => Legendre(degree, ((2.0 * t) - (count - 1)) / Math.Max(1, count - 1)));
 
-    /// <summary>The same space as <see cref="Drifts"/>. The two differ by rounding alone, which shows in the last digit of lag's results.</summary>
-    public static IEnumerable<double[]> Chebyshev(int count, int order) =>
-        Sampled(count, order, (degree, t) => Math.Cos(degree * Math.Acos((2.0 * t / (count - 1)) - 1)));
-
     private static IEnumerable<double[]> Sampled(int count, int order, Func<int, int, double> polynomial)
     {
         for (int degree = 0; degree <= order; degree++)

@@ -29,7 +29,7 @@ internal sealed unsafe class Projector
     public int Rank { get; private set; }
 
     /// <summary>Removes the polynomial of this order, constant included; order 0 removes nothing.</summary>
-    public static Projector Trend(int count, int order) => new(Polynomials.Chebyshev(count, order == 0 ? -1 : order));
+    public static Projector Trend(int count, int order) => new(Polynomials.Drifts(count, order == 0 ? -1 : order));
 
     public static double[] Detrended(double[] series, int order) => Trend(series.Length, order).Residual(series);
 

@@ -2,8 +2,6 @@ using System.Runtime.CompilerServices;
 using PfmSharp.Core.Diagnostics;
 using PfmSharp.Core.Lag.Delays;
 using PfmSharp.Core.Lag.Probes;
-using PfmSharp.Core.Lag.Similarity;
-using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Voxels;
 
@@ -31,7 +29,8 @@ internal sealed class LagAnalysis
         {
             warn(Diagnostic.Warning(
                 "mask-cuts-tissue",
-                $"the automatic mask leaves out {100 * missed:0} % of the voxels that are about as bright as its own. Give a mask, or use {Setting.Named("nothresh")}."));
+                $"the automatic mask leaves out {100 * missed:0} % of the voxels that are about as bright as its own. "
+                + $"Give a mask, or use {Setting.Named("nothresh")}."));
         }
     }
 
@@ -54,71 +53,35 @@ internal sealed class LagAnalysis
 
         // The search's copies of the run are garbage now, and what follows should take their memory rather than more.
         GC.Collect();
-        WarnOfSearch(search.Passes);
+        Array.ForEach([.. LagReview.Of(search, settings)], warn);
         VoxelLoop loop = counted with { Progress = null };
-        SeriesSet source = Source<T>(loop);
+        int[] voxels = Survey.Voxels.Voxels;
+        SeriesSet source = CleanedRun.SourceOf<T>(input, voxels, settings, loop);
         var probe = new ProbeTable(search.Probe, source.Length, input.Tr);
         double[] found = Array.ConvertAll(search.Map.Peaks, peak => peak.Delay), delays = found;
         double[]? errors = null;
         if (settings.DelayRefinement == DelayRefinement.DerivativeRatio)
         {
-            double[] offsets = DerivativeRatio.Offsets<T>(source, Survey.Voxels, AsSampled(found), probe, settings, loop);
+            double[] offsets = DerivativeRatio.Offsets<T>(source, Survey.Voxels, input.AsSampled(found, voxels), probe, settings, loop);
             delays = [.. found.Zip(offsets, (delay, offset) => delay + offset)];
         }
         else if (settings.DelayRefinement == DelayRefinement.Sharp)
         {
-            DelayEstimate[] sharp = new SharpDelays<T>(input, settings, Survey.Voxels, source, search.Map.Peaks, probe, loop).Estimate();
-            (delays, errors) = (Array.ConvertAll(sharp, voxel => voxel.Delay), Array.ConvertAll(sharp, voxel => voxel.Error));
+            (delays, errors) = new SharpDelays<T>(input, settings, Survey.Voxels, source, search.Map.Peaks, probe, loop).Estimate();
         }
 
-        var removal = Removal.Fit<T>(source, AsSampled(settings.RemoveAtRefinedDelay ? delays : found), probe, Survey.ZeroMean, settings, loop);
-        return new LagResult(Survey, search, delays, source.Frames, removal) { StandardErrors = errors };
+        double[] removedAt = input.AsSampled(settings.RemoveAtRefinedDelay ? delays : found, voxels);
+        var cleaned = new CleanedRun(source, Removal.Fit<T>(source, removedAt, probe, Survey.ZeroMean, settings, loop));
+        return new LagResult(Survey, search, delays, cleaned) { StandardErrors = errors };
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private DelaySearch Search<T>(VoxelLoop loop)
-        where T : unmanaged, ILanes<T> => new PassRunner<T>(input, settings, Survey, loop, warn).Run();
-
-    private void WarnOfSearch(IReadOnlyList<PassRecord> passes)
-    {
-        PassRecord last = passes[^1];
-        if (last.GoodFits == 0)
-        {
-            warn(Diagnostic.Warning("no-good-fits", "no voxel has a good peak fit, so the delay map is empty."));
-        }
-
-        if (passes.LastOrDefault(pass => pass.Sidelobe is not null)?.Sidelobe is Peak sidelobe && !settings.Periodic)
-        {
-            string raised = last.DespeckleThreshold > settings.DespeckleThreshold ? $", and the despeckle threshold is raised to {last.DespeckleThreshold:0.0} s" : "";
-            warn(Diagnostic.Warning(
-                "sidelobe",
-                $"the probe's autocorrelation has a sidelobe of {sidelobe.Height:0.00} at {sidelobe.Delay:0.0} s, so some delays may be off by that much{raised}. See {Setting.Named("periodic")}."));
-        }
-    }
-
-    /// <summary>A slice that is sampled late shows the signal that much earlier in its series.</summary>
-    private double[] AsSampled(double[] delays) => [.. delays.Zip(Survey.Voxels.Voxels, (delay, voxel) => delay - input.SampleTime(voxel))];
-
-    private SeriesSet Source<T>(VoxelLoop loop)
         where T : unmanaged, ILanes<T>
     {
-        var source = new SeriesSet(input.DenoiseSource ?? input.Frames, Survey.Voxels.Voxels);
-        if (!settings.PreserveFiltering)
-        {
-            return source;
-        }
-
-        source = source with { Frames = Array.ConvertAll(source.Frames, frame => frame.ToArray()) };
-        var filter = new BandFilter(settings.Band, source.Length, 1 / input.Tr);
-        source.Transform<T>(loop, filter.ScratchLength, (batch, scratch) =>
-        {
-            T baseline = LaneSeries.Demean(batch);
-            filter.Apply(batch, scratch);
-            foreach (ref T value in batch)
-            {
-                value += baseline;
-            }
-        });
-        return source;
+        VoxelLoop uncounted = loop with { Progress = null };
+        var data = SearchData.Prepare<T>(input, settings, Survey, uncounted);
+        DelaySearch search = new PassRunner<T>(input, settings, Survey, data, loop, warn).Run();
+        return search with { Significance = new SignificanceTest<T>(input, settings, Survey, data, uncounted).Of(search) };
     }
 }

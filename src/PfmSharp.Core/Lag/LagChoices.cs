@@ -3,6 +3,7 @@ namespace PfmSharp.Core.Lag;
 // The first member of each is the default, and members are named as their flags' values.
 internal enum PermutationMethod
 {
+    VoxelPhase,
     Shuffle,
     PhaseRandom,
 }

@@ -1,3 +1,4 @@
+using PfmSharp.Core.Lag.Probes;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Space;
 
@@ -24,8 +25,11 @@ internal sealed record LagInput(float[][] Frames, double Tr, VoxelGrid? Grid)
     /// <summary>A recording to use as the first probe, in place of the global mean.</summary>
     public Waveform? Recording { get; init; }
 
-    /// <summary>Series to regress out, with their derivatives, before delays are estimated.</summary>
-    public double[][] Confounds { get; init; } = [];
+    /// <summary>Series to regress out before delays are estimated.</summary>
+    public IReadOnlyList<Confounds> Confounds { get; init; } = [];
+
+    /// <summary>Null lets every frame bear on the delays.</summary>
+    public TimeMask? TimeMask { get; init; }
 
     /// <summary>Another run of the same shape, from which the signal is removed.</summary>
     public float[][]? DenoiseSource { get; init; }
@@ -39,4 +43,7 @@ internal sealed record LagInput(float[][] Frames, double Tr, VoxelGrid? Grid)
     public int VoxelCount => Frames[0].Length;
 
     public double SampleTime(int voxel) => SliceTimes is null ? 0 : SliceTimes[voxel / (Grid!.Nx * Grid.Ny)];
+
+    /// <summary>The delays that some voxels' series show: a slice that is sampled late has the signal that much earlier.</summary>
+    public double[] AsSampled(double[] delays, int[] voxels) => [.. delays.Zip(voxels, (delay, voxel) => delay - SampleTime(voxel))];
 }

@@ -10,34 +10,15 @@ namespace PfmSharp.Core.Lag;
 /// <param name="Survey">The analysed voxels.</param>
 /// <param name="Search">The passes, and the peaks of the last.</param>
 /// <param name="Delays">The best estimate: refined, unless that was turned off.</param>
-/// <param name="Source">The frames that the probe was fitted to.</param>
-/// <param name="Removal">That fit.</param>
-internal sealed record LagResult(RunSurvey Survey, DelaySearch Search, double[] Delays, float[][] Source, Removal Removal)
+/// <param name="Cleaned">The fit of the probe at those delays.</param>
+internal sealed record LagResult(RunSurvey Survey, DelaySearch Search, double[] Delays, CleanedRun Cleaned)
 {
     public VoxelSet Voxels => Survey.Voxels;
 
     /// <summary>Of <see cref="Delays"/>, where they are sharp ones.</summary>
     public double[]? StandardErrors { get; init; }
 
-    /// <summary>A whole frame without the moving signal. Voxels that were not analysed pass unchanged.</summary>
-    public void FillCleaned(int frame, Span<float> cleaned)
-    {
-        Source[frame].CopyTo(cleaned);
-        int[] voxels = Voxels.Voxels;
-        for (int member = 0; member < voxels.Length; member++)
-        {
-            cleaned[voxels[member]] = (float)(cleaned[voxels[member]] - Removal.Removed(member, frame));
-        }
-    }
-
-    /// <summary>What was taken out of each analysed voxel.</summary>
-    public void FillRemoved(int frame, Span<float> removed)
-    {
-        for (int member = 0; member < removed.Length; member++)
-        {
-            removed[member] = (float)Removal.Removed(member, frame);
-        }
-    }
+    public Removal Removal => Cleaned.Removal;
 }
 
 /// <summary>The outcome of the passes.</summary>
@@ -48,6 +29,11 @@ internal sealed record LagResult(RunSurvey Survey, DelaySearch Search, double[] 
 /// <param name="Probe">The signal at zero delay, reaching beyond both ends of the run.</param>
 internal sealed record DelaySearch(FirstProbe First, IReadOnlyList<PassRecord> Passes, PeakMap Map, LagAxis Lags, Waveform Probe)
 {
+    public required SmoothedMoments Moments { get; init; }
+
+    /// <summary>The last probe that was made, on the fine grid.</summary>
+    public required Waveform LastSampled { get; init; }
+
     /// <summary>What has been subtracted from the peaks' delays since <see cref="Map"/>'s functions were measured.</summary>
     public double Shift { get; init; }
 
@@ -57,10 +43,14 @@ internal sealed record DelaySearch(FirstProbe First, IReadOnlyList<PassRecord> P
     /// <summary>The members that made the last of those.</summary>
     public int[] Refiners { get; init; } = [];
 
+    /// <summary>Null where the null distribution has too few draws.</summary>
+    public Significance? Significance { get; init; }
+
     public Echo? Echo { get; init; }
 
-    /// <summary>How much <see cref="Probe"/> changes for one unit of the first probe: a later probe is standardised, and has lost the recording's scale.</summary>
-    public double ProbePerRecordingUnit() => Math.Sqrt(Passes[^1].Probe.Values.Sum(value => value * value) / Passes[0].Probe.Values.Sum(value => value * value));
+    /// <summary>How much <see cref="Probe"/> changes for one unit of the first probe, whose scale a later one has lost.</summary>
+    public double ProbePerRecordingUnit() =>
+        Math.Sqrt(LastSampled.Values.Sum(value => value * value) / Passes[0].Probe.Values.Sum(value => value * value));
 }
 
 /// <param name="Probe">On the fine grid.</param>

@@ -6,6 +6,11 @@ namespace PfmSharp.Core.Lag;
 /// <summary>How delays are estimated and the signal removed. Times are in seconds; the defaults are rapidtide's.</summary>
 internal sealed record LagSettings
 {
+    public const int MostDerivatives = 5;
+
+    /// <summary>No lag, padding or width may be longer.</summary>
+    public const double LongestSeconds = 1e5;
+
     public double SearchFrom { get; init; } = -30;
 
     public double SearchTo { get; init; } = 30;
@@ -71,6 +76,9 @@ internal sealed record LagSettings
 
     public bool Periodic { get; init; }
 
+    /// <summary>The rounds of <see cref="Similarity.DelayResolver"/>; 0 for none.</summary>
+    public int ResolveRounds { get; init; }
+
     public int DespecklePasses { get; init; } = 4;
 
     public double DespeckleThreshold { get; init; } = 5;
@@ -80,12 +88,18 @@ internal sealed record LagSettings
 
     public double? ConvergenceThreshold { get; init; }
 
+    /// <summary>Whether the last pass makes a new probe too, which is then the one that is removed.</summary>
+    public bool FinalRefine { get; init; }
+
     public RefineSettings Refine { get; init; } = new();
 
     public bool ZeroPeak { get; init; }
 
     /// <summary>Whether the delay histogram's peak is the earliest tall one, and not the tallest.</summary>
     public bool PickLeft { get; init; } = true;
+
+    /// <summary>The share of the histogram's tallest bin that makes a peak tall.</summary>
+    public double PickLeftShare { get; init; } = Statistics.Histogram.TallShare;
 
     public DelayRefinement DelayRefinement { get; init; }
 
@@ -102,6 +116,8 @@ internal sealed record LagSettings
     public bool PreserveFiltering { get; init; }
 
     public VectorWidth Width { get; init; } = VectorWidths.Widest;
+
+    public bool MakesProbes => Passes > 1 || FinalRefine;
 
     public double LongestLag => Math.Max(Math.Abs(SearchFrom), Math.Abs(SearchTo));
 }

@@ -20,8 +20,8 @@ internal sealed class PassRunner<T>
     private readonly Action<Diagnostic> warn;
     private readonly SearchData data;
     private readonly FineGrid grid;
-    private readonly ComparedSeries compared;
     private readonly PeakMap map;
+    private readonly NullSampler? sampler;
     private readonly ProbeRefiner<T> refiner;
     private readonly List<PassRecord> passes = [];
     private PeakFitter fitter;
@@ -33,13 +33,12 @@ internal sealed class PassRunner<T>
     /// <summary>The whole periods by which a periodic global mean has come to lie from the voxels that make it.</summary>
     private double wholePeriods;
 
-    public PassRunner(LagInput input, LagSettings settings, RunSurvey survey, VoxelLoop loop, Action<Diagnostic> warn)
+    public PassRunner(LagInput input, LagSettings settings, RunSurvey survey, SearchData data, VoxelLoop loop, Action<Diagnostic> warn)
     {
-        (this.input, this.settings, voxels, counted, this.loop, this.warn) = (input, settings, survey.Voxels, loop, loop with { Progress = null }, warn);
-        data = SearchData.Prepare<T>(input, settings, survey, this.loop);
-        grid = new FineGrid(input.Frames.Length, input.Tr, settings);
-        compared = new ComparedSeries(data.Series, grid, reused: settings.Passes > 1);
+        (this.input, this.settings, this.data, this.warn) = (input, settings, data, warn);
+        (voxels, grid, counted, this.loop) = (survey.Voxels, data.Grid, loop, loop with { Progress = null });
         map = new PeakMap(voxels.Count, grid.Lags);
+        sampler = settings.NullDraws > 0 ? new NullSampler(data.Series, survey.Varying(), grid) : null;
         refiner = new ProbeRefiner<T>(input.Frames.Length, input.Tr, survey.ZeroMean, settings);
         fitter = new PeakFitter(grid.Lags, settings, settings.DespeckleThreshold);
     }
@@ -47,7 +46,7 @@ internal sealed class PassRunner<T>
     public DelaySearch Run()
     {
         FirstProbe first = FirstProbe.From(input, data.GlobalMean, settings);
-        var search = new DelaySearch(first, passes, map, grid.Lags, first.Filtered);
+        var search = new DelaySearch(first, passes, map, grid.Lags, first.Filtered) { Moments = data.Moments, LastSampled = first.Filtered };
         Waveform probe = first.Padded;
         if (settings.EchoCancel && CancelEcho(probe) is var (signal, echo))
         {
@@ -56,25 +55,32 @@ internal sealed class PassRunner<T>
 
         while (true)
         {
-            PassRecord pass = Measure(grid.Sample(probe));
+            PassRecord pass = Measure(Masked(grid.Sample(probe)));
             double shift = MoveZero(settings.ZeroPeak ? pass.Offset : wholePeriods);
-            int[] chosen = IsLast(pass) ? [] : Choose(pass);
+            bool last = IsLast(pass);
+            int[] chosen = last && !settings.FinalRefine ? [] : Choose(pass);
             passes.Add(pass with { Refiners = chosen.Length });
             if (chosen.Length == 0)
             {
-                return search with { Shift = shift, Probe = search.Probe with { Start = search.Probe.Start + shift } };
+                Waveform shifted = search.Probe with { Start = search.Probe.Start + shift };
+                return search with { Shift = shift, Probe = shifted, LastSampled = pass.Probe };
             }
 
             Waveform combined = refiner.Combine(data.Series, map.Peaks, chosen, loop);
             probe = combined.Filtered(settings.Band).Standardized();
             search = search with { Probe = probe, Refined = [.. search.Refined, (combined, probe)], Refiners = chosen };
+            if (last)
+            {
+                return search with { Shift = shift, LastSampled = Masked(grid.Sample(probe)) };
+            }
         }
     }
 
     private (Waveform Probe, Echo? Echo)? CancelEcho(Waveform globalMean)
     {
         int[] members = Members(input.GlobalMeanMask, _ => true);
-        var cancelled = members.Length == 0 ? null : new EchoCanceller<T>(grid, fitter, refiner, loop).Cancel(globalMean, data.Series.Subset(members));
+        var canceller = new EchoCanceller<T>(grid, fitter, refiner, loop);
+        var cancelled = members.Length == 0 ? null : canceller.Cancel(globalMean, data.Series.Subset(members));
         if (cancelled is null)
         {
             warn(Diagnostic.Warning(
@@ -92,7 +98,8 @@ internal sealed class PassRunner<T>
         {
             warn(Diagnostic.Warning(
                 "no-rival-peaks",
-                $"{Setting.Named("periodic")} found no rival peaks to choose among: the probe's autocorrelation has no sidelobe in the search range."));
+                $"{Setting.Named("periodic")} found no rival peaks to choose among: "
+                + "the probe's autocorrelation has no sidelobe in the search range."));
             return;
         }
 
@@ -100,6 +107,8 @@ internal sealed class PassRunner<T>
         double[] delays = GoodDelays(input.GlobalMeanMask);
         wholePeriods = input.Recording is null && delays.Length > 0 ? period * Math.Round(Ranks.Median(delays) / period) : 0;
     }
+
+    private Waveform Masked(Waveform probe) => input.TimeMask?.Apply(probe) ?? probe;
 
     private PassRecord Measure(Waveform probe)
     {
@@ -113,23 +122,42 @@ internal sealed class PassRunner<T>
             reference = settings.NotchSidelobe ? grid.ReferenceFor(probe) : reference;
         }
 
-        NullDistribution? chance = settings.NullDraws > 0 ? NullDistribution.Draw<T>(grid, probe, fitter with { Settings = settings with { FixedDelays = false } }, passes.Count, loop) : null;
         double[]? expected = input.InitialDelays is { } initial ? Array.ConvertAll(voxels.Voxels, voxel => initial[voxel] - moved) : null;
-        map.Search<T>(compared, reference, fitter, expected, counted);
-        if (settings.Periodic)
-        {
-            ChooseAmongRivals(autocorrelation);
-        }
-
-        suspects = voxels.Grid is null || settings.FixedDelays ? new bool[voxels.Count] : map.Despeckle(voxels, fitter, settings.DespecklePasses, loop);
+        NullDistribution? chance = sampler?.Draw<T>(probe, reference, fitter, expected, passes.Count, loop);
+        map.Search<T>(data.Compared, reference, fitter, expected, counted);
+        ConsultNeighbours(autocorrelation);
         var histogram = Histogram.Of(GoodDelays(input.OffsetMask));
         return new PassRecord(probe, autocorrelation, sidelobe, fitter.Reach, chance)
         {
             GoodFits = map.Peaks.Count(peak => peak.Good),
             Suspects = suspects.AsSpan().Count(true),
-            Offset = histogram.Counts.Max() > 0 ? histogram.Centre(histogram.Peak(settings.PickLeft)) : 0,
-            Change = passes.Count == 0 ? null : probe.Standardized().Values.Zip(passes[^1].Probe.Standardized().Values, (a, b) => (a - b) * (a - b)).Average(),
+            Offset = histogram.Counts.Max() > 0 ? histogram.Centre(histogram.Peak(settings.PickLeft, settings.PickLeftShare)) : 0,
+            Change = passes.Count == 0 ? null : MeanSquaredChange(passes[^1].Probe, probe),
         };
+    }
+
+    private static double MeanSquaredChange(Waveform before, Waveform after) =>
+        after.Standardized().Values.Zip(before.Standardized().Values, (a, b) => (a - b) * (a - b)).Average();
+
+    private void ConsultNeighbours(Autocorrelation autocorrelation)
+    {
+        if (voxels.Grid is null || settings.FixedDelays)
+        {
+            suspects = new bool[voxels.Count];
+            return;
+        }
+
+        if (settings.Periodic)
+        {
+            ChooseAmongRivals(autocorrelation);
+        }
+
+        if (settings.ResolveRounds > 0)
+        {
+            new DelayResolver(map, voxels, grid.Lags).Resolve(settings.ResolveRounds, loop);
+        }
+
+        suspects = map.Despeckle(voxels, fitter, settings.DespecklePasses, loop);
     }
 
     private double MoveZero(double offset)
@@ -158,18 +186,22 @@ internal sealed class PassRunner<T>
     {
         RefineSettings limits = settings.Refine;
         double leastHeight = limits.BySignificance ? pass.Null!.Thresholds[0] : limits.LeastHeight;
-        int[] chosen = Members(input.RefineMask, member => ProbeRefiner<T>.Admits(map.Peaks[member], limits, leastHeight) && !(limits.DropDespeckled && suspects[member]));
+        bool Qualifies(int member) =>
+            ProbeRefiner<T>.Admits(map.Peaks[member], limits, leastHeight) && !(limits.DropDespeckled && suspects[member]);
+        int[] chosen = Members(input.RefineMask, Qualifies);
         if (chosen.Length == 0)
         {
             warn(Diagnostic.Warning(
                 "no-new-probe",
-                $"no voxel met the limits for making a new probe, so pass {passes.Count + 1} is the last. See {Setting.Named("ampthresh")}, {Setting.Named("lagminthresh")} and {Setting.Named("lagmaxthresh")}."));
+                $"no voxel met the limits for making a new probe, so pass {passes.Count + 1} is the last. "
+                + $"See {Setting.Named("ampthresh")}, {Setting.Named("lagminthresh")} and {Setting.Named("lagmaxthresh")}."));
         }
 
         return chosen;
     }
 
-    private double[] GoodDelays(bool[]? mask) => Array.ConvertAll(Members(mask, member => map.Peaks[member].Good), member => map.Peaks[member].Delay);
+    private double[] GoodDelays(bool[]? mask) =>
+        Array.ConvertAll(Members(mask, member => map.Peaks[member].Good), member => map.Peaks[member].Delay);
 
     private int[] Members(bool[]? mask, Func<int, bool> condition) =>
         [.. Enumerable.Range(0, voxels.Count).Where(member => mask?[voxels.Voxels[member]] != false && condition(member))];

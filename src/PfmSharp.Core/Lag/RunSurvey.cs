@@ -6,7 +6,7 @@ using PfmSharp.Core.Voxels;
 namespace PfmSharp.Core.Lag;
 
 /// <summary>A first look at a run: each voxel's mean, whether the baseline has been removed, and which voxels to analyse.</summary>
-internal sealed record RunSurvey(VoxelSet Voxels, double[] Mean, bool ZeroMean)
+internal sealed record RunSurvey(VoxelSet Voxels, double[] Mean, double[] Deviation, bool ZeroMean)
 {
     /// <summary>Without a baseline, a voxel is in the head if its SD is this far from the 2nd to the 98th percentile.</summary>
     private const double QuietShare = 0.01;
@@ -44,8 +44,11 @@ internal sealed record RunSurvey(VoxelSet Voxels, double[] Mean, bool ZeroMean)
                 : "the mask is empty: it holds no voxel that varies over time.");
         }
 
-        return new RunSurvey(voxels, mean, zeroMean);
+        return new RunSurvey(voxels, mean, deviation, zeroMean);
     }
+
+    /// <summary>The members that are not constant.</summary>
+    public int[] Varying() => [.. Enumerable.Range(0, Voxels.Count).Where(member => Deviation[Voxels.Voxels[member]] > 0)];
 
     /// <summary>Of the voxels with over half the median intensity of the analysed ones, the share that is not analysed.</summary>
     public double BrightShareMissed()

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using PfmSharp.Core.Bases;
+using PfmSharp.Core.Lag.Similarity;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Space;
@@ -10,37 +11,56 @@ namespace PfmSharp.Core.Lag;
 /// <summary>The run as the search for delays sees it: slices brought to one time, smoothed, masked and free of confounds.</summary>
 /// <param name="Series">One for each analysed voxel.</param>
 /// <param name="GlobalMean">The mean over the global-mean mask, treated alike.</param>
-internal sealed record SearchData(SeriesSet Series, double[] GlobalMean)
+/// <param name="Weights">Of each analysed voxel in that mean.</param>
+/// <param name="Grid">On which series are compared.</param>
+internal sealed record SearchData(SeriesSet Series, double[] GlobalMean, double[] Weights, FineGrid Grid)
 {
+    public ComparedSeries Compared { get; } = new(Series, Grid, reused: Grid.Settings.Passes > 1);
+
+    public required SmoothedMoments Moments { get; init; }
+
     public static SearchData Prepare<T>(LagInput input, LagSettings settings, RunSurvey survey, VoxelLoop loop)
         where T : unmanaged, ILanes<T>
     {
         float[][] frames = input.SliceTimes is null ? input.Frames : AtFrameTimes<T>(input, loop);
         double sigma = input.Grid is null ? 0 : settings.SmoothingMm ?? input.Grid.AutomaticSigma;
         GaussianBlur? NewBlur() => sigma > 0 ? new GaussianBlur(input.Grid!, sigma) : null;
-        double[] weights = GlobalWeights(input, settings, survey, NewBlur());
+        double[] mean = [.. survey.Mean];
+        NewBlur()?.Apply(mean);
+        double[] weights = GlobalWeights(input, settings, mean);
         int[] voxels = survey.Voxels.Voxels;
-        bool copies = sigma > 0 || input.Confounds.Length > 0;
+        bool copies = sigma > 0 || input.Confounds.Count > 0;
         var series = copies ? SeriesSet.Blank(voxels.Length, frames.Length) : new SeriesSet(frames, voxels);
         var globalMean = new double[frames.Length];
         loop.Run(frames.Length, 1, () => (Volume: new double[input.VoxelCount], Blur: NewBlur()), (worker, tile) =>
             globalMean[tile.Start] = Smooth<T>(frames[tile.Start], worker.Blur, worker.Volume, weights, voxels, copies ? series.Frames[tile.Start] : []));
-        if (input.Confounds.Length == 0)
+        double[] deviation = copies ? SeriesSurvey.Of(series.Frames, loop).Deviation : Array.ConvertAll(voxels, voxel => survey.Deviation[voxel]);
+        if (input.Confounds.Count > 0)
         {
-            return new SearchData(series, globalMean);
+            Projector confounds = new(input.Confounds.SelectMany(set => set.Columns()));
+            series.Transform<T>(loop, 0, (batch, _) => confounds.Apply(batch));
+            globalMean = confounds.Residual(globalMean);
         }
 
-        Projector confounds = new(ConfoundColumns(input.Confounds));
-        series.Transform<T>(loop, 0, (batch, _) => confounds.Apply(batch));
-        return new SearchData(series, confounds.Residual(globalMean));
+        var grid = new FineGrid(frames.Length, input.Tr, settings);
+        return new SearchData(series, globalMean, Array.ConvertAll(voxels, voxel => weights[voxel]), grid) { Moments = new(mean, deviation) };
     }
 
-    /// <summary>Each confound and its derivative. They have zero mean, so every voxel keeps its baseline.</summary>
-    public static IEnumerable<double[]> ConfoundColumns(double[][] confounds) => confounds.SelectMany(confound => new[]
+    /// <summary>The same, with some of the analysed voxels taken out of the global mean.</summary>
+    public SearchData WithoutInMean(Range members)
     {
-        LaneSeries.Standardized(confound),
-        LaneSeries.Standardized(LaneSeries.Through(confound, slope => LaneSeries.Differentiate(slope.ToArray(), slope))),
-    });
+        (int first, int count) = members.GetOffsetAndLength(Series.Count);
+        double[] mean = [.. GlobalMean];
+        for (int t = 0; t < mean.Length; t++)
+        {
+            for (int member = first; member < first + count; member++)
+            {
+                mean[t] -= Weights[member] * Series.Frames[t][Series.Columns[member]];
+            }
+        }
+
+        return this with { GlobalMean = mean };
+    }
 
     /// <summary>Fills <paramref name="masked"/>, unless it is empty, and gives the frame's weighted sum.</summary>
     private static double Smooth<T>(float[] frame, GaussianBlur? blur, double[] volume, double[] weights, int[] voxels, float[] masked)
@@ -58,18 +78,13 @@ internal sealed record SearchData(SeriesSet Series, double[] GlobalMean)
         return sums.Lane(0) + sums.Lane(1) + (int.IsOddInteger(volume.Length) ? weights[^1] * volume[^1] : 0);
     }
 
-    private static double[] GlobalWeights(LagInput input, LagSettings settings, RunSurvey survey, GaussianBlur? blur)
+    private static double[] GlobalWeights(LagInput input, LagSettings settings, double[] mean)
     {
-        double[] weights = [.. survey.Mean];
-        if (settings.MeanScale)
-        {
-            blur?.Apply(weights);
-        }
-
+        var weights = new double[mean.Length];
         double count = input.GlobalMeanMask?.AsSpan().Count(true) ?? weights.Length;
         for (int voxel = 0; voxel < weights.Length; voxel++)
         {
-            double scale = settings.MeanScale ? weights[voxel] : 1;
+            double scale = settings.MeanScale ? mean[voxel] : 1;
             weights[voxel] = input.GlobalMeanMask?[voxel] == false || scale == 0 ? 0 : 1 / (scale * count);
         }
 
@@ -99,3 +114,8 @@ internal sealed record SearchData(SeriesSet Series, double[] GlobalMean)
         return frames;
     }
 }
+
+/// <summary>Of the smoothed run, before confounds are removed.</summary>
+/// <param name="Mean">For each voxel of a frame.</param>
+/// <param name="Deviation">For each analysed voxel.</param>
+internal sealed record SmoothedMoments(double[] Mean, double[] Deviation);

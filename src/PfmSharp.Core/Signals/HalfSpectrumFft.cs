@@ -76,6 +76,20 @@ internal sealed unsafe class HalfSpectrumFft
         }
     }
 
+    /// <summary>Multiplies bin k by the (real, imaginary) pair k of <paramref name="turns"/>, and bin −k by its conjugate.</summary>
+    public void Turn<T>(Span<T> spectrum, Span<T> turns)
+        where T : unmanaged, ILanes<T>
+    {
+        int[] frequencies = Frequencies;
+        for (int slot = 0; slot < frequencies.Length; slot++)
+        {
+            int sign = (frequencies[slot] >> 31) | 1, bin = sign * frequencies[slot];
+            T x = spectrum[2 * slot], y = spectrum[(2 * slot) + 1], cos = turns[2 * bin], sin = turns[(2 * bin) + 1] * T.All(sign);
+            spectrum[2 * slot] = (x * cos) - (y * sin);
+            spectrum[(2 * slot) + 1] = (x * sin) + (y * cos);
+        }
+    }
+
     /// <summary>Undoes <see cref="Forward"/>, but for a factor of <see cref="Length"/>, and uses up the spectrum.</summary>
     public void Inverse<T>(Span<T> spectrum, Span<T> series)
         where T : unmanaged, ILanes<T>

@@ -19,7 +19,7 @@ internal sealed class Taper
 
     public Taper(int count, int detrendOrder, WindowShape shape)
     {
-        trend = new Projector(Polynomials.Chebyshev(count, detrendOrder));
+        trend = new Projector(Polynomials.Drifts(count, detrendOrder));
         ReadOnlySpan<double> harmonics = shape switch
         {
             WindowShape.Hamming => [0.54, -0.46],

@@ -40,26 +40,5 @@ internal sealed class Neighbourhood
     /// <summary>The products of two columns, the second not after the first.</summary>
     public double[][][] Products { get; }
 
-    /// <summary>
-    /// How much larger the standard error of a quadratic's centre is when the voxels' errors have the correlation ρ^(steps²) along each
-    /// axis, than when they are independent. The fit weighs a voxel by about w·(a − r²), with the a that cancels the bend.
-    /// </summary>
-    public double Inflation((double X, double Y, double Z) correlation)
-    {
-        double[] squares = [.. Weights.Select((_, i) => Columns[4][i] + Columns[5][i] + Columns[6][i])], moments = Times(Weights, squares);
-        double level = moments.Sum() > 0 ? Times(moments, squares).Sum() / moments.Sum() : 1, correlated = 0;
-        double[] shares = [.. Weights.Select((weight, i) => weight * (level - squares[i]))];
-        for (int i = 0; i < shares.Length; i++)
-        {
-            for (int j = 0; j < shares.Length; j++)
-            {
-                (int x, int y, int z) = (Offsets[i].X - Offsets[j].X, Offsets[i].Y - Offsets[j].Y, Offsets[i].Z - Offsets[j].Z);
-                correlated += shares[i] * shares[j] * Math.Pow(correlation.X, x * x) * Math.Pow(correlation.Y, y * y) * Math.Pow(correlation.Z, z * z);
-            }
-        }
-
-        return Math.Sqrt(Math.Max(1, correlated / Times(shares, shares).Sum()));
-    }
-
     private static double[] Times(double[] left, double[] right) => [.. left.Zip(right, (a, b) => a * b)];
 }

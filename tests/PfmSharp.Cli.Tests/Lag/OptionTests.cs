@@ -19,7 +19,7 @@ public sealed class OptionTests(LagStudy study) : IClassFixture<LagStudy>
         string[] options =
         [
             .. from row in rows
-               where row.StartsWith("| `--", StringComparison.Ordinal) && !row.Contains("| Accepted")
+               where row.StartsWith("| `--", StringComparison.Ordinal) && !row.Contains("| Ignored")
                select Regex.Match(row, @"--\w+").Value,
         ];
 
@@ -31,7 +31,7 @@ public sealed class OptionTests(LagStudy study) : IClassFixture<LagStudy>
     [InlineData(Noisy + " --denoising", Noisy + " --searchrange -10 10 --nofitfilt")]
     [InlineData("--delaymapping", "--searchrange -10 30 --spatialfilt 2.5")]
     [InlineData("--delaymapping --spatialfilt -1 --searchrange -30 30", "")]
-    [InlineData("--CVR --regressor @signal.txt", "--regressor @signal.txt --searchrange -5 20 --filterfreqs 0 0.01 --passes 1")]
+    [InlineData("--CVR --regressor @signal.txt", "--regressor @signal.txt --searchrange -5 20 --filterfreqs 0 0.01 --passes 1 --preservefiltering")]
     [InlineData("--corrweighting eckart --refinetype unweighted_average --nprocs 3 --noprogressbar", "")]
     [InlineData("--regressor @long.txt --regressortstep 1", Long)]
     [InlineData("--convergencethresh 1", "--passes 2")]

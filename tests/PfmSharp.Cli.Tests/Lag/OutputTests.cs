@@ -16,9 +16,12 @@ public sealed class OutputTests(LagStudy study) : IClassFixture<LagStudy>
     public void Every_file_of_rapidtide_is_written()
     {
         const string Maps = "maxtime maxtimerefined delayoffset maxcorr maxcorrsq maxwidth maxcorrrefined timepercentile MTT neglog10p lfofilterR2 lfofilterR lfofilterCoeff "
-            + "lfofilterMean lfofilterNorm lfofilterInbandVarianceBefore lfofilterInbandVarianceAfter lfofilterInbandVarianceChange";
-        const string Images = "corrfit_mask refine_mask initregressor_mask corrfitfailreason_info corrout_info lfofilterCleaned_bold lfofilterRemoved_bold";
-        const string Series = "movingregressor oversampledmovingregressor lagtcgenerator initialmovingregressor refinedmovingregressor autocorr regionalprefilter regionalpostfilter";
+            + "lfofilterMean lfofilterNorm lfofilterInbandVarianceBefore lfofilterInbandVarianceAfter lfofilterInbandVarianceChange "
+            + "mean unfiltmean std CoV";
+        const string Images = "corrfit_mask refine_mask initregressor_mask corrfitfailreason_info corrout_info lfofilterCleaned_bold lfofilterRemoved_bold "
+            + "brainmask_mask WM_mask CSF_mask";
+        const string Series = "movingregressor oversampledmovingregressor lagtcgenerator initialmovingregressor refinedmovingregressor autocorr regionalprefilter regionalpostfilter "
+            + "sLFOamplitude";
         const string Tables = "simdistdata_info maxtime_hist maxcorr_hist maxwidth_hist lfofilterR2_hist";
         static IEnumerable<string> Pairs(string names, string suffix, string extension) =>
             names.Split(' ').SelectMany(name => new[] { $"x_desc-{name}{suffix}{extension}", $"x_desc-{name}{suffix}.json" });

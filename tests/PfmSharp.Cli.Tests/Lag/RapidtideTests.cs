@@ -30,6 +30,7 @@ public sealed class RapidtideTests : IDisposable
     [InlineData("ph_filterfreqs")]
     [InlineData("ph_source")]
     [InlineData("ph_acfix")]
+    [InlineData("cvr_CVR")]
     [InlineData("cvr_gas")]
     [InlineData("loc_denoising")]
     [InlineData("loc_delaymapping")]

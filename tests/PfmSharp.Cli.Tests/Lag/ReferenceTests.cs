@@ -58,6 +58,33 @@ public sealed class ReferenceTests(ITestOutputHelper output) : IDisposable
         Assert.Equal(IO.Dataset.Open(Repository.Reference(input)).FrameCount, IO.Dataset.Open(run.PathOf("lfofilterCleaned_bold")).FrameCount);
     }
 
+    [Theory]
+    [InlineData("localizer_bold", "localizer_mask", 78)]
+    [InlineData("haxby_slice_bold", "haxby_slice_mask", 121)]
+    [InlineData("haxby_slice_bold", "haxby_slice_mask", 726)]
+    public void Sharp_errors_cover_the_difference_between_two_parts_of_a_run(string run, string mask, int frames)
+    {
+        (float[] Delays, float[] Errors, float[] Good) Part(int first)
+        {
+            string[] range = ["--timerange", $"{first}", $"{first + frames - 1}"];
+            LagRun part = Lag($"real/{run}.nii.gz", ["-mask", Repository.Reference($"real/{mask}.nii.gz"), "--sharp", "-overwrite", .. range]);
+            return (part.Map("maxtimerefined_map"), part.Map("maxtimerefinedstderr_map"), part.Map("corrfit_mask"));
+        }
+
+        var (one, other) = (Part(0), Part(frames));
+        int[] voxels = [.. Enumerable.Range(0, one.Good.Length).Where(voxel => one.Good[voxel] * other.Good[voxel] > 0)];
+        float shift = voxels.Select(voxel => one.Delays[voxel] - other.Delays[voxel]).Order().ElementAt(voxels.Length / 2);
+        double[] scores =
+        [
+            .. voxels.Select(voxel => Math.Abs(one.Delays[voxel] - other.Delays[voxel] - shift) / double.Hypot(one.Errors[voxel], other.Errors[voxel])).Order(),
+        ];
+        double beyond = scores.Average(score => score > 1.96 ? 1.0 : 0);
+        output.WriteLine($"beyond 1.96 errors: {beyond:P1}; the median is {scores[scores.Length / 2]:0.00} errors");
+
+        Assert.InRange(beyond, 0, 0.12);
+        Assert.InRange(scores[scores.Length / 2], 0.3, 1);
+    }
+
     [Fact]
     public void An_automatic_mask_that_misses_much_of_the_head_is_warned_of()
     {

@@ -109,18 +109,6 @@ public sealed class AccuracyTests(ITestOutputHelper output)
         Assert.InRange(chosen, 0, plain / 2);
     }
 
-    [Fact]
-    public void Pure_noise_is_significant_somewhat_more_often_than_stated()
-    {
-        var phantom = new LagPhantom(new PhantomPlan(41) { Grid = Small, HasAir = false, Strength = (0, 0) });
-        var input = new LagInput(phantom.Frames(), 1, Small) { Recording = new([.. Enumerable.Range(0, 300).Select(t => phantom.Signal(t))], 1) };
-        var settings = new LagSettings { Passes = 1, SmoothingMm = 0, KeepEveryVoxel = true, NullDraws = 3000, DespecklePasses = 0 };
-        DelaySearch search = new LagAnalysis(input, settings, new(1), _ => { }).Run(new(1)).Search;
-        double share = search.Map.Peaks.Average(peak => peak.Height > search.Passes[0].Null.Thresholds[0] ? 1.0 : 0);
-        output.WriteLine($"over the threshold for p < 0.05: {share:P1}");
-        Assert.InRange(share, 0.04, 0.15);
-    }
-
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
@@ -130,7 +118,8 @@ public sealed class AccuracyTests(ITestOutputHelper output)
         var settings = new LagSettings { NullDraws = 300, KeepEveryVoxel = true };
         settings = everyExtra ? settings with { DelayRefinement = DelayRefinement.Sharp, EchoCancel = true, Periodic = true, Metric = SimilarityMetric.Hybrid } : settings;
         double[] Numbers(VectorWidth width, int jobs) => new PhantomFit(phantom, settings with { Width = width }, jobs).Result is var result
-            ? [.. result.Delays, .. result.Removal.R2, .. result.Search.Probe.Values, .. result.Search.Passes[^1].Null.Heights, .. result.StandardErrors ?? []]
+            ? [.. result.Delays, .. result.Removal.R2, .. result.Search.Probe.Values, .. result.Search.Passes[^1].Null.Heights, .. result.StandardErrors ?? [],
+                .. result.Search.Significance.NegLog10P]
             : [];
 
         Assert.Equal(Numbers(VectorWidth.Bits128, 1), Numbers(VectorWidths.Widest, 3));

@@ -112,10 +112,10 @@ public sealed class SimilarityTests
     [InlineData(true)]
     public void Noise_passes_the_threshold_for_five_percent_that_often(bool bipolar)
     {
-        var grid = new FineGrid(200, 1, Narrow with { NullDraws = 2000, Bipolar = bipolar });
+        var grid = new FineGrid(200, 1, Narrow with { NullDraws = 2000, Bipolar = bipolar, Permutation = PermutationMethod.Shuffle });
         var fitter = new PeakFitter(grid.Lags, grid.Settings, 5);
         var probe = new Waveform(grid.Filter.Filtered(Noise(grid.Count, 1)), 2);
-        var chance = NullDistribution.Draw<Lanes128>(grid, probe, fitter, 0, new VoxelLoop(1));
+        var chance = NullDistribution.OfProbe<Lanes128>(grid, probe, fitter, 0, new VoxelLoop(1));
         var worker = new SimilarityWorker<Lanes128>(new Reference(grid, grid.Taper.Tapered(probe.Values)), fitter);
         double share = Enumerable.Range(2, 2000).Average(seed =>
         {

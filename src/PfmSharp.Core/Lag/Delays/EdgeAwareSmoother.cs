@@ -29,21 +29,16 @@ internal sealed class EdgeAwareSmoother<T>(VoxelSet voxels, DelayEstimate[] esti
     private readonly Neighbourhood nearest = new(voxels.Grid!, 0.9);
     private readonly Neighbourhood[] widths = [new(voxels.Grid!, 1.15), new(voxels.Grid!, 1.5), new(voxels.Grid!, 2)];
 
-    /// <param name="correlation">Of the errors of adjacent voxels, along each axis.</param>
-    /// <param name="loop">To run on.</param>
-    public DelayEstimate[] Smooth((double X, double Y, double Z) correlation, VoxelLoop loop)
+    public DelayEstimate[] Smooth(VoxelLoop loop)
     {
         int[] trials = VoxelSet.Spread(voxels.Count, Trials);
         Neighbourhood width = widths.MinBy(candidate => PredictionLoss(trials, candidate, loop))!;
-        double inflation = width.Inflation(correlation);
         DelayEstimate[] fits = Fit([.. Enumerable.Range(0, voxels.Count)], width, withCentre: true, loop);
         for (int member = 0; member < fits.Length; member++)
         {
             (DelayEstimate own, DelayEstimate fit) = (estimates[member], fits[member]);
             bool stands = fit.Error == 0 || Math.Abs(fit.Delay - own.Delay) > OwnErrors * double.Hypot(own.Error, fit.Error);
-
-            // However correlated the errors are, a mean of like voxels is no worse than one of them.
-            fits[member] = stands ? own : fit with { Error = Math.Min(inflation * fit.Error, Math.Max(own.Error, fit.Error)) };
+            fits[member] = stands ? own : fit;
         }
 
         return fits;
@@ -68,7 +63,11 @@ internal sealed class EdgeAwareSmoother<T>(VoxelSet voxels, DelayEstimate[] esti
                 T errors = local.Error();
                 for (int lane = 0; lane < lanes; lane++)
                 {
-                    fits[first + lane] = new DelayEstimate(estimates[batch[lane]].Delay + local.Correction.Lane(lane), errors.Lane(lane));
+                    DelayEstimate own = estimates[batch[lane]];
+                    fits[first + lane] = new DelayEstimate(own.Delay + local.Correction.Lane(lane), errors.Lane(lane))
+                    {
+                        Pulls = withCentre ? local.Pulls(lane) : default,
+                    };
                 }
             }
         });

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Space;
@@ -25,6 +26,7 @@ internal sealed class LocalQuadratic<T>(VoxelSet voxels, DelayEstimate[] estimat
     private readonly LaneBuffer<T> delays = new(mostNeighbours), variances = new(mostNeighbours), priors = new(mostNeighbours);
     private readonly LaneBuffer<T> weights = new(mostNeighbours), work = new(mostNeighbours);
     private readonly T[] surface = new T[Terms], factor = new T[Terms * Terms];
+    private readonly int[] neighbours = new int[mostNeighbours * T.Count];
     private Neighbourhood around = null!;
     private int terms;
 
@@ -69,7 +71,8 @@ internal sealed class LocalQuadratic<T>(VoxelSet voxels, DelayEstimate[] estimat
             {
                 (int i, int j, int k) = around.Offsets[n];
                 int other = grid.Contains(x + i, y + j, z + k) && (withCentre || n > 0) ? voxels.Member(grid.Index(x + i, y + j, z + k)) : -1;
-                ref readonly DelayEstimate estimate = ref estimates[other < 0 ? member : other];
+                neighbours[at] = other < 0 ? member : other;
+                ref readonly DelayEstimate estimate = ref estimates[neighbours[at]];
                 delay[at] = estimate.Delay - estimates[member].Delay;
                 variance[at] = estimate.Error * estimate.Error;
                 prior[at] = other < 0 ? 0 : around.Weights[n];
@@ -121,11 +124,24 @@ internal sealed class LocalQuadratic<T>(VoxelSet voxels, DelayEstimate[] estimat
         T sum = T.Zero;
         for (int n = 0; n < shares.Length; n++)
         {
-            T share = shares[n] * weights.Span[n];
+            T share = shares[n] *= weights.Span[n];
             sum += share * share * variances.Span[n];
         }
 
         return T.Sqrt(sum);
+    }
+
+    /// <summary>The centre's <see cref="DelayEstimate.Pulls"/>, from the shares that <see cref="Error"/> has just found.</summary>
+    public Vector256<float> Pulls(int lane)
+    {
+        Span<double> shares = work.Span.Scalars();
+        Vector256<float> sum = default;
+        for (int at = lane; at < around.Offsets.Length * T.Count; at += T.Count)
+        {
+            sum += estimates[neighbours[at]].Pulls * (float)shares[at];
+        }
+
+        return sum;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -70,6 +70,9 @@ internal sealed class Removal
         return removal;
     }
 
+    /// <summary>Of the variance in the band, in percent; removal is negative.</summary>
+    public double[] VarianceChange() => [.. VarianceBefore.Zip(VarianceAfter, (before, after) => before == 0 ? 0 : 100 * ((after / before) - 1))];
+
     /// <summary>The probe as it reaches a voxel, unscaled.</summary>
     public double Delayed(int member, int frame) => probe.At(entries[member], frame);
 

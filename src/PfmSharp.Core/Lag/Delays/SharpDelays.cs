@@ -21,9 +21,6 @@ internal sealed class SharpDelays<T>
     /// <summary>It stays where it was only if it fits there better by this χ², which is 4σ.</summary>
     private const double StrongEvidence = 16;
 
-    /// <summary>The pairs along each axis from which the errors' correlation is measured.</summary>
-    private const int Pairs = 1024;
-
     private readonly LagInput input;
     private readonly VoxelSet voxels;
     private readonly SeriesSet series;
@@ -34,29 +31,29 @@ internal sealed class SharpDelays<T>
     public SharpDelays(LagInput input, LagSettings settings, VoxelSet voxels, SeriesSet series, Peak[] peaks, ProbeTable probe, VoxelLoop loop)
     {
         (this.input, this.voxels, this.series, this.peaks, this.loop) = (input, voxels, series, peaks, loop);
-        var nuisance = new Projector([.. Polynomials.Chebyshev(series.Length, settings.DetrendOrder), .. SearchData.ConfoundColumns(input.Confounds)]);
+        IEnumerable<double[]> confounds = input.Confounds.SelectMany(set => set.Columns());
+        var nuisance = new Projector([.. Polynomials.Drifts(series.Length, settings.DetrendOrder), .. confounds]);
         fit = new VoxelDelayFit<T>(probe, nuisance, peaks.Min(peak => peak.Delay) - input.Tr, peaks.Max(peak => peak.Delay) + input.Tr);
     }
 
-    public DelayEstimate[] Estimate()
+    public (double[] Delays, double[] Errors) Estimate()
     {
         int[] all = [.. Enumerable.Range(0, voxels.Count)];
-        DelayEstimate[] estimates = Fit(all, member => peaks[member].Delay, fit.Reach);
-        if (voxels.Grid is null)
+        DelayEstimate[] single = Fit(all, member => peaks[member].Delay, fit.Reach), smoothed = single;
+        if (voxels.Grid is not null)
         {
-            return estimates;
+            RecallStrays(single);
+            smoothed = new EdgeAwareSmoother<T>(voxels, single).Smooth(loop);
         }
 
-        RecallStrays(estimates);
-        (double, double, double) correlation = (Correlation(estimates, 1, 0, 0), Correlation(estimates, 0, 1, 0), Correlation(estimates, 0, 0, 1));
-        return new EdgeAwareSmoother<T>(voxels, estimates).Smooth(correlation, loop);
+        return (Array.ConvertAll(smoothed, voxel => voxel.Delay), new DelayErrors(voxels, single, smoothed).Estimate());
     }
 
-    private DelayEstimate[] Fit(int[] members, Func<int, double> centre, double reach, SeriesSet? residuals = null)
+    private DelayEstimate[] Fit(int[] members, Func<int, double> centre, double reach)
     {
         double SampleTime(int member) => input.SampleTime(voxels.Voxels[member]);
         var starts = Array.ConvertAll(members, member => (centre(member) - SampleTime(member), peaks[member].Height < 0 ? -1.0 : 1.0));
-        return [.. fit.Fit(series.Subset(members), starts, reach, loop, residuals).Zip(members, (found, member) => found with { Delay = found.Delay + SampleTime(member) })];
+        return [.. fit.Fit(series.Subset(members), starts, reach, loop).Zip(members, (found, member) => found with { Delay = found.Delay + SampleTime(member) })];
     }
 
     /// <summary>A weak voxel's best delay may be a chance peak far from the true one, which no smoothing that keeps edges would undo.</summary>
@@ -100,37 +97,5 @@ internal sealed class SharpDelays<T>
         }
 
         return delays[median];
-    }
-
-    /// <summary>The mean correlation of the residuals of voxels one step apart. Resampling and smoothing make it large, and averaging less useful.</summary>
-    private double Correlation(DelayEstimate[] estimates, int i, int j, int k)
-    {
-        VoxelGrid grid = voxels.Grid!;
-        var members = new List<int>();
-        foreach (int member in VoxelSet.Spread(voxels.Count, Pairs))
-        {
-            (int x, int y, int z) = grid.Position(voxels.Voxels[member]);
-            if (grid.Contains(x + i, y + j, z + k) && voxels.Member(grid.Index(x + i, y + j, z + k)) is >= 0 and int next)
-            {
-                members.AddRange(member, next);
-            }
-        }
-
-        var residuals = SeriesSet.Blank(members.Count, series.Length);
-        Fit([.. members], member => estimates[member].Delay, 0, residuals);
-        double sum = 0;
-        for (int first = 0; first < members.Count; first += 2)
-        {
-            double own = 0, other = 0, both = 0;
-            foreach (float[] frame in residuals.Frames)
-            {
-                (double a, double b) = (frame[first], frame[first + 1]);
-                (own, other, both) = (own + (a * a), other + (b * b), both + (a * b));
-            }
-
-            sum += both == 0 ? 0 : both / Math.Sqrt(own * other);
-        }
-
-        return Math.Clamp(2 * sum / Math.Max(1, members.Count), 0, 1);
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using PfmSharp.Core.Bases;
 using PfmSharp.Core.Lag.Probes;
 using PfmSharp.Core.Signals;
@@ -5,9 +6,6 @@ using PfmSharp.Core.Simd;
 using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Lag.Delays;
-
-/// <summary>A delay and its standard error, in seconds, and the χ² by which the probe at that delay beats no probe.</summary>
-internal readonly record struct DelayEstimate(double Delay, double Error, double Evidence = 0);
 
 /// <summary>
 /// The least-squares delay of single unsmoothed series. With u(τ) the delayed probe, freed of the nuisance columns and of unit norm, it is
@@ -54,8 +52,7 @@ internal sealed class VoxelDelayFit<T>
     /// <param name="starts">For each, the centre of its search, and the sign with which it holds the probe.</param>
     /// <param name="reach">At most <see cref="Reach"/>.</param>
     /// <param name="loop">To run on.</param>
-    /// <param name="residuals">If given, gets the residuals, filtered to the frequencies that move a delay.</param>
-    public DelayEstimate[] Fit(SeriesSet series, (double Delay, double Sign)[] starts, double reach, VoxelLoop loop, SeriesSet? residuals = null)
+    public DelayEstimate[] Fit(SeriesSet series, (double Delay, double Sign)[] starts, double reach, VoxelLoop loop)
     {
         var estimates = new DelayEstimate[series.Count];
         int length = series.Length;
@@ -69,7 +66,6 @@ internal sealed class VoxelDelayFit<T>
                 LaneSeries.Scale(batch, SeriesSet.PerLane<T>(first, lanes, i => starts[i].Sign));
                 nuisance.Apply(batch);
                 FitBatch(batch, starts.AsSpan(first, lanes), reach, estimates.AsSpan(first, lanes), scratch);
-                residuals?.Scatter(first, lanes, batch);
             }
         });
         return estimates;
@@ -80,6 +76,7 @@ internal sealed class VoxelDelayFit<T>
         Span<T> scores = scratch[..templates.Length], fitted = scratch.Slice(templates.Length, batch.Length);
         Span<bool> scored = stackalloc bool[templates.Length];
         Span<double> heights = stackalloc double[T.Count];
+        Span<int> tops = stackalloc int[T.Count];
         fitted.Clear();
         for (int lane = 0; lane < starts.Length; lane++)
         {
@@ -97,19 +94,46 @@ internal sealed class VoxelDelayFit<T>
 
             double before = scores[top - 1].Lane(lane), here = scores[top].Lane(lane), after = scores[top + 1].Lane(lane), bend = before - (2 * here) + after;
             double offset = bend < 0 ? Math.Clamp((before - after) / (2 * bend), -0.5, 0.5) : 0;
-            heights[lane] = Math.Max(0, here);
+            (heights[lane], tops[lane]) = (Math.Max(0, here), top);
             estimates[lane] = new DelayEstimate(here > 0 ? firstDelay + ((top + offset) * step) : starts[lane].Delay, Reach);
             Interpolate(top, offset, lane, fitted.Scalars());
         }
 
         LaneSeries.Subtract(batch, LaneSeries.Ratio(LaneSeries.Dot(batch, fitted), LaneSeries.Dot(fitted, fitted)), fitted);
+        for (int lane = 0; lane < starts.Length; lane++)
+        {
+            estimates[lane] = estimates[lane] with { Pulls = SlopeSums(batch.Scalars(), tops[lane], lane) };
+        }
+
         slopeSpectrum.Apply(batch, scratch);
         T noise = T.Sqrt(LaneSeries.Dot(batch, batch) / T.All(Math.Max(1, batch.Length - nuisance.Rank - 2)));
         for (int lane = 0; lane < starts.Length; lane++)
         {
             double strength = heights[lane] > 0 ? heights[lane] / Math.Max(noise.Lane(lane), heights[lane] * float.Epsilon) : 0;
-            estimates[lane] = estimates[lane] with { Error = Math.Min(Reach, 1 / (strength * frequency)), Evidence = strength * strength };
+            double error = Math.Min(Reach, 1 / (strength * frequency));
+            double secondsPerSum = noise.Lane(lane) > 0 ? error / (noise.Lane(lane) * frequency) : 0;
+            Vector256<float> pulls = estimates[lane].Pulls * (float)secondsPerSum;
+            estimates[lane] = estimates[lane] with { Error = error, Evidence = strength * strength, Pulls = pulls };
         }
+    }
+
+    /// <summary>residual·u′ over each stretch of the run.</summary>
+    private Vector256<float> SlopeSums(ReadOnlySpan<double> residuals, int top, int lane)
+    {
+        double[] earlier = templates[top - 1], later = templates[top + 1];
+        Span<float> sums = stackalloc float[DelayEstimate.Stretches];
+        for (int stretch = 0, t = 0; stretch < sums.Length; stretch++)
+        {
+            double sum = 0;
+            for (int end = (stretch + 1) * later.Length / sums.Length; t < end; t++)
+            {
+                sum += residuals[(t * T.Count) + lane] * (later[t] - earlier[t]);
+            }
+
+            sums[stretch] = (float)(sum / (2 * step));
+        }
+
+        return Vector256.Create<float>(sums);
     }
 
     private int Nearest(double delay) => (int)Math.Clamp(Math.Round((delay - firstDelay) / step), 1, templates.Length - 2);

@@ -36,15 +36,7 @@ internal sealed class Aligner
         padder.Pad(series, aligned);
         fft.Forward(aligned, data);
         Tabulate(delays, turns);
-        int[] frequencies = fft.Frequencies;
-        for (int slot = 0; slot < frequencies.Length; slot++)
-        {
-            int sign = (frequencies[slot] >> 31) | 1, bin = sign * frequencies[slot];
-            T x = data[2 * slot], y = data[(2 * slot) + 1], cos = turns[2 * bin], sin = turns[(2 * bin) + 1] * T.All(sign);
-            data[2 * slot] = (x * cos) - (y * sin);
-            data[(2 * slot) + 1] = (x * sin) + (y * cos);
-        }
-
+        fft.Turn(data, turns);
         fft.Inverse(data, aligned);
     }
 

@@ -27,7 +27,9 @@ internal sealed record Autocorrelation(Waveform Curve, double Width)
     }
 
     /// <summary>The first sidelobe at a positive lag of at most <paramref name="reach"/> seconds.</summary>
-    public Peak? Sidelobe(double reach)
+    public Peak? Sidelobe(double reach) => Sidelobes(reach).Cast<Peak?>().FirstOrDefault();
+
+    public IEnumerable<Peak> Sidelobes(double reach)
     {
         double[] values = Curve.Values;
         int centre = values.Length / 2;
@@ -39,7 +41,7 @@ internal sealed record Autocorrelation(Waveform Curve, double Width)
                 if (values[top] > LeastHeight)
                 {
                     double lag = (top - centre) / Curve.Rate;
-                    return FitNear(Curve, lag) is { Good: true } peak ? peak : new Peak(lag, values[top], 0, FitFaults.None, Good: true);
+                    yield return FitNear(Curve, lag) is { Good: true } peak ? peak : new Peak(lag, values[top], 0, FitFaults.None, Good: true);
                 }
 
                 dip = top = i;
@@ -53,8 +55,6 @@ internal sealed record Autocorrelation(Waveform Curve, double Width)
                 top = i;
             }
         }
-
-        return null;
     }
 
     /// <summary>Takes the frequency of a sidelobe's period out of a probe.</summary>

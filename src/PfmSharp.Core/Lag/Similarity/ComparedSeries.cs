@@ -14,6 +14,7 @@ internal sealed class ComparedSeries
     private const double MostGrowth = 1.15;
 
     private readonly SeriesSet frames;
+    private readonly PhaseScrambler? scrambler;
     private readonly bool keeps;
 
     /// <summary>For each tile, its series one batch after another.</summary>
@@ -25,8 +26,10 @@ internal sealed class ComparedSeries
     /// <param name="series">Over the whole run.</param>
     /// <param name="grid">On which they are compared.</param>
     /// <param name="reused">Whether they will be searched more than once.</param>
-    public ComparedSeries(SeriesSet series, FineGrid grid, bool reused)
+    /// <param name="scrambler">If given, surrogates stand in for the series.</param>
+    public ComparedSeries(SeriesSet series, FineGrid grid, bool reused, PhaseScrambler? scrambler = null)
     {
+        this.scrambler = scrambler;
         frames = series with { Frames = series.Frames[grid.Settings.SimilarityFrames] };
         keeps = reused && grid.Settings.Metric == SimilarityMetric.Correlation && grid.Decimator.Count <= MostGrowth * series.Length;
         tiles = new float[]?[Voxels.Tile.CountFor(series.Count, SeriesSet.TileSize)];
@@ -41,7 +44,14 @@ internal sealed class ComparedSeries
     {
         Span<double> thinned = worker.Thinned.Scalars();
         (int tile, int offset) = Math.DivRem(first, SeriesSet.TileSize);
-        Span<float> kept = keeps ? (tiles[tile] ??= GC.AllocateUninitializedArray<float>(SeriesSet.TileSize * worker.Thinned.Length)).AsSpan(offset * worker.Thinned.Length, thinned.Length) : [];
+        int length = worker.Thinned.Length;
+        Span<float> kept = [];
+        if (keeps)
+        {
+            tiles[tile] ??= GC.AllocateUninitializedArray<float>(SeriesSet.TileSize * length);
+            kept = tiles[tile].AsSpan(offset * length, thinned.Length);
+        }
+
         if (keeps && first < known[tile])
         {
             Precision.Widen<T>(kept, thinned);
@@ -49,7 +59,7 @@ internal sealed class ComparedSeries
             return;
         }
 
-        worker.Load(frames, first);
+        worker.Load(frames, first, scrambler);
         worker.Measure();
         Precision.Narrow(worker.Thinned, kept);
         known[tile] = first + T.Count;

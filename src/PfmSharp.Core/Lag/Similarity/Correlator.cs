@@ -35,6 +35,12 @@ internal sealed class Correlator<T>
         }
     }
 
+    /// <summary>
+    /// How high, but for a factor, chance takes the last batch's peaks. With random phases a correlation's standard deviation follows
+    /// √Σ|P|² (Bartlett), and it can never pass Σ|P|. The best of many lags follows the geometric mean of the two, for white and red spectra alike.
+    /// </summary>
+    public T ChanceHeight { get; private set; }
+
     /// <summary>Takes a thinned batch, and gives its curve at lags of the fine grid.</summary>
     public void Correlate(Span<T> series, LagAxis lags, Span<T> curve)
     {
@@ -68,7 +74,7 @@ internal sealed class Correlator<T>
         Span<T> squares = divisors.Span;
         double[] probe = reference.Spectrum;
         (bool liang, bool probeAlone) = (weighting == CorrelationWeighting.Liang, weighting == CorrelationWeighting.Regressor);
-        T strongest = T.Zero;
+        T strongest = T.Zero, variance = T.Zero, bound = T.Zero;
         for (int slot = 0; slot < squares.Length; slot++)
         {
             T re = T.All(probe[2 * slot]), im = T.All(probe[(2 * slot) + 1]), probePower = (re * re) + (im * im);
@@ -87,8 +93,11 @@ internal sealed class Correlator<T>
             }
 
             strongest = T.Max(strongest, squares[slot] = square);
+            variance += power * probePower;
+            bound += T.Sqrt(power * probePower);
         }
 
+        ChanceHeight = T.Sqrt(T.Sqrt(variance) * bound);
         return strongest;
     }
 

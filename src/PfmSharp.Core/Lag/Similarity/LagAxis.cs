@@ -15,8 +15,8 @@ internal readonly record struct LagAxis(int First, int Count, double Step)
         return new LagAxis(first, (int)Math.Ceiling(to / step) - first + 1, step);
     }
 
-    /// <summary>The sample nearest a lag, the two at the ends aside.</summary>
-    public int Nearest(double lag) => (int)Math.Clamp(Math.Round((lag / Step) - First), 1, Count - 2);
+    /// <summary>The sample nearest a lag, the two at the ends aside. Halfway between two, give or take rounding, it is the later.</summary>
+    public int Nearest(double lag) => (int)Math.Clamp(Math.Floor(((lag + PeakFitter.LimitSlack) / Step) - First + 0.5), 1, Count - 2);
 
     /// <summary>A curve between its samples, by the parabola through the nearest three. Beyond its ends it holds their values.</summary>
     public double Interpolate(ReadOnlySpan<double> curve, double lag)

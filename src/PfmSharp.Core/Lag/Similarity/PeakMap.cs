@@ -10,6 +10,9 @@ internal sealed class PeakMap(int count, LagAxis lags)
 {
     public Peak[] Peaks { get; } = new Peak[count];
 
+    /// <summary>The <see cref="SimilarityWorker{T}.Score"/> of each peak as the search found it, before any refit.</summary>
+    public double[] Scores { get; } = new double[count];
+
     /// <summary>A frame for each lag.</summary>
     public SeriesSet Curves { get; } = SeriesSet.Blank(count, lags.Count);
 
@@ -30,6 +33,7 @@ internal sealed class PeakMap(int count, LagAxis lags)
                 for (int lane = 0; lane < lanes; lane++)
                 {
                     Peaks[first + lane] = worker.Fit(lane, expected?[first + lane]);
+                    Scores[first + lane] = worker.Score(lane, Peaks[first + lane]);
                 }
             }
         });
@@ -61,7 +65,7 @@ internal sealed class PeakMap(int count, LagAxis lags)
             {
                 for (int member = tile.Start; member < tile.Start + tile.Count; member++)
                 {
-                    double median = DistantMedian(voxels, member, fitter.Reach);
+                    double median = DistantMedian(voxels, member, fitter.Reach + PeakFitter.LimitSlack);
                     suspects[member] = !double.IsNaN(median);
 
                     // The same guess would fail as it did in the round before.

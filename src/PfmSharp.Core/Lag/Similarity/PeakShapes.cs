@@ -23,7 +23,7 @@ internal static class PeakShapes
     }
 
     /// <summary>The parabola through the neighbours of <paramref name="top"/> and the further samples that are nearly as high.</summary>
-    public static Bell FlatTop(ReadOnlySpan<double> curve, int top)
+    public static Gaussian FlatTop(ReadOnlySpan<double> curve, int top)
     {
         int from = top - 1, to = top + 1;
         while (from > 0 && Math.Abs(curve[top] - curve[from - 1]) < TopDepth)
@@ -43,7 +43,7 @@ internal static class PeakShapes
     /// The top of the least-squares parabola, with the σ of the Gaussian that bends as much. About the middle of n samples, 1, x and
     /// x² − (n² − 1)/12 are orthogonal. One that opens upward gives NaN.
     /// </summary>
-    public static Bell Parabola(ReadOnlySpan<double> curve, int from, int to)
+    public static Gaussian Parabola(ReadOnlySpan<double> curve, int from, int to)
     {
         double n = to - from + 1, middle = (from + to) / 2.0, spread = ((n * n) - 1) / 12, mean = 0, slope = 0, bend = 0;
         for (int i = from; i <= to; i++)
@@ -54,6 +54,6 @@ internal static class PeakShapes
 
         (mean, slope, bend) = (mean / n, slope / (n * spread), bend / (n * spread * ((n * n) - 4) / 15));
         double offset = bend < 0 ? -slope / (2 * bend) : double.NaN, height = mean - (bend * spread) + (slope * offset / 2);
-        return new Bell(height, middle + offset, Math.Sqrt(Math.Abs(height / (2 * bend))));
+        return new Gaussian(height, middle + offset, Math.Sqrt(Math.Abs(height / (2 * bend))));
     }
 }

@@ -14,6 +14,7 @@ internal sealed class SimilarityWorker<T>
     private readonly MutualInformation<T>? information;
     private readonly PeakFitter fitter;
     private readonly LaneBuffer<T> coarse, fine, thinned, curves, scratch;
+    private LaneBuffer<T>? scrambling;
     private readonly double[] curve;
     private readonly double[] guesses = new double[T.Count];
 
@@ -38,11 +39,12 @@ internal sealed class SimilarityWorker<T>
 
     public Span<T> Curves => curves.Span;
 
-    /// <summary>Fills <see cref="Series"/> from the compared frames of a run.</summary>
-    public void Load(SeriesSet compared, int first)
+    /// <summary>Fills <see cref="Series"/> from the compared frames of a run, or with surrogates of them.</summary>
+    public void Load(SeriesSet compared, int first, PhaseScrambler? scrambler)
     {
         compared.Gather(first, coarse.Span);
         LaneSeries.Demean(coarse.Span);
+        scrambler?.Scramble(coarse.Span, (scrambling ??= new LaneBuffer<T>(scrambler.ScratchLength)).Span, first);
         Spline.Solve(coarse.Span, scratch.Span);
         Spline.Upsample(coarse.Span, scratch.Span, grid.Factor, Series);
     }
@@ -78,6 +80,17 @@ internal sealed class SimilarityWorker<T>
         return expected is not double guess ? fitter.Fit(curve)
             : grid.Settings.FixedDelays ? fitter.Read(curve, guess)
             : fitter.FitNear(curve, guess);
+    }
+
+    /// <summary>
+    /// A peak's height over the height that chance gives a series of this spectrum, so that one null serves voxels of every spectrum.
+    /// It is 0 for a failed fit. Mutual information has no such measure, and is left as it is.
+    /// </summary>
+    public double Score(int lane, Peak peak)
+    {
+        double chance = grid.Settings.Metric == SimilarityMetric.MutualInfo ? 1 : correlator.ChanceHeight.Lane(lane);
+        double height = grid.Settings.Bipolar ? Math.Abs(peak.Height) : peak.Height;
+        return peak.Good && chance > 0 ? height / chance : 0;
     }
 
     private void MeasureInformation()
