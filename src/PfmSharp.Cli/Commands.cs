@@ -9,7 +9,7 @@ internal sealed class Commands(params MethodCommand[] methods)
 {
     private readonly Pfm.PfmCommand main = new();
 
-    public static Commands Standard => new(new Detect.DetectCommand(), new Lag.LagCommand());
+    public static Commands Standard => new(new Detect.DetectCommand(), new Lag.LagCommand(), new Compare.CompareCommand(), new Networks.NetworksCommand());
 
     /// <summary>With plain <c>pfm</c> last.</summary>
     public MethodCommand[] Methods => [.. methods, main];

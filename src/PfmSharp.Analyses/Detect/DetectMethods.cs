@@ -25,7 +25,8 @@ internal sealed class DetectMethods
         .Add(Model())
         .Add(Nuisance())
         .Add(record.Length("censored") is > 0 and int censored ? $"The fit left out {Words.Count(censored, "censored scan")}." : null)
-        .Add(Selection());
+        .Add(Selection())
+        .Add(Moments.MomentStep.Sentences(methods, record));
 
     private string? Echoes()
     {

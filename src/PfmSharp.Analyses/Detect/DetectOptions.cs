@@ -53,6 +53,9 @@ internal sealed record DetectOptions(RunRequest Run, DetectionChoices Choices) :
     /// <summary>The fewest voxels of a cluster that the activation time series counts; null counts all.</summary>
     public int? SmallestCluster { get; init; }
 
+    /// <summary>Null where no moments are sought.</summary>
+    public Core.Moments.MomentSettings? Moments { get; init; }
+
     public string[] Inputs => [Run.Input, .. LaterEchoes];
 
     /// <summary>Whether stability selection solves its subsets, and does not take their result from a file.</summary>

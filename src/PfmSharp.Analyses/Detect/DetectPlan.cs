@@ -1,4 +1,5 @@
 using PfmSharp.Analyses.Inputs;
+using PfmSharp.Analyses.Moments;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Core.Detection;
 using PfmSharp.Core.Regression;
@@ -32,7 +33,7 @@ internal sealed class DetectPlan : Plan
         Regressors = new Regressors(context, Run, options.Lhs);
         settings = new DetectionSettings(options.Choices, Run.Tr) { Stability = maps.Stability };
         pipeline = new DetectionPipeline(settings, Describe(), context.Report);
-        Outputs = DetectOutputs.For(options);
+        Outputs = [.. DetectOutputs.For(options), .. MomentStep.Outputs(options)];
     }
 
     public static Method Detect { get; } = new("detect", "Detected events") { Open = source => new SavedDetect(source) };
@@ -56,7 +57,7 @@ internal sealed class DetectPlan : Plan
             double seconds = (double)Run.Count * Run.FrameCount * Passes * (SecondsPerSample + (Run.FrameCount * SecondsPerSampleAndScan));
             Cost inputs = Run.CostOfCopies(Options.Inputs.Length) + Regressors.Cost + maps.Cost;
             Cost work = new Cost(bytes, seconds) + (Options.Lag ? LagConfound.Cost(Run) : new Cost(0, 0));
-            return inputs + work + Run.CostOfWriting(Outputs);
+            return inputs + work + MomentStep.CostOf(Options, Run, seconds) + Run.CostOfWriting(Outputs);
         }
     }
 
@@ -78,6 +79,7 @@ internal sealed class DetectPlan : Plan
         Findings found = Context.WithProgress("detecting", Run.Count, loop => pipeline.Run(data, DetectOutputs.Dense(Options), loop));
 
         var outcome = new DetectOutcome(this, found.Problem, found.Result);
+        outcome = outcome with { Moments = Options.Moments is { } asked ? new MomentStep(outcome, asked) : null };
         var record = DetectRecord.Of(outcome);
         string summary = $"{Words.Count(found.Result.EventCount, "event")} in {found.Result.Flagged:N0} "
             + $"of {found.Result.CountOf(SkipReason.None):N0} {Run.Space.Unit}";
@@ -113,6 +115,8 @@ internal sealed class DetectPlan : Plan
 internal sealed record DetectOutcome(DetectPlan Plan, DetectionProblem Problem, DetectionResult Result)
 {
     public ActivityFrames Frames { get; } = new(Result.Events, Problem.Design.Scans);
+
+    public MomentStep? Moments { get; init; }
 
     public int Scans => Problem.Design.Scans;
 

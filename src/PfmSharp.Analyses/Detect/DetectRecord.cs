@@ -24,7 +24,7 @@ internal static class DetectRecord
         record.With(DesignFields(found));
         record["settings"] = Model(found).With(Rule(found));
         record["summary"] = Summary(found.Result);
-        return record;
+        return found.Moments is { } moments ? record.With(moments.Record) : record;
     }
 
     private static FileReference[] Files(string[] names) => Array.ConvertAll(names, name => new FileReference(name));

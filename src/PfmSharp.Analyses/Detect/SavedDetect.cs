@@ -36,18 +36,30 @@ internal sealed class SavedDetect : SavedResult
 
     private JsonRecord Settings => Manifest["settings"];
 
+    /// <summary>The input as the detection opened it; null if it is lost.</summary>
+    public Run? Run => run;
+
+    public Dataset Activity => activity;
+
     protected override ResultView Load()
+    {
+        (DetectView view, Space space, int[] voxels) = Read(withData: true);
+        return view.Over(space, voxels, Context.Loop());
+    }
+
+    /// <summary>The design and the events, and the places of the voxels that were analysed.</summary>
+    public (DetectView View, Space Space, int[] Voxels) Read(bool withData)
     {
         Space space = run?.Space ?? activity.Space;
         int[] voxels = run?.Voxels ?? WithoutInput(space);
         (ScanLayout layout, Response response) = (ReadLayout(), ReadResponse());
-        (double[][] tables, VoxelConfound[] confounds) = ReadConfounds();
+        (double[][] tables, VoxelConfound[] confounds) = withData ? ReadConfounds() : ([], []);
         var design = new Design(layout, response, [.. layout.Drifts(Settings.Whole("polort", -1, scans)), .. tables], confounds.Length);
 
         Context.Outputs.Protect(Output("events"));
         var events = new SavedEvents(Output("events"), voxels, layout, tr, response.Count - 1, Manifest["summary"].Number("events"));
-        DetectionInput? input = run is null ? null : new DetectionInput([run.Load()], ReadUnits()) { Confounds = confounds };
-        return new DetectView(Manifest, design, events.Events, events.FurtherWeights, input).Over(space, voxels, Context.Loop());
+        DetectionInput? input = run is null || !withData ? null : new DetectionInput([run.Load()], ReadUnits()) { Confounds = confounds };
+        return (new DetectView(Manifest, design, events.Events, events.FurtherWeights, input), space, voxels);
     }
 
     private Run OpenInput()

@@ -36,6 +36,9 @@ internal abstract record Output(string Name, OutputRole Role, string Description
     /// <summary>That of a table or a text. A dataset's follows the input.</summary>
     public string Extension { get; init; } = Role == OutputRole.Text ? ".txt" : ".tsv";
 
+    /// <summary>What follows a prefix in its file's name, given the extension, so that a table and a dataset can share a word. Default: the name.</summary>
+    public Func<string, string>? Stem { get; init; }
+
     /// <summary>Its <c>desc</c> in BIDS. Default: the name in camel case.</summary>
     public string? Label { get; init; }
 

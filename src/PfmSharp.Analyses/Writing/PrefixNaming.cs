@@ -13,7 +13,7 @@ internal sealed class PrefixNaming(string prefix) : Naming
     {
         string model = ChoosesFormat ? prefix : plan.Run.FileName;
         string extension = output.IsDataset ? model[Extensions.Stem(model).Length..] : output.Extension;
-        return $"{Root()}_{output.Name}{extension}";
+        return $"{Root()}_{output.Stem?.Invoke(extension) ?? output.Name}{extension}";
     }
 
     public override string ManifestPath(Plan plan) => Root() + ".json";

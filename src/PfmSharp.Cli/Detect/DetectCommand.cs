@@ -47,6 +47,9 @@ internal sealed class DetectCommand : MethodCommand
                   P_subsets.1D    with -criteria stability: a column for each subset, with 1 at its scans
                   P_events.tsv    a row for each event: onset and duration in seconds, amplitude, t and voxel
                   P_ats.tsv       the activation time series: active voxels and their squared amplitudes at each scan
+                  P_moments.tsv   with -moments: a row for each, with its onset, sign, voxels, corrected p and peak
+                  P_moments.EXT   their maps of t; P_surrogate_moments.EXT has those of a surrogate
+                  P_rates.tsv     with -moments and -parcels: each parcel's events a minute, and the surrogates'
                   P.json          the settings, warnings and files of the run
 
                 With -save, as P_NAME.EXT:

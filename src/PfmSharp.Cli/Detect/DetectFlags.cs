@@ -167,6 +167,7 @@ internal static class DetectFlags
         new("Selection", Criteria, Alpha, Events, Gamma, Rss, Factor, MaxDf, Seed),
         new("Pooling over space", Pool, Parcels, Kappa),
         new("Stability selection", Subsets, Grid, Threshold, Percentile, NullMask, PerScan, Auc),
+        Moments.MomentFlags.Group,
         new("Output", RunFlags.Prefix, Save, MinCluster, CommonFlags.Overwrite),
         Report.ReportFlags.Group,
         new("Running", CommonFlags.Jobs, CommonFlags.Segments, CommonFlags.Verbosity),

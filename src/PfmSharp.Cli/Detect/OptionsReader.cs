@@ -35,6 +35,7 @@ internal static class OptionsReader
             NullMask = given.Get(NullMask),
             Auc = given.Get(Auc),
             SmallestCluster = given.Get(MinCluster),
+            Moments = Moments.MomentFlags.Read(given),
         };
         return options with { Saved = Saved(given.Get(Save), options) };
     }

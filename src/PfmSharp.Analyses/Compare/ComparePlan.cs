@@ -1,0 +1,109 @@
+using PfmSharp.Analyses.Inputs;
+using PfmSharp.Analyses.Moments;
+using PfmSharp.Analyses.Results;
+using PfmSharp.Core.Compare;
+using PfmSharp.IO;
+using PfmSharp.IO.Json;
+using PfmSharp.IO.Writing;
+
+namespace PfmSharp.Analyses.Compare;
+
+/// <summary>A blind result held against the task.</summary>
+/// <param name="Result">The prefix or the manifest of a result of <c>pfm detect</c>.</param>
+/// <param name="Events">A BIDS events file.</param>
+internal sealed record CompareOptions(string Result, string Events) : AnalysisOptions
+{
+    /// <summary>In seconds: how long before a trial's start, or after its end, a moment may begin.</summary>
+    public double Window { get; init; } = 3;
+
+    /// <summary>The largest corrected p of a moment.</summary>
+    public double Fwe { get; init; } = 0.05;
+
+    public int Seed { get; init; } = 1;
+
+    public override Plan Prepare(AnalysisContext context) => new ComparePlan(this, context, DetectedRun.Open(context, Result));
+}
+
+/// <summary>The inputs, outputs and record of <c>pfm compare</c>.</summary>
+internal sealed class ComparePlan : Plan
+{
+    private readonly CompareOptions options;
+    private readonly DetectedRun result;
+    private readonly Stimulus stimulus;
+
+    public ComparePlan(CompareOptions options, AnalysisContext context, DetectedRun result)
+        : base(Compare, context, result.OpenActivity())
+    {
+        (this.options, this.result) = (options, result);
+        context.Outputs.Protect(options.Events);
+        stimulus = Stimulus.Read(options.Events);
+        if (stimulus.Trials.Count == 0)
+        {
+            throw new DatasetException(options.Events, "lists no trial with an onset");
+        }
+    }
+
+    public static Method Compare { get; } = new("compare", "Detected events and the task");
+
+    public override IReadOnlyList<Output> Outputs =>
+    [
+        new Output<Comparison>(
+            "trials", OutputRole.Table, "A row for each trial: whether it was detected, its latency in seconds and its size in voxels",
+            found => new TableContent(found.WriteTrials)),
+        new Output<Comparison>(
+            "unexplained", OutputRole.Table, "A row for each moment that no trial explains",
+            found => new TableContent(table => TimedMoment.Write(table, found.Unexplained, Run.Space))),
+        Maps("agreement", "For each trial type, the correlation of a voxel's activity with the trials", agreement => agreement.R),
+        Maps("chance", "For each trial type, the 95th percentile of that correlation under shifted onsets", agreement => agreement.Chance),
+        Maps("p", "For each trial type, the share of shifted onsets that agree as well; not corrected over voxels", agreement => agreement.P),
+    ];
+
+    public override Cost Cost =>
+        result.CostOfFinding + new Cost(3.0 * sizeof(float) * Run.Count * stimulus.Trials.DistinctBy(trial => trial.Type).Count(), 0);
+
+    protected override Result Compute()
+    {
+        RunEvents run = result.Load(Run, options.Fwe);
+        DetectedRun.Explain(Context, result.HasMoments(options.Fwe) ? [] : [result], run.Moments.AreTested ? [] : [result], options.Fwe);
+        var found = new Comparison(run, stimulus, options, Context);
+        int unexplained = found.Unexplained.Count();
+        string summary = $"{found.Detected:N0} of {Words.Count(found.Covered, "trial")} detected, "
+            + $"and {unexplained:N0} of {Words.Count(run.Moments.Moments.Length, "moment")} unexplained";
+        return Result.Of(this, found, summary, Describe(run.Moments.AreTested)) with
+        {
+            Record = new Fields
+            {
+                ["start_time"] = run.Clock.Start,
+                ["result"] = new FileReference(result.ManifestPath),
+                ["events"] = new FileReference(options.Events),
+                ["trial_types"] = found.Types,
+                ["settings"] = new Fields { ["window"] = options.Window, ["fwe"] = options.Fwe, ["seed"] = options.Seed },
+                ["summary"] = new Fields
+                {
+                    ["trials"] = found.Covered,
+                    ["detected"] = found.Detected,
+                    ["chance_of_moment"] = found.ChanceOfMoment,
+                    ["moments"] = run.Moments.Moments.Length,
+                    ["unexplained"] = unexplained,
+                },
+            },
+        };
+    }
+
+    private static Output<Comparison> Maps(string name, string description, Func<Agreement, float[]> values) =>
+        new(name, OutputRole.Map, description, found =>
+            OutputContent.Frames(Array.ConvertAll(found.Agreements, type => values(type))) with { Labels = found.Types, Voxels = found.Voxels });
+
+    private Methods Describe(bool isTested)
+    {
+        var methods = new Methods();
+        return methods
+            .Add($"Events that had been detected without timing information ({methods.Cite(Citations.Pfm)}) were compared with the task "
+                + $"with PfmSharp {Context.Provenance.Version} (pfm compare).")
+            .Add(isTested ? MomentStep.Sentences(methods, result.Settings(options.Fwe)) : MomentStep.UntestedSentence)
+            .Add($"A trial counted as detected if a moment began within {Numbers.Brief(options.Window)} s of it, or if the voxels that "
+                + "responded to the other trials of its type had more events in it than in 95 % of the windows between trials.")
+            .Add("Each voxel's activity was correlated with the trials of each type, and chance was measured by moving every trial to a "
+                + $"random time, {Agreement.Shifts} times.");
+    }
+}

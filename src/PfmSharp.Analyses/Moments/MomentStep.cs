@@ -1,0 +1,157 @@
+using PfmSharp.Analyses.Detect;
+using PfmSharp.Analyses.Inputs;
+using PfmSharp.Analyses.Results;
+using PfmSharp.Core.Detection;
+using PfmSharp.Core.Moments;
+using PfmSharp.Core.Space;
+using PfmSharp.IO;
+using PfmSharp.IO.Json;
+using PfmSharp.IO.Spaces;
+using PfmSharp.IO.Text;
+using PfmSharp.IO.Writing;
+
+namespace PfmSharp.Analyses.Moments;
+
+/// <summary>What the setting "moments" adds to <c>pfm detect</c>: its work, outputs, record and methods.</summary>
+internal sealed class MomentStep
+{
+    public const string MapsName = "moments", TableName = "moment_table", SurrogatesName = "surrogate_moments", RecordKey = "moments";
+
+    public const string UntestedSentence = "Where a run's data were not at hand, its moments were taken from the detected events, untested.";
+
+    private const double SecondsPerSample = 6e-7;
+
+    private static readonly Citation Surrogates = new(
+        "Prichard and Theiler, 1994",
+        "Prichard D, Theiler J (1994). Generating surrogate data for time series with several simultaneously measured variables. "
+        + "Physical Review Letters 73:951-954. doi:10.1103/PhysRevLett.73.951");
+
+    private static readonly Citation MaximumStatistic = new(
+        "Nichols and Holmes, 2002",
+        "Nichols TE, Holmes AP (2002). Nonparametric permutation tests for functional neuroimaging: a primer with examples. "
+        + "Human Brain Mapping 15:1-25. doi:10.1002/hbm.1058");
+
+    private readonly MomentSettings settings;
+    private readonly RunMoments found;
+    private readonly double threshold;
+    private readonly double[]? surrogateEvents;
+
+    public MomentStep(DetectOutcome detected, MomentSettings asked)
+    {
+        (AnalysisContext context, Run run, DetectionProblem problem) = (detected.Plan.Context, detected.Run, detected.Problem);
+        settings = asked with { Seed = problem.Settings.Seed, RisingOnly = problem.Settings.Positive };
+        MomentSet set = DetectionMoments.Find(problem, PlacesOf(run.Space, run.Voxels, run.Neighbours), settings, context.Loop());
+        (found, threshold) = (RunMoments.Of(set, run.Voxels, run.Clock), set.Threshold);
+        context.Note("moments", $"{Words.Count(Count, "moment")} at a corrected p of {Numbers.Brief(settings.Fwe)} or less", Count);
+        if (detected.Plan.Parcels.Length > 0)
+        {
+            long voxels = (long)run.Count * DetectionMoments.RateSurrogates;
+            surrogateEvents = context.WithProgress("surrogates", voxels, loop => DetectionMoments.SurrogateEvents(problem, settings.Seed, loop));
+        }
+    }
+
+    public int Count => found.Moments.Length;
+
+    public Fields Record => new()
+    {
+        [RecordKey] = new Fields
+        {
+            ["count"] = Count,
+            ["fwe"] = settings.Fwe,
+            ["surrogates"] = settings.Surrogates,
+            ["seed"] = settings.Seed,
+            ["threshold"] = double.IsFinite(threshold) ? threshold : null,
+            ["surrogate_counts"] = found.SurrogateCounts,
+        },
+    };
+
+    public static Places PlacesOf(Space space, int[] voxels, VoxelGrid? grid)
+    {
+        var mask = new bool[space.Count];
+        Array.ForEach(voxels, voxel => mask[voxel] = true);
+        bool areParcels = space is TableSpace or CiftiSpace { IsParcels: true } || (space is VolumeSpace && grid is null);
+        return new Places(grid is null ? null : new VoxelSet(mask, grid), areParcels);
+    }
+
+    public static Cost CostOfFinding(double samples, int copies) => new(samples * sizeof(float) * copies, samples * SecondsPerSample);
+
+    /// <summary>Beyond that of the detection, which takes <paramref name="detectionSeconds"/>.</summary>
+    public static Cost CostOf(DetectOptions options, Run run, double detectionSeconds)
+    {
+        (double samples, bool hasRates) = ((double)run.Count * run.FrameCount, options.Parcels is not null);
+        var rates = new Cost(2 * samples * sizeof(float), DetectionMoments.RateSurrogates * detectionSeconds);
+        return options.Moments is null ? new Cost(0, 0) : CostOfFinding(samples, copies: 1) + (hasRates ? rates : new Cost(0, 0));
+    }
+
+    public static IEnumerable<Output> Outputs(DetectOptions options)
+    {
+        const string Table = "A row for each moment at which many voxels act together: its onset, duration, sign, voxels, corrected p and peak";
+        const string Maps = "A volume for each moment, in the order of their table: the t of its voxels, and 0 elsewhere";
+        const string Chance = "The same for the strongest moments of one surrogate, as many as the run has";
+        const string Rates = "A row for each parcel: its events a minute in each voxel, and those of surrogates";
+        if (options.Moments is null)
+        {
+            yield break;
+        }
+
+        yield return new Output<DetectOutcome>(TableName, OutputRole.Table, Table, outcome =>
+            new TableContent(table => TimedMoment.Write(table, outcome.Moments!.found.Moments.Index(), outcome.Run.Space)))
+        {
+            Stem = _ => MapsName,
+        };
+        yield return new Output<DetectOutcome>(MapsName, OutputRole.Map, Maps, outcome =>
+            Volumes([.. outcome.Moments!.found.Moments.Select(moment => moment.Found.Map)], outcome.Run))
+        {
+            Stem = extension => extension.Equals(".tsv", StringComparison.OrdinalIgnoreCase) ? "moment_maps" : MapsName,
+        };
+        yield return new Output<DetectOutcome>(SurrogatesName, OutputRole.Map, Chance, outcome =>
+            Volumes(outcome.Moments!.found.SurrogateMaps, outcome.Run));
+        if (options.Parcels is not null)
+        {
+            yield return new Output<DetectOutcome>("rates", OutputRole.Table, Rates, outcome =>
+                new TableContent(table => outcome.Moments!.WriteRates(table, outcome)));
+        }
+    }
+
+    public static string Sentences(Methods methods, MomentSettings settings) =>
+        "Moments at which many voxels acted together were sought in the mean series of groups of correlated voxels, with and without the "
+        + $"global signal. Each was held against the largest t of any group and time in {settings.Surrogates} surrogates, whose phases were "
+        + $"randomised alike in all voxels ({methods.Cite(Surrogates)}), and was kept at a family-wise error rate of "
+        + $"{Numbers.Brief(settings.Fwe)} ({methods.Cite(MaximumStatistic)}).";
+
+    /// <summary>Null for the record of a detection without moments.</summary>
+    public static string? Sentences(Methods methods, JsonRecord record)
+    {
+        string rates = $" Each parcel's rate of events was set beside that of the same detection in {DetectionMoments.RateSurrogates} such surrogates.";
+        return record.Has(RecordKey) ? Sentences(methods, SettingsIn(record)) + (record["settings"].Has("parcels") ? rates : "") : null;
+    }
+
+    public static MomentSettings SettingsIn(JsonRecord record) => new(record[RecordKey].Number("fwe"), record[RecordKey].Whole("surrogates", 1));
+
+    private static DatasetContent? Volumes(SparseMap[] maps, Run run)
+    {
+        void Fill(int index, Span<float> frame)
+        {
+            foreach ((int i, int place) in maps[index].Places.Index())
+            {
+                frame[Array.BinarySearch(run.Voxels, place)] = maps[index].Values[i];
+            }
+        }
+
+        string[] labels = [.. Enumerable.Range(1, maps.Length).Select(number => $"moment{number}")];
+        return maps.Length == 0 ? null : new DatasetContent(new OutputContent(maps.Length, Fill) { Labels = labels });
+    }
+
+    private void WriteRates(TableWriter table, DetectOutcome detected)
+    {
+        double minutes = detected.Problem.Design.Layout.KeptCount * detected.Run.Tr / 60;
+        table.Row("label", "voxels", "rate", "surrogate_rate");
+        foreach (Parcel parcel in detected.Plan.Parcels)
+        {
+            int[] voxels = Array.FindAll(parcel.Voxels, voxel => detected.Result.Skipped[voxel] == SkipReason.None);
+            float Rate(Func<int, double> events) => (float)(voxels.Sum(events) / voxels.Length / minutes);
+            table.Number(parcel.Label).Number(voxels.Length);
+            table.Number(Rate(voxel => detected.Result.Events[voxel].Length)).Number(Rate(voxel => surrogateEvents![voxel])).EndRow();
+        }
+    }
+}
