@@ -1,5 +1,6 @@
 using PfmSharp.Core.Voxels;
 using PfmSharp.IO;
+using PfmSharp.IO.Bids;
 using PfmSharp.IO.Json;
 using PfmSharp.IO.Text;
 using PfmSharp.IO.Writing;
@@ -73,10 +74,10 @@ internal sealed class AnalysisContext(IListener listener, Provenance provenance,
 
     /// <summary>Reads a header, and reports its warnings.</summary>
     /// <param name="name">As typed, with any selectors.</param>
-    /// <param name="isRecording">Whether it may have far more rows than a run has scans.</param>
-    public Dataset Open(string name, bool isRecording = false)
+    /// <param name="use">What is wanted of it, if it is a table.</param>
+    public Dataset Open(string name, TableUse? use = null)
     {
-        var dataset = Dataset.Open(name, isRecording, Cancellation);
+        var dataset = Dataset.Open(name, use ?? TableUse.Any, Cancellation);
         foreach (string file in dataset.Header.Files)
         {
             Outputs.Protect(file);
@@ -90,13 +91,24 @@ internal sealed class AnalysisContext(IListener listener, Provenance provenance,
         return dataset;
     }
 
+    /// <summary>Keeps the outputs off a sidecar's files.</summary>
+    public Sidecar Protected(Sidecar sidecar)
+    {
+        foreach (string file in sidecar.Files)
+        {
+            Outputs.Protect(file);
+        }
+
+        return sidecar;
+    }
+
     public JsonRecord OpenJson(string path)
     {
         Outputs.Protect(path);
         return JsonRecord.Read(path);
     }
 
-    /// <summary>A text table, with <c>n/a</c> read as 0 and a warning that says so.</summary>
+    /// <summary>A text table, with missing values read as 0 and a warning that says so.</summary>
     public TextTable TableOf(Dataset dataset)
     {
         if (dataset.Table is not { } table)
@@ -104,9 +116,15 @@ internal sealed class AnalysisContext(IListener listener, Provenance provenance,
             throw new DatasetException(dataset.Name.Text, $"is {dataset.Header.Format}, but a text table is needed here");
         }
 
+        if (table.Hole is { } hole)
+        {
+            throw new DatasetException(dataset.Name.Text, $"{hole}; a regressor needs a number there, or n/a, which is read as 0");
+        }
+
         if (table.MissingCells > 0)
         {
             Warn("missing-cells", $"{dataset.Name.Text}: {table.DescribeMissing()}, read as 0", count: table.MissingCells);
+            return table.WithZeros();
         }
 
         return table;

@@ -10,7 +10,6 @@ internal static class Alignment
     public static float[][] LoadFrames(Dataset dataset, string role, Space space, int[]? voxels, Workers workers)
     {
         Func<int, int>? toOther = Match(dataset, role, space);
-        dataset.RefuseMissing();
         MemoryCheck.Require(dataset.Name.Text, (double)(voxels?.Length ?? space.Count) * dataset.FrameCount * sizeof(float));
         return dataset.Load(toOther is null ? voxels : Array.ConvertAll(voxels ?? Selector.All(space.Count), index => toOther(index)), workers);
     }
@@ -34,7 +33,6 @@ internal static class Alignment
     {
         if (IsList(dataset, space) && dataset.Table is { } table)
         {
-            dataset.RefuseMissing();
             return Array.ConvertAll(voxels ?? Selector.All(space.Count), index => (float)table.Values[index]);
         }
 

@@ -61,15 +61,15 @@ internal sealed class Dataset
     public bool HasGaps => !Selector.IsConsecutive(Scans);
 
     /// <summary>Opens a name as users type it, with any selectors.</summary>
-    public static Dataset Open(string name, CancellationToken cancellation = default) => Open(name, isRecording: false, cancellation);
+    public static Dataset Open(string name, CancellationToken cancellation = default) => Open(name, TableUse.Any, cancellation);
 
-    /// <summary>The same; but a recording, such as a pulse sampled at 1 kHz, may have far more rows than a run has scans.</summary>
-    public static Dataset Open(string name, bool isRecording, CancellationToken cancellation) => FileErrors.WhileReading(name, () =>
+    /// <summary>The same, with what is wanted of it if it is a table.</summary>
+    public static Dataset Open(string name, TableUse use, CancellationToken cancellation) => FileErrors.WhileReading(name, () =>
     {
         var parsed = DatasetName.Parse(name);
         if (parsed.Kind == FileKind.Text)
         {
-            var table = TextTable.Read(parsed, isRecording, cancellation);
+            var table = TextTable.Read(parsed, use, cancellation);
             DatasetHeader described = TextDataset.Describe(parsed, table, out TextDataset values);
             return new Dataset(parsed, described, values, table, values.Scans);
         }
@@ -114,12 +114,12 @@ internal sealed class Dataset
         return result;
     });
 
-    /// <summary>A 0 in place of <c>n/a</c> suits a regressor, but in a signal it would be an event.</summary>
+    /// <summary>For a list that means nothing unless it is whole, such as a response.</summary>
     public void RefuseMissing()
     {
         if (Table is { MissingCells: > 0 })
         {
-            throw new DatasetException(Name.Text, $"has {Table.DescribeMissing()}; only regressors may have missing values");
+            throw new DatasetException(Name.Text, $"has {Table.DescribeMissing()}; here every value is needed{(Table.Hole is { } hole ? $" ({hole})" : "")}");
         }
     }
 

@@ -17,8 +17,17 @@ internal static class Limits
 
     public const long TextFileBytes = 1L << 30;
 
-    /// <summary>Text from a pipe or a gzip file, whose size cannot be known beforehand.</summary>
-    public const long TextStreamBytes = 16 << 20;
+    /// <summary>An hour of 16 channels at 2 kHz, with 25 characters to a number, is under 3 GiB.</summary>
+    public const long RecordingBytes = 16L << 30;
+
+    /// <summary>Other text in a gzip file may be this many times the file's size, or as large as a header. Numbers shrink about threefold.</summary>
+    public const int TextExpansion = 200;
+
+    /// <summary>The values of a table's chosen columns.</summary>
+    public const int TableValues = 1 << 27;
+
+    /// <summary>Empty lines and comments in a row.</summary>
+    public const int SkippedBytes = 16 << 20;
 
     public const int TableColumns = 500_000;
 

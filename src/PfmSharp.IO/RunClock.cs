@@ -11,7 +11,7 @@ namespace PfmSharp.IO;
 internal sealed class RunClock
 {
     /// <summary>In seconds. Headers hold float32, and sidecars three digits.</summary>
-    private const double Tolerance = 1e-3;
+    public const double Tolerance = 1e-3;
 
     /// <summary>Rounding to microseconds keeps 3 x 0.72 from being written as 2.1599999999999997.</summary>
     private const int Digits = 6;

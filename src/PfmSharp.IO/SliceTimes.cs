@@ -42,27 +42,27 @@ internal sealed record SliceTimes(VolumeSpace Grid, int Axis, double[] Seconds, 
     {
         var timing = sidecar.Holding("SliceTiming");
         double[] seconds = timing?.Numbers("SliceTiming") ?? [];
-        int axis = AxisOf(grid);
-        if (sidecar.Holding("SliceEncodingDirection") is { } record)
-        {
-            string direction = record.Text("SliceEncodingDirection");
-            if (direction is not ("i" or "j" or "k" or "i-" or "j-" or "k-"))
-            {
-                throw new DatasetException(record.Path, $"its SliceEncodingDirection, {InertText.Excerpt(direction)}, is not i, j, k, i-, j- or k-");
-            }
-
-            axis = Axes.IndexOf(direction[0]);
-            if (direction.EndsWith('-'))
-            {
-                Array.Reverse(seconds);
-            }
-        }
-
-        return Checked(grid, axis, seconds, timing?.Path ?? sidecar.Files[^1], tr);
+        (int axis, bool isReversed) = Direction(sidecar, grid);
+        return Checked(grid, axis, isReversed ? [.. Enumerable.Reverse(seconds)] : seconds, timing?.Path ?? sidecar.Files[^1], tr);
     }
 
-    /// <summary>Where nothing else says so, slices are stacked along NIfTI's slice dimension, or else the third.</summary>
-    public static int AxisOf(VolumeSpace grid) => grid.Nifti?.SliceAxis ?? 2;
+    /// <summary>The sidecar's SliceEncodingDirection, else NIfTI's slice dimension, else the third axis.</summary>
+    public static (int Axis, bool IsReversed) Direction(Sidecar sidecar, VolumeSpace grid)
+    {
+        const string field = "SliceEncodingDirection";
+        if (sidecar.Holding(field) is not { } record)
+        {
+            return (grid.Nifti?.SliceAxis ?? 2, false);
+        }
+
+        string direction = record.Text(field);
+        if (direction is not ("i" or "j" or "k" or "i-" or "j-" or "k-"))
+        {
+            throw new DatasetException(record.Path, $"its {field}, {InertText.Excerpt(direction)}, is not i, j, k, i-, j- or k-");
+        }
+
+        return (Axes.IndexOf(direction[0]), direction.EndsWith('-'));
+    }
 
     /// <summary>Refuses times that cannot be those of this grid and TR.</summary>
     public static SliceTimes Checked(VolumeSpace grid, int axis, double[] seconds, string source, double tr)

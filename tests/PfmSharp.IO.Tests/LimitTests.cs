@@ -20,7 +20,7 @@ public class LimitTests : FolderTest
         Refused(Put("t.1D", "1\n2\n") + $"[{new string('0', Limits.SelectorCharacters)}]", "characters");
         Refused($"1D: 9999@1[{string.Join(',', Enumerable.Repeat(0, 9999))}]", "repeat more than");
         Refused($"1D: 9999@1{{{string.Join(',', Enumerable.Repeat("0..$", 9999))}}}", "lists more than");
-        Refused(Put("t.1D.gz", Gzip([.. Enumerable.Repeat<byte[]>([.. "#"u8, .. Enumerable.Repeat((byte)'x', 4094), .. "\n"u8], 4096).SelectMany(line => line)], (byte)'1', 1)), "pipe or a gzip file");
+        Refused(Put("t.1D.gz", Gzip([.. Enumerable.Repeat<byte[]>([.. "#"u8, .. Enumerable.Repeat((byte)'x', 4094), .. "\n"u8], 4096).SelectMany(line => line)], (byte)'1', 1)), "a gzip file of its size");
     }
 
     [Fact]
@@ -28,7 +28,7 @@ public class LimitTests : FolderTest
     {
         string path = Put("t.1D", string.Concat(Enumerable.Repeat("1 2 3 4 5 6 7 8 9 0\n", Limits.Frames + 1)));
         Refused(path, "more rows than the limit");
-        Assert.Equal(Limits.Frames + 1, Dataset.Open(path, isRecording: true, TestContext.Current.CancellationToken).Table.Rows);
+        Assert.Equal(Limits.Frames + 1, Dataset.Open(path, new Text.TableUse { IsRecording = true }, TestContext.Current.CancellationToken).Table.Rows);
         Assert.Equal(Limits.Frames + 1, Open(path + "'").Space.Count);
     }
 

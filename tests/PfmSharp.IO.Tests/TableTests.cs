@@ -71,14 +71,7 @@ public class TableTests : FolderTest
     [InlineData("1 x\n3 4\n", "line 1: 'x' is not a number")]
     [InlineData("a,b\n1,x\n3,4\n", "line 2: 'x' is not a number")]
     [InlineData("a,b,c\n1,2,x\nx,y,z\n3,4,5\n", "line 2: 'x'")]
-    [InlineData("a,b,c\n1,,3\n4,5,6\n", "line 2: column 1 is empty")]
-    [InlineData("a,b,c\n1,2,\n4,5,\n", "line 2: column 2 is empty (under 'c'")]
-    [InlineData("a\tb\tc\n1\t\t3\n\t5\t6\n", "is empty")]
-    [InlineData("1,2\n#N/A,4\n5,6\n", "line 2: '#N/A'")]
-    [InlineData("#DIV/0!\n1\n2\n", "line 1: '#DIV/0!'")]
-    [InlineData("a,b\n#N/A,#N/A\n1,2\n", "line 2: '#N/A'")]
-    [InlineData("NaN\n1\n2\n", "line 1: 'NaN' is not a finite number")]
-    [InlineData("1\n1e39\n", "line 2: '1e39' is not a finite number")]
+    [InlineData("1,,3\n4,5,6\n", "line 1: column 1 is empty")]
     [InlineData("1,234\t5.5\n1\t2\n", "decimal mark")]
     [InlineData("1,5 2,5\n3,5 4,5\n", "may be decimal marks or separators")]
     [InlineData("1.234,5;1\n1;2\n", "is not a number")]
@@ -87,6 +80,22 @@ public class TableTests : FolderTest
     [InlineData("1 2\n\0\0", "binary data")]
     public void A_bad_table_is_refused_by_line(string text, string words) => Refused(Put("t.csv", text), words);
 
+    [Theory]
+    [InlineData("a,b,c\n1,,3\n4,5,6\n", "1 NaN 3 4 5 6", null)]
+    [InlineData("a,b,c\n1,2,\n4,5,\n", "1 2 NaN 4 5 NaN", null)]
+    [InlineData("a\tb\tc\n1\t\t3\n\t5\t6\n", "1 NaN 3 NaN 5 6", "line 3: a has")]
+    [InlineData("1,2\n#N/A,4\n5,6\n", "1 2 NaN 4 5 6", "line 2: column 0 has")]
+    [InlineData("#DIV/0!\n1\n2\n", "NaN 1 2", null)]
+    [InlineData("a,b\n#N/A,#N/A\n1,2\n", "NaN NaN 1 2", null)]
+    [InlineData("NaN\n1\nn/a\n", "NaN 1 NaN", null)]
+    [InlineData("1 -Inf\n1e39 NA\n3 4\n", "1 NaN NaN NaN 3 4", "line 2: column 0 has")]
+    public void A_missing_value_keeps_its_place(string text, string values, string hole)
+    {
+        var table = Open(Put("t.csv", text)).Table;
+        Assert.Equal(values, string.Join(' ', table.Values.ToArray().Select(Numbers.Exact)));
+        Assert.Equal(hole, table.Hole?[..(hole?.Length ?? 0)]);
+    }
+
     [Fact]
     public void Columns_are_chosen_by_name_and_pattern_and_others_may_hold_anything()
     {
@@ -94,7 +103,7 @@ public class TableTests : FolderTest
         var table = Open(path + "[fd,cor_0*]").Table;
 
         Assert.Equal(["fd", "cor_00", "cor_01"], table.Names);
-        Assert.Equal([0, 1, 2, 5, 3, 4], table.Values);
+        Assert.Equal([0, 1, 2, 5, 3, 4], table.WithZeros().Values);
         Assert.Equal(["fd"], table.MissingColumns);
         Assert.Equal(0, Open(path + "[fd]{1}").Table.MissingCells);
         Refused(path, "line 2: 's1' is not a number");

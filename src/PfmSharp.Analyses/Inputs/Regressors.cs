@@ -21,7 +21,7 @@ internal sealed class Regressors
         var columns = new List<Regressor>();
         foreach (string set in sets)
         {
-            Dataset dataset = context.Open(set);
+            Dataset dataset = context.Open(set, new TableUse { RegressorScans = run.FrameCount });
             string stem = Extensions.Stem(dataset.Name.FileName);
             if (dataset.Space is TableSpace || IsTableWithGridHeader(dataset))
             {

@@ -43,6 +43,10 @@ internal sealed class Run
         WarnOfTimeAxis();
         context.Note("input", $"{request.Input}: {Dataset.Space.Describe()}; {FrameCount} scans, TR {Numbers.Brief(Tr)} s from {origin}");
         context.Note("start-time", $"the first scan is at {Numbers.Brief(Clock.Start)} s {Clock.Origin}");
+        if (Dataset.Table is { MissingCells: > 0 } table)
+        {
+            context.Warn("missing-cells", $"{request.Input}: {table.DescribeMissing()}", count: table.MissingCells);
+        }
     }
 
     public RunRequest Request { get; }
@@ -145,20 +149,10 @@ internal sealed class Run
     }
 
     /// <summary>The sidecars of this or another dataset, for its <see cref="Sidecar.EchoTime"/>.</summary>
-    public Sidecar ReadSidecar(Dataset dataset)
-    {
-        var sidecar = Sidecar.Of(dataset);
-        foreach (string file in sidecar.Files)
-        {
-            context.Outputs.Protect(file);
-        }
-
-        return sidecar;
-    }
+    public Sidecar ReadSidecar(Dataset dataset) => context.Protected(Sidecar.Of(dataset));
 
     private static void CheckIsSeries(Dataset dataset)
     {
-        dataset.RefuseMissing();
         string? fault = dataset switch
         {
             { Header.IsNotTimeSeries: true } => $"this {dataset.Header.Format} file is not a time series",

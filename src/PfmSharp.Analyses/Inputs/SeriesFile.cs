@@ -1,43 +1,46 @@
 using PfmSharp.IO;
-using PfmSharp.IO.Json;
 using PfmSharp.IO.Names;
 using PfmSharp.IO.Text;
 
 namespace PfmSharp.Analyses.Inputs;
 
-/// <summary>Columns of a text file given as FILE[:COLUMNS]. A BIDS recording, which has no header row, may be named by its table or its sidecar.</summary>
-/// <param name="Series">Those chosen; a file of one row is one series.</param>
-/// <param name="Rate">The sidecar's SamplingFrequency.</param>
-/// <param name="Start">The sidecar's StartTime: when the first sample was taken, in seconds after the first frame.</param>
-internal sealed record SeriesFile(double[][] Series, double? Rate, double? Start)
+/// <summary>Columns of a text file given as FILE[:COLUMNS]. A BIDS recording may be named by its table or its sidecar.</summary>
+internal static class SeriesFile
 {
+    /// <summary>Only the chosen columns are read.</summary>
     /// <param name="context">For the files.</param>
     /// <param name="text">As typed.</param>
-    /// <param name="allowMissing">Whether <c>n/a</c> may be read as 0.</param>
-    public static SeriesFile Read(AnalysisContext context, string text, bool allowMissing)
+    /// <param name="use">Its choice of columns holds where the text makes none.</param>
+    public static Dataset Open(AnalysisContext context, string text, TableUse use)
     {
         (string file, string? selection) = NamedPart.Parse(text);
         string name = TableName(file);
-        Dataset dataset = context.Open(name, isRecording: true);
-        if (!allowMissing)
+        int[] Choose(string[] names, int count) => [.. selection.Split(',').SelectMany(item => Find(name, item, names, count))];
+        Dataset dataset = context.Open(name, selection is null ? use : use with { Choose = Choose });
+        if (dataset.Table is null)
         {
-            dataset.RefuseMissing();
+            throw new DatasetException(name, $"is {dataset.Header.Format}, but a text table is needed here");
         }
 
-        TextTable table = context.TableOf(dataset);
-        string path = Extensions.Stem(dataset.Name.Path) + ".json";
-        JsonRecord? sidecar = File.Exists(path) ? context.OpenJson(path) : null;
-        double? rate = sidecar?.OptionalNumber("SamplingFrequency");
-        if (rate <= 0)
+        if (selection is not null && dataset.Name.Transposed)
         {
-            throw new DatasetException(path, "its SamplingFrequency is not above 0");
+            throw new DatasetException(text, "choose the rows of a file that is transposed with {..}, before the '");
         }
 
-        string[] names = ColumnNames(table, sidecar);
-        IEnumerable<int> columns = selection?.Split(',').SelectMany(item => Find(name, item, names, table.Columns)) ?? Selector.All(table.Columns);
-        double[][] chosen = selection is null && table.Rows == 1 ? [table.Values.ToArray()] : [.. columns.Select(table.Column)];
-        return new SeriesFile(chosen, rate, sidecar?.OptionalNumber("StartTime"));
+        return dataset;
     }
+
+    /// <summary>The series of a list that may lack no value.</summary>
+    public static double[][] Whole(AnalysisContext context, string text)
+    {
+        Dataset dataset = Open(context, text, TableUse.Any);
+        dataset.RefuseMissing();
+        return Series(dataset.Table!);
+    }
+
+    /// <summary>The columns; but a table of one row is one series.</summary>
+    public static double[][] Series(TextTable table) =>
+        table.Rows == 1 ? [table.Values.ToArray()] : Array.ConvertAll(Selector.All(table.Columns), table.Column);
 
     private static string TableName(string name)
     {
@@ -45,22 +48,16 @@ internal sealed record SeriesFile(double[][] Series, double? Rate, double? Start
         return table ?? throw new DatasetException(name, "there is no .tsv.gz or .tsv file beside this sidecar");
     }
 
-    private static string[] ColumnNames(TextTable table, JsonRecord? sidecar)
-    {
-        if (table.Names.Count > 0 || sidecar?.Has("Columns") != true)
-        {
-            return [.. table.Names];
-        }
-
-        string[] listed = Array.ConvertAll(sidecar.Items("Columns"), column => column.Json.ToString());
-        return listed.Length == table.Columns ? listed : [];
-    }
-
     private static IEnumerable<int> Find(string file, string item, string[] names, int count)
     {
         if (Array.IndexOf(names, item) is >= 0 and int named)
         {
             return [named];
+        }
+
+        if (Array.FindAll(Selector.All(names.Length), n => names[n].Equals(item, StringComparison.OrdinalIgnoreCase)) is [int alike])
+        {
+            return [alike];
         }
 
         if (NamedPart.ParseRange(item) is var (low, high) && high < count)

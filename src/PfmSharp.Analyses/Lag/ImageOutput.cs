@@ -71,7 +71,7 @@ internal sealed record ImageOutput(string Name, string Description, string? Unit
         if (IsTimeSeries)
         {
             sidecar["RepetitionTime"] = values.TimeStep ?? of.Input.Tr;
-            sidecar["StartTime"] = values.TimeOffset ?? 0;
+            sidecar["StartTime"] = values.TimeOffset ?? of.Plan.Run.Clock.Start;
         }
 
         return Summarised ? sidecar.With(MapSummary.OfTissues(of, map!)) : sidecar;

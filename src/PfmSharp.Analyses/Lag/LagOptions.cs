@@ -105,11 +105,3 @@ internal sealed record FrameRange(string Key, int First, int? Last)
 
 /// <summary>A file of nuisance series, and how they are expanded: see <see cref="Core.Lag.Confounds"/>.</summary>
 internal sealed record ConfoundChoice(string Name, int Powers, bool WithDerivatives);
-
-/// <summary>A recording that is the first probe.</summary>
-/// <param name="Name">FILE or FILE:COLUMN.</param>
-/// <param name="Rate">In Hz; null for its sidecar's, or else the run's.</param>
-/// <param name="Start">When its first sample was taken, in seconds after the first frame; null for its sidecar's, or else 0.</param>
-/// <param name="Offset">Seconds by which it is moved later.</param>
-/// <param name="SkippedFrames">Those that were deleted from the start of the run, but not from the recording.</param>
-internal sealed record RecordingChoice(string Name, double? Rate, double? Start, double Offset, int SkippedFrames);

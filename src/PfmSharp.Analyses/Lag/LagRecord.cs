@@ -20,6 +20,7 @@ internal static class LagRecord
         ["input_frames"] = outcome.Plan.Run.FrameCount,
         ["neighbours"] = outcome.Input.Grid is not null,
         ["slice_times"] = outcome.Input.SliceTimes,
+        ["slice_axis"] = outcome.Input.SliceTimes is null ? null : outcome.Input.SliceAxis,
         ["echo_delay"] = outcome.Result.Search.Echo?.Delay,
         ["echo_size"] = outcome.Result.Search.Echo?.Size,
         ["settings"] = Search(outcome).With(Refinement(outcome.Settings, outcome.Input)).With(Files(outcome)),

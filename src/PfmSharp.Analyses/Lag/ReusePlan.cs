@@ -59,8 +59,9 @@ internal sealed class ReusePlan : Plan
         bool refined = settings.RemoveAtRefinedDelay && saved["outputs"].Has("maxtimerefined_map");
         delayMap = refined ? "maxtimerefined_map" : "maxtime_map";
         (voxels, delays) = ReadDelays();
-        probe = SavedLag.ReadProbe(context, saved["outputs"].File("lagtcgenerator_timeseries"));
-        input = new LagInput([], saved.Positive("tr"), Run.Neighbours) { SliceTimes = SliceTimes(options.SliceTimes) };
+        probe = SavedLag.ReadProbe(context, saved);
+        SliceTimes? slices = ReadSliceTimes(options.SliceTimes);
+        input = new LagInput([], saved.Positive("tr"), Run.Neighbours) { SliceTimes = slices?.Seconds, SliceAxis = slices?.Axis ?? 2 };
 
         Output cleaned = Series("lfofilterCleaned", ImageOutput.CleanedDescription, run => new(run.Source.Length, run.FillCleaned));
         Output removed = Series(
@@ -100,7 +101,7 @@ internal sealed class ReusePlan : Plan
 
     protected override Result Compute()
     {
-        LagInput loaded = input with { Frames = LagInputs.Finite(Context, Run.Dataset, Run.Load()[kept]) };
+        LagInput loaded = input with { Frames = SlowSeries.Finite(Context, Run.Dataset, Run.Load()[kept], input.Tr) };
         var cleaned = CleanedRun.Of(loaded, voxels, delays, probe, settings, Context.Loop());
         double change = Ranks.Median(cleaned.Removal.VarianceChange());
         var methods = new Methods();
@@ -215,7 +216,7 @@ internal sealed class ReusePlan : Plan
         return (marked, Array.ConvertAll(marked, voxel => (double)map[voxel]));
     }
 
-    private double[]? SliceTimes(string? file)
+    private SliceTimes? ReadSliceTimes(string? file)
     {
         if (!saved["settings"].Has("slicetimes"))
         {
@@ -224,7 +225,7 @@ internal sealed class ReusePlan : Plan
 
         if (file is not null)
         {
-            return LagInputs.ReadSliceTimes(Context, Run, saved.Positive("tr"), file);
+            return SliceTimesFile.Read(Context, Run, file, saved.Positive("tr"));
         }
 
         if (!saved.Has("slice_times"))
@@ -232,6 +233,7 @@ internal sealed class ReusePlan : Plan
             throw new RunException($"{saved.Path}: does not hold its slice times. Give {Setting.Named("slicetimes")} again.");
         }
 
-        return saved.Numbers("slice_times", Run.Neighbours?.Nz ?? int.MaxValue);
+        int axis = saved.Has("slice_axis") ? saved.Whole("slice_axis", 0, 2) : 2;
+        return SliceTimes.Checked(Run.Grid ?? throw saved.Damaged("slice_times"), axis, saved.Numbers("slice_times"), saved.Path, saved.Positive("tr"));
     }
 }

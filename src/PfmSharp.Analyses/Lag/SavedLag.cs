@@ -3,7 +3,10 @@ using PfmSharp.Analyses.Saved;
 using PfmSharp.Analyses.Views;
 using PfmSharp.Core.Signals;
 using PfmSharp.IO;
+using PfmSharp.IO.Bids;
+using PfmSharp.IO.Json;
 using PfmSharp.IO.Spaces;
+using PfmSharp.IO.Text;
 
 namespace PfmSharp.Analyses.Lag;
 
@@ -43,11 +46,11 @@ internal sealed class SavedLag : SavedResult
 
         float[] Map(string name) => LoadMap(Output(name), space, voxels);
         float[] good = Map("corrfit_mask"), delay = Map(Manifest["outputs"].Has("maxtimerefined_map") ? "maxtimerefined_map" : "maxtime_map"), strength = Map("maxcorr_map");
-        Waveform probe = ReadProbe(Context, Output("lagtcgenerator_timeseries"));
+        Waveform probe = ReadProbe(Context, Manifest);
         float[][]? data = Input is null ? null : LoadFrames(Input, space, voxels, Input.FrameCount)[first..(first + scans)], cleaned = data is null ? null : LoadCleaned(voxels);
 
         // As the analysis read them.
-        Array.ForEach(data ?? [], frame => Array.ConvertAll(frame, value => float.IsFinite(value) ? value : 0).CopyTo(frame, 0));
+        data = data is null ? null : SlowSeries.Finite(Context, Input!, data, Manifest.Positive("tr"));
         return new ResultView(LagView.Describe(Manifest), space, voxels, scans, Manifest.Positive("tr"))
         {
             SkippedScans = first,
@@ -61,10 +64,14 @@ internal sealed class SavedLag : SavedResult
     private static Traces Traces(float[][] data, float[][]? cleaned) => cleaned is null ? new Traces(data, null)
         : Gather.Levelled(data, [.. data.Zip(cleaned, (before, after) => before.Zip(after, (value, rest) => value - rest).ToArray())]);
 
-    public static Waveform ReadProbe(AnalysisContext context, string name)
+    public static Waveform ReadProbe(AnalysisContext context, JsonRecord manifest)
     {
-        if (SeriesFile.Read(context, name, allowMissing: false) is { Series: [{ Length: > 1 } values], Rate: { } rate, Start: <= 0 and { } start }
-            && start + (values.Length / rate) > 0)
+        string name = manifest["outputs"].File("lagtcgenerator_timeseries");
+        Dataset dataset = SeriesFile.Open(context, name, new TableUse { IsRecording = true });
+        dataset.RefuseMissing();
+        Sidecar sidecar = context.Protected(Sidecar.Of(dataset));
+        if (SeriesFile.Series(dataset.Table!) is [{ Length: > 1 } values] && sidecar.SamplingFrequency is { Hertz: > 0 and var rate }
+            && sidecar.StartTime?.Seconds - (manifest.OptionalNumber("start_time") ?? 0) is <= 0 and { } start && start + (values.Length / rate) > 0)
         {
             return new Waveform(values, rate, start);
         }

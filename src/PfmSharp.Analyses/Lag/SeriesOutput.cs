@@ -13,6 +13,9 @@ internal sealed record SeriesOutput(string Name, string Description, Func<LagOut
     /// <summary>What its sidecar adds.</summary>
     public Func<LagOutcome, Fields>? Summary { get; init; }
 
+    /// <summary>The others have lags or a histogram's bins in place of time.</summary>
+    private bool IsOnRunClock => Name.EndsWith("_timeseries", StringComparison.Ordinal) && Name != "autocorr_timeseries";
+
     public static IEnumerable<SeriesOutput> For(LagOptions options, LagInputs inputs)
     {
         yield return new("movingregressor_timeseries", "The standardised probe of each pass, at the frames' times", of =>
@@ -95,7 +98,7 @@ internal sealed record SeriesOutput(string Name, string Description, Func<LagOut
             ["Description"] = Description,
             ["Columns"] = Array.ConvertAll(columns, column => column.Name),
             ["SamplingFrequency"] = columns[0].Series.Rate,
-            ["StartTime"] = columns[0].Series.Start,
+            ["StartTime"] = columns[0].Series.Start + (IsOnRunClock ? of.Plan.Run.Clock.Start : 0),
         };
         return new TableContent(table => WriteRows(table, Array.ConvertAll(columns, column => column.Series)))
         {

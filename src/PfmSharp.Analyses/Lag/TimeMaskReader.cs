@@ -5,8 +5,8 @@ using PfmSharp.IO;
 
 namespace PfmSharp.Analyses.Lag;
 
-/// <summary>Reads a choice of frames: a value for each, or rows of onset and duration in seconds from the first kept frame.</summary>
-internal sealed class TimeMaskReader(AnalysisContext context, int allFrames, Range kept, double tr)
+/// <summary>Reads a choice of frames: a value for each, or rows of onset and duration in seconds on the run's clock.</summary>
+internal sealed class TimeMaskReader(AnalysisContext context, int allFrames, Range kept, RunClock clock)
 {
     /// <summary>A frame that misses an epoch's end by rounding alone is inside it.</summary>
     private const double SlackSeconds = 1e-6;
@@ -31,7 +31,7 @@ internal sealed class TimeMaskReader(AnalysisContext context, int allFrames, Ran
         }
 
         context.Note("time-mask", $"{names}: comparing {count} of {frames} frames", count);
-        return new TimeMask(used, tr);
+        return new TimeMask(used, clock.Tr);
     }
 
     private bool[]? Marked(string? name)
@@ -41,7 +41,7 @@ internal sealed class TimeMaskReader(AnalysisContext context, int allFrames, Ran
             return null;
         }
 
-        double[][] columns = SeriesFile.Read(context, name, allowMissing: false).Series;
+        double[][] columns = SeriesFile.Whole(context, name);
         return columns switch
         {
             // A file of one row reads as one series.
@@ -71,6 +71,6 @@ internal sealed class TimeMaskReader(AnalysisContext context, int allFrames, Ran
 
         bool IsInside(double seconds) => onsets.Zip(durations).Any(epoch =>
             seconds >= epoch.First - SlackSeconds && seconds <= epoch.First + epoch.Second + SlackSeconds);
-        return [.. Enumerable.Range(0, frames).Select(frame => IsInside(frame * tr))];
+        return [.. Enumerable.Range(0, frames).Select(frame => IsInside(clock.TimeOf(frame)))];
     }
 }

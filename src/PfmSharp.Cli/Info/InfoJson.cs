@@ -21,6 +21,10 @@ internal static class InfoJson
         json.WriteNumberOrNull("tr", facts.Tr.Seconds);
         json.WriteString("tr_source", facts.Tr.Source);
         json.WriteNumberOrNull("header_tr", header.Tr);
+        json.WriteNumberOrNull("start_time", facts.Clock?.Start);
+        json.WriteString("start_time_source", facts.Clock?.Source);
+        json.WriteNumbers("slice_times", facts.Clock?.Slices?.Seconds);
+        json.WriteNumberOrNull("slice_axis", facts.Clock?.Slices?.Axis);
         json.WriteNumberOrNull("echo_time", facts.Sidecar.EchoTime?.Seconds);
         json.WriteStrings("sidecars", facts.Sidecar.Files);
         json.WriteStrings("labels", header.Labels);

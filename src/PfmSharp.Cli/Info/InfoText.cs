@@ -1,5 +1,6 @@
 using System.Text;
 using PfmSharp.IO;
+using PfmSharp.IO.Bids;
 using PfmSharp.IO.Spaces;
 
 namespace PfmSharp.Cli.Info;
@@ -36,6 +37,10 @@ internal static class InfoText
         Show("frames", Numbers.Exact(header.FrameCount));
         Show("TR", facts.Tr.Seconds is { } tr ? $"{Numbers.Brief(tr)} s, from {facts.Tr.Origin}" : "unknown");
         Show("header TR", header.Tr is { } stored && stored != facts.Tr.Seconds ? $"{Numbers.Brief(stored)} s" : null);
+        Show("start time", facts.Clock is { } clock ? $"{Numbers.Brief(clock.Start)} s, {clock.Origin}" : null);
+        Show("slice times", facts.Clock?.Slices is { } slices
+            ? $"{slices.Seconds.Length} along {slices.AxisName}, up to {Numbers.Brief(slices.Seconds.Max())} s, from {Sidecar.Describe(slices.Source)}"
+            : null);
         Show("echo time", facts.Sidecar.EchoTime is { } echo ? $"{Numbers.Brief(echo.Seconds)} s, from the sidecar {echo.File}" : null);
         Show("scaling", header.Scaling ?? "none");
         Show("names", Abridged(header.Space.Names));

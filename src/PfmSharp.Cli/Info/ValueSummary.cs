@@ -18,6 +18,7 @@ internal sealed class ValueSummary
 
     public double Checksum { get; private set; }
 
+    /// <summary>Cells that say <c>n/a</c> are not among them.</summary>
     public long NonFiniteValues { get; private set; }
 
     public int NonFiniteSeries { get; private set; }
@@ -25,7 +26,7 @@ internal sealed class ValueSummary
     /// <summary>A plain table is summed in reading order; anything else frame by frame.</summary>
     public static ValueSummary Of(Dataset dataset, Workers workers)
     {
-        var summary = new ValueSummary();
+        var summary = new ValueSummary { NonFiniteValues = -dataset.Table?.NotApplicableCells ?? 0 };
         if (dataset is { Table: { } table, Space: IO.Spaces.TableSpace })
         {
             foreach (double value in table.Values)

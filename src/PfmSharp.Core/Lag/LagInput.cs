@@ -37,12 +37,17 @@ internal sealed record LagInput(float[][] Frames, double Tr, VoxelGrid? Grid)
     /// <summary>Each voxel's expected delay, in seconds.</summary>
     public double[]? InitialDelays { get; init; }
 
-    /// <summary>How many seconds after its frame's time each slice of the third axis was sampled.</summary>
+    /// <summary>How many seconds after its frame's time each slice was sampled.</summary>
     public double[]? SliceTimes { get; init; }
+
+    /// <summary>0, 1 or 2: the axis along which the slices are stacked.</summary>
+    public int SliceAxis { get; init; } = 2;
 
     public int VoxelCount => Frames[0].Length;
 
-    public double SampleTime(int voxel) => SliceTimes is null ? 0 : SliceTimes[voxel / (Grid!.Nx * Grid.Ny)];
+    public double SampleTime(int voxel) => SliceTimes is null ? 0 : SliceTimes[SliceOf(voxel)];
+
+    public int SliceOf(int voxel) => SliceAxis switch { 0 => voxel % Grid!.Nx, 1 => voxel / Grid!.Nx % Grid.Ny, _ => voxel / (Grid!.Nx * Grid.Ny) };
 
     /// <summary>The delays that some voxels' series show: a slice that is sampled late has the signal that much earlier.</summary>
     public double[] AsSampled(double[] delays, int[] voxels) => [.. delays.Zip(voxels, (delay, voxel) => delay - SampleTime(voxel))];

@@ -95,11 +95,11 @@ internal sealed record SearchData(SeriesSet Series, double[] GlobalMean, double[
         where T : unmanaged, ILanes<T>
     {
         float[][] frames = Array.ConvertAll(input.Frames, frame => frame.ToArray());
-        int plane = input.Grid!.Nx * input.Grid.Ny, length = frames.Length;
-        for (int slice = 0; slice < input.Grid.Nz; slice++)
+        int length = frames.Length;
+        foreach (IGrouping<int, int> slice in Enumerable.Range(0, input.VoxelCount).GroupBy(input.SliceOf))
         {
-            double shift = input.SliceTimes![slice] / input.Tr;
-            new SeriesSet(frames, [.. Enumerable.Range(slice * plane, plane)]).Transform<T>(loop, 2 * length, (batch, scratch) =>
+            double shift = input.SliceTimes![slice.Key] / input.Tr;
+            new SeriesSet(frames, [.. slice]).Transform<T>(loop, 2 * length, (batch, scratch) =>
             {
                 Span<T> values = scratch[..length], bends = scratch[length..];
                 batch.CopyTo(values);

@@ -12,7 +12,6 @@ public sealed class LoadedDataset
 
     private LoadedDataset(Dataset dataset, Dataset? mask, Workers workers)
     {
-        dataset.RefuseMissing();
         int[]? inside = mask is null ? null : Alignment.LoadMask(mask, dataset.Space, workers);
         var sidecar = Sidecar.Of(dataset);
         var tr = RepetitionTime.Decide(dataset, sidecar, given: null, flag: "");

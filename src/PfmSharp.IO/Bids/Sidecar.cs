@@ -27,7 +27,7 @@ internal sealed class Sidecar
     /// <summary>When the first scan or sample was taken, after the start of acquisition.</summary>
     public SidecarValue? StartTime => Seconds("StartTime");
 
-    /// <summary>The time between the samples of a recording, from its SamplingFrequency.</summary>
+    /// <summary>The rate of a recording.</summary>
     public (double Hertz, string File)? SamplingFrequency => Number("SamplingFrequency", "hertz");
 
     public bool IsSliceTimingCorrected => Holding("SliceTimingCorrected")?["SliceTimingCorrected"].Json.ToString() is "True" or "true";
@@ -68,6 +68,16 @@ internal sealed class Sidecar
         var sidecar = new Sidecar();
         SidecarFiles.Of(path).ForEach(file => sidecar.Add(file, mayBeUnrelated: false));
         return sidecar;
+    }
+
+    /// <summary>The names that its sidecars give to the columns of a table with no header row; none if they give none.</summary>
+    public static string[] ColumnsOf(string table)
+    {
+        var sidecar = new Sidecar();
+        SidecarFiles.Of(table).ForEach(file => sidecar.Add(file, mayBeUnrelated: true));
+        return sidecar.Holding("Columns")?["Columns"].Json is { ValueKind: JsonValueKind.Array } list
+            ? [.. list.EnumerateArray().Select(column => column.ToString())]
+            : [];
     }
 
     /// <summary>The nearest of its files that has this field; null if none does.</summary>

@@ -65,6 +65,11 @@ internal sealed record Dialect(char Separator, bool CommaSeparates = false)
 
         int start = at;
         bool mayQuote = at < line.Length && line[at] == '"';
+        if (!mayQuote && Separator != Blanks)
+        {
+            at = line.IndexOf(Separator, at) is >= 0 and var end ? end : line.Length;
+        }
+
         for (bool quoted = false; at < line.Length && (quoted || !Ends(line, at)); at++)
         {
             quoted ^= mayQuote && line[at] == '"';

@@ -18,7 +18,7 @@ internal sealed class LineReader : IDisposable
 
     private readonly string path;
     private readonly Stream stream;
-    private readonly long limit = Limits.TextFileBytes;
+    private readonly long limit;
     private readonly CancellationToken cancellation;
     private readonly StringBuilder comments = new();
     private byte[] buffer = new byte[1 << 14];
@@ -29,23 +29,21 @@ internal sealed class LineReader : IDisposable
     private bool afterReturn;
     private bool pastComments;
 
-    public LineReader(string path, CancellationToken cancellation)
+    public LineReader(string path, bool isRecording, CancellationToken cancellation)
     {
+        limit = isRecording ? Limits.RecordingBytes : Limits.TextFileBytes;
         (this.path, this.cancellation) = (path, cancellation);
         var file = InputFile.OpenRaw(path);
         stream = file;
         try
         {
             bool isGzip = file.CanSeek && file.Length > 0 && InputFile.StartsAsGzip(file);
-            if (isGzip || !file.CanSeek || file.Length == 0)
-            {
-                limit = Limits.TextStreamBytes;
-            }
-            else if (file.Length > limit)
+            if (file.CanSeek && file.Length > limit)
             {
                 throw TooLarge();
             }
 
+            limit = isGzip && !isRecording ? Math.Clamp(Limits.TextExpansion * file.Length, Limits.HeaderBytes, limit) : limit;
             stream = isGzip ? InputFile.Inflate(file) : file;
             total = end = stream.ReadAtLeast(buffer.AsSpan(0, 2), 2, throwOnEndOfStream: false);
             if (buffer is [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..])
@@ -69,8 +67,13 @@ internal sealed class LineReader : IDisposable
     {
         StringBuilder? continued = null;
         Line? gap = null;
-        while (NextRaw() is { } raw)
+        for (long before = total; NextRaw() is { } raw;)
         {
+            if (total - before > Limits.SkippedBytes + buffer.Length)
+            {
+                throw new DatasetException(path, $"has more comments and empty lines in a row than the limit, {Limits.SkippedBytes >> 20} MiB");
+            }
+
             // Files that were joined end to end have a byte order mark in the middle too, and DOS ends a file with Ctrl-Z.
             var whole = JoinQuoted(raw).AsSpan().TrimStart('\uFEFF').TrimEnd('\u001a');
             var text = whole[..CommentStart(whole)];
@@ -87,7 +90,7 @@ internal sealed class LineReader : IDisposable
             else if (continued is not null || !text.TrimStart(" \t,;|\"\u00a0").IsEmpty)
             {
                 pastComments = true;
-                return new Line(number, continued?.Append(text).ToString() ?? text.ToString()) { Gap = gap };
+                return new Line(number, continued?.Append(text).ToString() ?? (text == raw.AsSpan() ? raw : text.ToString())) { Gap = gap };
             }
             else if (text.Length == whole.Length && (pastComments || !text.Trim(' ').IsEmpty))
             {
@@ -99,6 +102,10 @@ internal sealed class LineReader : IDisposable
 
         return continued is null ? null : new Line(number, continued.ToString());
     }
+
+    /// <summary>The next line of a table of words, in which no character starts a comment. Null at the end.</summary>
+    public Line? NextVerbatim() =>
+        NextRaw() is { } raw && JoinQuoted(raw) is var text ? new Line(number, text.TrimStart('\uFEFF').TrimEnd('\u001a')) : null;
 
     public void Dispose() => stream.Dispose();
 
@@ -214,5 +221,5 @@ internal sealed class LineReader : IDisposable
     private DatasetException LineTooLong() => new(path, $"line {number} is longer than the limit, {Limits.LineBytes >> 20} MiB");
 
     private DatasetException TooLarge() =>
-        new(path, $"is larger than the limit for text{(limit == Limits.TextStreamBytes ? " from a pipe or a gzip file" : "")}, {limit >> 20} MiB");
+        new(path, $"is larger than the limit for text{(limit < Limits.TextFileBytes ? " from a gzip file of its size" : "")}, {limit >> 20} MiB");
 }

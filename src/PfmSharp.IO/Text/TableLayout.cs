@@ -30,7 +30,7 @@ internal sealed record TableLayout(int FirstData, Dialect Dialect, Line? Header,
         {
             dialect = Dialect.Unsplit;
         }
-        else if (dialect.Separator == '\t' && header is null && !IO.Names.Extensions.Has(path, ".tsv"))
+        else if (dialect.Separator == '\t' && header is null && !IO.Names.Extensions.Has(IO.Names.Extensions.WithoutGz(path), ".tsv"))
         {
             // Without a header, runs of tabs are there to line the columns up.
             dialect = new Dialect(Dialect.Blanks);

@@ -2,19 +2,29 @@ using System.Runtime.InteropServices;
 
 namespace PfmSharp.IO.Text;
 
-/// <summary>All cells of a text file, before selectors. A bad cell is an error only if it is then selected.</summary>
-internal sealed class TableParser(string path)
+/// <summary>The cells of a text file, before selectors. A bad cell is an error only if it is then selected.</summary>
+/// <param name="path">For messages.</param>
+/// <param name="layout">Of the file.</param>
+/// <param name="listed">The names that a sidecar gives to the columns, or none.</param>
+/// <param name="choosesColumns">Whether some columns may go unused.</param>
+internal sealed class TableParser(string path, TableLayout layout, string[] listed, bool choosesColumns)
 {
-    /// <summary>Stands for <c>n/a</c>; NaN stands for any other cell that is no number.</summary>
+    /// <summary>Stands for <c>n/a</c>.</summary>
     public const double Missing = double.NegativeInfinity;
 
-    private const int LinesExamined = 200;
-    private const int CharactersExamined = 1 << 20;
+    /// <summary>Stands for NaN, infinity and an empty cell under a name. NaN itself stands for any other cell that is no number.</summary>
+    public const double Undefined = double.PositiveInfinity;
 
+    private readonly int names = layout.Header is null ? listed.Length : layout.Names.Length;
     private readonly List<double> cells = [];
     private readonly List<int> lineNumbers = [];
     private readonly Dictionary<int, (int Row, string Cause)> firstFaults = [];
     private readonly HashSet<int> columnsWithWords = [];
+
+    // After KeepOnly: each column's place in a stored row, or -1.
+    private int[]? slots;
+    private int width;
+    private bool finished;
     private long repeated;
     private char mark;
     private bool gapSeen;
@@ -27,49 +37,27 @@ internal sealed class TableParser(string path)
     /// <summary>One for each column, or none.</summary>
     public string[] Names { get; private set; } = [];
 
-    public string Comments { get; private set; } = "";
+    public string Comments { get; init; } = "";
 
     /// <summary>Whether column 0 is the row number that pandas or R writes, with no name of its own.</summary>
     public bool HasRowNumbers { get; private set; }
 
     public List<string> Warnings { get; } = [];
 
-    public double this[int row, int column] => cells[(row * Columns) + column];
+    /// <summary>Those that are stored.</summary>
+    public int ValueCount => cells.Count;
 
-    /// <summary>Unless <paramref name="mayBeTall"/>, a file with too many rows for any run is refused without reading the rest.</summary>
-    public static TableParser FromFile(string path, bool mayBeTall, CancellationToken cancellation)
-    {
-        using var reader = new LineReader(path, cancellation);
-        var lines = new List<Line>();
-        for (int characters = 0; lines.Count < LinesExamined && (characters < CharactersExamined || lines.Count < 2) && reader.Next() is { } line;)
-        {
-            lines.Add(line);
-            characters += line.Text.Length;
-        }
-
-        var table = new TableParser(path) { Comments = reader.LeadingComments };
-        var layout = lines.Count > 0 ? TableLayout.Detect(path, lines, table.Warnings) : throw new DatasetException(path, "holds no numbers");
-        mayBeTall |= table.Comments.Contains(TextDataset.Tag);
-        for (int n = layout.FirstData; (n < lines.Count ? lines[n] : reader.Next()) is { } line; n++)
-        {
-            table.AddRow(line, layout.Dialect, layout.Names.Length);
-            if (!mayBeTall && table.Rows > Limits.Frames && table.cells.Count > Limits.ListValues)
-            {
-                throw new DatasetException(path, $"has more rows than the limit, {Limits.Frames} time points; if time runs along its rows, add ' to the name");
-            }
-        }
-
-        table.Finish(layout);
-        return table;
-    }
+    public double this[int row, int column] => slots is null ? cells[(row * Columns) + column]
+        : slots[column] < 0 ? double.NaN
+        : cells[(row * width) + slots[column]];
 
     /// <summary>The text after <c>1D:</c>. Each row that it returns is a column of the table.</summary>
     public static TableParser FromInline(string name, string text)
     {
-        var table = new TableParser(name);
+        var table = new TableParser(name, new TableLayout(0, Dialect.Loose, null, []), [], choosesColumns: false);
         foreach (string column in text.Split('|', '\\'))
         {
-            table.AddRow(new Line(table.Rows + 1, column), Dialect.Loose, names: 0);
+            table.AddRow(new Line(table.Rows + 1, column));
         }
 
         return table;
@@ -85,7 +73,7 @@ internal sealed class TableParser(string path)
     /// <summary>Whether the first row is like pandas' default header or the labels of an atlas: rising whole numbers above fractions.</summary>
     public bool FirstRowMayBeHeader()
     {
-        if (Names.Length > 0 || Rows < 2 || Columns < 2)
+        if (Names.Length > 0 || slots is not null || Rows < 2 || Columns < 2)
         {
             return false;
         }
@@ -121,7 +109,68 @@ internal sealed class TableParser(string path)
         return blank;
     }
 
-    private void AddRow(Line line, Dialect dialect, int names)
+    public void AddRow(Line line)
+    {
+        if (slots is null)
+        {
+            AddWholeRow(line, layout.Dialect);
+        }
+        else
+        {
+            AddKeptCells(line, slots);
+        }
+
+        NoteGap(line);
+        lineNumbers.Add(line.Number);
+    }
+
+    /// <summary>From now on the other columns are neither parsed nor stored.</summary>
+    public void KeepOnly(int[] columns)
+    {
+        int[] kept = IO.Names.Selector.SortedDistinct(columns);
+        for (int at = 0; at < Rows * kept.Length; at++)
+        {
+            cells[at] = this[at / kept.Length, kept[at % kept.Length]];
+        }
+
+        CollectionsMarshal.SetCount(cells, Rows * kept.Length);
+        (slots, width) = (Array.ConvertAll(IO.Names.Selector.All(Columns), column => Array.BinarySearch(kept, column)), kept.Length);
+    }
+
+    /// <summary>Settles the names by the rows so far. Only the first call counts.</summary>
+    public void Finish()
+    {
+        if (!finished)
+        {
+            finished = true;
+            SettleNames();
+        }
+    }
+
+    private void AddKeptCells(Line line, int[] places)
+    {
+        int column = 0;
+        for (int at = 0; at < line.Text.Length || (column == Columns - 1 && line.Text[^1] == layout.Dialect.Separator);)
+        {
+            var field = layout.Dialect.NextField(line.Text, ref at);
+            if (column < Columns && places[column] >= 0)
+            {
+                AddCell(line, field, Cell.Parse(field) is { Repeats: 1 } cell ? cell : new Cell(CellKind.Word), column);
+            }
+
+            column += column < Columns || !field.IsEmpty ? 1 : 0;
+        }
+
+        if (column != Columns)
+        {
+            throw Ragged(line, column);
+        }
+    }
+
+    private DatasetException Ragged(Line line, int count) =>
+        new(path, $"line {line.Number} has {count} values, not {Columns} as line {lineNumbers[0]} has");
+
+    private void AddWholeRow(Line line, Dialect dialect)
     {
         int start = cells.Count;
         int filled = 0;
@@ -135,18 +184,18 @@ internal sealed class TableParser(string path)
             {
                 // AFNI lets blanks and commas take turns.
                 cells.RemoveRange(start, column);
-                AddRow(line, Dialect.Loose, names);
+                AddWholeRow(line, Dialect.Loose);
                 return;
             }
 
-            AddCell(line, field, cell, column, mayBeUnselected: names > 0);
+            AddCell(line, field, cell, column);
             filled = cell.Kind == CellKind.Empty ? filled : cells.Count - start;
         }
 
         // Separators at the end of a row are no cells, except under a name.
         if (cells.Count - start == names - 1 && dialect.Separator != Dialect.Blanks && line.Text.EndsWith(dialect.Separator) && (Rows == 0 || Columns == names))
         {
-            AddCell(line, [], new Cell(CellKind.Empty), names - 1, mayBeUnselected: true);
+            AddCell(line, [], new Cell(CellKind.Empty), names - 1);
         }
 
         int count = Math.Max(filled, Math.Min(cells.Count - start, Rows == 0 ? names : Columns));
@@ -154,20 +203,27 @@ internal sealed class TableParser(string path)
         Columns = Rows == 0 ? count : Columns;
         if (count != Columns || count == 0)
         {
-            throw new DatasetException(path, count == 0 && Rows == 0 ? "holds no numbers" : $"line {line.Number} has {count} values, not {Columns} as line {lineNumbers[0]} has");
+            throw Rows == 0 ? new DatasetException(path, "holds no numbers") : Ragged(line, count);
+        }
+    }
+
+    /// <summary>This is how a spreadsheet or pandas saves a row of missing values.</summary>
+    private void NoteGap(Line line)
+    {
+        if (line.Gap is not { } gap || gapSeen)
+        {
+            return;
         }
 
-        // This is how a spreadsheet or pandas saves a row of missing values.
-        if (line.Gap is { } gap && !gapSeen && (Columns == 1 ? Rows > 0 || names == 1 || gap.Text.Contains('"') : dialect.Separator != Dialect.Blanks && gap.Text.Contains(dialect.Separator)))
+        char separator = layout.Dialect.Separator;
+        if (Columns == 1 ? Rows > 0 || names == 1 || gap.Text.Contains('"') : separator != Dialect.Blanks && gap.Text.Contains(separator))
         {
             gapSeen = true;
             Warnings.Add($"line {gap.Number} is empty and was skipped; if it stands for missing values, the rows below it are now too early");
         }
-
-        lineNumbers.Add(line.Number);
     }
 
-    private void AddCell(Line line, ReadOnlySpan<char> field, Cell cell, int column, bool mayBeUnselected)
+    private void AddCell(Line line, ReadOnlySpan<char> field, Cell cell, int column)
     {
         if (cell.Repeats > 1 && (cell.Repeats > Limits.RepeatedValues || (repeated += cell.Repeats) > Limits.RepeatedValues))
         {
@@ -179,24 +235,44 @@ internal sealed class TableParser(string path)
             throw new DatasetException(path, $"line {line.Number} has more values than the limit, {Limits.TableColumns}");
         }
 
-        if (cell.Kind is not (CellKind.Number or CellKind.Missing) && (!firstFaults.TryGetValue(column, out _) || !mayBeUnselected))
+        double value = cell.Kind switch
         {
-            string cause = cell.Kind == CellKind.Empty ? $"column {column} is empty"
-                : $"{InertText.Excerpt(field)} is not a {(cell.Kind == CellKind.Word ? "" : "finite ")}number";
-            _ = mayBeUnselected || cell.Kind == CellKind.Empty
-                ? firstFaults.TryAdd(column, (Rows, cause))
-                : throw new DatasetException(path, $"line {line.Number}: {cause}");
-        }
-
-        if (cell.Kind is CellKind.Word or CellKind.NotFinite)
+            CellKind.Number => cell.Value,
+            CellKind.Missing => Missing,
+            CellKind.NotFinite => Undefined,
+            CellKind.Empty when IsNamed(column) => Undefined,
+            _ => double.NaN,
+        };
+        if (double.IsNaN(value))
         {
-            columnsWithWords.Add(column);
+            NoteFault(line, field, column);
         }
 
         CheckMark(line, field, cell.Mark);
         int count = cells.Count;
         CollectionsMarshal.SetCount(cells, count + (int)cell.Repeats);
-        CollectionsMarshal.AsSpan(cells)[count..].Fill(cell.Kind switch { CellKind.Number => cell.Value, CellKind.Missing => Missing, _ => double.NaN });
+        CollectionsMarshal.AsSpan(cells)[count..].Fill(value);
+    }
+
+    private bool IsNamed(int column) => column < names && (layout.Header is null || layout.Names[column].Length > 0);
+
+    private void NoteFault(Line line, ReadOnlySpan<char> field, int column)
+    {
+        if (!firstFaults.ContainsKey(column) || (!field.IsEmpty && !columnsWithWords.Contains(column)))
+        {
+            string cause = field.IsEmpty ? $"column {column} is empty" : $"{InertText.Excerpt(field)} is not a number";
+            if (!field.IsEmpty && names == 0 && !choosesColumns)
+            {
+                throw new DatasetException(path, $"line {line.Number}: {cause}");
+            }
+
+            firstFaults.TryAdd(column, (Rows, cause));
+        }
+
+        if (!field.IsEmpty)
+        {
+            columnsWithWords.Add(column);
+        }
     }
 
     /// <summary>Where some numbers have a point and others a comma, one of the two groups thousands.</summary>
@@ -212,7 +288,7 @@ internal sealed class TableParser(string path)
         commasMayGroupThousands &= field.TrimStart("+-") is [not '0', .., ',', _, _, _] and { Length: <= 7 };
     }
 
-    private void Finish(TableLayout layout)
+    private void SettleNames()
     {
         if (mark == ',' && commasMayGroupThousands)
         {
@@ -233,6 +309,14 @@ internal sealed class TableParser(string path)
         else if (layout.Header is { } title)
         {
             Warnings.Add($"line {title.Number} was taken for a title: it has {layout.Names.Length} fields, and the rows below have {Columns}");
+        }
+        else if (listed.Length == Columns)
+        {
+            Names = listed;
+        }
+        else if (listed.Length > 0)
+        {
+            Warnings.Add($"its sidecar lists {listed.Length} Columns, but it has {Columns}, so their names are not used");
         }
         else if (Afni.Niml.Attribute(Comments, "ColumnLabels")?.Split(" ; ", Columns + 1) is { } labels && labels.Length == Columns)
         {

@@ -2,12 +2,12 @@ using PfmSharp.IO.Names;
 
 namespace PfmSharp.IO.Text;
 
-/// <summary>The finite numbers of a text file or of inline text, after its selectors and any transposition.</summary>
-internal sealed class TextTable
+/// <summary>The numbers of a text file or of inline text, after its selectors and any transposition. Each is finite, or NaN for missing.</summary>
+internal sealed record TextTable
 {
     private const int NamesShown = 4;
 
-    private readonly double[] values;
+    private double[] values;
 
     private TextTable(DatasetName name, TableParser source, int[] rows, int[] columns)
     {
@@ -15,27 +15,40 @@ internal sealed class TextTable
         bool inline = name.IsInline;
         (Rows, Columns) = name.Transposed ? (columns.Length, rows.Length) : (rows.Length, columns.Length);
         values = new double[rows.Length * columns.Length];
-        var missing = new bool[columns.Length];
+        int[] missing = new int[columns.Length], undefinedAt = new int[columns.Length];
         for (int r = 0; r < rows.Length; r++)
         {
             for (int c = 0; c < columns.Length; c++)
             {
                 var (row, column) = inline ? (columns[c], rows[r]) : (rows[r], columns[c]);
                 double value = source[row, column];
-                if (value == TableParser.Missing)
+                if (double.IsNaN(value))
                 {
-                    (value, missing[c]) = (0, true);
+                    throw source.Fault(row, column);
+                }
+
+                if (double.IsInfinity(value))
+                {
+                    NotApplicableCells += value == TableParser.Missing ? 1 : 0;
+                    undefinedAt[c] = undefinedAt[c] == 0 && value == TableParser.Undefined ? r : undefinedAt[c];
+                    (value, missing[c]) = (double.NaN, missing[c] + 1);
                     MissingCells++;
                 }
 
-                values[name.Transposed ? (c * Columns) + r : (r * Columns) + c] = double.IsNaN(value) ? throw source.Fault(row, column) : value;
+                values[name.Transposed ? (c * Columns) + r : (r * Columns) + c] = value;
             }
         }
 
         string[] names = source.Names.Length == 0 ? [] : Array.ConvertAll(columns, column => source.Names[column]);
         Names = name.Transposed ? [] : names;
         MissingColumns = MissingCells == 0 ? []
-            : Array.ConvertAll(Array.FindAll(Selector.All(columns.Length), c => missing[c]), c => names.Length > 0 ? names[c] : $"column {columns[c]}");
+            : Array.ConvertAll(Array.FindAll(Selector.All(columns.Length), c => missing[c] > 0), c => names.Length > 0 ? names[c] : $"column {columns[c]}");
+        if (Array.FindIndex(Selector.All(columns.Length), c => undefinedAt[c] > 0 && missing[c] < rows.Length) is >= 0 and int holed)
+        {
+            string line = inline ? "" : $"line {source.LineOf(rows[undefinedAt[holed]])}: ";
+            Hole = $"{line}{(names.Length > 0 ? names[holed] : $"column {columns[holed]}")} has NaN, infinity or an empty cell";
+        }
+
         (int[] down, int[] across) = inline ? (rows, columns) : Places(source, rows, columns);
         (RowPlaces, ColumnPlaces) = name.Transposed ? (across, down) : (down, across);
         Comments = source.Comments;
@@ -55,8 +68,17 @@ internal sealed class TextTable
     /// <summary>The same for each column.</summary>
     public int[] ColumnPlaces { get; }
 
-    /// <summary>How many cells said <c>n/a</c>. They hold 0.</summary>
+    /// <summary>How many cells said <c>n/a</c>, NaN or infinity, or were empty.</summary>
     public int MissingCells { get; }
+
+    /// <summary>How many of them said <c>n/a</c>.</summary>
+    public int NotApplicableCells { get; }
+
+    /// <summary>
+    /// The first missing value that cannot have been meant, or null. BIDS's <c>n/a</c> is meant, and so are a column with no value at all and
+    /// the first row, where a derivative has none.
+    /// </summary>
+    public string? Hole { get; }
 
     /// <summary>The columns of the file that those cells are in.</summary>
     public IReadOnlyList<string> MissingColumns { get; }
@@ -73,10 +95,13 @@ internal sealed class TextTable
     public double this[int row, int column] => values[(row * Columns) + column];
 
     public string DescribeMissing() =>
-        $"n/a in {MissingCells:N0} cell{(MissingCells == 1 ? "" : "s")} of {string.Join(", ", MissingColumns.Take(NamesShown))}"
+        $"{(NotApplicableCells == MissingCells ? "n/a" : "no value")} in {MissingCells:N0} cell{(MissingCells == 1 ? "" : "s")} of {string.Join(", ", MissingColumns.Take(NamesShown))}"
         + (MissingColumns.Count > NamesShown ? $" and {MissingColumns.Count - NamesShown} more columns" : "");
 
-    public static TextTable Read(DatasetName name, bool isRecording, CancellationToken cancellation)
+    /// <summary>A 0 in place of a missing value suits a regressor, but in a signal it would be an event.</summary>
+    public TextTable WithZeros() => this with { values = Array.ConvertAll(values, value => double.IsNaN(value) ? 0 : value) };
+
+    public static TextTable Read(DatasetName name, TableUse use, CancellationToken cancellation)
     {
         if (name.Range is not null)
         {
@@ -84,22 +109,10 @@ internal sealed class TextTable
         }
 
         bool inline = name.IsInline;
-        var source = inline ? TableParser.FromInline(name.Text, name.Path[DatasetName.InlinePrefix.Length..])
-            : TableParser.FromFile(name.Path, mayBeTall: isRecording || name.Transposed || name.Rows is not null, cancellation);
+        var reader = new TableReader(name, use);
+        var source = inline ? TableParser.FromInline(name.Text, name.Path[DatasetName.InlinePrefix.Length..]) : reader.Read(cancellation);
         var (rowCount, columnCount) = inline ? (source.Columns, source.Rows) : (source.Rows, source.Columns);
-        int[] columns = inline ? Selector.All(columnCount) : Array.FindAll(Selector.All(columnCount), column => !source.IsBlank(column));
-        if (name.Columns is not null)
-        {
-            string[] names = source.Names.Length == 0 ? [] : Array.ConvertAll(columns, column => source.Names[column]);
-            int[] present = columns;
-            columns = Array.ConvertAll(Selector.Resolve(name.Text, name.Columns, present.Length, names, "column"), index => present[index]);
-        }
-        else if (source.HasRowNumbers)
-        {
-            source.Warnings.Add("its first column has no name and only numbers the rows, so it was left out");
-            columns = columns[1..];
-        }
-
+        int[] columns = reader.Columns(source);
         if (name.Rows is null && !inline && source.FirstRowMayBeHeader())
         {
             source.Warnings.Add(
