@@ -21,6 +21,7 @@ internal static class PfmMethods
             .Add(options.Run.Atlas is null ? null : "The data were first averaged within each region of an atlas.")
             .Add($"Each time series (TR {Numbers.Brief(tr)} s) was deconvolved with {response}.")
             .Add($"The regularisation path of the {path} was computed, and {Knot(options.Settings)} was chosen.")
+            .Add(options.Settings.Quick ? "To save time, each path was ended once its criterion stood far above its least value so far." : null)
             .Add($"The amplitudes of the chosen events were then estimated by least squares, together with an intercept{regressors}.");
     }
 

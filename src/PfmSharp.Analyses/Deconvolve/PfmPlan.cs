@@ -2,6 +2,7 @@ using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Analyses.Views;
 using PfmSharp.Core.Deconvolution;
+using PfmSharp.Core.Paths;
 using PfmSharp.IO.Json;
 using PfmSharp.IO.Spaces;
 
@@ -24,8 +25,14 @@ internal sealed record PfmOptions(RunRequest Run, ResponseChoice Response, Decon
 
 internal sealed class PfmPlan : Plan
 {
-    /// <summary>A path has a step for each scan, and a step's work grows with the scans.</summary>
-    private const double SecondsPerStep = 1e-6, SecondsPerStepAndScan = 1e-8;
+    /// <summary>For the final fit and the outputs.</summary>
+    private const double SecondsPerSample = 1e-6;
+
+    /// <summary>A cluster's oldest cores take about this many times as long over a path as a recent one.</summary>
+    private const double SlowCore = 3;
+
+    /// <summary>A run whose paths will take longer than this is told of the quick rule.</summary>
+    private const double LongRunSeconds = 90;
 
     private readonly PfmOptions options;
     private readonly KernelInput kernels;
@@ -64,20 +71,24 @@ internal sealed class PfmPlan : Plan
             int scans = Run.FrameCount;
             double results = Run.Count * DeconvolutionResult.BytesPerVoxel(scans, lhs.Columns.Length, pipeline.Rule, extras);
             double threads = Context.Jobs * DeconvolutionResult.BytesPerThread(scans, kernels.Length, pipeline.Rule);
-            double seconds = (double)Run.Count * scans * (SecondsPerStep + (scans * SecondsPerStepAndScan));
+            double seconds = ((double)Run.Count * scans * SecondsPerSample) + (SlowCore * PathSeconds);
             return new Cost(results + threads, seconds) + Run.CostOfCopies(1) + kernels.Cost + lhs.Cost + Run.CostOfWriting(Outputs);
         }
     }
+
+    private double PathSeconds => Run.Count * pipeline.SecondsPerSeries(Run.FrameCount, kernels.Length);
 
     protected override Result Compute()
     {
         KnotRule rule = pipeline.Rule;
         Context.Detail(
             $"at most {rule.MaxSteps} steps and {rule.MaxDf} df; a response of {kernels.Length} samples; {Words.Count(Context.Jobs, "thread")}");
+        SuggestQuick();
 
         (KernelBank bank, float[][][] voxelwise, float[][] frames) = (kernels.Load(), lhs.LoadVoxelwise(), Run.Load());
         DeconvolutionResult found = Context.WithProgress("fitting", Run.Count, loop => pipeline.Run(frames, bank, voxelwise, extras, loop));
-        string summary = pipeline.Review(found, Run.Space is VolumeSpace ? "voxel" : "series", skipsOnPurpose: options.Response.Index is not null);
+        string noun = Run.Space is VolumeSpace ? "voxel" : "series";
+        string summary = pipeline.Review(found, noun, skipsOnPurpose: options.Response.Index is not null, PlaceOf);
         var contents = new Contents(found, lhs.Columns);
         return Result.Of(this, contents, summary, PfmMethods.Of(options, Context.Provenance.Version, Run.Tr)) with
         {
@@ -103,10 +114,33 @@ internal sealed class PfmPlan : Plan
             ["maxdf"] = settings.MaxDf,
             ["maxiter"] = settings.MaxSteps,
             ["maxiterfactor"] = settings.StepsPerScan,
+            ["quick"] = settings.Quick,
             ["LHS"] = Array.ConvertAll(options.Lhs, set => new FileReference(set, KeepsRoot: true)),
             ["nosvd"] = !settings.PseudoInverse,
             ["outALL"] = options.SetName,
         };
+    }
+
+    private void SuggestQuick()
+    {
+        double seconds = PathSeconds / Math.Min(Context.Jobs, Environment.ProcessorCount);
+        if (seconds > LongRunSeconds && pipeline.Rule is { Quick: false, UsesCriterion: true, Criterion: CriterionKind.Bic })
+        {
+            string remedy = $"{Setting.Named("quick")} takes a fraction of that, and very seldom changes a voxel's events";
+            Context.Report(new Diagnostic(Severity.Note, "long-run", "the exact paths of this run will take some minutes", remedy));
+        }
+    }
+
+    /// <summary>A voxel's indices, a column's name, or else its number from 0.</summary>
+    private string PlaceOf(int series)
+    {
+        int index = Run.Voxels[series];
+        if (Run.Grid?.Coordinates(index) is var (i, j, k))
+        {
+            return $"({i}, {j}, {k})";
+        }
+
+        return index < Run.Space.Names.Count ? Run.Space.Names[index] : $"{index}";
     }
 
     private ResultView View(Contents contents, JsonRecord manifest)

@@ -27,7 +27,7 @@ internal sealed class PfmCommand : MethodCommand
         [
             new("Data", RunFlags.Input, RunFlags.Mask, RunFlags.Atlas, RunFlags.Tr),
             new("Response", PfmFlags.Hrf, HrfIndex, HrfVolume),
-            new("Path and selection", PfmFlags.Algorithm, Criteria, Nonzeros, Events, MaxDf, MaxIter, MaxIterFactor),
+            new("Path and selection", PfmFlags.Algorithm, Criteria, Nonzeros, Events, MaxDf, MaxIter, MaxIterFactor, Quick),
             new("Final fit", RunFlags.Lhs, NoCondition, NoSvd),
             new("Outputs", [.. OutputChoice.Flags, CommonFlags.Overwrite]),
             ReportFlags.Group,
@@ -81,6 +81,7 @@ internal sealed class PfmCommand : MethodCommand
     {
         given.AtMostOne(Criteria, Nonzeros, Events);
         given.AtMostOne(MaxDf, Nonzeros, Events);
+        given.AtMostOne(Quick, Nonzeros, Events);
         given.AtMostOne(MaxIter, MaxIterFactor);
         return new DeconvolutionSettings
         {
@@ -91,6 +92,7 @@ internal sealed class PfmCommand : MethodCommand
             MaxDf = given.Get(MaxDf),
             MaxSteps = given.Get(MaxIter),
             StepsPerScan = given.Get(MaxIterFactor),
+            Quick = given.Has(Quick),
             PseudoInverse = !given.Has(NoSvd),
             ReportsCondition = !given.Has(NoCondition),
         };

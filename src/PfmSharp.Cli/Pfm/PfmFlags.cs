@@ -39,6 +39,12 @@ internal static class PfmFlags
     public static readonly Flag<double?> MaxIterFactor = Flag.Number(
         "-maxiterfactor", "F", Bounds.Positive(), "The same as a share of the scans: F times N steps, rounded.");
 
+    public static readonly Flag<bool> Quick = Flag.Switch(
+        "-quick",
+        "End each path once its cost stands 40 ln(N) above its least so far. With bic, long runs then take a small fraction of the time. "
+        + "It is a rule of thumb that very seldom changes a voxel's events, except that it passes over many saturated models. "
+        + "In -costs, the last cost is repeated from there on.");
+
     public static readonly Flag<string> Hrf = RunFlags.Hrf(
         "The haemodynamic response: a model of 3dDeconvolve such as GAM, SPMG1 or 'BLOCK(2,1)', or a text file with one row or column "
         + "sampled at the TR from time 0. It is scaled to a peak of 1. 'pfm hrf -help' lists the models.",

@@ -5,7 +5,9 @@ using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Deconvolution;
 
-/// <summary>3dPFM's method from settings to a result and its diagnostics, for the command and the library alike. Making it needs no data.</summary>
+/// <summary>
+/// 3dPFM's method from settings to a result and its diagnostics, for the command and the library alike. Making it needs no data.
+/// </summary>
 internal sealed class DeconvolutionPipeline
 {
     /// <summary>Past this, float32 input no longer determines the coefficients.</summary>
@@ -13,6 +15,12 @@ internal sealed class DeconvolutionPipeline
 
     /// <summary>Under this many samples in all, compiling wide kernels takes longer than they save.</summary>
     private const int TinyRun = 10_000;
+
+    /// <summary>For a step, and for each sample of the kernel.</summary>
+    private const double LassoSeconds = 5e-8, DantzigSeconds = 8e-8;
+
+    /// <summary>A path seldom takes more steps than this for each column of its largest model.</summary>
+    private const double MostStepsPerColumn = 10;
 
     private readonly DeconvolutionSettings settings;
     private readonly Regressor[] regressors;
@@ -46,6 +54,15 @@ internal sealed class DeconvolutionPipeline
 
     private static string Lhs => Setting.Named("LHS");
 
+    /// <summary>
+    /// About what an exact path takes on one core of a recent processor. A step's work grows with the kernel, and not with the run.
+    /// </summary>
+    public double SecondsPerSeries(int scans, int kernelLength)
+    {
+        double steps = Math.Min(Rule.MaxSteps, MostStepsPerColumn * Math.Min(scans, (Rule.Df ?? Rule.Events ?? Rule.MaxDf) + 1.0));
+        return steps * kernelLength * (settings.Algorithm == Algorithm.Lasso ? LassoSeconds : DantzigSeconds);
+    }
+
     /// <param name="frames"><c>frames[t][voxel]</c>.</param>
     /// <param name="kernels">The response of each voxel.</param>
     /// <param name="regressorFrames">For each regressor that differs by voxel, in their order, its frames.</param>
@@ -68,10 +85,12 @@ internal sealed class DeconvolutionPipeline
     /// <param name="result">Of <see cref="Run"/>.</param>
     /// <param name="noun">What one series is called.</param>
     /// <param name="skipsOnPurpose">Whether a voxel without a kernel is one that the user chose to skip.</param>
-    public string Review(DeconvolutionResult result, string noun, bool skipsOnPurpose = false)
+    /// <param name="name">How a user would find a series, given its index; by default, by that index.</param>
+    public string Review(DeconvolutionResult result, string noun, bool skipsOnPurpose = false, Func<int, string>? name = null)
     {
         var tally = new Tally(result, noun);
         tally.Diagnose(report, settings.AllowsSaturation(result.Problem.Scans), skipsOnPurpose);
+        tally.DiagnoseStalls(report, name ?? (series => $"{series}"));
         return tally.Summary();
     }
 

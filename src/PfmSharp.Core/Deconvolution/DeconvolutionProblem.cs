@@ -35,7 +35,8 @@ internal sealed record LhsColumn(double[]? Values, float[][]? Frames);
 /// <param name="Design">Made from <paramref name="Lhs"/>.</param>
 /// <param name="Algorithm">Which path.</param>
 /// <param name="Rule">Which of its knots.</param>
-internal sealed record DeconvolutionProblem(float[][] Frames, KernelBank Kernels, LhsColumn[] Lhs, SharedDesign Design, Algorithm Algorithm, KnotRule Rule)
+internal sealed record DeconvolutionProblem(
+    float[][] Frames, KernelBank Kernels, LhsColumn[] Lhs, SharedDesign Design, Algorithm Algorithm, KnotRule Rule)
 {
     public Extras Extras { get; init; }
 

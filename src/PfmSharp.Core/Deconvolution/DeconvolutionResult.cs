@@ -39,7 +39,9 @@ internal struct VoxelFit
 /// <summary>What a run found, kept sparse. Arrays that its <see cref="Extras"/> did not ask for are empty.</summary>
 internal sealed class DeconvolutionResult
 {
-    /// <summary>A tile of about this many samples takes some milliseconds: short enough to balance threads, long enough to hide the hand-over.</summary>
+    /// <summary>
+    /// A tile of about this many samples takes some milliseconds: short enough to balance threads, long enough to hide the hand-over.
+    /// </summary>
     private const int SamplesInTile = 40_000;
 
     private const int SmallestTile = 16;
@@ -66,7 +68,9 @@ internal sealed class DeconvolutionResult
     /// <summary>By column of H. Channel 0 is the coefficient.</summary>
     public EventTable Events { get; }
 
-    /// <summary>What float32 lost of the coefficient. Nearly parallel columns have large coefficients that cancel, and their fit needs it.</summary>
+    /// <summary>
+    /// What float32 lost of the coefficient. Nearly parallel columns have large coefficients that cancel, and their fit needs it.
+    /// </summary>
     public int RemainderChannel { get; }
 
     public int TChannel { get; }
@@ -89,16 +93,30 @@ internal sealed class DeconvolutionResult
 
     /// <summary>About what a voxel's result takes, with events at a tenth of its scans.</summary>
     public static double BytesPerVoxel(int scans, int lhsColumns, KnotRule rule, Extras extras) =>
-        100 + (12.0 * lhsColumns) + (0.1 * scans * (extras == Extras.None ? 5 : 17)) + ((extras & Extras.Costs) != 0 && rule.UsesCriterion ? 4.0 * rule.MaxSteps : 0);
+        100 + (12.0 * lhsColumns) + (0.1 * scans * (extras == Extras.None ? 5 : 17))
+        + ((extras & Extras.Costs) != 0 && rule.UsesCriterion ? 4.0 * rule.MaxSteps : 0);
 
-    /// <summary>About what a thread's tableau takes: two vectors a step, each some twenty kernels long, in a store that grows by doubling.</summary>
+    /// <summary>
+    /// About what a thread's tableau takes: two vectors a step, each some twenty kernels long, in a store that grows by doubling.
+    /// </summary>
     public static double BytesPerThread(int scans, int kernelLength, KnotRule rule) =>
         4.0 * sizeof(double) * Math.Min(rule.MaxSteps, 10.0 * scans) * Math.Min(scans + kernelLength, 20 * kernelLength);
 
     public static DeconvolutionResult Solve(DeconvolutionProblem problem, VoxelLoop loop)
     {
         var result = new DeconvolutionResult(problem);
-        loop.Run(problem.Voxels, result.Events.TileSize, () => new VoxelFitter(result), (fitter, tile) => fitter.Fit(tile));
+        var gate = new Lock();
+
+        // One at a time, so that the small objects of two threads do not end up sharing cache lines.
+        VoxelFitter NewFitter()
+        {
+            lock (gate)
+            {
+                return new VoxelFitter(result);
+            }
+        }
+
+        loop.Run(problem.Voxels, result.Events.TileSize, NewFitter, (fitter, tile) => fitter.Fit(tile));
         return result;
     }
 

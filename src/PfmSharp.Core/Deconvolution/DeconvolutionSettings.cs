@@ -30,6 +30,9 @@ internal sealed record DeconvolutionSettings
     /// <summary><see cref="MaxSteps"/> as a share of the scans.</summary>
     public double? StepsPerScan { get; init; }
 
+    /// <inheritdoc cref="KnotRule.Quick"/>
+    public bool Quick { get; init; }
+
     /// <summary>Whether a singular design is fitted all the same.</summary>
     public bool PseudoInverse { get; init; } = true;
 
@@ -38,14 +41,21 @@ internal sealed record DeconvolutionSettings
     private bool UsesCriterion => Nonzeros is null && Events is null;
 
     /// <summary>Whether the defaults let a criterion choose a model with nearly an event for every scan.</summary>
-    public bool AllowsSaturation(int scans) => UsesCriterion && MaxDf is null && KnotRule.DefaultMaxDf(Algorithm, Criterion, scans) >= scans;
+    public bool AllowsSaturation(int scans) =>
+        UsesCriterion && MaxDf is null && KnotRule.DefaultMaxDf(Algorithm, Criterion, scans) >= scans;
 
     /// <param name="scans">N.</param>
     /// <param name="largestFit">The most events that leave the final fit a residual degree of freedom.</param>
     public KnotRule Rule(int scans, int largestFit)
     {
         int limit = MaxDf ?? (UsesCriterion ? KnotRule.DefaultMaxDf(Algorithm, Criterion, scans) : scans);
-        return new KnotRule(Steps(scans), Math.Min(limit, largestFit)) { Criterion = Criterion, Df = Nonzeros, Events = Events };
+        return new KnotRule(Steps(scans), Math.Min(limit, largestFit))
+        {
+            Criterion = Criterion,
+            Df = Nonzeros,
+            Events = Events,
+            Quick = Quick,
+        };
     }
 
     private int Steps(int scans)

@@ -92,7 +92,8 @@ internal static class FitFrames
         }
     }
 
-    private static void Finish(DeconvolutionResult result, FitParts parts, int start, int scan, ReadOnlySpan<double> sums, Span<float> target)
+    private static void Finish(
+        DeconvolutionResult result, FitParts parts, int start, int scan, ReadOnlySpan<double> sums, Span<float> target)
     {
         ReadOnlySpan<VoxelFit> fits = result.Fits.AsSpan(start, sums.Length);
         ReadOnlySpan<float> data = result.Problem.Frames[scan].AsSpan(start, sums.Length);

@@ -16,7 +16,8 @@ internal sealed class KernelBank
 
     /// <param name="kernels">Normalised kernels.</param>
     /// <param name="choices">For each voxel the index of its kernel, or <see cref="None"/>. Null gives every voxel the first.</param>
-    public KernelBank(double[][] kernels, int[]? choices = null) => (this.kernels, this.choices, Length) = (kernels, choices, kernels[0].Length);
+    public KernelBank(double[][] kernels, int[]? choices = null) =>
+        (this.kernels, this.choices, Length) = (kernels, choices, kernels[0].Length);
 
     /// <summary>A kernel of its own for each voxel, at any scale, with one frame for each sample.</summary>
     public KernelBank(float[][] frames)

@@ -7,9 +7,15 @@ namespace PfmSharp.Core.Deconvolution;
 /// <param name="rule">The rule.</param>
 /// <param name="scans">N.</param>
 /// <param name="columns">P. The last N of them are the scans of the run.</param>
-/// <param name="keepsCosts">Whether to fill <see cref="Costs"/>, which takes the path on past the last candidate.</param>
+/// <param name="keepsCosts">Whether to fill <see cref="Costs"/>, which takes an exact path on past the last candidate.</param>
 internal sealed class KnotChooser(HomotopyPath path, KnotRule rule, int scans, int columns, bool keepsCosts)
 {
+    /// <summary>In units of ln N. A quick path ends once its cost stands this far above its least so far.</summary>
+    private const double QuickMargin = 40;
+
+    /// <summary>A quick path looks at its cost after this many steps, since the Dantzig selector's RSS is dear.</summary>
+    private const int QuickStride = 4;
+
     private readonly Criterion? criterion = rule.UsesCriterion ? new Criterion(rule.Criterion, scans, columns) : null;
     private readonly double[] costs = new double[keepsCosts && rule.UsesCriterion ? rule.MaxSteps : 0];
 
@@ -32,18 +38,18 @@ internal sealed class KnotChooser(HomotopyPath path, KnotRule rule, int scans, i
     /// <summary>The costs of knots 0 to <see cref="KnotRule.MaxSteps"/> − 1, the last one repeated if the path ends early.</summary>
     public ReadOnlySpan<double> Costs => costs;
 
-    public void Choose(IGram gram, ReadOnlySpan<double> correlations, double energy)
+    public void Choose(GramColumns gram, ReadOnlySpan<double> correlations, double energy)
     {
         path.Start(gram, correlations, energy);
-        if (!Follow(energy, isChecked: false))
+        if (!Follow(energy, isCareful: false))
         {
-            path.Start(gram, correlations, energy, checkEveryKnot: true);
-            Follow(energy, isChecked: true);
+            path.Start(gram, correlations, energy, careful: true);
+            Follow(energy, isCareful: true);
         }
     }
 
-    /// <summary>False if the path turned out unsound.</summary>
-    private bool Follow(double energy, bool isChecked)
+    /// <summary>False if the path turned out unsound, or stalled, and should be followed again with care.</summary>
+    private bool Follow(double energy, bool isCareful)
     {
         Keep(path.Lambda);
         if (criterion is null)
@@ -57,7 +63,7 @@ internal sealed class KnotChooser(HomotopyPath path, KnotRule rule, int scans, i
 
         // The candidates are vouched for before the path goes on, so that asking for costs cannot change the choice.
         Stalled = path.Stalled;
-        if (!isChecked && !path.IsSound())
+        if (!isCareful && (Stalled || !path.IsSound()))
         {
             return false;
         }
@@ -67,36 +73,46 @@ internal sealed class KnotChooser(HomotopyPath path, KnotRule rule, int scans, i
             return true;
         }
 
-        while (path.Step < costs.Length - 1 && path.Advance())
+        while (!rule.Quick && path.Step < costs.Length - 1 && path.Advance())
         {
-            costs[path.Step] = criterion.Cost(path.Rss, path.Df, energy);
+            costs[path.Step] = criterion.Cost(path.TrackedRss, path.Df, energy);
         }
 
         costs.AsSpan(path.Step).Fill(costs[path.Step]);
         Stalled = path.Stalled;
-        return isChecked || path.IsSound();
+        return isCareful || (!Stalled && path.IsSound());
     }
 
     private void FindLeastCost(Criterion costOf, double energy)
     {
         double least = double.PositiveInfinity, before = path.Lambda;
+        int df;
         do
         {
+            df = path.Df;
             if (path.Step < costs.Length)
             {
-                costs[path.Step] = costOf.Cost(path.Rss, path.Df, energy);
+                costs[path.Step] = costOf.Cost(path.TrackedRss, df, energy);
             }
 
-            double rank = costOf.Rank(path.Rss, path.Df, energy);
-            if (rank < least && path.Df <= rule.MaxDf)
+            if (df <= rule.MaxDf && costOf.Rank(path.RssFloor, df, energy) < least)
             {
-                least = rank;
-                Keep(before);
+                double rank = costOf.Rank(path.Rss, df, energy);
+                if (rank < least)
+                {
+                    least = rank;
+                    Keep(before);
+                }
+            }
+
+            if (rule.Quick && path.Step % QuickStride == 0 && costOf.Rank(path.Rss, df, energy) > costOf.Raised(least, QuickMargin))
+            {
+                break;
             }
 
             before = path.Lambda;
         }
-        while (path.Df <= rule.MaxDf && path.Step < rule.MaxSteps && path.Advance());
+        while (df <= rule.MaxDf && path.Step < rule.MaxSteps && path.Advance());
     }
 
     private void FindSize()

@@ -15,9 +15,14 @@ internal sealed record KnotRule(int MaxSteps, int MaxDf)
     /// <summary>If set, the first knot with this many events in the run, where neighbours of one sign count once.</summary>
     public int? Events { get; init; }
 
+    /// <summary>Whether to end the path once its cost is far above its least so far. That is a rule of thumb.</summary>
+    public bool Quick { get; init; }
+
     public bool UsesCriterion => Df is null && Events is null;
 
-    /// <summary>3dPFM's LASSO may choose an event at nearly every scan. Its Dantzig solver seldom gets that far, and the other criteria are ours.</summary>
+    /// <summary>
+    /// 3dPFM's LASSO may choose an event at nearly every scan. Its Dantzig solver seldom gets that far, and the other criteria are ours.
+    /// </summary>
     public static int DefaultMaxDf(Algorithm algorithm, CriterionKind criterion, int scans) =>
         algorithm == Algorithm.Lasso && criterion is CriterionKind.Bic or CriterionKind.Aic ? scans : scans / 2;
 }

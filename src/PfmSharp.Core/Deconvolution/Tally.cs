@@ -5,8 +5,12 @@ namespace PfmSharp.Core.Deconvolution;
 /// <summary>Counts what became of the voxels, for the run's warnings and its summary.</summary>
 internal sealed class Tally
 {
+    /// <summary>The most series that a warning names.</summary>
+    private const int MostNamed = 100;
+
+    private readonly List<int> stalled = [];
     private readonly int[] outcomes = new int[(int)VoxelOutcome.Singular + 1];
-    private readonly int stalled, missedSize, saturated, pseudoInverse, withEvents;
+    private readonly int missedSize, saturated, pseudoInverse, withEvents;
     private readonly long events;
     private readonly DeconvolutionProblem problem;
     private readonly string noun;
@@ -16,12 +20,17 @@ internal sealed class Tally
     public Tally(DeconvolutionResult result, string noun)
     {
         (problem, this.noun) = (result.Problem, noun);
-        foreach (ref readonly VoxelFit fit in result.Fits.AsSpan())
+        for (int series = 0; series < result.Fits.Length; series++)
         {
+            ref readonly VoxelFit fit = ref result.Fits[series];
+            if (fit.Stalled)
+            {
+                stalled.Add(series);
+            }
+
             outcomes[(int)fit.Outcome]++;
             events += fit.Events;
             withEvents += fit.Events > 0 ? 1 : 0;
-            stalled += fit.Stalled ? 1 : 0;
             missedSize += fit.MissedSize ? 1 : 0;
             pseudoInverse += fit.NeededPseudoInverse ? 1 : 0;
             saturated += fit.Columns > problem.Scans / 2 ? 1 : 0;
@@ -54,6 +63,23 @@ internal sealed class Tally
         }
     }
 
+    /// <param name="report">Where to.</param>
+    /// <param name="name">How a user would find a series, given its index.</param>
+    public void DiagnoseStalls(Action<Diagnostic> report, Func<int, string> name)
+    {
+        if (stalled.Count == 0)
+        {
+            return;
+        }
+
+        string named = string.Join(", ", stalled.Take(MostNamed).Select(name));
+        string more = stalled.Count > MostNamed ? $" and {stalled.Count - MostNamed:N0} more" : "";
+        string count = Words.Count(stalled.Count, noun);
+        string text = $"rounding ended the path of {count} early, so the events there may be wrong: {named}{more}";
+        string remedy = $"the response is too smooth for so long a path, which {Setting.Named("maxiter")} can shorten";
+        report(Diagnostic.Warning("path-ended-early", text, remedy, stalled.Count));
+    }
+
     public string Summary() =>
         $"{Words.Count(Fitted, noun)} fitted, {problem.Voxels - Fitted:N0} skipped; "
         + $"{Words.Count(events, "event")} found in {Words.Count(withEvents, noun)}";
@@ -73,7 +99,6 @@ internal sealed class Tally
         Add(skipsOnPurpose ? 0 : outcomes[(int)VoxelOutcome.NoKernel], "with a response that is all zeros or not finite (skipped)");
         Add(outcomes[(int)VoxelOutcome.Singular], $"with a singular design under {Setting.Named("nosvd")} (skipped)");
         Add(pseudoInverse, "with a singular design (fitted by the pseudo-inverse)");
-        Add(stalled, "with a path that rounding ended early (chosen among its sound knots)");
         if (total > 0)
         {
             report(Diagnostic.Warning("unusual-series", string.Join("; ", faults), count: total));

@@ -17,6 +17,7 @@ internal sealed class VoxelFitter
     private readonly DeconvolutionResult result;
     private readonly DeconvolutionProblem problem;
     private readonly ConvolutionGram gram;
+    private readonly GramColumns gramColumns;
     private readonly KnotChooser chooser;
     private readonly Refit refit;
     private readonly EventTable.Writer events;
@@ -31,10 +32,12 @@ internal sealed class VoxelFitter
         HomotopyPath path = problem.Algorithm == Algorithm.Lasso ? new LassoPath(size, problem.Width) : new DantzigPath(size, problem.Width);
         chooser = new KnotChooser(path, problem.Rule, scans, size, problem.Wants(Extras.Costs));
         gram = new ConvolutionGram(scans, problem.Kernels.Length);
+        gramColumns = new GramColumns(size);
         refit = new Refit(problem.Design);
         events = new EventTable.Writer(result.Events);
         (series, centred, kernel, correlations) = (new double[scans], new double[scans], new double[problem.Kernels.Length], new double[size]);
-        (voxelwise, t, z) = (new double[scans * problem.Design.VoxelwiseColumns.Count], new double[Math.Max(size, problem.Lhs.Length)], new double[size]);
+        voxelwise = new double[scans * problem.Design.VoxelwiseColumns.Count];
+        (t, z) = (new double[Math.Max(size, problem.Lhs.Length)], new double[size]);
         (tieBreakingKernel, columns) = (new double[kernel.Length], new int[size]);
     }
 
@@ -71,7 +74,7 @@ internal sealed class VoxelFitter
         LoadKernel(voxel);
         double energy = Series.Centre(series, centred);
         Convolution.Correlate(tieBreakingKernel, centred, correlations);
-        chooser.Choose(gram, correlations, energy);
+        chooser.Choose(gramColumns, correlations, energy);
         Span<int> chosen = chooser.Support.List(columns);
         RefitStatus status = refit.Fit(series, gram.Band, chosen, voxelwise);
         if (status != RefitStatus.Fitted)
@@ -122,6 +125,7 @@ internal sealed class VoxelFitter
             }
 
             gram.Fill(kernel);
+            gramColumns.Reset(gram);
         }
     }
 

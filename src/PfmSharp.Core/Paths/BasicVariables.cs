@@ -6,74 +6,80 @@ namespace PfmSharp.Core.Paths;
 
 /// <summary>
 /// The rows of a tableau as λ falls. Each holds a coefficient x, which must keep its sign, or a correlation r, which must stay within ±λ.
-/// Each is linear in λ between knots, and is kept as its value at the λ at which its block was last touched, with its slope (the rise as λ falls).
+/// Between knots each is intercept − λ·slope, and lies between lower·λ and upper·λ.
 /// </summary>
 internal sealed unsafe class BasicVariables
 {
-    /// <summary>Against the first λ. A row that would pass its bound by less than this when λ reaches 0 does so through rounding alone.</summary>
+    /// <summary>
+    /// Against the first λ. A row that would pass its bound by less than this when λ reaches 0 does so through rounding alone.
+    /// </summary>
     private const double NegligibleShare = 1e-13;
 
     private readonly PathKernels kernels;
-    private readonly AlignedArray values, slopes, bounds, barredSides, knots, blockLambdas, blockKnots;
+    private readonly AlignedArray intercepts, slopes, uppers, lowers, blockKnots;
     private readonly BlockVector nothing;
     private BasicArrays arrays;
-    private double barredCorrelationSide;
+    private double correlationLower;
+    private int blocks;
 
     public BasicVariables(int capacity, PathKernels kernels)
     {
         this.kernels = kernels;
-        int rows = Padded(capacity), blocks = (BlocksFor(capacity) + 3) & ~3;
-        (values, slopes, bounds, barredSides, knots) = (new(rows), new(rows), new(rows), new(rows), new(rows));
-        (blockLambdas, blockKnots) = (new(blocks), new(blocks));
-        Tags = new IndexTags(capacity);
+        int rows = Padded(capacity);
+        (intercepts, slopes, uppers, lowers) = (new(rows), new(rows), new(rows), new(rows));
+        blockKnots = new((BlocksFor(capacity) + 3) & ~3);
+        Tags = new IndexTags();
         nothing = new BlockVector(capacity);
         arrays = new BasicArrays
         {
-            Values = values.Start,
+            Intercepts = intercepts.Start,
             Slopes = slopes.Start,
-            Bounds = bounds.Start,
-            BarredSides = barredSides.Start,
-            Knots = knots.Start,
-            BlockLambdas = blockLambdas.Start,
+            Uppers = uppers.Start,
+            Lowers = lowers.Start,
             BlockKnots = blockKnots.Start,
         };
     }
 
     public IndexTags Tags { get; }
 
+    /// <summary>The upper bounds of a negative and a positive coefficient. A table, since the sign cannot be predicted.</summary>
+    private static ReadOnlySpan<double> CoefficientUppers => [0, double.PositiveInfinity];
+
     /// <summary>Makes every row a correlation, with x = 0.</summary>
     /// <param name="correlations">c.</param>
-    /// <param name="lambda">The present λ.</param>
     /// <param name="scale">max |c|.</param>
     /// <param name="positiveOnly">Whether a correlation may fall below −λ freely.</param>
-    public void Reset(ReadOnlySpan<double> correlations, double lambda, double scale, bool positiveOnly)
+    public void Reset(ReadOnlySpan<double> correlations, double scale, bool positiveOnly)
     {
-        barredCorrelationSide = positiveOnly ? -1 : 0;
+        correlationLower = positiveOnly ? double.NegativeInfinity : -1;
         arrays.Negligible = NegligibleShare * scale;
+        blocks = BlocksFor(correlations.Length);
         Tags.Fit(correlations.Length);
-        correlations.CopyTo(values.Span);
-        values.Span[correlations.Length..].Clear();
+        correlations.CopyTo(intercepts.Span);
+        intercepts.Span[correlations.Length..].Clear();
         slopes.Span.Clear();
-        bounds.Fill(1);
-        barredSides.Fill(barredCorrelationSide);
-        blockLambdas.Fill(lambda);
+        uppers.Fill(1);
+        lowers.Fill(correlationLower);
         blockKnots.Span.Clear();
-        Refresh(0, BlocksFor(correlations.Length) - 1, lambda);
+        FindKnots(0, blocks - 1, scale);
     }
 
-    public bool HoldsCoefficient(int row) => bounds[row] == 0;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool HoldsCoefficient(int row) => uppers[row] != 1;
 
     /// <summary>The sign of the coefficient in the row.</summary>
-    public double Sign(int row) => barredSides[row];
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Sign(int row) => double.MinNative(uppers[row], 2) - 1;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Value(int row, double lambda) => values[row] + ((blockLambdas[row >> BlockShift] - lambda) * slopes[row]);
+    public double Value(int row, double lambda) => intercepts[row] - (lambda * slopes[row]);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Slope(int row) => slopes[row];
 
     /// <summary>The side, +1 or −1, on which the row meets its bound.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Side(int row) => Math.CopySign(1, Value(row, 0));
+    public double Side(int row) => Math.CopySign(1, intercepts[row]);
 
     /// <summary>The first row to meet its bound, the lowest of equals, and the λ at which it does; 0 if none ever does.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -85,8 +91,14 @@ internal sealed unsafe class BasicVariables
             top = double.MaxNative(top, double.MaxNative(double.MaxNative(block[0], block[1]), double.MaxNative(block[2], block[3])));
         }
 
+        if (!Tags.HasValue(top))
+        {
+            return (0, 0);
+        }
+
         int row = Tags.IndexIn(top);
-        return top > 0 ? (row, knots[row]) : (0, 0);
+        double bound = HoldsCoefficient(row) ? 0 : Side(row);
+        return (row, intercepts[row] / (slopes[row] + bound));
     }
 
     /// <summary>Pins a row's variable to its bound, and gives the row to the variable whose column is pivoted.</summary>
@@ -100,38 +112,65 @@ internal sealed unsafe class BasicVariables
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Exchange(int row, double tightSide, Entering entering, BlockVector column, double pivot, double lambda)
     {
-        // At a knot the value is on its bound but for rounding. Removing that remainder too keeps the rows a solution of the equations.
-        double valueStep = (Value(row, lambda) - (tightSide * lambda)) / pivot;
-        double slopeStep = (slopes[row] + tightSide) / pivot;
-        double wasTight = entering.IsCoefficient ? 0 : entering.Sign;
-        values[row] = wasTight * blockLambdas[row >> BlockShift];
-        slopes[row] = -wasTight;
-        bounds[row] = Math.Abs(wasTight);
-        barredSides[row] = entering.IsCoefficient ? entering.Sign : barredCorrelationSide;
-        kernels.Move(arrays, Tags, column, lambda, valueStep, slopeStep);
+        double interceptStep = intercepts[row] / pivot, slopeStep = (slopes[row] + tightSide) / pivot;
+        intercepts[row] = 0;
+        if (entering.IsCoefficient)
+        {
+            slopes[row] = 0;
+            BoundCoefficient(row, entering.Sign);
+        }
+        else
+        {
+            (slopes[row], uppers[row], lowers[row]) = (-entering.Sign, 1, correlationLower);
+        }
+
+        kernels.Move(arrays, Tags, column, lambda, interceptStep, slopeStep);
         return slopeStep;
     }
 
     /// <summary>Lets the row's coefficient pass through 0.</summary>
     public void FlipSign(int row, double lambda)
     {
-        barredSides[row] = -barredSides[row];
-        Refresh(row >> BlockShift, row >> BlockShift, lambda);
+        BoundCoefficient(row, -Sign(row));
+        FindKnots(row >> BlockShift, row >> BlockShift, lambda);
     }
 
-    /// <summary>Moves the variables between rows: row i gets the one that was in <c>sources[i]</c>.</summary>
-    public void Reorder(ReadOnlySpan<int> sources, double lambda)
+    /// <summary>Writes every row's value, up to a whole block.</summary>
+    public void WriteValues(double lambda, AlignedArray target)
     {
-        int lastBlock = BlocksFor(sources.Length) - 1;
-        Refresh(0, lastBlock, lambda);
-        values.Reorder(sources, knots);
-        slopes.Reorder(sources, knots);
-        bounds.Reorder(sources, knots);
-        barredSides.Reorder(sources, knots);
-        Refresh(0, lastBlock, lambda);
+        intercepts.Span.CopyTo(target.Span);
+        kernels.SubtractScaled(target.Start, slopes.Start, blocks, lambda);
     }
 
-    private void Refresh(int firstBlock, int lastBlock, double lambda)
+    public double LargestSlope() => kernels.Largest(slopes.Start, blocks);
+
+    /// <summary>Moves variables between rows.</summary>
+    public void Permute(Permutation moves, double lambda)
+    {
+        moves.Apply(intercepts);
+        moves.Apply(slopes);
+        moves.Apply(uppers);
+        moves.Apply(lowers);
+        FindKnots(0, blocks - 1, lambda);
+    }
+
+    /// <summary>Takes all values at λ, and all slopes, anew.</summary>
+    public void Replace(BlockVector newValues, BlockVector newSlopes, double lambda)
+    {
+        newValues.CopyTo(intercepts);
+        newSlopes.CopyTo(slopes);
+        kernels.SubtractScaled(intercepts.Start, slopes.Start, blocks, -lambda);
+        FindKnots(0, blocks - 1, lambda);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void BoundCoefficient(int row, double sign)
+    {
+        int positive = sign > 0 ? 1 : 0;
+        (uppers[row], lowers[row]) = (CoefficientUppers[positive], -CoefficientUppers[1 - positive]);
+    }
+
+    private void FindKnots(int firstBlock, int lastBlock, double lambda)
     {
         (nothing.First, nothing.Last) = (firstBlock, lastBlock);
         kernels.Move(arrays, Tags, nothing, lambda, 0, 0);

@@ -3,7 +3,10 @@ using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Paths;
 
-/// <summary>A row or column of a tableau, cut into blocks. It is 0 outside the blocks <see cref="First"/> to <see cref="Last"/>, whatever is stored there.</summary>
+/// <summary>
+/// A row or column of a tableau, cut into blocks. It is 0 outside the blocks <see cref="First"/> to <see cref="Last"/>, whatever is
+/// stored there.
+/// </summary>
 internal sealed class BlockVector(int capacity)
 {
     /// <summary>Four of the widest vectors. It is the same at every width, so all widths drop the same negligible terms.</summary>
@@ -41,6 +44,13 @@ internal sealed class BlockVector(int capacity)
     public static int BlocksFor(int length) => (length + BlockSize - 1) >> BlockShift;
 
     public static int Padded(int length) => BlocksFor(length) << BlockShift;
+
+    /// <summary>Writes all entries, the zeros too.</summary>
+    public void CopyTo(AlignedArray target)
+    {
+        target.Span.Clear();
+        Window.CopyTo(target.Span[Start..]);
+    }
 
     /// <summary>Sets one entry, widening the window to hold it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

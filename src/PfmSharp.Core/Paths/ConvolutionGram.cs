@@ -22,13 +22,15 @@ internal sealed class ConvolutionGram(int scans, int longestKernel) : IGram
         }
     }
 
+    /// <summary>True of the columns that hold the whole kernel.</summary>
+    public bool IsToeplitz(int column) => column >= band.KernelLength - 1 && column < scans;
+
     public ReadOnlySpan<double> Column(int column, out int firstRow)
     {
         firstRow = Math.Max(0, column - band.HalfBand);
         int count = Math.Min(Size - 1, column + band.HalfBand) - firstRow + 1;
 
-        // The columns that hold the whole kernel are shifted copies of one another.
-        if (column >= band.KernelLength - 1 && column < scans)
+        if (IsToeplitz(column))
         {
             return inner.AsSpan(0, count);
         }

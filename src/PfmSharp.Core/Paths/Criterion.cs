@@ -46,10 +46,18 @@ internal sealed class Criterion
     /// <param name="rss">Above 0.</param>
     /// <param name="df">k.</param>
     /// <param name="energy">The RSS of the empty model.</param>
-    public double Cost(double rss, int df, double energy) => isMdl ? DescriptionLength(rss, df, energy) : (observations * Math.Log(rss)) + penalties[df];
+    public double Cost(double rss, int df, double energy) =>
+        isMdl ? DescriptionLength(rss, df, energy) : (observations * Math.Log(rss)) + penalties[df];
 
     /// <summary>A number that orders models as their cost does, without taking a logarithm where it can.</summary>
     public double Rank(double rss, int df, double energy) => isMdl ? DescriptionLength(rss, df, energy) : rss * factors[df];
+
+    /// <summary>The rank of a cost that is higher by this many times ln n, on the scale of BIC. gMDL's scale is half of that.</summary>
+    public double Raised(double rank, double multiple)
+    {
+        double rise = multiple * Math.Log(observations);
+        return isMdl ? rank + (rise / 2) : rank * Math.Exp(rise / observations);
+    }
 
     /// <summary>Hansen and Yu's gMDL. A model whose F is at most 1 costs what the empty one does.</summary>
     private double DescriptionLength(double rss, int k, double energy)

@@ -51,7 +51,9 @@ internal sealed class BandedGram
     /// <summary>G(i, j), for any two columns in either order.</summary>
     public double this[int i, int j] => rows[RowStart(Math.Min(i, j)) + Math.Min(Math.Abs(i - j), HalfBand + 1)];
 
-    /// <summary>G(i, i) to G(i, i + B), then one 0, so that a distance can be clamped and not tested. Entries past column P − 1 are 0.</summary>
+    /// <summary>
+    /// G(i, i) to G(i, i + B), then one 0, so that a distance can be clamped and not tested. Entries past column P − 1 are 0.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<double> Row(int i) => rows.AsSpan(RowStart(i), HalfBand + 2);
 

@@ -16,7 +16,9 @@ internal sealed unsafe partial class BorderedFactor
         Backward(Rows);
     }
 
-    /// <summary>bᵀA⁻¹b for each side b, taken as zero before row <paramref name="first"/>, which is at most k. Destroys the sides.</summary>
+    /// <summary>
+    /// bᵀA⁻¹b for each side b, taken as zero before row <paramref name="first"/>, which is at most k. Destroys the sides.
+    /// </summary>
     public Vector256<double> InverseForms(int first)
     {
         Forward(first);

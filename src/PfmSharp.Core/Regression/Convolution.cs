@@ -66,7 +66,8 @@ internal static class Convolution
     }
 
     /// <summary>Adds to <paramref name="series"/> the given columns of H, each times its amplitude.</summary>
-    public static void AddEvents(ReadOnlySpan<double> kernel, ReadOnlySpan<int> columns, ReadOnlySpan<double> amplitudes, Span<double> series)
+    public static void AddEvents(
+        ReadOnlySpan<double> kernel, ReadOnlySpan<int> columns, ReadOnlySpan<double> amplitudes, Span<double> series)
     {
         (int start, int taps) = Support(kernel);
         ReadOnlySpan<double> support = kernel.Slice(start, taps);

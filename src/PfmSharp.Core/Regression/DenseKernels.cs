@@ -18,7 +18,9 @@ internal static unsafe class DenseKernels
     /// <summary>The length padded to whole groups.</summary>
     public static int Padded(int length) => (length + Size - 1) & -Size;
 
-    /// <summary>Makes a scratch array at least this long, losing its content. It grows by doubling, so a worker soon stops allocating.</summary>
+    /// <summary>
+    /// Makes a scratch array at least this long, losing its content. It grows by doubling, so a worker soon stops allocating.
+    /// </summary>
     public static void Reserve(ref double[] scratch, int length)
     {
         if (scratch.Length < length)
@@ -46,7 +48,8 @@ internal static unsafe class DenseKernels
 
     /// <summary>start less the same sum, for a count that is a multiple of four.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static Vector256<double> Subtract(Vector256<double> start, double* groups, nint groupStep, double* weights, nint weightStep, int count)
+    public static Vector256<double> Subtract(
+        Vector256<double> start, double* groups, nint groupStep, double* weights, nint weightStep, int count)
     {
         Debug.Assert(count >= 0 && count % Size == 0, "The count is not a multiple of four.");
         for (int p = 0; p < count; p += Size)

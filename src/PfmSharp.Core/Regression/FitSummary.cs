@@ -13,7 +13,9 @@ internal enum RefitStatus
     NotFinite,
 }
 
-/// <summary>An F test. One of no columns is all zeros. In a singular design the numerator counts only the columns that add to the rank.</summary>
+/// <summary>
+/// An F test. One of no columns is all zeros. In a singular design the numerator counts only the columns that add to the rank.
+/// </summary>
 internal readonly record struct FTest(double F, int NumeratorDf, int DenominatorDf)
 {
     public double Z => ZScores.FromF(F, NumeratorDf, DenominatorDf);

@@ -8,7 +8,9 @@ namespace PfmSharp.Core.Regression;
 /// </summary>
 internal sealed class GivensFactoriser(VoxelDesign design, BorderedFactor factor)
 {
-    /// <summary>R starts as this times the identity, which keeps it invertible, and moves a singular value at the cut-off by a millionth.</summary>
+    /// <summary>
+    /// R starts as this times the identity, which keeps it invertible, and moves a singular value at the cut-off by a millionth.
+    /// </summary>
     private const double Ridge = 1e-10;
 
     private readonly double[] borderRow = new double[Padded(design.BorderColumns)];

@@ -15,7 +15,9 @@ internal static class JacobiSvd
     /// <summary>Convergence is quadratic, and takes about ten.</summary>
     private const int MaxSweeps = 60;
 
-    /// <summary>Replaces the columns of Z, each of norm 1 or 0 and padded to whole groups, by those of U·S. Returns the columns of V.</summary>
+    /// <summary>
+    /// Replaces the columns of Z, each of norm 1 or 0 and padded to whole groups, by those of U·S. Returns the columns of V.
+    /// </summary>
     public static double[][] Orthogonalise(double[][] columns)
     {
         var right = new double[columns.Length][];

@@ -53,7 +53,9 @@ internal sealed class Refit
     /// <summary>ν: the scans less the design's rank.</summary>
     public int ResidualDf => shared.Scans - solver.Rank;
 
-    /// <summary>Whether this voxel's own columns, its events or voxelwise LHS, needed the pseudo-inverse. All-zero ones don't count.</summary>
+    /// <summary>
+    /// Whether this voxel's own columns, its events or voxelwise LHS, needed the pseudo-inverse. All-zero ones don't count.
+    /// </summary>
     public bool IsSingular => solver.IsSingular;
 
     /// <summary>RSS of the full model.</summary>
@@ -65,7 +67,8 @@ internal sealed class Refit
     /// <param name="gram">Filled with the voxel's kernel.</param>
     /// <param name="columns">The chosen columns of H, in rising order.</param>
     /// <param name="voxelwise">The voxel's own LHS columns, end to end.</param>
-    public RefitStatus Fit(ReadOnlySpan<double> series, BandedGram gram, ReadOnlySpan<int> columns, ReadOnlySpan<double> voxelwise = default)
+    public RefitStatus Fit(
+        ReadOnlySpan<double> series, BandedGram gram, ReadOnlySpan<int> columns, ReadOnlySpan<double> voxelwise = default)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(series.Length, shared.Scans, nameof(series));
         Centre(series);

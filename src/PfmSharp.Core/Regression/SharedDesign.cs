@@ -12,7 +12,9 @@ internal sealed class SharedDesign
 {
     public const int Intercept = -1;
 
-    /// <summary>The pseudo-inverse drops singular values below this share of the largest, as 3dDeconvolve's condition number does.</summary>
+    /// <summary>
+    /// The pseudo-inverse drops singular values below this share of the largest, as 3dDeconvolve's condition number does.
+    /// </summary>
     public const double CutOff = 1e-7;
 
     /// <summary>The condition number of a design that is singular to rounding.</summary>

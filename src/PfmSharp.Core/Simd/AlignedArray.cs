@@ -1,6 +1,10 @@
+using System.Runtime.Intrinsics;
+
 namespace PfmSharp.Core.Simd;
 
-/// <summary>Zeroed doubles that start on a cache line and never move, so that kernels may hold pointers to them. The collector frees them.</summary>
+/// <summary>
+/// Zeroed doubles that start on a cache line and never move, so that kernels may hold pointers to them. The collector frees them.
+/// </summary>
 internal readonly unsafe struct AlignedArray
 {
     private const int LineBytes = 64;
@@ -35,19 +39,15 @@ internal readonly unsafe struct AlignedArray
     /// <summary>A plain loop: the library's own is compiled anew at each start, which a short run notices.</summary>
     public void Fill(double value)
     {
-        for (double* entry = Start, end = Start + Length; entry < end; entry++)
+        double* entry = Start, end = Start + Length;
+        for (var group = Vector256.Create(value); entry + Vector256<double>.Count <= end; entry += Vector256<double>.Count)
+        {
+            group.Store(entry);
+        }
+
+        for (; entry < end; entry++)
         {
             *entry = value;
-        }
-    }
-
-    /// <summary>Gives entry i the value that <c>sources[i]</c> had.</summary>
-    public void Reorder(ReadOnlySpan<int> sources, AlignedArray scratch)
-    {
-        Span.CopyTo(scratch.Span);
-        for (int i = 0; i < sources.Length; i++)
-        {
-            this[i] = scratch[sources[i]];
         }
     }
 

@@ -47,6 +47,9 @@ internal unsafe interface ILanes<TSelf>
 
     static abstract TSelf Select(TSelf mask, TSelf whereSet, TSelf whereClear);
 
+    /// <summary>A comparison and a choice. As one call, the compiler knows that the mask is whole lanes.</summary>
+    static abstract TSelf IfGreater(TSelf left, TSelf right, TSelf then, TSelf otherwise);
+
     /// <summary>Bit i is set where lane i has its sign bit set, as a mask that holds has.</summary>
     static abstract uint Bits(TSelf mask);
 

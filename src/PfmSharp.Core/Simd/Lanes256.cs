@@ -23,10 +23,12 @@ internal readonly unsafe struct Lanes256(Vector256<double> lanes) : ILanes<Lanes
     public static Lanes256 Load(ref readonly double source) => new(Vector256.LoadUnsafe(in source));
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes256 Widen(ref readonly float source) => new(Vector256.WidenLower(Vector128.LoadUnsafe(in source).ToVector256Unsafe()));
+    public static Lanes256 Widen(ref readonly float source) =>
+        new(Vector256.WidenLower(Vector128.LoadUnsafe(in source).ToVector256Unsafe()));
 
     [MethodImpl(AggressiveInlining)]
-    public static void Narrow(ref float target, Lanes256 value) => Vector256.Narrow(value.lanes, value.lanes).GetLower().StoreUnsafe(ref target);
+    public static void Narrow(ref float target, Lanes256 value) =>
+        Vector256.Narrow(value.lanes, value.lanes).GetLower().StoreUnsafe(ref target);
 
     [MethodImpl(AggressiveInlining)]
     public static void Store(double* target, Lanes256 value) => value.lanes.Store(target);
@@ -35,7 +37,8 @@ internal readonly unsafe struct Lanes256(Vector256<double> lanes) : ILanes<Lanes
     public static void Store(ref double target, Lanes256 value) => value.lanes.StoreUnsafe(ref target);
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes256 LessProduct(Lanes256 sum, Lanes256 weight, double* source) => new(sum.lanes - (weight.lanes * Vector256.Load(source)));
+    public static Lanes256 LessProduct(Lanes256 sum, Lanes256 weight, double* source) =>
+        new(sum.lanes - (weight.lanes * Vector256.Load(source)));
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes256 Abs(Lanes256 value) => new(Vector256.Abs(value.lanes));
@@ -56,13 +59,19 @@ internal readonly unsafe struct Lanes256(Vector256<double> lanes) : ILanes<Lanes
     public static Lanes256 Equal(Lanes256 left, Lanes256 right) => new(Vector256.Equals(left.lanes, right.lanes));
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes256 Select(Lanes256 mask, Lanes256 whereSet, Lanes256 whereClear) => new(Vector256.ConditionalSelect(mask.lanes, whereSet.lanes, whereClear.lanes));
+    public static Lanes256 Select(Lanes256 mask, Lanes256 whereSet, Lanes256 whereClear) =>
+        new(Vector256.ConditionalSelect(mask.lanes, whereSet.lanes, whereClear.lanes));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 IfGreater(Lanes256 left, Lanes256 right, Lanes256 then, Lanes256 otherwise) =>
+        new(Vector256.ConditionalSelect(Vector256.GreaterThan(left.lanes, right.lanes), then.lanes, otherwise.lanes));
 
     [MethodImpl(AggressiveInlining)]
     public static uint Bits(Lanes256 mask) => mask.lanes.ExtractMostSignificantBits();
 
     [MethodImpl(AggressiveInlining)]
-    public static double Largest(Lanes256 value) => Lanes128.Largest(new(Vector128.MaxNative(value.lanes.GetLower(), value.lanes.GetUpper())));
+    public static double Largest(Lanes256 value) =>
+        Lanes128.Largest(new(Vector128.MaxNative(value.lanes.GetLower(), value.lanes.GetUpper())));
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes256 operator +(Lanes256 left, Lanes256 right) => new(left.lanes + right.lanes);

@@ -6,6 +6,7 @@ public class SameBitsTests : SmallRun
     [Theory]
     [InlineData("-algorithm lasso -hrf SPMG1")]
     [InlineData("-algorithm dantzig")]
+    [InlineData("-algorithm dantzig -hrf SPMG1 -quick")]
     public void Threads_masks_and_vector_widths_change_no_bit(string options)
     {
         // Large enough for several tiles and for the widest kernels.

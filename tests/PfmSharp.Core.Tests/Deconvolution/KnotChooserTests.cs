@@ -65,6 +65,53 @@ public class KnotChooserTests
     }
 
     [Fact]
+    public void A_path_goes_on_past_a_nearly_singular_basis()
+    {
+        var series = File.ReadLines(Repository.Data("3dpfm/inputs/short_tr.1D")).Select(double.Parse).ToArray();
+        var problem = new PathProblem(PathProblem.KernelOf("SPMG1", 0.4), series);
+        var chooser = Choose(problem, dantzig: true, new KnotRule(series.Length, series.Length / 2));
+        Assert.False(chooser.Stalled);
+        Assert.Equal(156, chooser.Step);
+        Assert.Equal(19, Enumerable.Range(problem.Kernel.Length - 1, series.Length).Count(chooser.Support.Contains));
+    }
+
+    [Fact]
+    public void No_path_ends_early_at_a_short_tr_and_costs_do_not_change_the_choice()
+    {
+        for (var seed = 0; seed < 200; seed++)
+        {
+            var problem = PathProblem.SlowNoise("SPMG1", 0.4, 300, seed);
+            var rule = new KnotRule(300, 150);
+            KnotChooser with = Choose(problem, dantzig: true, rule), without = Choose(problem, dantzig: true, rule, keepsCosts: false);
+            Assert.False(with.Stalled || without.Stalled);
+            Assert.Equal((with.Step, with.Lambda), (without.Step, without.Lambda));
+            Assert.True(with.Step == 300 || with.Costs[with.Step] < with.Costs.ToArray().Min() + 1e-6);
+        }
+    }
+
+    [Theory]
+    [InlineData("Bic", false)]
+    [InlineData("Bic", true)]
+    [InlineData("Mdl", true)]
+    public void A_quick_path_ends_once_its_cost_is_far_above_its_least(string criterion, bool dantzig)
+    {
+        const int scans = 600;
+        var problem = PathProblem.SlowNoise("SPMG1", 0.72, scans, seed: 4);
+        var rule = new KnotRule(scans, scans / 2) { Criterion = Enum.Parse<CriterionKind>(criterion) };
+        var exact = Choose(problem, dantzig, rule);
+        var costs = exact.Costs.ToArray();
+        var margin = (criterion == "Mdl" ? 20 : 40) * Math.Log(scans);
+        var end = Enumerable.Range(0, scans).FirstOrDefault(step => step % 4 == 0 && costs[step] > costs[..(step + 1)].Min() + margin, scans);
+
+        var path = problem.NewPath(dantzig);
+        var quick = new KnotChooser(path, rule with { Quick = true }, scans, problem.Columns, keepsCosts: false);
+        quick.Choose(problem.Gram(), problem.Correlations, problem.Energy);
+
+        Assert.Equal((end, exact.Step, exact.Lambda), (path.Step, quick.Step, quick.Lambda));
+        Assert.True(end < scans || criterion == "Mdl");
+    }
+
+    [Fact]
     public void A_path_that_rounding_spoils_ends_at_a_sound_knot()
     {
         // So smooth a kernel makes G singular to rounding.
@@ -99,9 +146,9 @@ public class KnotChooserTests
         return knots;
     }
 
-    private static KnotChooser Choose(PathProblem problem, bool dantzig, KnotRule rule)
+    private static KnotChooser Choose(PathProblem problem, bool dantzig, KnotRule rule, bool keepsCosts = true)
     {
-        var chooser = new KnotChooser(problem.NewPath(dantzig), rule, problem.Series.Length, problem.Columns, keepsCosts: true);
+        var chooser = new KnotChooser(problem.NewPath(dantzig), rule, problem.Series.Length, problem.Columns, keepsCosts);
         chooser.Choose(problem.Gram(), problem.Correlations, problem.Energy);
         return chooser;
     }

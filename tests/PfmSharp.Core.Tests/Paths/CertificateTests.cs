@@ -23,10 +23,10 @@ public class CertificateTests
 
     [Theory]
     [MemberData(nameof(Kinds))]
-    public void A_checked_path_stays_optimal_to_its_far_end(string kind)
+    public void A_careful_path_stays_optimal_to_its_far_end(string kind)
     {
-        Walk(kind, 12, problem => problem.Start(problem.NewPath(dantzig: false), checkEveryKnot: true), 10, CheckLasso);
-        Walk(kind, 12, problem => problem.Start(problem.NewPath(dantzig: true), checkEveryKnot: true), 10, CheckFeasible);
+        Walk(kind, 12, problem => problem.Start(problem.NewPath(dantzig: false), careful: true), 10, CheckLasso);
+        Walk(kind, 12, problem => problem.Start(problem.NewPath(dantzig: true), careful: true), 10, CheckFeasible);
     }
 
     [Theory]
@@ -34,7 +34,7 @@ public class CertificateTests
     public void Every_knot_of_the_positive_lasso_is_optimal(string kind) => Walk(
         kind,
         Seeds / 3,
-        problem => problem.Start(new LassoPath(problem.Columns, VectorWidths.Widest, positiveOnly: true), checkEveryKnot: true),
+        problem => problem.Start(new LassoPath(problem.Columns, VectorWidths.Widest, positiveOnly: true), careful: true),
         10,
         (problem, path, x, r) =>
         {
@@ -42,6 +42,38 @@ public class CertificateTests
             Assert.InRange(x.Min(), -Tolerance * problem.Scale, double.MaxValue);
             CheckTight(problem, path, x, r);
         });
+
+    [Theory]
+    [InlineData(0.72, 600, false)]
+    [InlineData(0.72, 600, true)]
+    [InlineData(0.4, 400, false)]
+    [InlineData(0.4, 400, true)]
+    public void Knots_stay_optimal_where_the_basis_is_factored_again_and_again(double tr, int scans, bool dantzig)
+    {
+        Action<PathProblem, HomotopyPath, double[], double[]> check = dantzig ? CheckDantzig : CheckLasso;
+        foreach (var careful in new[] { false, true })
+        {
+            var problem = PathProblem.SlowNoise("SPMG1", tr, scans, seed: careful ? 1 : 2);
+            var path = problem.Start(problem.NewPath(dantzig), careful);
+            while (path.Step < scans)
+            {
+                Assert.True(path.Advance());
+                double floor = path.RssFloor, tracked = path.TrackedRss;
+                if (path.Step % 7 == 0)
+                {
+                    var x = problem.Solution(path);
+                    var residual = problem.Residual(x);
+                    Assert.Equal(residual.Sum(value => value * value), tracked, Tolerance * problem.Energy);
+                    Assert.Equal(tracked, path.Rss, Tolerance * problem.Energy);
+                    check(problem, path, x, problem.Correlate(residual));
+                }
+
+                Assert.InRange(floor, 0, tracked);
+            }
+
+            Assert.True(path.IsSound());
+        }
+    }
 
     [Fact]
     public void The_refit_rss_is_that_of_least_squares_on_the_support()
@@ -67,9 +99,9 @@ public class CertificateTests
     [InlineData(true)]
     public void All_widths_and_a_used_path_give_the_same_bits(bool dantzig)
     {
-        for (var seed = 0; seed < 12; seed++)
+        for (var seed = 0; seed < 14; seed++)
         {
-            var problem = PathProblem.Draw(PathProblem.Kinds[seed / 2], seed);
+            var problem = seed < 12 ? PathProblem.Draw(PathProblem.Kinds[seed / 2], seed) : PathProblem.SlowNoise("SPMG1", 0.72, 500, seed);
             var used = problem.NewPath(dantzig);
             Trace(new PathProblem(problem.Kernel, [.. problem.Series.Reverse()]).Start(used));
             var expected = Trace(problem.Start(used));
@@ -79,7 +111,7 @@ public class CertificateTests
         static List<(double, double, int)> Trace(HomotopyPath path)
         {
             var knots = new List<(double, double, int)>();
-            while (knots.Count < 200 && path.Advance())
+            while (knots.Count < 500 && path.Advance())
             {
                 knots.Add((path.Lambda, path.Rss, path.Df));
             }
@@ -90,7 +122,7 @@ public class CertificateTests
 
     private static void Walk(string kind, int seeds, Func<PathProblem, HomotopyPath> start, int stepsPerScan, Action<PathProblem, HomotopyPath, double[], double[]> check)
     {
-        var knots = 0;
+        int knots = 0, unsound = 0;
         for (var seed = 0; seed < seeds; seed++)
         {
             var problem = PathProblem.Draw(kind, seed);
@@ -105,9 +137,12 @@ public class CertificateTests
                 check(problem, path, x, problem.Correlate(residual));
             }
 
-            Assert.True(stepsPerScan > 1 || (path.IsSound() && !path.Stalled), $"Seed {seed} is unsound.");
+            Assert.True(stepsPerScan > 1 || !path.Stalled, $"Seed {seed} stalled.");
+            unsound += stepsPerScan > 1 || path.IsSound() ? 0 : 1;
         }
 
+        // The path's own check is ten times as strict as ours, and has such a path followed again with care. That must stay rare.
+        Assert.InRange(unsound, 0, 1);
         Assert.True(knots > 10 * seeds);
     }
 

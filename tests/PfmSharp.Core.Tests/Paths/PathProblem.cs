@@ -58,6 +58,21 @@ internal sealed class PathProblem
         return new PathProblem(kernel, [.. series.Select(value => value * scale)]);
     }
 
+    /// <summary>White noise and a slow part, which costs a path as much as a real multiband series does.</summary>
+    public static PathProblem SlowNoise(string model, double tr, int scans, int seed)
+    {
+        var random = new SeededRandom(seed);
+        double share = 0.1 + (0.4 * random.NextDouble()), phi = Math.Exp(-tr / (5 + (10 * random.NextDouble()))), slow = random.NextNormal();
+        var series = new double[scans];
+        for (var t = 0; t < scans; t++)
+        {
+            slow = (phi * slow) + (Math.Sqrt(1 - (phi * phi)) * random.NextNormal());
+            series[t] = (Math.Sqrt(share) * slow) + (Math.Sqrt(1 - share) * random.NextNormal());
+        }
+
+        return new PathProblem(KernelOf(model, tr), series);
+    }
+
     /// <summary>H·x.</summary>
     public double[] Convolve(double[] x)
     {
@@ -90,17 +105,17 @@ internal sealed class PathProblem
 
     public double[] Residual(double[] x) => [.. Series.Zip(Convolve(x), (y, fit) => y - fit)];
 
-    public ConvolutionGram Gram()
+    public GramColumns Gram()
     {
         var gram = new ConvolutionGram(Series.Length, Kernel.Length);
         gram.Fill(Kernel);
-        return gram;
+        return new GramColumns(gram);
     }
 
-    public TPath Start<TPath>(TPath path, bool checkEveryKnot = false)
+    public TPath Start<TPath>(TPath path, bool careful = false)
         where TPath : HomotopyPath
     {
-        path.Start(Gram(), Correlations, Energy, checkEveryKnot);
+        path.Start(Gram(), Correlations, Energy, careful);
         return path;
     }
 
