@@ -1,4 +1,5 @@
 using PfmSharp.IO.Afni;
+using PfmSharp.IO.FreeSurfer;
 using PfmSharp.IO.Gifti;
 using PfmSharp.IO.Names;
 using PfmSharp.IO.Nifti;
@@ -83,6 +84,7 @@ internal sealed class Dataset
         {
             FileKind.Afni => AfniReader.Open(parsed.Path),
             FileKind.Gifti => GiftiHeader.Open(parsed.Path, cancellation),
+            FileKind.Mgh => MghReader.Open(parsed.Path),
             _ => NiftiReader.Open(parsed.Path),
         };
         return new Dataset(parsed, header, reader);

@@ -24,6 +24,9 @@ internal sealed record DatasetHeader(string Format, IReadOnlyList<string> Files,
     /// <summary>For people: how stored numbers become values. Null where they are taken as they are.</summary>
     public string? Scaling { get; init; }
 
+    /// <summary>The largest step between two values that scaled integers can hold; 0 for any other storage.</summary>
+    public double Resolution { get; init; }
+
     /// <summary>One for each frame, or none.</summary>
     public IReadOnlyList<string> Labels { get; init; } = [];
 

@@ -54,7 +54,7 @@ internal sealed class KernelInput
             return new KernelBank([Kernels.One(context, choice.Hrf, run.Tr, $", or give {indexSetting}")]);
         }
 
-        double[][] kernels = Kernels.EachOfFile(context, choice.Hrf);
+        double[][] kernels = Kernels.EachOfFile(context, choice.Hrf, run.Tr);
         float[] indices = run.LoadMap(index, $"{indexSetting} dataset");
         return new KernelBank(kernels, Array.ConvertAll(indices, value => Column(value, kernels.Length, choice)));
     }

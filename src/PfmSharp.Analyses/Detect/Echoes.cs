@@ -1,6 +1,8 @@
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Voxels;
 using PfmSharp.IO;
+using PfmSharp.IO.Bids;
 
 namespace PfmSharp.Analyses.Detect;
 
@@ -9,6 +11,15 @@ internal sealed class Echoes
 {
     private const string Role = "echo";
 
+    /// <summary>In seconds. The signal of a gradient echo is long gone by the longest.</summary>
+    private const double ShortestUsual = 0.001, LongestUsual = 0.2;
+
+    /// <summary>The share by which a typed echo time may be rounded.</summary>
+    private const double Rounding = 0.04;
+
+    private const int ScansSampled = 8;
+
+    private readonly AnalysisContext context;
     private readonly Run run;
     private readonly DetectOptions options;
     private readonly Dataset[] later;
@@ -18,7 +29,7 @@ internal sealed class Echoes
 
     public Echoes(AnalysisContext context, Run run, DetectOptions options)
     {
-        (this.run, this.options) = (run, options);
+        (this.context, this.run, this.options) = (context, run, options);
         later = Array.ConvertAll(options.LaterEchoes, name => context.Open(name));
         if (later.Length == 0)
         {
@@ -34,15 +45,62 @@ internal sealed class Echoes
         }
 
         Array.ForEach(later, echo => run.CheckSeries(echo, Role));
-        context.Note("echoes", $"{times.Length} echoes at {milliseconds} ms; activity is the change of R2* in 1/s, which activation lowers");
+        string source = options.EchoTimes is null ? "their sidecars" : "the command line";
+        context.Note("echoes", $"{times.Length} echoes at {milliseconds} ms from {source}; activity is the change of R2* in 1/s, which activation lowers");
+        foreach ((Dataset echo, double time) in later.Prepend(run.Dataset).Zip(times))
+        {
+            CheckTiming(echo, time);
+        }
     }
 
-    public RunData Load() => new([run.Load(), .. later.Select(echo => run.LoadSeries(echo, Role))])
+    public RunData Load()
     {
-        Names = options.Inputs,
-        EchoTimes = times,
-        Units = options.Units,
-    };
+        float[][][] echoes = [run.Load(), .. later.Select(echo => run.LoadSeries(echo, Role))];
+        if (later.Length > 0)
+        {
+            CheckDecay(echoes);
+        }
+
+        return new RunData(echoes) { Names = options.Inputs, EchoTimes = times, Units = options.Units };
+    }
+
+    private void Doubt(string text) => context.Warn("doubtful-echo", text);
+
+    private void CheckTiming(Dataset echo, double time)
+    {
+        Sidecar sidecar = run.ReadSidecar(echo);
+        string given = $"{echo.Name.Text}: its echo time is taken as {Numbers.Brief(1000 * time)} ms";
+        if (sidecar.EchoTime is { } listed && Math.Abs((listed.Seconds > 1 ? listed.Seconds / 1000 : listed.Seconds) - time) > Rounding * time)
+        {
+            Doubt($"{given}, but the EchoTime in {listed.File} is {Numbers.Brief(listed.Seconds)} s");
+        }
+        else if (time is < ShortestUsual or > LongestUsual)
+        {
+            Doubt($"{given}, which is implausible; amplitudes scale with it");
+        }
+
+        if (!echo.Scans.SequenceEqual(run.Dataset.Scans))
+        {
+            Doubt($"{echo.Name.Text}: its selector chooses other scans than that of {run.Request.Input}");
+        }
+    }
+
+    /// <summary>Raw intensities fall with the echo time, which shows echoes in the wrong order where no sidecar does.</summary>
+    private void CheckDecay(float[][][] echoes)
+    {
+        int stride = Math.Max(1, run.FrameCount / ScansSampled);
+        SeriesSurvey[] surveys = Array.ConvertAll(echoes, frames => SeriesSurvey.Of([.. frames.Where((_, scan) => scan % stride == 0)], context.Loop()));
+        double[] levels = Array.ConvertAll(surveys, survey => survey.Mean.Where(double.IsFinite).Sum());
+        int[] order = [.. Enumerable.Range(0, times.Length).OrderBy(echo => times[echo])];
+        foreach ((int early, int late) in order.Zip(order.Skip(1)))
+        {
+            if (surveys[early].LooksRaw && surveys[late].LooksRaw && levels[late] > (1 + Rounding) * levels[early])
+            {
+                Doubt($"{options.Inputs[late]} is brighter than {options.Inputs[early]}, though its echo time is longer; are the times in their order?");
+                return;
+            }
+        }
+    }
 
     private double SidecarTime(Dataset dataset)
     {

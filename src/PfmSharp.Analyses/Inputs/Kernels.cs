@@ -1,6 +1,5 @@
 using PfmSharp.Core.Hrf;
 using PfmSharp.IO;
-using PfmSharp.IO.Text;
 
 namespace PfmSharp.Analyses.Inputs;
 
@@ -8,6 +7,9 @@ namespace PfmSharp.Analyses.Inputs;
 internal static class Kernels
 {
     private const int LongestShown = 80;
+
+    /// <summary>How the names of the bases start that have no leading response.</summary>
+    private static readonly string[] Shapeless = ["TENT", "CSPLIN", "POLY", "SIN", "TRIG"];
 
     private static string Hrf => Setting.Named("hrf");
 
@@ -32,7 +34,7 @@ internal static class Kernels
             return OfModel(context, hrf, tr, Hrf);
         }
 
-        double[][] kernels = EachOfFile(context, hrf);
+        double[][] kernels = EachOfFile(context, hrf, tr);
         if (kernels.Length > 1)
         {
             throw new DatasetException(hrf, $"has {kernels.Length} columns; choose one, as in '{hrf}[0]'{otherwise}");
@@ -46,18 +48,25 @@ internal static class Kernels
     {
         if (ResponseModel.IsModel(hrf))
         {
-            return BasisOfModel(context, hrf, tr, Hrf);
+            double[][] basis = BasisOfModel(context, hrf, tr, Hrf);
+            if (basis.Length > 1 && Array.Exists(Shapeless, model => hrf.TrimStart().StartsWith(model, StringComparison.OrdinalIgnoreCase)))
+            {
+                throw new UsageException($"{Subject(hrf, Hrf)}: an event's onset and amplitude are those of the first basis function, "
+                    + "which here is not a response. SPMG2 and SPMG3 allow for other shapes, and 'pfm response' estimates one.");
+            }
+
+            return basis;
         }
 
-        double[][] columns = Read(context, hrf);
+        double[][] columns = Read(context, hrf, tr);
         Array.ForEach(columns, column => Normalised(column, hrf));
         double peak = Kernel.Peak(columns[0]);
         return Array.ConvertAll(columns, column => Array.ConvertAll(column, sample => sample / peak));
     }
 
     /// <summary>The columns of a file, each with a peak of 1.</summary>
-    public static double[][] EachOfFile(AnalysisContext context, string name) =>
-        Array.ConvertAll(Read(context, name), column => Normalised(column, name));
+    public static double[][] EachOfFile(AnalysisContext context, string name, double tr) =>
+        Array.ConvertAll(Read(context, name, tr), column => Normalised(column, name));
 
     /// <summary><paramref name="setting"/> is what named the model, for messages; it may be empty.</summary>
     public static double[] OfModel(AnalysisContext context, string model, double tr, string setting)
@@ -77,28 +86,14 @@ internal static class Kernels
         return basis.Functions;
     }
 
-    /// <summary>The columns of a text file, or its one row. None is all zeros.</summary>
-    private static double[][] Read(AnalysisContext context, string name)
+    private static double[][] Read(AnalysisContext context, string name, double tr)
     {
         if (name.All(char.IsAsciiLetterOrDigit) && !File.Exists(name))
         {
             throw new RunException($"{Hrf} {name}: neither a response model nor a file; 'pfm hrf {Setting.Named("help")}' lists the models");
         }
 
-        Dataset dataset = context.Open(name);
-        dataset.RefuseMissing();
-        TextTable table = context.TableOf(dataset);
-        var kernels = new double[table.Rows == 1 ? 1 : table.Columns][];
-        for (int k = 0; k < kernels.Length; k++)
-        {
-            kernels[k] = table.Rows == 1 ? table.Values.ToArray() : table.Column(k);
-            if (Array.TrueForAll(kernels[k], value => value == 0))
-            {
-                throw new DatasetException(name, $"the HRF{(kernels.Length > 1 ? $" in column {k}" : "")} is all zeros");
-            }
-        }
-
-        return kernels;
+        return new KernelFile(context, name, tr).Read();
     }
 
     private static double[] Normalised(double[] samples, string name)

@@ -30,10 +30,10 @@ internal sealed class Run
         Dataset = context.Open(request.Input);
         CheckIsSeries(Dataset);
         Sidecar = ReadSidecar(Dataset);
-        masked = request.Mask is null ? null : Alignment.LoadMask(context.Open(request.Mask), Dataset.Space, context.Workers);
+        masked = request.Mask is null ? null : Alignment.LoadMask(OpenMap(request.Mask), Dataset.Space, context.Workers);
         if (request.Atlas is { } atlas)
         {
-            float[] labels = Alignment.LoadMap(context.Open(atlas), "atlas", Dataset.Space, null, context.Workers);
+            float[] labels = Alignment.LoadMap(OpenMap(atlas), "atlas", Dataset.Space, null, context.Workers);
             regions = new Regions(atlas, labels, masked, context);
         }
 
@@ -112,7 +112,7 @@ internal sealed class Run
     /// <summary>One value for each series from a one-volume dataset on the run's grid. <paramref name="role"/> names it in messages.</summary>
     public float[] LoadMap(string name, string role)
     {
-        Dataset dataset = context.Open(name);
+        Dataset dataset = OpenMap(name);
         if (regions is not null && Alignment.IsList(dataset, Space))
         {
             return Alignment.LoadMap(dataset, role, Space, null, context.Workers);
@@ -164,6 +164,17 @@ internal sealed class Run
         {
             throw new DatasetException(dataset.Name.Text, fault);
         }
+    }
+
+    private Dataset OpenMap(string name)
+    {
+        Dataset map = context.Open(name);
+        if (Alignment.Lacking(map, Dataset.Space) is > 0 and int lacking)
+        {
+            context.Warn("places-lacking", $"{name}: has no value for {lacking:N0} of the run's {Dataset.Space.Unit}, which it leaves out", count: lacking);
+        }
+
+        return map;
     }
 
     private (double Seconds, string Origin) DecideTr()

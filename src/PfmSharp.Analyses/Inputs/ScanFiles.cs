@@ -14,7 +14,17 @@ internal static class ScanFiles
     public static ScanLayout Read(AnalysisContext context, Run run, string? concat, string? censor) => new(
         run.FrameCount,
         concat is null ? null : RunStarts(concat, ReadList(context, concat), run.FrameCount),
-        censor is null ? null : Kept(censor, ReadList(context, censor), run.FrameCount));
+        censor is null ? null : Announced(context, censor, Kept(censor, ReadList(context, censor), run.FrameCount)));
+
+    private static bool[] Announced(AnalysisContext context, string name, bool[] kept)
+    {
+        int censored = kept.AsSpan().Count(false);
+        string text = $"{name} leaves out {censored:N0} of {Words.Count(kept.Length, "scan")}";
+        context.Report(2 * censored > kept.Length
+            ? Diagnostic.Warning("mostly-censored", text, "1 keeps a scan and 0 leaves it out; if the file marks the bad scans, invert it", censored)
+            : Diagnostic.Note("censored", text, censored));
+        return kept;
+    }
 
     private static double[] ReadList(AnalysisContext context, string name)
     {

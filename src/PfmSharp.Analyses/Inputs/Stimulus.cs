@@ -21,11 +21,11 @@ internal sealed record Stimulus(string File, IReadOnlyList<Trial> Trials)
 
     public static Stimulus Read(string path)
     {
-        using var table = StringTable.Open(path);
+        using var table = StringTable.Open(path, key: "onset");
         (int onset, int duration, int type) = (table.Find("onset"), table.Find("duration"), table.Find("trial_type"));
         if (onset < 0)
         {
-            throw new DatasetException(path, "an events file is separated by tabs, and its first line names a column 'onset'");
+            throw new DatasetException(path, "an events file starts with a line of names, and one of its columns is 'onset'");
         }
 
         if (table.Names.AsSpan().StartsWith(DetectedColumns))
@@ -52,29 +52,31 @@ internal sealed record Stimulus(string File, IReadOnlyList<Trial> Trials)
         return new Stimulus(path, trials);
     }
 
-    /// <summary>The events file in a run's folder that applies to it: of those whose entities the run's name has too, the one with most.</summary>
+    /// <summary>The events file that applies to a run by BIDS's inheritance: in the nearest folder, the one with most of its entities.</summary>
     public static string? Beside(string run)
     {
         var image = BidsName.Of(run);
-        string folder = Path.GetDirectoryName(run) ?? "";
-        var exactCase = new EnumerationOptions { MatchCasing = MatchCasing.CaseSensitive };
+        string own = Path.GetDirectoryName(Path.GetFullPath(run))!;
+        List<string> above = image.IsOfSubject ? SidecarFiles.Folders(own).FindAll(folder => folder != own) : [];
+        return above.Append(Path.GetDirectoryName(run) ?? "").Reverse().Select(folder => In(folder, image)).FirstOrDefault(path => path is not null);
+    }
 
-        // Outside BIDS, run_events.tsv may as well be a list of the events found in run.nii.
-        return Directory.EnumerateFiles(folder.Length == 0 ? "." : folder, "*" + Suffix, exactCase)
+    // Outside BIDS, run_events.tsv may as well be a list of the events found in run.nii.
+    private static string? In(string folder, BidsName image) =>
+        Directory.EnumerateFiles(folder.Length == 0 ? "." : folder, "*" + Suffix, new EnumerationOptions { MatchCasing = MatchCasing.CaseSensitive })
             .Select(path => BidsName.Of(Path.Join(folder, Path.GetFileName(path))))
             .Where(events => events.AppliesTo(image) && (image.Suffix == "bold" || events["task"] is not null))
             .OrderBy(events => events.Path, StringComparer.Ordinal)
             .MaxBy(events => events.Parts.Length)?.Path;
-    }
 
     private static double? Seconds(StringTable table, StringTable.Row row, int column, double least)
     {
-        if (row[column] is not { } cell)
+        if (row[column] is not { } cell || cell is "NA" or "NaN" or "nan")
         {
             return null;
         }
 
-        if (Numbers.Finite(cell) is not { } value || value < least)
+        if (Cell.Parse(cell) is not { Kind: CellKind.Number, Repeats: 1, Value: var value } || value < least)
         {
             throw new DatasetException(table.Path, $"line {row.Line}: {InertText.Excerpt(cell)} is not a valid {table.Names[column]} in seconds");
         }

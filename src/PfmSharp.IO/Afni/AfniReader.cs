@@ -42,6 +42,7 @@ internal static class AfniReader
             TimeOffset = start,
             Storage = string.Join(" and ", codings.Select(coding => coding.Describe()).Distinct()) + (brik.IsGzip ? ", gzip" : ""),
             Scaling = Array.Exists(codings, coding => coding.IsScaled) ? $"a factor for each sub-brick, the first {Numbers.Brief(codings[0].Slope)}" : null,
+            Resolution = codings.Max(coding => coding.Resolution),
             Labels = attributes.Labels(codings.Length),
             Statistics = attributes.Statistics(codings.Length),
             History = attributes.History,

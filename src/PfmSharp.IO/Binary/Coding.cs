@@ -33,6 +33,9 @@ internal sealed record Coding(SampleType Type, bool BigEndian = false, double Sl
 
     public bool IsScaled => Slope != 1 || Intercept != 0;
 
+    /// <inheritdoc cref="DatasetHeader.Resolution"/>
+    public double Resolution => IsScaled && Type is not (SampleType.Float32 or SampleType.Float64) ? Math.Abs(Slope) : 0;
+
     /// <summary>Whether the stored bytes are already the values.</summary>
     public bool IsPlainFloat => Type == SampleType.Float32 && !BigEndian && !IsScaled;
 

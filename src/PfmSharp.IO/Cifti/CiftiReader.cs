@@ -38,6 +38,7 @@ internal sealed class CiftiReader(NiftiFile file, int frameCount, int placeCount
             TimeOffset = xml.Start,
             Storage = file.Storage,
             Scaling = file.Scaling,
+            Resolution = file.Coding.Resolution,
             Labels = xml.MapNames,
             History = xml.History,
             Manifest = xml.Manifest,

@@ -119,11 +119,13 @@ internal sealed class CiftiXml
 
         // Writers differ in white space, in digits and in where they put the volume; none of that may tell two files apart.
         var (identity, volume, names, count) = (new StringBuilder(), "", new List<string>(), 0L);
+        var models = new BrainModels();
         for (int depth = xml.Reader.Depth; xml.NextElement(depth);)
         {
             switch (xml.Reader.Name)
             {
                 case "BrainModel":
+                    models.Add(xml);
                     count += Math.Clamp(Numbers.Integer(xml["IndexCount"]) ?? 0, 0, int.MaxValue);
                     identity.AppendJoin('|', "", xml["BrainStructure"], xml["IndexOffset"], xml["IndexCount"], xml["SurfaceNumberOfVertices"], "");
                     break;
@@ -133,7 +135,9 @@ internal sealed class CiftiXml
                     identity.Append('|').Append(names[^1]);
                     break;
                 case "VertexIndices" or "VoxelIndicesIJK" when type == "BRAIN_MODELS":
-                    AppendWords(identity, xml.Text());
+                    (bool areVoxels, string indices) = (xml.Reader.Name == "VoxelIndicesIJK", xml.Text());
+                    models.List(indices, areVoxels);
+                    AppendWords(identity, indices);
                     break;
                 case "TransformationMatrixVoxelIndicesIJKtoXYZ":
                     volume = string.Join(' ', Afni.Niml.NumberList(xml.Text()).Take(12).Select(value => Numbers.Exact(Math.Round(value, 2))));
@@ -141,7 +145,12 @@ internal sealed class CiftiXml
             }
         }
 
-        return new CiftiSpace((int)Math.Min(count, int.MaxValue), type == "PARCELS", "", identity.Append(volume).ToString()) { Names = type == "PARCELS" ? names : [] };
+        models.Volume = volume;
+        return new CiftiSpace((int)Math.Min(count, int.MaxValue), type == "PARCELS", "", identity.Append(volume).ToString())
+        {
+            Names = names,
+            Models = type == "PARCELS" ? null : models,
+        };
     }
 
     private static void AppendWords(StringBuilder target, ReadOnlySpan<char> text)

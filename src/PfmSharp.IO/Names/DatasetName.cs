@@ -6,6 +6,9 @@ internal enum FileKind
     Afni,
     Gifti,
     Text,
+
+    /// <summary>FreeSurfer's, which is read but never written.</summary>
+    Mgh,
 }
 
 /// <summary>An input's name, split into the file and its selectors.</summary>
@@ -28,7 +31,7 @@ internal sealed record DatasetName(string Text, string Path)
 
     public bool IsInline => Path.StartsWith(InlinePrefix, StringComparison.Ordinal) && !File.Exists(Path);
 
-    public FileKind Kind => IsInline ? FileKind.Text : Extensions.KindOf(Path) ?? FileKind.Text;
+    public FileKind Kind => IsInline ? FileKind.Text : Extensions.KindOf(Path) ?? (Extensions.IsMgh(Path) ? FileKind.Mgh : FileKind.Text);
 
     /// <summary>Without folder and selectors.</summary>
     public string FileName => IsInline ? "inline.1D" : System.IO.Path.GetFileName(Path);

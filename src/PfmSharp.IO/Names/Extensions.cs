@@ -11,12 +11,16 @@ internal static class Extensions
 
     private static readonly string[] Text = [".1D.dset", ".1D", ".txt", ".par", ".csv", ".tsv"];
 
+    private static readonly string[] Mgh = [".mgh", ".mgz"];
+
     public static bool Has(string path, string extension) => path.EndsWith(extension, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>The first of <paramref name="extensions"/> that ends the path.</summary>
     public static string? Find(string path, params string[] extensions) => Array.Find(extensions, extension => Has(path, extension));
 
     public static string WithoutGz(string path) => Has(path, ".gz") ? path[..^3] : path;
+
+    public static bool IsMgh(string path) => Find(WithoutGz(path), Mgh) is not null;
 
     /// <summary>Null where the name announces no format.</summary>
     public static FileKind? KindOf(string path)
@@ -48,7 +52,7 @@ internal static class Extensions
     public static string Stem(string path)
     {
         string plain = WithoutGz(path);
-        return Find(plain, [.. Cifti, .. Surface, .. Text, ".nii", ".hdr", ".img"]) is { } extension ? plain[..^extension.Length]
+        return Find(plain, [.. Cifti, .. Surface, .. Text, .. Mgh, ".nii", ".hdr", ".img"]) is { } extension ? plain[..^extension.Length]
             : WithoutView(AfniStem(path) ?? path);
     }
 

@@ -29,11 +29,13 @@ internal sealed class NiftiFile
         Dimensions = ReadDimensions();
         Coding = ReadCoding();
         double offset = Header[NiftiField.DataOffset];
-        if (!(offset >= (isPair ? 0 : Header.Bytes.Length)) || offset != Math.Floor(offset))
+        if (!(offset >= 0) || offset != Math.Floor(offset))
         {
             throw new DatasetException(Path, $"its vox_offset, {Numbers.Brief(offset)}, is not a place where data can start");
         }
 
+        // The standard has the data of a .nii file start no sooner than after the header and its four bytes of extension flags.
+        offset = isPair ? offset : Math.Max(offset, Header.Bytes.Length + 4);
         double values = 1;
         Array.ForEach(Dimensions, size => values *= size);
         DataSource.CheckClaim(Data, offset + (values * Coding.Size));

@@ -41,6 +41,7 @@ internal static class NiftiReader
             TimeOffset = file.IsAnalyze ? 0 : Seconds(file.Header[NiftiField.TimeOffset]) ?? 0,
             Storage = file.Storage,
             Scaling = file.Scaling,
+            Resolution = file.Coding.Resolution,
             Labels = perFrame.Labels(frames),
             Statistics = perFrame.Statistics(frames) is { Length: > 0 } statistics ? statistics : IntentStatistics(file, frames),
             History = attributes.History,

@@ -70,6 +70,9 @@ internal sealed record SurfaceSpace(int Vertices, string? Structure = null, int[
 /// <param name="Identity">The structures and indices that it lists, free of differences in layout.</param>
 internal sealed record CiftiSpace(int Places, bool IsParcels, string MapXml, string Identity) : Space
 {
+    /// <summary>Null for parcels.</summary>
+    public Cifti.BrainModels? Models { get; init; }
+
     public override int Count => Places;
 
     public override string Unit => IsParcels ? "parcels" : "grayordinates";
@@ -78,7 +81,14 @@ internal sealed record CiftiSpace(int Places, bool IsParcels, string MapXml, str
 
     public override bool Matches(Space other, out Func<int, int>? toOther)
     {
-        toOther = null;
-        return other is CiftiSpace cifti && cifti.Count == Count && cifti.Identity == Identity;
+        int[]? places = PlacesIn(other);
+        toOther = places is null || places.Contains(-1) ? null : index => places[index];
+        return toOther is not null || IsSame(other);
     }
+
+    /// <summary>For each grayordinate its index in another list of them, or -1. Null for the same list, or a space of another kind.</summary>
+    public int[]? PlacesIn(Space other) =>
+        other is CiftiSpace { Models: { } theirs } && !IsSame(other) ? Models?.PlacesIn(Count, theirs, other.Count) : null;
+
+    private bool IsSame(Space other) => other is CiftiSpace cifti && cifti.Count == Count && cifti.Identity == Identity;
 }

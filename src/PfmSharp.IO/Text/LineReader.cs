@@ -188,7 +188,7 @@ internal sealed class LineReader : IDisposable
         byte ending = start + length < end ? buffer[start + length] : (byte)'\n';
         if (ending == 0)
         {
-            throw new DatasetException(path, $"is not a text table: line {number} holds binary data (images must end in .nii, .nii.gz, .hdr, .HEAD or .gii)");
+            throw new DatasetException(path, $"is not a text table: line {number} holds binary data (images must end in .nii, .nii.gz, .hdr, .HEAD, .gii or .mgz)");
         }
 
         afterReturn = ending == '\r';
