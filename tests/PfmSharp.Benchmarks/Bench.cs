@@ -8,6 +8,9 @@ internal sealed class Bench : IDisposable
 {
     private const string Outputs = "out";
 
+    /// <summary>Two threads should gain at least this share of what two processes do.</summary>
+    private const double LeastThreadShare = 0.9;
+
     private readonly Settings settings;
     private readonly string pfm;
 
@@ -32,6 +35,10 @@ internal sealed class Bench : IDisposable
     public string Folder { get; }
 
     public Inputs Inputs { get; }
+
+    public int Pairs => settings.Pairs;
+
+    public string Release => settings.Release;
 
     public string Options => settings.Options;
 
@@ -86,7 +93,7 @@ internal sealed class Bench : IDisposable
     /// Prints the gain from a second thread, beside what the machine gives two separate one-thread runs. The two cores of a virtual machine are
     /// at times the halves of one, so each time is the least of its runs.
     /// </summary>
-    public void TwoThreads(string work, string words, double limit)
+    public void TwoThreads(string work, string words)
     {
         double Both()
         {
@@ -100,7 +107,9 @@ internal sealed class Bench : IDisposable
 
         var rounds = Enumerable.Range(0, settings.Pairs).Select(_ => (One: Pfm(words + " -jobs 1").Seconds(), Two: Pfm(words + " -jobs 2").Seconds(), Both: Both())).ToList();
         var (one, two, both) = (rounds.Min(round => round.One), rounds.Min(round => round.Two), rounds.Min(round => round.Both));
-        Row($"{work}: speed of two threads against one", Time(two), Time(one), one / two, $"{AtLeast(one / two, limit)}; two processes gain {2 * one / both:0.00}");
+        var (threads, processes) = (one / two, 2 * one / both);
+        var share = threads / processes;
+        Row($"{work}: gain of two threads, against two processes", $"{threads:0.00}", $"{processes:0.00}", share, AtLeast(share, LeastThreadShare));
     }
 
     /// <summary>Publishes a project as a user would, and gives its program.</summary>

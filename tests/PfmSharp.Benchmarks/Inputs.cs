@@ -11,6 +11,9 @@ namespace PfmSharp.Benchmarks;
 /// <summary>Makes runs of any size from the real localizer, once each. Names are given as seen from the folder in which a job starts.</summary>
 internal sealed class Inputs
 {
+    public const int MultibandScans = 1200;
+    public const double MultibandTr = 0.72;
+
     /// <summary>Noise, as a share of a series' own spread, that makes its copies differ.</summary>
     private const double Jitter = 0.05;
 
@@ -50,6 +53,18 @@ internal sealed class Inputs
                 frame[voxel] = voxel % 2 * 100;
             }
         });
+
+    /// <summary>A NIfTI run of <see cref="SlowNoise"/>, as long and as fast as one of the Human Connectome Project's.</summary>
+    public string Multiband((int X, int Y, int Z) shape)
+    {
+        var count = shape.X * shape.Y * shape.Z;
+        var frames = new Lazy<float[][]>(() => SlowNoise.Frames(count, MultibandScans, MultibandTr));
+        return Volume($"multiband-{count}.nii", shape, MultibandScans, MultibandTr, (scan, frame) => frames.Value[scan].CopyTo(frame));
+    }
+
+    /// <summary>The shape of a real series, which goes on with other voxels' where it is longer than the source.</summary>
+    public double[] RealSeries(int index, int scans) =>
+        [.. Enumerable.Range(0, scans).SelectMany(lap => sources[(((long)index * Stride) + lap) % sources.Length].Shape).Take(scans)];
 
     /// <summary>The first series of <see cref="Run"/>, as float32 one after another.</summary>
     public string Raw(int series, int scans = 156) => Once($"raw-{series}x{scans}.f32", path =>

@@ -10,12 +10,9 @@ internal static class LagRows
 
     public static void Speed(Bench bench)
     {
-        // The head fills the grid and every voxel is analysed, so none is cheap.
-        var grid = new VoxelGrid(Side, Side, Math.Max(4, bench.Series(100_000) / (Side * Side)), 3, 3, 3);
         foreach (var tr in new[] { 1, 2 })
         {
-            var phantom = new LagPhantom(new PhantomPlan(1, tr, Frames) { Grid = grid, HasAir = false });
-            var input = bench.Inputs.Volume($"lag-{grid.Count}-{tr}.nii", (grid.Nx, grid.Ny, grid.Nz), Frames, tr, phantom.Fill);
+            var (grid, input) = Phantom(bench, tr);
             Job Lag(int jobs, string options = "") => bench.Pfm($"lag {input} run --nothresh -jobs {jobs} {options}");
             var work = $"lag, {grid.Count:N0} voxels of {Frames} frames at TR {tr}";
 
@@ -29,8 +26,6 @@ internal static class LagRows
             {
                 Bench.Note(work, "gzip is not installed");
             }
-
-            bench.TwoThreads(work, $"lag {input} run --nothresh", 1.7);
 
             var (peak, size) = (Lag(Environment.ProcessorCount).Run(watchMemory: true).PeakMegabytes, 4e-6 * grid.Count * Frames);
             Bench.Row($"{work}: peak memory less 200 MB, against the input", $"{peak:0} MB", $"{size:0} MB", (peak - 200) / size, Bench.AtMost((peak - 200) / size, 3));
@@ -59,5 +54,13 @@ internal static class LagRows
         {
             Bench.Note(work, "rapidtide is not on the PATH");
         }
+    }
+
+    /// <summary>The head fills the grid and every voxel is analysed, so none is cheap.</summary>
+    public static (VoxelGrid Grid, string Input) Phantom(Bench bench, int tr)
+    {
+        var grid = new VoxelGrid(Side, Side, Math.Max(4, bench.Series(100_000) / (Side * Side)), 3, 3, 3);
+        var phantom = new LagPhantom(new PhantomPlan(1, tr, Frames) { Grid = grid, HasAir = false });
+        return (grid, bench.Inputs.Volume($"lag-{grid.Count}-{tr}.nii", (grid.Nx, grid.Ny, grid.Nz), Frames, tr, phantom.Fill));
     }
 }

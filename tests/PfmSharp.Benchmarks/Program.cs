@@ -13,7 +13,11 @@ using PfmSharp.Benchmarks.Accuracy;
     ("startup", ScalingRows.StartUp, false),
     ("lag", LagRows.Speed, false),
     ("detect", DetectRows.Ratios, false),
-    ("hcp", ScalingRows.Connectome, true),
+    ("release", ReleaseRows.Speed, true),
+    ("hcp", ConnectomeRows.Whole, true),
+    ("hcp-sampled", ConnectomeRows.Sampled, true),
+    ("quick", PathStudies.Quick, true),
+    ("early-ends", PathStudies.EarlyEnds, true),
     ("accuracy", (Action<Bench>)RealTasks.Print + RealTasks.PrintMasks + Networks.Print + LabRuns.Print + SimulatedEvents.Print, true),
     ("accuracy-real", RealTasks.Print, true),
     ("accuracy-mask", RealTasks.PrintMasks, true),
@@ -24,8 +28,9 @@ using PfmSharp.Benchmarks.Accuracy;
 
 if (Settings.Parse(args) is not { } settings || settings.Groups.Except(groups.Select(group => group.Name)).Any())
 {
-    Console.Error.WriteLine($"Usage: [GROUP...] [--share F] [--pairs K] [--pfm PROGRAM] [--folder DIR] [--options TEXT]\nGroups: {string.Join(' ', groups.Select(group => group.Name))}");
+    Console.Error.WriteLine($"Usage: [GROUP...] [--share F] [--pairs K] [--pfm PROGRAM] [--release PROGRAM] [--folder DIR] [--options TEXT]\nGroups: {string.Join(' ', groups.Select(group => group.Name))}");
     Console.Error.WriteLine("--share scales the number of series, for a quick look; --pfm times a build other than a fresh 'dotnet publish'; --folder keeps the inputs.");
+    Console.Error.WriteLine("--release names the earlier build with which the group 'release' compares.");
     Console.Error.WriteLine("The accuracy groups print tables of scores in place of times; --options adds to each 'pfm detect' that they run.");
     return 2;
 }

@@ -22,10 +22,14 @@ internal static class ScalingRows
 
     public static void Threads(Bench bench)
     {
+        var input = bench.Inputs.Run(bench.Series(100_000));
         foreach (var algorithm in Algorithms)
         {
-            bench.TwoThreads(algorithm, $"-input {bench.Inputs.Run(bench.Series(100_000))} -algorithm {algorithm} -beta b.nii", 1.8);
+            bench.TwoThreads(algorithm, $"-input {input} -algorithm {algorithm} -beta b.nii");
         }
+
+        bench.TwoThreads("detect", $"detect -input {bench.Inputs.Run(bench.Series(50_000))} -prefix p");
+        bench.TwoThreads("lag", $"lag {LagRows.Phantom(bench, tr: 1).Input} run --nothresh");
     }
 
     public static void Options(Bench bench)
@@ -78,17 +82,5 @@ internal static class ScalingRows
         var hello = new Job(bench.Folder, bench.Publish(project, "hello"));
         bench.Compare(
             "one text series, against a .NET program that prints a line", () => bench.Pfm($"-input {bench.Inputs.OneSeries()} -TR 2 -beta b.1D").Seconds(), hello.Seconds, 3, pairs: 21);
-    }
-
-    /// <summary>The size of a Human Connectome Project scan.</summary>
-    public static void Connectome(Bench bench)
-    {
-        var series = bench.Series(91_282);
-        var input = bench.Inputs.Run(series, 1200, 0.72);
-        foreach (var algorithm in Algorithms)
-        {
-            var run = bench.Pfm($"-input {input} -hrf SPMG1 -algorithm {algorithm} -jobs {Environment.ProcessorCount} -beta b.nii").Run(watchMemory: true);
-            Bench.Row($"{algorithm}, {series:N0} series of 1,200 scans, SPMG1 at TR 0.72, all cores", $"{run.Seconds:0} s, {run.PeakMegabytes:0} MB", "", null, "");
-        }
     }
 }

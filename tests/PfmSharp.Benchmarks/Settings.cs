@@ -7,6 +7,9 @@ internal sealed record Settings(List<string> Groups, double Share = 1, int Pairs
     /// <summary>More words for each <c>pfm detect</c> whose accuracy is scored.</summary>
     public string Options { get; init; } = "";
 
+    /// <summary>The program of an earlier build, to compare with.</summary>
+    public string Release { get; init; }
+
     /// <summary>Null for a wrong command line.</summary>
     public static Settings Parse(string[] words)
     {
@@ -24,6 +27,7 @@ internal sealed record Settings(List<string> Groups, double Share = 1, int Pairs
                 ("--share", var text) when double.TryParse(text, CultureInfo.InvariantCulture, out var share) && share > 0 => settings with { Share = share },
                 ("--pairs", var text) when int.TryParse(text, CultureInfo.InvariantCulture, out var pairs) && pairs > 0 => settings with { Pairs = pairs },
                 ("--pfm", { } path) => settings with { Pfm = Path.GetFullPath(path) },
+                ("--release", { } path) => settings with { Release = Path.GetFullPath(path) },
                 ("--folder", { } path) => settings with { Folder = Path.GetFullPath(path) },
                 ("--options", { } options) => settings with { Options = options },
                 _ => null,
