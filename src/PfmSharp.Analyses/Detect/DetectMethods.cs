@@ -24,7 +24,9 @@ internal sealed class DetectMethods
         .Add(Echoes())
         .Add(Model())
         .Add(Nuisance())
-        .Add(record.Length("censored") is > 0 and int censored ? $"The fit left out {Words.Count(censored, "censored scan")}." : null)
+        .Add(NoiseRecord.ScanSentence(record))
+        .Add(NoiseRecord.FilterSentence(record))
+        .Add(NoiseRecord.NoiseSentence(record))
         .Add(Selection())
         .Add(Moments.MomentStep.Sentences(methods, record));
 
@@ -50,9 +52,8 @@ internal sealed class DetectMethods
     {
         string activity = settings.Text("model") == "block" ? "blocks of sustained activity" : "brief events";
         string sign = settings.Is("positive") ? " that raise the signal" : "";
-        string noise = settings.Has("ar") && settings["ar"].Json.ToString() == "0" ? "white" : "first-order autoregressive";
         return $"Each time series (TR {Numbers.Brief(record.Number("tr"))} s) was modelled as {activity}{sign}, "
-            + $"convolved with {Methods.Response(settings.Text("hrf"))}, in {noise} noise.";
+            + $"convolved with {Methods.Response(settings.Text("hrf"))}.";
     }
 
     private string? Nuisance()

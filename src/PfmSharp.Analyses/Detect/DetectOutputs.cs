@@ -70,7 +70,7 @@ internal static class DetectOutputs
         new("zstat", OutputRole.Series, "the same as z", (found, _) => ZStatistics(found)),
         new("df", OutputRole.Map, "the degrees of freedom of t", (found, _) => WholeMap("df", found.Result.Df)),
         Map("noise", "the s.d. of the noise, in the units of the activity", result => result.Noise) with { Units = DetectDataset.OfActivity },
-        Map("ar", "its AR(1) coefficient", result => result.Phi),
+        Map("ar", "its correlation between neighbouring scans: for AR(1), the coefficient", result => result.Phi),
         Map("evidence", "the penalised log-likelihood ratio of the best events against none", result => result.Evidence),
     ];
 

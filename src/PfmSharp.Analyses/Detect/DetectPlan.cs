@@ -11,8 +11,10 @@ namespace PfmSharp.Analyses.Detect;
 /// <summary>The inputs of <c>pfm detect</c>, read as far as they are small, and the way from them to its result.</summary>
 internal sealed class DetectPlan : Plan
 {
-    /// <summary>The search takes a step for each event, and a step's work grows with the scans.</summary>
+    /// <summary>The search takes a step for each event, and a step's work grows with the scans, up to those of a window.</summary>
     private const double SecondsPerSample = 1e-6, SecondsPerSampleAndScan = 2e-9;
+
+    private const int LongestWindow = 1000;
 
     private readonly Echoes echoes;
     private readonly VoxelInputs maps;
@@ -54,7 +56,7 @@ internal sealed class DetectPlan : Plan
         {
             double bytes = (Run.Count * DetectionMemory.PerVoxel(pipeline.Design, settings, DetectOutputs.DenseCopies(Options)))
                 + DetectionMemory.Shared(pipeline.Design, settings, Context.Jobs);
-            double seconds = (double)Run.Count * Run.FrameCount * Passes * (SecondsPerSample + (Run.FrameCount * SecondsPerSampleAndScan));
+            double seconds = (double)Run.Count * Run.FrameCount * Passes * (SecondsPerSample + (Math.Min(Run.FrameCount, LongestWindow) * SecondsPerSampleAndScan));
             Cost inputs = Run.CostOfCopies(Options.Inputs.Length) + Regressors.Cost + maps.Cost;
             Cost work = new Cost(bytes, seconds) + (Options.Lag ? LagConfound.Cost(Run) : new Cost(0, 0));
             return inputs + work + MomentStep.CostOf(Options, Run, seconds) + Run.CostOfWriting(Outputs);

@@ -22,6 +22,7 @@ internal static class DetectRecord
             ["activity_units"] = DetectOutputs.ActivityUnits(options),
         };
         record.With(DesignFields(found));
+        record.With(NoiseRecord.Of(found.Problem, found.Result));
         record["settings"] = Model(found).With(Rule(found));
         record["summary"] = Summary(found.Result);
         return found.Moments is { } moments ? record.With(moments.Record) : record;
@@ -31,7 +32,7 @@ internal static class DetectRecord
 
     private static Fields DesignFields(DetectOutcome found)
     {
-        (ScanLayout layout, Response response) = (found.Problem.Design.Layout, found.Problem.Design.Response);
+        (ScanLayout layout, Response response) = (found.Problem.Design.Layout, found.Problem.Design.Unfiltered);
         var fields = new Fields
         {
             ["run_starts"] = Array.ConvertAll(layout.Runs, run => run.Start),
@@ -62,6 +63,8 @@ internal static class DetectRecord
             ["polort"] = found.Plan.DriftDegree,
             ["LHS"] = Files(options.Lhs),
             ["censor"] = FileReference.To(options.Censor),
+            ["nocensor"] = !settings.CensorsSpoilt,
+            ["band"] = settings.Band is var (low, high) ? new[] { low, high } : null,
             ["concat"] = FileReference.To(options.Concat),
             ["lag"] = options.Lag,
             ["ar"] = options.Ar?.Recorded,
@@ -105,6 +108,8 @@ internal static class DetectRecord
         ["not_finite"] = result.CountOf(SkipReason.NotFinite),
         ["no_baseline"] = result.CountOf(SkipReason.NoBaseline),
         ["flagged"] = result.Flagged,
+        ["restrained"] = result.Restrained,
+        ["stalled"] = result.StalledPaths,
         ["events"] = result.EventCount,
         ["durations"] = Array.ConvertAll(result.Durations, duration => duration.Scans),
         ["duration_shares"] = Array.ConvertAll(result.Durations, duration => Math.Round(duration.Share, 4)),

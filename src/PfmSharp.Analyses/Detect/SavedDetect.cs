@@ -3,6 +3,7 @@ using PfmSharp.Analyses.Saved;
 using PfmSharp.Analyses.Views;
 using PfmSharp.Core.Detection;
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Detection.Screen;
 using PfmSharp.Core.Signals;
 using PfmSharp.IO;
 using PfmSharp.IO.Json;
@@ -54,7 +55,8 @@ internal sealed class SavedDetect : SavedResult
         int[] voxels = run?.Voxels ?? WithoutInput(space);
         (ScanLayout layout, Response response) = (ReadLayout(), ReadResponse());
         (double[][] tables, VoxelConfound[] confounds) = withData ? ReadConfounds() : ([], []);
-        var design = new Design(layout, response, [.. layout.Drifts(Settings.Whole("polort", -1, scans)), .. tables], confounds.Length);
+        double[][] nuisance = [.. layout.Drifts(Settings.Whole("polort", -1, scans)), .. tables, .. ReadJumps(layout)];
+        var design = new Design(layout, response, nuisance, confounds.Length, NoiseRecord.ReadFilter(Manifest));
 
         Context.Outputs.Protect(Output("events"));
         var events = new SavedEvents(Output("events"), voxels, layout, tr, response.Count - 1, Manifest["summary"].Number("events"));
@@ -111,11 +113,15 @@ internal sealed class SavedDetect : SavedResult
             : ([.. regressors.Columns.Select(column => column.Values).OfType<double[]>()], [.. regressors.LoadVoxelwise().Select(DetectPlan.Confound)]);
     }
 
+    private IEnumerable<double[]> ReadJumps(ScanLayout layout) => Manifest.Has("spoilt") && Manifest["spoilt"].Is("left_out")
+        ? ReadScans("jump", Manifest["spoilt"]).Select(scan => Screening.Step(layout, scan))
+        : [];
+
     private Units ReadUnits() => Enum.TryParse(Settings.Text("units"), ignoreCase: true, out Units units) ? units : throw Manifest.Damaged("units");
 
-    private int[] ReadScans(string name)
+    private int[] ReadScans(string name, JsonRecord? within = null)
     {
-        double[] listed = Manifest.Numbers(name);
+        double[] listed = (within ?? Manifest).Numbers(name);
         if (Array.Exists(listed, scan => scan < 0 || scan >= scans))
         {
             throw Manifest.Damaged(name);

@@ -66,7 +66,17 @@ internal static class DetectFlags
     public static readonly Flag<string[]> Lhs = RunFlags.Lhs with { Help = RunFlags.Lhs.Help + " They are fitted jointly with the events." };
 
     public static readonly Flag<string?> Censor = Flag.Text(
-        "-censor", "FILE", "One value for each scan: 1 to fit it, 0 to leave it out. Events may still start at a censored scan.");
+        "-censor", "FILE",
+        "One value for each scan: 1 to fit it, 0 to leave it out, besides the spoilt scans that are found. Events may still start at a "
+        + "censored scan.");
+
+    public static readonly Flag<bool> NoCensor = Flag.Switch(
+        "-nocensor", "Fits the spoilt scans too, with a warning: a start that is not steady, spikes across the volume, and scans set to 0.");
+
+    public static readonly Flag<double[]?> Band = Flag.Interval(
+        "-band", "LOW HIGH", new(0, 1000),
+        "The band in Hz that a temporal filter has left in the data; it filters nothing itself. LOW 0 is no high-pass, and a HIGH of 1/(2 TR) "
+        + "or more no low-pass. Default: recognised from the spectrum.");
 
     public static readonly Flag<string?> Concat = Flag.Text(
         "-concat", "FILE",
@@ -77,12 +87,13 @@ internal static class DetectFlags
 
     public static readonly Flag<NumberOrFile?> Ar = RunFlags.NumberOrDataset(
         "-ar", "PHI|DSET", new(0, Design.HighestPhi),
-        "The noise's AR(1) coefficient, {range}, or a map of it; rounded to 0.05. Default: estimated in each voxel with its events.");
+        "Makes the noise AR(1) with this coefficient, {range}, or a map of it; rounded to 0.05. Default: each voxel takes, with its events, one "
+        + "of the noise models that are learnt from the run.");
 
     public static readonly Flag<double> ArMax = Flag.Number(
         "-ar_max", "PHI", new(0, Design.HighestPhi),
-        "The highest AR(1) coefficient to estimate. A lower one finds more where activity is dense, but flags empty voxels whose "
-        + "noise is more correlated than that.").Or(Defaults.HighestPhi);
+        "The highest AR(1) coefficient to estimate: no noise model has a higher correlation between neighbouring scans, though 0.95 sets no "
+        + "limit. A lower one finds more where activity is dense, but flags empty voxels whose noise is more correlated than that.").Or(Defaults.HighestPhi);
 
     public static readonly Flag<SelectionRule> Criteria = Flag.Choice<SelectionRule>(
         "-criteria",
@@ -163,7 +174,7 @@ internal static class DetectFlags
     [
         new("Data", Input, EchoTimes, RunFlags.Mask, RunFlags.Atlas, RunFlags.Tr, InputUnits),
         new("Model", Hrf, Model, OneScan, Positive, S0, S0Threshold),
-        new("Noise and confounds", Polort, Lhs, Censor, Concat, Lag, Ar, ArMax),
+        new("Noise and confounds", Polort, Lhs, Censor, NoCensor, Band, Concat, Lag, Ar, ArMax),
         new("Selection", Criteria, Alpha, Events, Gamma, Rss, Factor, MaxDf, Seed),
         new("Pooling over space", Pool, Parcels, Kappa),
         new("Stability selection", Subsets, Grid, Threshold, Percentile, NullMask, PerScan, Auc),

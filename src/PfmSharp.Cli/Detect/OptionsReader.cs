@@ -2,7 +2,9 @@ using PfmSharp.Analyses.Detect;
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Methods;
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Model;
 using PfmSharp.IO;
+
 using static PfmSharp.Cli.Detect.DetectFlags;
 
 namespace PfmSharp.Cli.Detect;
@@ -58,6 +60,8 @@ internal static class OptionsReader
             MaxDf = given.Get(MaxDf),
             Kappa = given.Get(Kappa),
             HighestPhi = given.Get(ArMax),
+            CensorsSpoilt = !given.Get(NoCensor),
+            Band = given.Get(Band) is [var low, var high] ? (low, high) : null,
             S0 = given.Get(S0),
             S0Threshold = given.Get(S0Threshold),
             Seed = given.Get(Seed),
@@ -110,6 +114,8 @@ internal static class OptionsReader
     private static void CheckModel(Arguments given, DetectionChoices choices)
     {
         given.AtMostOne(Ar, ArMax);
+        double lowest = TemporalFilter.LowestLowPass;
+        Refuse(choices.Band?.High < lowest, $"{Band} takes frequencies in Hz, and no response survives a HIGH below {lowest}.");
         bool blocks = choices.Model == ActivityModel.Block;
         Refuse(blocks && choices.OneScan, $"{OneScan} is for {Model} spike.");
         Refuse(blocks && choices.Rule == SelectionRule.L21, $"{Criteria} l21 is for {Model} spike; pool blocks with {Pool} alone.");

@@ -11,8 +11,8 @@ internal static class DetectionMemory
     /// <summary>An event and its place in the lists by scan, at one event in twenty scans.</summary>
     private const double EventBytesPerScan = 24.0 / 20;
 
-    /// <summary>The levels of the AR grid that a run commonly uses.</summary>
-    private const int LevelsInUse = 10;
+    /// <summary>The levels of the noise bank that a run commonly uses.</summary>
+    private const int LevelsInUse = 30;
 
     public static double PerVoxel(Design design, DetectionSettings settings, int denseOutputs)
     {
@@ -22,8 +22,14 @@ internal static class DetectionMemory
 
     public static double Shared(Design design, DetectionSettings settings, int threads)
     {
-        double row = (double)sizeof(double) * design.EdgeLength, band = row * design.Response.Count * 2 * design.Response.Length;
         int subsets = settings.Rule == SelectionRule.Stability ? settings.Stability.Subsets : 0;
-        return (LevelsInUse * (band + (2 * row * design.Nuisance.Count))) + (band * subsets) + (threads * row * design.Scans / 4);
+        return (LevelsInUse * PerLevel(design)) + (Band(design) * subsets) + (threads * Row(design) * Math.Min(design.Scans, 2 * RunWindow.CoreLength(design) ?? int.MaxValue) / 4);
     }
+
+    /// <summary>One whitened design, with those of its windows.</summary>
+    public static double PerLevel(Design design) => (Band(design) * (design.IsLong ? 2.25 : 1)) + (2 * Row(design) * design.Nuisance.Count);
+
+    private static double Row(Design design) => (double)sizeof(double) * design.EdgeLength;
+
+    private static double Band(Design design) => Row(design) * design.Response.Count * 2 * design.Response.Length;
 }

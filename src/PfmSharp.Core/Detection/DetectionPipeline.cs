@@ -1,4 +1,5 @@
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Detection.Screen;
 using PfmSharp.Core.Diagnostics;
 using PfmSharp.Core.Regression;
 using PfmSharp.Core.Signals;
@@ -57,6 +58,10 @@ internal sealed class DetectionPipeline
         (this.settings, this.run, this.report) = (settings, run, report);
         DriftDegree = run.DriftDegree ?? run.Layout.DefaultDriftDegree(settings.Tr);
         Design = MakeDesign();
+        if (settings.Band?.Low >= 0.5 / settings.Tr)
+        {
+            throw new RunException($"{Setting.Named("band")} starts at or above {0.5 / settings.Tr:0.###} Hz, the highest frequency of this TR.");
+        }
     }
 
     public int DriftDegree { get; }
@@ -68,17 +73,17 @@ internal sealed class DetectionPipeline
     /// <param name="loop">Its progress is told of each voxel once.</param>
     public Findings Run(RunData data, DenseSeries dense, VoxelLoop loop)
     {
-        var input = new DetectionInput(data.Echoes, UnitChoice.Decide(data, Design.Layout, loop, report))
+        ScanLayout measured = Design.Layout.Without(BlankScans.Empty(data.Echoes, Design.Layout));
+        var input = new DetectionInput(data.Echoes, UnitChoice.Decide(data, measured, loop, report))
         {
             EchoTimes = data.EchoTimes,
-            Confounds = data.Confounds(Design.Layout),
             Phis = data.Phis,
             Groups = data.Groups,
         };
-        int freedom = Design.Observations - input.Confounds.Length;
+        DetectionProblem problem = Screening.Apply(new DetectionProblem(input, Design, settings), loop, data.Confounds);
+        int freedom = problem.Design.Observations - Design.VoxelwiseConfounds;
         report(Diagnostic.Detail($"drift of degree {DriftDegree}; {freedom} degrees of freedom left for events and noise"));
 
-        var problem = new DetectionProblem(input, Design, settings);
         var found = new Findings(problem, Detector.Run(problem, dense, loop));
         DetectionReview.Diagnose(found, run.Unit, report);
         return found;
@@ -125,7 +130,7 @@ internal sealed class DetectionPipeline
     {
         int kept = design.Layout.KeptCount;
         int terms = design.Nuisance.Count + design.VoxelwiseConfounds;
-        int needed = Design.FewestObservations + (3 * (design.Response.Count - 1));
+        int needed = design.NeededObservations;
         if (kept - terms < needed)
         {
             string censored = kept < design.Scans ? $" of {design.Scans} after censoring" : "";

@@ -1,4 +1,5 @@
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Detection.Noise;
 using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Detection;
@@ -34,9 +35,11 @@ internal sealed class DetectionResult
     // Activation lowers R2*.
     private readonly int sign;
 
+    private int stalledPaths, restrained;
+
     public DetectionResult(DetectionProblem problem, DenseSeries wanted)
     {
-        design = problem.Design;
+        (Problem, design) = (problem, problem.Design);
         int voxels = problem.Input.Voxels, echoes = problem.Input.Echoes.Length;
         sign = echoes > 1 ? -1 : 1;
         Events = new DetectedEvent[voxels][];
@@ -52,6 +55,9 @@ internal sealed class DetectionResult
             }
         }
     }
+
+    /// <summary>As it was solved: with the spoilt scans, the filter and the noise models that were found.</summary>
+    public DetectionProblem Problem { get; }
 
     /// <summary>In order of onset.</summary>
     public DetectedEvent[][] Events { get; }
@@ -72,8 +78,17 @@ internal sealed class DetectionResult
     /// <summary>That of the search's best events, in nats, whichever rule chose.</summary>
     public float[] Evidence { get; }
 
-    /// <summary>See <see cref="RunProfile.LeftoverCorrelation"/>.</summary>
-    public double LeftoverCorrelation { get; set; }
+    /// <summary>Whether the noise models fit the residuals.</summary>
+    public NoiseCheck NoiseCheck { get; set; } = NoiseCheck.Untested;
+
+    /// <summary>See <see cref="Search.NullSeries.Optimism"/>.</summary>
+    public double NullOptimism { get; set; } = 1;
+
+    /// <summary>The voxels in which rounding ended a LASSO path early.</summary>
+    public int StalledPaths => stalledPaths;
+
+    /// <summary>The voxels that lost events because their fit spanned much more than their data.</summary>
+    public int Restrained => restrained;
 
     /// <summary>The share of events that the search expected to raise the signal.</summary>
     public double RisingShare { get; set; }
@@ -108,14 +123,14 @@ internal sealed class DetectionResult
     public void Record(int voxel, VoxelWorker worker, Span<double> scratch)
     {
         EventFit fit = worker.Fit;
-        double phi = fit.Whitened.Phi;
+        Interlocked.Add(ref restrained, worker.WasRestrained ? 1 : 0);
         Df[voxel] = fit.Observations - fit.Columns;
-        Phi[voxel] = (float)phi;
-        Noise[voxel] = Finite(Math.Sqrt(fit.Variance / (1 - (phi * phi))));
+        Phi[voxel] = (float)design.Noise.Phi(fit.Level);
+        Noise[voxel] = Finite(Math.Sqrt(fit.Variance * design.Noise.Variance(fit.Level)));
         Evidence[voxel] = double.IsFinite(worker.Evidence) ? (float)worker.Evidence : 0;
         if (fit.Count > 0)
         {
-            RecordEvents(voxel, fit, scratch[..fit.Columns]);
+            RecordEvents(voxel, fit);
         }
 
         if (dense.Count > 0)
@@ -124,9 +139,12 @@ internal sealed class DetectionResult
         }
     }
 
+    /// <summary>Threads may count at once.</summary>
+    public void CountStalledPath() => Interlocked.Increment(ref stalledPaths);
+
     private static float Finite(double value) => (float)Math.Clamp(value, float.MinValue, float.MaxValue);
 
-    private void RecordEvents(int voxel, EventFit fit, Span<double> direction)
+    private void RecordEvents(int voxel, EventFit fit)
     {
         int functions = design.Response.Count;
         ReadOnlySpan<double> weights = fit.SolveWeights();
@@ -142,8 +160,7 @@ internal sealed class DetectionResult
         foreach (long key in order)
         {
             int column = (int)key * functions;
-            fit.OwnDirection(column, direction);
-            double amplitude = sign * weights[column], error = Math.Sqrt(fit.Variance * Rows.Dot(direction, direction));
+            double amplitude = sign * weights[column], error = Math.Sqrt(fit.Variance * fit.WeightVariance(column));
             if (Finite(amplitude) != 0)
             {
                 events.Add(new DetectedEvent(fit.Events[(int)key].Start, fit.Events[(int)key].End, Finite(amplitude), Finite(amplitude / error)));

@@ -5,9 +5,6 @@ namespace PfmSharp.Core.Detection;
 /// <summary>Says what a user should know of a finished search.</summary>
 internal static class DetectionReview
 {
-    /// <summary>Unfiltered runs lie a little below 0, and even lightly filtered ones above 0.2.</summary>
-    private const double MostLeftoverCorrelation = 0.12;
-
     /// <summary>Deactivation is seldom all that a run holds. Fewer voxels may well be a region chosen for it.</summary>
     private const double MostFallingShare = 0.9;
 
@@ -19,7 +16,7 @@ internal static class DetectionReview
     public static void Diagnose(Findings found, string unit, Action<Diagnostic> report)
     {
         DiagnoseVoxels(found, unit, report);
-        DiagnoseNoise(found.Result, report);
+        NoiseReview.Diagnose(found, report);
         DiagnoseSigns(found, report);
         DiagnoseRule(found.Result, report);
     }
@@ -44,19 +41,16 @@ internal static class DetectionReview
         Warn("no-baseline", result.CountOf(SkipReason.NoBaseline), noBaseline);
         Warn("nothing-analysed", constant == voxels ? voxels : 0, "are constant, or all drift and confounds, so nothing was analysed");
         Warn("no-room", crowded, $"have room for fewer than {wanted} events");
+        Warn("path-stalled", result.StalledPaths, "had their LASSO path ended early by rounding, so their events come from its sound part");
+        if (result.Restrained > 0)
+        {
+            string text = $"in {result.Restrained:N0} of the {voxels:N0} {unit}, events were dropped whose fit spanned over 1.5 times the data";
+            report(Diagnostic.Note("runaway-fits", text, result.Restrained));
+        }
+
         if (constant > 0)
         {
             report(Diagnostic.Note("constant", $"skipped as constant, or all drift and confounds: {constant:N0} of the {voxels:N0} {unit}", constant));
-        }
-    }
-
-    private static void DiagnoseNoise(DetectionResult result, Action<Diagnostic> report)
-    {
-        if (result.LeftoverCorrelation > MostLeftoverCorrelation)
-        {
-            string text = $"the whitened noise is still correlated ({result.LeftoverCorrelation:0.00}), as after a low-pass filter, "
-                + $"so many events will be false and {Setting.Named("alpha")} does not hold";
-            report(Diagnostic.Warning("noise-misfit", text, "give unfiltered data"));
         }
     }
 
@@ -64,7 +58,10 @@ internal static class DetectionReview
     {
         DetectionResult result = found.Result;
         bool mostlyFalling = result.Flagged >= FewestVoxelsToJudgeSign && result.FallingCount > MostFallingShare * result.EventCount;
-        if (found.Problem.Settings.Model == ActivityModel.Spike && mostlyFalling)
+
+        // Spoilt scans that were kept make such events too, and have their own warning.
+        bool isClean = found.Problem.Screening is not { AreLeftOut: false, Spoilt.Length: > 0 };
+        if (found.Problem.Settings.Model == ActivityModel.Spike && mostlyFalling && isClean)
         {
             string text = $"{result.FallingCount:N0} of the {result.EventCount:N0} events lower the signal. "
                 + "Where activity fills over half of a run, its pauses are found in its place";

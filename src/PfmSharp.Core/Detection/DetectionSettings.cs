@@ -115,8 +115,14 @@ internal record DetectionChoices
     /// <summary>The share κ of <see cref="SelectionRule.L21"/>'s penalty that falls on single values.</summary>
     public double Kappa { get; init; } = 0.5;
 
-    /// <summary>The highest AR coefficient that may be estimated.</summary>
+    /// <summary>The highest correlation between neighbouring scans that a noise model may have. The default sets no limit.</summary>
     public double HighestPhi { get; init; } = Detection.Model.Design.HighestPhi;
+
+    /// <summary>Whether spoilt scans are left out, besides those that the layout censors.</summary>
+    public bool CensorsSpoilt { get; init; } = true;
+
+    /// <summary>In Hz, the band that a filter has left in the data; null to recognise it.</summary>
+    public (double Low, double High)? Band { get; init; }
 
     public S0Model S0 { get; init; }
 

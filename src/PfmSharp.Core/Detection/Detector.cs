@@ -1,4 +1,5 @@
 using PfmSharp.Core.Detection.Rules;
+using PfmSharp.Core.Detection.Screen;
 using PfmSharp.Core.Detection.Search;
 using PfmSharp.Core.Voxels;
 
@@ -23,7 +24,8 @@ internal sealed class Detector
         profile = RunProfile.Learn(problem, silentLoop);
         result = new DetectionResult(problem, wanted)
         {
-            LeftoverCorrelation = profile.LeftoverCorrelation,
+            NoiseCheck = profile.Check,
+            NullOptimism = profile.Noise.Optimism,
             RisingShare = profile.Prior.RisingShare,
             Durations = [.. problem.Shapes.Durations.Zip(profile.Prior.DurationShares)],
         };
@@ -32,7 +34,7 @@ internal sealed class Detector
     /// <summary>The loop's progress is told of each voxel once.</summary>
     public static DetectionResult Run(DetectionProblem problem, DenseSeries wanted, VoxelLoop loop)
     {
-        var detector = new Detector(problem, wanted, loop);
+        var detector = new Detector(Screening.Apply(problem, loop), wanted, loop);
         detector.Run();
         return detector.result;
     }
@@ -60,7 +62,7 @@ internal sealed class Detector
                 SolveGroups(all);
                 break;
             default:
-                Apply(all, profile.Prior, loop, worker => new PathRule(worker).Select);
+                Apply(all, profile.Prior, loop, worker => new PathRule(worker, result.CountStalledPath).Select);
                 break;
         }
     }
@@ -95,7 +97,7 @@ internal sealed class Detector
 
     private void SelectStable(int[] all)
     {
-        var stability = new StabilitySelection(problem, profile);
+        var stability = new StabilitySelection(problem, profile, result.CountStalledPath);
         float[][]? given = problem.Settings.Stability.Auc?.Value;
         float[][] auc = result.Auc = given ?? stability.Areas(loop);
         (Func<int, int, float> threshold, result.AucThreshold) = stability.Threshold(auc, silentLoop);
@@ -108,7 +110,7 @@ internal sealed class Detector
         {
             var lasso = new GroupLasso(problem, profile, group, silentLoop);
             result.UnconvergedGroups += lasso.Solve() ? 0 : 1;
-            Apply(group, profile.Prior, loop, worker => voxel => new PathColumns(problem).Refit(worker, lasso.Support(Array.BinarySearch(group, voxel))));
+            Apply(group, profile.Prior, loop, worker => voxel => new PathColumns(problem.Design, problem.Settings).Refit(worker, lasso.Support(Array.BinarySearch(group, voxel))));
         }
     }
 
@@ -130,6 +132,7 @@ internal sealed class Detector
                 if ((result.Skipped[voxel] = worker.Examine(voxel, prior)) == SkipReason.None)
                 {
                     rule(voxel);
+                    worker.Restrain();
                     result.Record(voxel, worker, scratch);
                 }
             }

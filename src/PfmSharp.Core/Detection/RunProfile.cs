@@ -1,7 +1,7 @@
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Detection.Noise;
+using PfmSharp.Core.Detection.Screen;
 using PfmSharp.Core.Detection.Search;
-using PfmSharp.Core.Simd;
-using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Detection;
@@ -9,10 +9,11 @@ namespace PfmSharp.Core.Detection;
 /// <summary>What one voxel cannot tell of itself, learnt from a sample of the run: how long events last, and which sign they take.</summary>
 /// <param name="Prior">With the run's durations and signs.</param>
 /// <param name="Noise">Empty voxels as correlated as the run's.</param>
-/// <param name="LeftoverCorrelation">The median correlation of neighbouring whitened residuals, which is near 0 if AR(1) describes the noise.</param>
-internal sealed record RunProfile(EventPrior Prior, NullSeries Noise, double LeftoverCorrelation)
+/// <param name="Check">Whether those are like the run's residuals.</param>
+internal sealed record RunProfile(EventPrior Prior, NullSeries Noise, NoiseCheck Check)
 {
-    private const int SampleSize = 600;
+    /// <summary>Long series hold more events each, so fewer are taken, down to the second number.</summary>
+    private const int SampleSize = 600, FewestSampled = 200, SampledValues = 300_000;
 
     /// <summary>Enough voxels of a group to show an event that one in a hundred has.</summary>
     private const int GroupSampleSize = 2000;
@@ -29,13 +30,17 @@ internal sealed record RunProfile(EventPrior Prior, NullSeries Noise, double Lef
     /// <summary>Fewer residuals than this would lend the simulated noise their own accidents, so it is then Gaussian.</summary>
     private const int FewestForResiduals = 100;
 
+    /// <summary>The scans that are simulated to check the noise models, which give each band's power to 3 %.</summary>
+    private const int CheckValues = 30_000, FewestCheckDraws = 10;
+
     private const int TileSize = 25;
 
     public static RunProfile Learn(DetectionProblem problem, VoxelLoop loop)
     {
         (DetectionInput input, Design design, DetectionSettings settings) = problem;
         int classes = problem.Shapes.Durations.Length;
-        int[] sample = Sample(problem, Enumerable.Range(0, input.Voxels).ToArray(), SampleSize, loop);
+        int size = Math.Clamp(SampledValues / design.Scans, FewestSampled, SampleSize);
+        int[] sample = SeriesSample.Choose(input.Echoes[0], design.Layout, [.. Enumerable.Range(0, input.Voxels)], size, loop);
         (double[] durations, double rising) = (Shares(new int[classes], 1), 0.5);
         Finding[] findings = [];
         for (int round = 0; round < Rounds; round++)
@@ -52,57 +57,54 @@ internal sealed record RunProfile(EventPrior Prior, NullSeries Noise, double Lef
             (durations, rising) = (Shares(byClass, EvenDurations), Shares(bySign, EvenSigns)[0]);
         }
 
-        NoisePattern[] noise = findings.Length == 0 ? [new(0, null)]
+        NoisePattern[] noise = findings.Length == 0 ? [new(0, null, IsQuiet: true)]
             : Array.ConvertAll(findings, finding => findings.Length < FewestForResiduals ? finding.Noise with { Innovations = null } : finding.Noise);
-        return new RunProfile(
-            new EventPrior(design, problem.Shapes, settings.Positive, durations, rising, EventPrior.SustainedCredit),
-            new NullSeries(noise, input.Phis is null ? Design.LevelOf(settings.HighestPhi) : null, settings.Seed),
-            MedianCorrelation(findings));
+        var prior = new EventPrior(design, problem.Shapes, settings.Positive, durations, rising, EventPrior.SustainedCredit);
+        var nulls = new NullSeries(design, noise, input.Phis is not null, settings.Seed);
+        double[][] real = [.. findings.Select(finding => finding.Noise.Innovations).OfType<double[]>()];
+        return new RunProfile(prior, nulls, NoiseCheck.Of(design, settings.Tr, real, SimulatedResiduals(problem, prior, nulls, loop)));
+    }
+
+    /// <summary>Some voxels' series without their nuisance and their likely events, of any sign and duration alike.</summary>
+    public static double[][] Residuals(DetectionProblem problem, int[] voxels, VoxelLoop loop)
+    {
+        var prior = new EventPrior(problem.Design, problem.Shapes, problem.Settings.Positive, Shares(new int[problem.Shapes.Durations.Length], 1), 0.5, 0);
+        var residuals = new double[]?[voxels.Length];
+        loop.Run(voxels.Length, TileSize, () => new VoxelWorker(problem), (worker, tile) =>
+        {
+            for (int i = tile.Start; i < tile.Start + tile.Count; i++)
+            {
+                residuals[i] = worker.Examine(voxels[i], prior) == SkipReason.None ? worker.TakeResidual() : null;
+            }
+        });
+        return [.. residuals.OfType<double[]>()];
     }
 
     /// <summary>The prior for a group's voxels, which favours the events that they share.</summary>
     public EventPrior Pool(DetectionProblem problem, int[] group, VoxelLoop loop)
     {
-        Finding[] findings = Examine(problem, Sample(problem, group, GroupSampleSize, loop), Prior, loop);
+        Finding[] findings = Examine(problem, SeriesSample.Choose(problem.Input.Echoes[0], problem.Design.Layout, group, GroupSampleSize, loop), Prior, loop);
         return Prior.WithPatterns(EventPatterns.Find([.. Array.ConvertAll(findings, finding => finding.Events)], Prior));
     }
 
-    private static double MedianCorrelation(Finding[] findings)
+    private static double[][] SimulatedResiduals(DetectionProblem problem, EventPrior prior, NullSeries noise, VoxelLoop loop)
     {
-        double[] correlations = [.. findings.Select(finding => finding.Noise.Innovations).OfType<double[]>()
-            .Select(values => Rows.Dot(values.AsSpan(1), values) / Rows.Dot(values, values))];
-        return correlations.Length == 0 ? 0 : Ranks.Median(correlations);
+        var residuals = new double[]?[Math.Max(FewestCheckDraws, CheckValues / problem.Design.Scans)];
+        loop.Run(residuals.Length, TileSize, () => new VoxelWorker(problem), (worker, tile) =>
+        {
+            for (int draw = tile.Start; draw < tile.Start + tile.Count; draw++)
+            {
+                worker.Examine(noise, draw, prior);
+                residuals[draw] = worker.TakeNoise().Innovations;
+            }
+        });
+        return [.. residuals.OfType<double[]>()];
     }
 
     private static double[] Shares(int[] counts, double even)
     {
         double total = counts.Sum() + MadeUpEvents;
         return Array.ConvertAll(counts, count => ((1 - even) * (count + (MadeUpEvents / counts.Length)) / total) + (even / counts.Length));
-    }
-
-    // Spread evenly over the voxels that vary, so that empty background changes nothing.
-    private static int[] Sample(DetectionProblem problem, int[] voxels, int size, VoxelLoop loop)
-    {
-        float[][] frames = problem.Input.Echoes[0];
-        float[] first = frames[Array.IndexOf(problem.Design.Layout.Kept, true)];
-        var varies = new bool[voxels.Length];
-        loop.Run(voxels.Length, 1 << 12, tile =>
-        {
-            for (int i = tile.Start; i < tile.Start + tile.Count; i++)
-            {
-                for (int t = 0; t < frames.Length && !varies[i]; t++)
-                {
-                    varies[i] = problem.Design.Layout.Kept[t] && Math.Abs(frames[t][voxels[i]] - first[voxels[i]]) > 0;
-                }
-            }
-        });
-
-        int[] usable = [.. voxels.Where((_, i) => varies[i])];
-
-        // One at random from each stretch, since a fixed stride could fall in step with the grid and miss whole slices or columns.
-        var random = new SeededRandom(0);
-        int Edge(int stretch) => (int)((long)stretch * usable.Length / size);
-        return usable.Length <= size ? usable : [.. Enumerable.Range(0, size).Select(i => usable[Edge(i) + random.Next(Edge(i + 1) - Edge(i))])];
     }
 
     // Of the voxels that are not skipped.

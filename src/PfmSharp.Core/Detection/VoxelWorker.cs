@@ -1,4 +1,6 @@
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Detection.Noise;
+using PfmSharp.Core.Detection.Screen;
 using PfmSharp.Core.Detection.Search;
 using PfmSharp.Core.Simd;
 
@@ -14,10 +16,13 @@ internal sealed record DetectionProblem(DetectionInput Input, Design Design, Det
     public EventShapes Shapes { get; } = new(
         Design, Settings.Model, Settings.Tr, Settings.OneScan || Settings.Rule == SelectionRule.Count || Design.Response.Count > 1 ? [] : SustainedSeconds);
 
+    /// <summary>Null until <see cref="Screening.Apply"/> has settled the design.</summary>
+    public Screening? Screening { get; init; }
+
     public JointSearch NewSearch() => new(Design, Shapes, Settings.Positive);
 }
 
-/// <summary>One thread's scratch space. It reads a voxel and runs the search that every rule starts from, if only for the AR coefficient.</summary>
+/// <summary>One thread's scratch space. It reads a voxel and runs the search that every rule starts from, if only for the noise model.</summary>
 internal sealed class VoxelWorker
 {
     /// <summary>Each round of S0 against the events closes over half of the gap that is left.</summary>
@@ -27,6 +32,7 @@ internal sealed class VoxelWorker
     private const double SettledS0Share = 0.01;
 
     private readonly double[] fitted;
+    private readonly SpanLimit limit;
 
     public VoxelWorker(DetectionProblem problem)
     {
@@ -34,6 +40,7 @@ internal sealed class VoxelWorker
         Series = new VoxelSeries(problem.Design);
         Echoes = new EchoCombiner(problem.Input, problem.Settings, Series);
         Search = problem.NewSearch();
+        limit = new SpanLimit(problem.Design, Echoes);
         fitted = new double[problem.Design.Scans];
     }
 
@@ -49,6 +56,9 @@ internal sealed class VoxelWorker
 
     public double Evidence { get; private set; }
 
+    /// <summary>Whether <see cref="Restrain"/> has taken any event from the present fit.</summary>
+    public bool WasRestrained { get; private set; }
+
     /// <summary>Reads a voxel and leaves its best events in <see cref="Fit"/>.</summary>
     public SkipReason Examine(int voxel, EventPrior prior)
     {
@@ -58,10 +68,8 @@ internal sealed class VoxelWorker
             return reason;
         }
 
-        ArChoice ar = Problem.Input.Phis is { } phis
-            ? new(Design.LevelOf(phis[voxel]), IsKnown: true)
-            : new(Design.LevelOf(Problem.Settings.HighestPhi), IsKnown: false);
-        Evidence = Search.Run(Series, prior, ar);
+        int? level = Problem.Input.Phis is { } phis ? NoiseFamily.StepOf(phis[voxel]) : null;
+        Evidence = Search.Run(Series, prior, level);
 
         // Block coordinate descent: S0 given the events, then the events given S0.
         double before = 0;
@@ -69,7 +77,7 @@ internal sealed class VoxelWorker
         {
             KeepIf(Evidence > JointSearch.ClearEvidence);
             double energy = Echoes.FitSparseS0(Fitted(), Problem.Settings.S0Threshold);
-            Evidence = Search.Run(Series, prior, ar);
+            Evidence = Search.Run(Series, prior, level);
             if (Math.Abs(energy - before) <= SettledS0Share * energy)
             {
                 break;
@@ -78,15 +86,22 @@ internal sealed class VoxelWorker
             before = energy;
         }
 
+        WasRestrained = false;
+        while (Restrain())
+        {
+            Evidence = Search.Review();
+        }
+
         return SkipReason.None;
     }
 
     /// <summary>The same for a simulated series.</summary>
     public void Examine(NullSeries noise, int number, EventPrior prior) => Evidence = Search.Run(Series, prior, noise.Fill(number, Series, fitted));
 
-    /// <summary>Unless <paramref name="keep"/>, drops the events and goes to the AR coefficient of the bare series.</summary>
+    /// <summary>Unless <paramref name="keep"/>, drops the events and goes to the noise model of the bare series.</summary>
     public void KeepIf(bool keep)
     {
+        WasRestrained &= keep;
         if (!keep && Fit.Level == Search.EmptyLevel)
         {
             Fit.Truncate(0);
@@ -97,8 +112,28 @@ internal sealed class VoxelWorker
         }
     }
 
-    /// <summary>Empties <see cref="Fit"/> for another rule, at the AR coefficient that allows for the events if they are clear.</summary>
-    public void StartOver() => Fit.Start(Series, Evidence > JointSearch.ClearEvidence ? Fit.Level : Search.EmptyLevel);
+    /// <summary>Empties <see cref="Fit"/> for another rule, at the noise model that allows for the events if they are clear.</summary>
+    public void StartOver()
+    {
+        Fit.Start(Series, Evidence > JointSearch.ClearEvidence ? Fit.Level : Search.EmptyLevel);
+        WasRestrained = false;
+    }
+
+    /// <summary>Drops events until the fit spans no more than <see cref="SpanLimit"/> allows. True if it dropped any.</summary>
+    public bool Restrain()
+    {
+        int count = Fit.Count;
+        while (Fit.Count > 0 && limit.Excess(Fitted(), Fit) is { } excess && Fit.RemoveWorst(excess))
+        {
+            if (Problem.Settings.Positive)
+            {
+                Fit.DropNegative();
+            }
+        }
+
+        WasRestrained |= Fit.Count < count;
+        return Fit.Count < count;
+    }
 
     /// <summary>Drops the events unless they are clear, and tells what the noise beside them is like.</summary>
     public NoisePattern TakeNoise()
@@ -107,7 +142,18 @@ internal sealed class VoxelWorker
         var residual = new double[fitted.Length];
         Fit.Clean(Fitted(), residual);
         Rows.Add(residual, -1, Fit.White);
-        return new NoisePattern(Search.EmptyLevel, Fit.IsExact ? null : residual);
+        Rows.Scale(residual, -Math.Sqrt(Problem.Design.Layout.KeptCount / Rows.Dot(residual, residual)));
+        return new NoisePattern(Search.EmptyLevel, Fit.IsExact ? null : residual, IsQuiet: Fit.Count == 0);
+    }
+
+    /// <summary>Drops the events unless they are likelier than none, and gives the series without them; null if they fit it exactly.</summary>
+    public double[]? TakeResidual()
+    {
+        KeepIf(Evidence > 0);
+        double[] residual = [.. Series.Values];
+        Fit.AddResponse(residual, -1);
+        Series.RemoveNuisance(residual);
+        return Fit.IsExact ? null : residual;
     }
 
     /// <summary>The response to the events of <see cref="Fit"/>. Valid until the next call.</summary>

@@ -61,6 +61,18 @@ internal sealed class ScanLayout
 
     public (int Start, int End) RunAt(int scan) => Runs[runOfScan[scan]];
 
+    /// <summary>The same runs, with more scans censored.</summary>
+    public ScanLayout Without(IEnumerable<int> scans)
+    {
+        bool[] kept = [.. Kept];
+        foreach (int scan in scans)
+        {
+            kept[scan] = false;
+        }
+
+        return new ScanLayout(Scans, Array.ConvertAll(Runs, run => run.Start), kept);
+    }
+
     public void ClearCensored(Span<double> series)
     {
         for (int t = 0; KeptCount < Scans && t < Scans; t++)

@@ -83,6 +83,21 @@ internal static unsafe class Rows
         }
     }
 
+    /// <summary>Entry by entry.</summary>
+    public static void Multiply(Span<double> target, ReadOnlySpan<double> factors)
+    {
+        int i = 0;
+        for (; i + Vector256<double>.Count <= target.Length; i += Vector256<double>.Count)
+        {
+            (Vector256.Create<double>(target[i..]) * Vector256.Create(factors[i..])).CopyTo(target[i..]);
+        }
+
+        for (; i < target.Length; i++)
+        {
+            target[i] *= factors[i];
+        }
+    }
+
     public static void Scale(Span<double> target, double factor)
     {
         foreach (ref double value in target)

@@ -107,15 +107,6 @@ public sealed class OptionTests : DetectRun
     }
 
     [Fact]
-    public void Filtered_data_get_a_warning()
-    {
-        float[][] data = Read("e2.nii");
-        Write("smooth.nii", Frames(Scans - 2, (t, voxel) => data[t][voxel] + (2 * data[t + 1][voxel]) + data[t + 2][voxel]), Size);
-        Assert.Contains("low-pass", Detect("-input @smooth.nii").Succeeds().Error);
-        Assert.DoesNotContain("warning", Detect(One).Succeeds().Error);
-    }
-
-    [Fact]
     public void A_saved_auc_is_thresholded_again()
     {
         float[][] strict = Activity($"{One} -criteria stability -subsets 5 -threshold 0.4");

@@ -1,5 +1,6 @@
 using PfmSharp.Core.Detection;
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Detection.Noise;
 using PfmSharp.Core.Detection.Search;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Tests.Regression;
@@ -88,7 +89,7 @@ public sealed class FitTests
 
     private static DenseFit Dense(Scene scene, double[] series, int level, Boxcar[] events)
     {
-        (double phi, ScanLayout layout) = (Design.PhiOf(level), scene.Layout);
+        (double phi, ScanLayout layout) = (NoiseFamily.PhiOf(level), scene.Layout);
         double[] White(double[] values) => [.. Enumerable.Range(0, values.Length).Where(t => layout.Kept[t]).Select(t =>
             t > layout.RunAt(t).Start && layout.Kept[t - 1] ? values[t] - (phi * values[t - 1]) : Math.Sqrt(1 - (phi * phi)) * values[t])];
 

@@ -62,7 +62,7 @@ public sealed class RuleTests
         DetectionResult result = bare.Detect(Scene.Input(all) with { Phis = new float[8] }, bare.Defaults with { Rule = Enum.Parse<SelectionRule>(rule), Factor = factor });
         Assert.All(all, (series, voxel) =>
         {
-            double unit = new NoiseLevel(bare.Layout).Of(series) * Math.Sqrt(Columns.Max(column => Rows.Dot(column, column))), log = Math.Log(Scans);
+            double unit = new NoiseLevel(bare.Design()).Of(series) * Math.Sqrt(Columns.Max(column => Rows.Dot(column, column))), log = Math.Log(Scans);
             double lambda = rule switch
             {
                 "Ut" => unit * Math.Sqrt(2 * log),
@@ -80,7 +80,7 @@ public sealed class RuleTests
     {
         var scene = new Scene(4001);
         double[] series = [.. scene.Noise().Select((value, t) => (3 * value) + (50 * Math.Sin(t / 20.0)))];
-        Assert.Equal(3, new NoiseLevel(scene.Layout).Of(series), 0.2);
+        Assert.Equal(3, new NoiseLevel(scene.Design()).Of(series), 0.2);
     }
 
     [Fact]
@@ -91,7 +91,7 @@ public sealed class RuleTests
         var lasso = new GroupLasso(problem, RunProfile.Learn(problem, new VoxelLoop(1)), [0], new VoxelLoop(1));
         Assert.True(lasso.Solve());
 
-        double sigma = new NoiseLevel(bare.Layout).Of(series), norm = Math.Sqrt(Columns.Max(column => Rows.Dot(column, column)));
+        double sigma = new NoiseLevel(bare.Design()).Of(series), norm = Math.Sqrt(Columns.Max(column => Rows.Dot(column, column)));
         Assert.Equal(
             Lasso(Columns, series, 2 * sigma * norm), Enumerable.Range(0, Scans).Select(scan => lasso.Coefficient(0, scan) * sigma / norm), (a, b) => Math.Abs(a - b) < 0.1);
     }

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using System.Runtime.InteropServices;
 using PfmSharp.Core.Bases;
 using PfmSharp.Core.Simd;
 
@@ -34,7 +36,8 @@ internal sealed class EventFit
     private readonly double[][] confounds;
     private readonly OrthonormalBasis confoundBasis = new();
     private readonly double[] scratch;
-    private readonly double[] weights;
+    private readonly double[] weights, direction;
+    private BandedFit? settled;
 
     public EventFit(Design design)
     {
@@ -49,6 +52,7 @@ internal sealed class EventFit
         inverseNorms = new double[columns];
         data = new double[columns];
         weights = new double[columns];
+        direction = new double[columns];
         rss = new double[columns + 1];
         events = new Boxcar[columns];
         confounds = Array.ConvertAll(new int[design.VoxelwiseConfounds], _ => new double[design.Scans]);
@@ -60,7 +64,7 @@ internal sealed class EventFit
 
     public WhitenedDesign Whitened { get; private set; }
 
-    /// <summary>The level of the AR grid.</summary>
+    /// <summary>The level of the noise bank.</summary>
     public int Level { get; private set; }
 
     /// <summary>The whitened series outside the nuisance.</summary>
@@ -98,7 +102,7 @@ internal sealed class EventFit
     /// <summary>The variance of the whitened noise.</summary>
     public double Variance => Rss / Math.Max(1, Observations - Columns);
 
-    /// <summary>The restricted log-likelihood with no events, which can be compared between AR coefficients.</summary>
+    /// <summary>The restricted log-likelihood with no events, which can be compared between noise models.</summary>
     public double EmptyLikelihood { get; private set; }
 
     private int FixedCount { get; set; }
@@ -123,7 +127,7 @@ internal sealed class EventFit
         Clean(series.Values, White);
         Whitened.Correlate(White, Residual.Span, scratch);
         Observations = series.Observations;
-        Count = 0;
+        (Count, settled) = (0, null);
         rss[0] = Rows.Dot(White, White);
         EmptyLikelihood = Whitened.LogJacobian - confoundBasis.LogVolume - (0.5 * Observations * Math.Log(rss[0]));
     }
@@ -168,6 +172,20 @@ internal sealed class EventFit
         Rows.Eliminate(edges, coordinates.AsSpan(0, FixedCount), rows, 1);
     }
 
+    /// <summary>
+    /// Makes these the events of a long design, all at once and in order of onset. They have no rows, so nothing can be probed or added until
+    /// they are gone.
+    /// </summary>
+    public void Settle(IEnumerable<Boxcar> boxcars)
+    {
+        Boxcar[] sorted = [.. boxcars.OrderBy(boxcar => boxcar.Start).Take(Capacity)];
+        Truncate(0);
+        settled = sorted.Length == 0 ? null : new BandedFit(design, this, sorted);
+        sorted.CopyTo(events, 0);
+        Count = sorted.Length;
+        rss[Columns] = rss[0] - (settled?.Explained ?? 0);
+    }
+
     public void Add(Boxcar boxcar)
     {
         for (int b = 0; b < functions; b++)
@@ -190,12 +208,13 @@ internal sealed class EventFit
     /// <summary>Keeps the first <paramref name="count"/> events.</summary>
     public void Truncate(int count)
     {
-        for (int column = Columns - 1; column >= count * functions; column--)
+        Debug.Assert(settled is null || count == 0, "Settled events go all at once.");
+        for (int column = Columns - 1; settled is null && column >= count * functions; column--)
         {
             Rows.Add(Residual.Span, data[column], rows[FixedCount + column].Span);
         }
 
-        Count = count;
+        (Count, settled) = (count, null);
     }
 
     /// <summary>Makes these the events, keeping the work done on those at the head of both lists.</summary>
@@ -208,35 +227,70 @@ internal sealed class EventFit
         }
     }
 
-    public void Remove(int index)
+    /// <param name="indices">Rising.</param>
+    public void Remove(params ReadOnlySpan<int> indices)
     {
-        int count = Count;
-        Truncate(index);
-        for (int i = index + 1; i < count; i++)
+        var rest = new List<Boxcar>(Count);
+        for (int i = 0, next = 0; i < Count; i++)
         {
-            Add(events[i]);
+            if (next < indices.Length && indices[next] == i)
+            {
+                next++;
+            }
+            else
+            {
+                rest.Add(events[i]);
+            }
         }
+
+        if (settled is null)
+        {
+            Replace(CollectionsMarshal.AsSpan(rest));
+        }
+        else
+        {
+            Settle(rest);
+        }
+    }
+
+    /// <summary>
+    /// Removes the event that is worst by some measure, if that is above 0; among settled events, also the worst of each other neighbourhood.
+    /// </summary>
+    public bool RemoveWorst(Func<int, double> badness)
+    {
+        double[] values = [.. Enumerable.Range(0, Count).Select(badness)];
+        bool IsWorst(int i)
+        {
+            for (int step = -1; step <= 1; step += 2)
+            {
+                for (int j = i + step; j >= 0 && j < Count && (settled is null || j == i + step || AreNear(i, j)); j += step)
+                {
+                    if (values[j] > values[i] || (values[j] == values[i] && j < i))
+                    {
+                        return false;
+                    }
+                }
+            }
+
+            return true;
+        }
+
+        int[] worst = [.. Enumerable.Range(0, Count).Where(i => values[i] > 0 && IsWorst(i))];
+        if (worst.Length > 0)
+        {
+            Remove(worst);
+        }
+
+        return worst.Length > 0;
     }
 
     /// <summary>Removes the event of lowest amplitude until all are above 0. True if it removed any.</summary>
     public bool DropNegative()
     {
         int count = Count;
-        while (Count > 0)
+        while (CountRising() < Count)
         {
-            SolveWeights();
-            int lowest = 0;
-            for (int i = 1; i < Count; i++)
-            {
-                lowest = weights[i * functions] < weights[lowest * functions] ? i : lowest;
-            }
-
-            if (weights[lowest * functions] > 0)
-            {
-                break;
-            }
-
-            Remove(lowest);
+            RemoveWorst(i => double.Epsilon - weights[i * functions]);
         }
 
         return Count < count;
@@ -252,8 +306,8 @@ internal sealed class EventFit
     /// <summary>Solves Lᵀx = z for the weights, event by event and function by function. A column that the others span gets 0.</summary>
     public ReadOnlySpan<double> SolveWeights()
     {
-        Data.CopyTo(weights);
-        for (int column = Columns - 1; column >= 0; column--)
+        (settled is null ? Data : settled.Weights).CopyTo(weights);
+        for (int column = Columns - 1; settled is null && column >= 0; column--)
         {
             weights[column] *= inverseNorms[column];
             Rows.Add(weights.AsSpan(0, column), -weights[column], factor[column]);
@@ -274,6 +328,18 @@ internal sealed class EventFit
         {
             direction[i] = -inverseNorms[i] * Rows.Dot(direction[column..i], factor[i].AsSpan(column));
         }
+    }
+
+    /// <summary>That of one column's weight, over the noise's.</summary>
+    public double WeightVariance(int column)
+    {
+        if (settled is not null)
+        {
+            return settled.Variances[column];
+        }
+
+        OwnDirection(column, direction);
+        return Rows.Dot(direction.AsSpan(0, Columns), direction);
     }
 
     /// <summary>Adds to a series the response to the events, times <paramref name="scale"/>.</summary>
@@ -301,6 +367,8 @@ internal sealed class EventFit
 
         return (Residual[end] - Residual[start], energy > DependentShare * Math.Max(full, design.Response.Energy) ? energy : 0);
     }
+
+    private bool AreNear(int first, int second) => Math.Abs(events[first].Start - events[second].Start) < design.Response.Length;
 
     private AlignedArray OwnRow(int index)
     {

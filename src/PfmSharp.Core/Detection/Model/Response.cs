@@ -1,14 +1,13 @@
 using PfmSharp.Core.Bases;
 using PfmSharp.Core.Hrf;
-using PfmSharp.Core.Regression;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Detection.Model;
 
 /// <summary>
-/// The response to one scan of activity, as one or more basis functions whose sample 0 falls on the event's own scan. Later functions are
-/// made orthogonal to earlier ones and as large as the first. That leaves their span alone, and makes the first one's weight the amplitude.
+/// The response to one scan of activity, as one or more basis functions whose sample <see cref="Lead"/> falls on the event's own scan. Later
+/// functions are made orthogonal to earlier ones and as large as the first. That leaves their span alone, and makes the first one's weight the amplitude.
 /// </summary>
 internal sealed class Response
 {
@@ -24,8 +23,7 @@ internal sealed class Response
             basis.TryAdd([.. function]);
         }
 
-        double peak = functions[0].Max(Math.Abs);
-        Width = functions[0].Count(sample => Math.Abs(sample) >= peak / 2);
+        Width = WidthOf(functions[0]);
         Functions = new double[basis.Count][];
         Functions[0] = functions[0];
         for (int b = 1; b < basis.Count; b++)
@@ -34,7 +32,16 @@ internal sealed class Response
         }
     }
 
+    private Response(double[][] functions, int lead)
+    {
+        (Functions, Lead, Energy) = (functions, lead, Rows.Dot(functions[0], functions[0]));
+        Width = WidthOf(functions[0]);
+    }
+
     public double[][] Functions { get; }
+
+    /// <summary>The samples before the event, which only a zero-phase filter makes.</summary>
+    public int Lead { get; }
 
     /// <summary>Each function's sum of squares.</summary>
     public double Energy { get; }
@@ -56,27 +63,55 @@ internal sealed class Response
         return Kernel.Peak(functions[0].AsSpan(0, length)) < 0.5 ? null : new Response(Array.ConvertAll(functions, function => function[..length]));
     }
 
-    /// <summary>Adds to a series the response to one event, with a weight for each function. It ends with the event's run.</summary>
+    /// <summary>What a low-pass filter makes of it. A weight still means the amplitude before the filter.</summary>
+    public Response Through(TemporalFilter filter)
+    {
+        if (!filter.IsLowPass)
+        {
+            return this;
+        }
+
+        double[] taps = filter.SignalTaps(), zeros = new double[taps.Length - 1];
+        return new Response(Array.ConvertAll(Functions, function =>
+        {
+            var filtered = new double[Length + zeros.Length];
+            Fir.Correlate(taps, [.. zeros, .. function, .. zeros], filtered);
+            return filtered;
+        }), Lead + (taps.Length / 2));
+    }
+
+    /// <summary>Adds to a series the response to one event, with a weight for each function. It keeps within the event's run.</summary>
     public void AddTo(Span<double> series, ScanLayout layout, Boxcar boxcar, ReadOnlySpan<double> weights)
     {
-        int runEnd = layout.RunAt(boxcar.Start).End;
+        (int runStart, int runEnd) = layout.RunAt(boxcar.Start);
         for (int b = 0; b < weights.Length; b++)
         {
-            for (int t = boxcar.Start; t < boxcar.End; t++)
+            for (int origin = boxcar.Start - Lead; origin < boxcar.End - Lead; origin++)
             {
-                Rows.Add(series.Slice(t, Math.Min(Length, runEnd - t)), weights[b], Functions[b]);
+                int first = Math.Max(runStart, origin);
+                Rows.Add(series[first..Math.Min(runEnd, origin + Length)], weights[b], Functions[b].AsSpan(first - origin));
             }
         }
     }
 
-    /// <summary>Writes Hᵀ·series for one function to the first N entries of <paramref name="products"/>, which has room for N + <see cref="Length"/>.</summary>
+    /// <summary>
+    /// Writes Hᵀ·series for one function to the first N entries of <paramref name="products"/>, which has room for N + <see cref="Length"/>.
+    /// </summary>
     public void Correlate(int function, ReadOnlySpan<double> series, ScanLayout layout, Span<double> products)
     {
         foreach ((int start, int end) in layout.Runs)
         {
-            // The first L − 1 products belong to events before the run.
-            Convolution.Correlate(Functions[function], series[start..end], products[start..]);
-            products.Slice(start + Length - 1, end - start).CopyTo(products[start..]);
+            Span<double> padded = products.Slice(start, end - start + Length - 1);
+            padded[..Lead].Clear();
+            series[start..end].CopyTo(padded[Lead..]);
+            padded[(Lead + end - start)..].Clear();
+            Fir.Correlate(Functions[function], padded, padded[..(end - start)]);
         }
+    }
+
+    private static int WidthOf(double[] function)
+    {
+        double peak = function.Max(Math.Abs);
+        return function.Count(sample => Math.Abs(sample) >= peak / 2);
     }
 }

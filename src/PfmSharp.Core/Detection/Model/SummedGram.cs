@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using PfmSharp.Core.Detection.Noise;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
 
@@ -9,7 +10,7 @@ namespace PfmSharp.Core.Detection.Model;
 /// boxcars' responses is then four look-ups, whatever their durations.
 /// </summary>
 /// <remarks>
-/// G(i, j) is 0 where |i − j| exceeds the response's length L. So S(e, f) no longer changes with f beyond e + L, nor with e beyond f + L,
+/// G(i, j) is 0 where |i − j| exceeds the whitened response's length L. So S(e, f) no longer changes with f beyond e + L, nor with e beyond f + L,
 /// and a band of it holds the whole.
 /// </remarks>
 internal sealed class SummedGram
@@ -18,13 +19,14 @@ internal sealed class SummedGram
     private readonly int reach;
     private readonly double[] band;
 
-    public SummedGram(ScanLayout layout, Whitener whitener, double[] first, double[] second)
+    public SummedGram(ScanLayout layout, Whitener whitener, Response response, int first, int second)
     {
         scans = layout.Scans;
-        reach = first.Length;
+        reach = response.Length + whitener.Order - 1;
         int width = (2 * reach) + 1;
         band = new double[checked((scans + 1) * width)];
-        double[][] columns = WhitenedColumns(layout, whitener, first), others = WhitenedColumns(layout, whitener, second);
+        double[][] columns = WhitenedColumns(layout, whitener, response, first);
+        double[][] others = first == second ? columns : WhitenedColumns(layout, whitener, response, second);
         var products = new double[width];
         var sources = new (double[]? Column, double[]? Other)[width];
         for (int i = 0; i < scans; i++)
@@ -72,20 +74,31 @@ internal sealed class SummedGram
         sums[to..].Fill(sums[to]);
     }
 
-    // Rows j to j + L of each column j of W·H. Equal neighbours are one array.
-    private static double[][] WhitenedColumns(ScanLayout layout, Whitener whitener, double[] function)
+    // The rows of each column of W·H that the response reaches. Columns with only regular rows are one array.
+    private static double[][] WhitenedColumns(ScanLayout layout, Whitener whitener, Response response, int function)
     {
+        int order = whitener.Order, length = response.Length + order;
+        double[] padded = [.. new double[order], .. response.Functions[function], .. new double[order]], regular = new double[length];
+        for (int m = 0; m < length; m++)
+        {
+            regular[m] = whitener.Regularly(padded.AsSpan(0, order + m + 1));
+        }
+
         var columns = new double[layout.Scans][];
-        var column = new double[function.Length + 1];
         for (int j = 0; j < columns.Length; j++)
         {
-            int rows = layout.RunAt(j).End - j;
-            for (int m = 0; m < column.Length; m++)
+            (int start, int end) = layout.RunAt(j);
+            double[] column = regular;
+            for (int m = 0, t = j - response.Lead; m < length; m++, t++)
             {
-                column[m] = m < rows ? whitener.At(j + m, m < function.Length ? function[m] : 0, m > 0 ? function[m - 1] : 0) : 0;
+                if (t < start || t >= end || !whitener.IsRegular(t))
+                {
+                    column = column == regular ? [.. regular] : column;
+                    column[m] = t < start || t >= end ? 0 : whitener.At(t, padded.AsSpan(0, order + m + 1));
+                }
             }
 
-            columns[j] = j > 0 && column.AsSpan().SequenceEqual(columns[j - 1]) ? columns[j - 1] : [.. column];
+            columns[j] = column;
         }
 
         return columns;

@@ -1,4 +1,5 @@
 using PfmSharp.Core.Bases;
+using PfmSharp.Core.Detection.Noise;
 using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Detection.Model;
@@ -9,9 +10,12 @@ internal sealed class VoxelSeries(Design design)
     /// <summary>A series that keeps less than this share of its energy outside the nuisance is constant but for float32 rounding.</summary>
     private const double EmptyShare = 1e-14;
 
+    /// <summary>In nats: the most that a family is expected to gain between the step at which it is tried and its best.</summary>
+    private const double ClimbGain = 0.5;
+
     private readonly double[][] confounds = Array.ConvertAll(new int[design.VoxelwiseConfounds], _ => new double[design.Scans]);
     private readonly double[] linked = Array.ConvertAll(design.Layout.Linked, isLinked => isLinked ? 1.0 : 0);
-    private readonly double[] masked = new double[design.Scans];
+    private readonly double[] scratch = new double[design.Scans];
 
     public Design Design => design;
 
@@ -64,47 +68,52 @@ internal sealed class VoxelSeries(Design design)
         Confounds.ProjectOut(series);
     }
 
-    /// <summary>The level of the AR grid, up to <paramref name="highest"/>, under which a residual is likeliest.</summary>
-    /// <remarks>
-    /// ‖W·r‖² = Σ r[t]² − 2φ·Σ r[t]·r[t − 1] + φ²·(Σ r[t − 1]² − Σ' r[t]²), where the last three sums run over linked scans and Σ' over the
-    /// others. The restricted likelihood, which allows for the nuisance, is its power −n/2 times the design's Jacobian.
-    /// </remarks>
-    public int LikeliestLevel(ReadOnlySpan<double> residual, int highest)
+    /// <summary>The level of the noise bank under which a residual is likeliest, by the restricted likelihood, which allows for the nuisance.</summary>
+    /// <param name="residual">Outside the nuisance.</param>
+    /// <param name="start">Where the search starts: it climbs that family's steps, and then those of any other that does better.</param>
+    public int LikeliestLevel(ReadOnlySpan<double> residual, int start)
     {
-        (double energy, double lagged, double inner) = Moments(residual);
-        double Likelihood(int level)
+        NoiseBank bank = design.Noise;
+        (int level, double best) = Climb(residual, start, Likelihood(residual, start));
+        (int rival, double rivalBest) = (level, double.NegativeInfinity);
+        for (int family = 0; family < bank.Families.Length; family++)
         {
-            double phi = Design.PhiOf(level);
-            return design[level].LogJacobian - (0.5 * Observations * Math.Log(energy - (2 * phi * lagged) + (phi * phi * inner)));
+            if (family != NoiseBank.FamilyOf(level) && bank.Counterpart(level, family) is var other && Likelihood(residual, other) is var next)
+            {
+                (rival, rivalBest) = next > rivalBest ? (other, next) : (rival, rivalBest);
+            }
         }
 
-        // The Jacobian rises with φ, so the peak is at or a little above the autocorrelation.
-        int best = energy > 0 ? Math.Clamp(Design.LevelOf(lagged / energy) - 1, 0, highest) : 0;
-        double likelihood = Likelihood(best);
-        while (best < highest && Likelihood(best + 1) is var next && next > likelihood)
-        {
-            (best, likelihood) = (best + 1, next);
-        }
-
-        return best;
+        return rivalBest > best - ClimbGain && Climb(residual, rival, rivalBest) is var top && top.Likelihood > best ? top.Level : level;
     }
 
     /// <summary>The mean square of the differences between linked scans: a noise level that slow signals hardly reach.</summary>
     public double Roughness(ReadOnlySpan<double> residual)
     {
-        (double energy, double lagged, double inner) = Moments(residual);
-        return (energy - (2 * lagged) + inner) / design.Layout.KeptCount;
+        Span<double> changes = scratch.AsSpan(1);
+        residual[1..].CopyTo(changes);
+        Rows.Add(changes, -1, residual);
+        Rows.Multiply(changes, linked.AsSpan(1));
+        return Rows.Dot(changes, changes) / design.Layout.KeptCount;
     }
 
-    private (double Energy, double Lagged, double Inner) Moments(ReadOnlySpan<double> residual)
+    private (int Level, double Likelihood) Climb(ReadOnlySpan<double> residual, int level, double best)
     {
-        double energy = Rows.Dot(residual, residual), after = 0;
-        for (int t = 1; t < masked.Length; t++)
+        for (int direction = 1, start = level; direction >= -1 && level == start; direction -= 2)
         {
-            masked[t] = linked[t] * residual[t - 1];
-            after += linked[t] * residual[t] * residual[t];
+            while (design.Noise.Stepped(level, direction) is var other && other != level && Likelihood(residual, other) is var next && next > best)
+            {
+                (level, best) = (other, next);
+            }
         }
 
-        return (energy, Rows.Dot(masked, residual), Rows.Dot(masked, masked) - (energy - after));
+        return (level, best);
+    }
+
+    private double Likelihood(ReadOnlySpan<double> residual, int level)
+    {
+        WhitenedDesign whitened = design[level];
+        whitened.Whitener.Apply(residual, scratch);
+        return whitened.LogJacobian - (0.5 * Observations * Math.Log(Rows.Dot(scratch, scratch)));
     }
 }

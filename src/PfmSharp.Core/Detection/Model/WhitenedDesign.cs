@@ -1,10 +1,11 @@
 using PfmSharp.Core.Bases;
+using PfmSharp.Core.Detection.Noise;
 using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Detection.Model;
 
 /// <summary>
-/// The design A = (I − QQᵀ)·W·H for one AR coefficient, where Q is an orthonormal basis of the whitened nuisance. Threads share it.
+/// The design A = (I − QQᵀ)·W·H for one noise model, where Q is an orthonormal basis of the whitened nuisance. Threads share it.
 /// </summary>
 /// <remarks>
 /// Products with A are kept as <b>edge rows</b>: for each basis function, <see cref="Design.EdgeStride"/> running sums over the columns, so
@@ -18,13 +19,12 @@ internal sealed class WhitenedDesign
     private AlignedArray[]? nuisanceRows;
 
     /// <param name="design">What is whitened.</param>
-    /// <param name="phi">The AR coefficient.</param>
+    /// <param name="noise">What it is whitened for.</param>
     /// <param name="subset">If given, only these rows of the whitened design count.</param>
-    public WhitenedDesign(Design design, double phi, bool[]? subset = null)
+    public WhitenedDesign(Design design, NoiseModel noise, bool[]? subset = null)
     {
         this.design = design;
-        Phi = phi;
-        Whitener = new Whitener(design.Layout, phi, subset);
+        Whitener = new Whitener(design.Layout, noise, subset);
         for (int i = 0; i < design.Nuisance.Count; i++)
         {
             var column = new double[design.Scans];
@@ -35,20 +35,35 @@ internal sealed class WhitenedDesign
         grams = new SummedGram?[design.Response.Count * design.Response.Count];
     }
 
-    public double Phi { get; }
+    /// <summary>See <see cref="NoiseBank.LogGain"/>.</summary>
+    public double LogGain { get; init; }
 
     public Whitener Whitener { get; }
 
     /// <summary>Q.</summary>
     public OrthonormalBasis Nuisance { get; } = new();
 
-    /// <summary>The term of the restricted log-likelihood that depends on φ and not on the data.</summary>
-    public double LogJacobian => Whitener.LogDeterminant - Nuisance.LogVolume;
+    /// <summary>The term of the restricted log-likelihood that depends on the noise model and not on the data.</summary>
+    public double LogJacobian => (design.Share * Whitener.LogDeterminant) + (design.Layout.KeptCount * LogGain) - Nuisance.LogVolume;
 
     /// <summary>The edge rows of (W·H)ᵀQ.</summary>
     public AlignedArray[] NuisanceRows => Volatile.Read(ref nuisanceRows) ?? LazyInitializer.EnsureInitialized(ref nuisanceRows, CorrelateNuisance);
 
     public SummedGram Gram(int first, int second) => Volatile.Read(ref grams[(first * design.Response.Count) + second]) ?? MakeGram(first, second);
+
+    /// <summary>That of a boxcar's response outside the nuisance.</summary>
+    public double Energy(Boxcar boxcar, int function = 0)
+    {
+        double energy = Gram(function, function).Product(boxcar, boxcar);
+        int offset = function * design.EdgeStride;
+        foreach (AlignedArray row in NuisanceRows)
+        {
+            double coordinate = row[offset + boxcar.End] - row[offset + boxcar.Start];
+            energy -= coordinate * coordinate;
+        }
+
+        return energy;
+    }
 
     /// <summary>z = (I − QQᵀ)·W·y.</summary>
     public void Clean(ReadOnlySpan<double> series, Span<double> white)
@@ -61,7 +76,7 @@ internal sealed class WhitenedDesign
     public void Correlate(ReadOnlySpan<double> white, Span<double> edges, Span<double> scratch)
     {
         Span<double> series = scratch[..design.Scans], products = scratch[design.Scans..];
-        Whitener.ApplyTransposed(white, series);
+        Whitener.ApplyTransposed(white, scratch);
         for (int b = 0; b < design.Response.Count; b++)
         {
             design.Response.Correlate(b, series, design.Layout, products);
@@ -99,7 +114,7 @@ internal sealed class WhitenedDesign
 
     private SummedGram MakeGram(int first, int second) => LazyInitializer.EnsureInitialized(
         ref grams[(first * design.Response.Count) + second],
-        () => new SummedGram(design.Layout, Whitener, design.Response.Functions[first], design.Response.Functions[second]));
+        () => new SummedGram(design.Layout, Whitener, design.Response, first, second));
 
     private AlignedArray[] CorrelateNuisance()
     {

@@ -15,7 +15,7 @@ namespace PfmSharp.Core.Detection.Rules;
 /// </remarks>
 internal sealed class GroupLasso
 {
-    /// <summary>The gap at which to stop, for each voxel, in noise variances. The support has long settled by then.</summary>
+    /// <summary>The gap at which to stop, for each voxel and window, in noise variances. The support has long settled by then.</summary>
     private const double GapPerVoxel = 0.01;
 
     private const int MostIterations = 2000;
@@ -31,11 +31,11 @@ internal sealed class GroupLasso
 
     public GroupLasso(DetectionProblem problem, RunProfile profile, int[] voxels, VoxelLoop loop)
     {
-        (this.problem, this.loop, columns) = (problem, loop, new PathColumns(problem));
+        (this.problem, this.loop, columns) = (problem, loop, new PathColumns(problem.Design, problem.Settings));
         members = new Member?[voxels.Length];
         loop.Run(voxels.Length, TileSize, () => new VoxelWorker(problem), (worker, tile) =>
         {
-            var noise = new NoiseLevel(problem.Design.Layout);
+            var noise = new NoiseLevel(problem.Design);
             for (int i = tile.Start; i < tile.Start + tile.Count; i++)
             {
                 members[i] = worker.Examine(voxels[i], profile.Prior) == SkipReason.None ? NewMember(worker, voxels[i], noise) : null;
@@ -57,7 +57,7 @@ internal sealed class GroupLasso
         for (int iteration = 0; iteration < MostIterations; iteration++)
         {
             (double primal, double dual) = Iterate(momentum);
-            if (primal - dual <= GapPerVoxel * count)
+            if (primal - dual <= GapPerVoxel * count * Math.Max(1, problem.Design.Windows.Length))
             {
                 return true;
             }
@@ -93,13 +93,18 @@ internal sealed class GroupLasso
     // Gershgorin's, on the Gram matrix before the nuisance is taken out, which can only lower its eigenvalues.
     private double EigenvalueBound(int level)
     {
-        double[] edges = new double[problem.Design.EdgeLength], products = new double[columns.Count];
+        (WhitenedDesign whitened, int functions) = (problem.Design[level], columns.Functions);
+        int reach = (problem.Design.Response.Length + whitened.Whitener.Order + 1) * functions;
         double bound = 0;
         for (int column = 0; column < columns.Count; column++)
         {
-            problem.Design[level].BandedColumn(Boxcar.Spike(column / columns.Functions), column % columns.Functions, edges);
-            columns.Gather(edges, products);
-            bound = Math.Max(bound, products.Sum(Math.Abs));
+            double sum = 0;
+            for (int row = Math.Max(0, column - reach); row < Math.Min(columns.Count, column + reach); row++)
+            {
+                sum += Math.Abs(whitened.Gram(column % functions, row % functions).Product(Boxcar.Spike(column / functions), Boxcar.Spike(row / functions)));
+            }
+
+            bound = Math.Max(bound, sum);
         }
 
         return bound;
@@ -198,14 +203,14 @@ internal sealed class GroupLasso
 
     private sealed class Scratch(DetectionProblem problem)
     {
-        private readonly PathColumns columns = new(problem);
+        private readonly PathColumns columns = new(problem.Design, problem.Settings);
         private readonly VoxelSeries series = new(problem.Design);
         private readonly EventFit fit = new(problem.Design);
         private readonly double[] weights = new double[problem.Design.Response.Count];
 
-        public double[] Point { get; } = new double[new PathColumns(problem).Count];
+        public double[] Point { get; } = new double[problem.Design.Scans * problem.Design.Response.Count];
 
-        public double[] Products { get; } = new double[new PathColumns(problem).Count];
+        public double[] Products { get; } = new double[problem.Design.Scans * problem.Design.Response.Count];
 
         /// <summary>Sets <see cref="Products"/> to those of the residual at <see cref="Point"/>, and gives its RSS.</summary>
         public double Correlate(Member member)

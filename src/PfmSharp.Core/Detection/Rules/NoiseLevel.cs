@@ -1,13 +1,16 @@
+using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Statistics;
 
 namespace PfmSharp.Core.Detection.Rules;
 
 /// <summary>σ from the finest details of a wavelet transform, which a slow response hardly reaches.</summary>
-internal sealed class NoiseLevel(ScanLayout layout)
+/// <remarks>A low-pass filter leaves no details, so there σ comes from the values themselves.</remarks>
+internal sealed class NoiseLevel(Design design)
 {
-    private readonly double[] kept = new double[layout.KeptCount + 1];
-    private readonly double[] details = new double[(layout.KeptCount + 1) / 2];
+    private readonly ScanLayout layout = design.Layout;
+    private readonly double[] kept = new double[design.Layout.KeptCount + 1];
+    private readonly double[] details = new double[(design.Layout.KeptCount + 1) / 2];
 
     /// <summary>The high-pass filter of Daubechies' orthonormal wavelet with three vanishing moments.</summary>
     private static ReadOnlySpan<double> Filter =>
@@ -16,6 +19,11 @@ internal sealed class NoiseLevel(ScanLayout layout)
     /// <summary>Of the kept scans of a whitened series. Its ends are joined, after repeating the last value if their number is odd.</summary>
     public double Of(ReadOnlySpan<double> white)
     {
+        if (design.Filter.IsLowPass)
+        {
+            return Ranks.RobustDeviation(layout.KeptValues(white, kept)) / Math.Sqrt(design.Share);
+        }
+
         kept[^1] = layout.KeptValues(white, kept)[^1];
         int period = 2 * details.Length;
         for (int i = 0; i < details.Length; i++)

@@ -6,17 +6,16 @@ namespace PfmSharp.Core.Detection.Rules;
 /// The columns of a LASSO problem: for each scan and then each basis function, the response to a spike there, or in the block model to a step
 /// that holds until the run ends.
 /// </summary>
-internal readonly struct PathColumns(DetectionProblem problem)
+internal readonly struct PathColumns(Design design, DetectionSettings settings)
 {
-    private readonly Design design = problem.Design;
-    private readonly bool steps = problem.Settings.Model == ActivityModel.Block;
+    private readonly bool steps = settings.Model == ActivityModel.Block;
 
     public int Functions => design.Response.Count;
 
     public int Count => design.Scans * Functions;
 
     /// <summary>Whether x ≥ 0 says the same as positive activity. Steps and further basis functions need both signs, and are checked at the refit.</summary>
-    public bool PositivePath => problem.Settings.Positive && !steps && Functions == 1;
+    public bool PositivePath => settings.Positive && !steps && Functions == 1;
 
     public Boxcar BoxcarAt(int scan) => new(scan, steps ? design.Layout.RunAt(scan).End : scan + 1);
 
@@ -55,17 +54,26 @@ internal readonly struct PathColumns(DetectionProblem problem)
         worker.StartOver();
         EventFit fit = worker.Fit;
         scans = Functions > 1 ? Thinned(fit, scans) : scans;
-        for (int i = 0; i < scans.Count && fit.Count < fit.Capacity; i++)
+        List<Boxcar> boxcars = [.. scans.Select(BoxcarAt)];
+        for (int i = 0; i + 1 < scans.Count; i++)
         {
-            Boxcar boxcar = BoxcarAt(scans[i]);
-            boxcar = i + 1 < scans.Count ? boxcar with { End = Math.Min(boxcar.End, scans[i + 1]) } : boxcar;
-            if (fit.Probe(boxcar, 0, out _).Energy > 0)
+            boxcars[i] = boxcars[i] with { End = Math.Min(boxcars[i].End, scans[i + 1]) };
+        }
+
+        if (design.IsLong)
+        {
+            fit.Settle(boxcars.FindAll(boxcar => fit.Probe(boxcar, 0, out _).Energy > 0));
+        }
+
+        foreach (Boxcar boxcar in design.IsLong ? [] : boxcars)
+        {
+            if (fit.Count < fit.Capacity && fit.Probe(boxcar, 0, out _).Energy > 0)
             {
                 fit.Add(boxcar);
             }
         }
 
-        if (problem.Settings.Positive)
+        if (settings.Positive)
         {
             fit.DropNegative();
         }

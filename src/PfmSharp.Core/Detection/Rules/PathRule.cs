@@ -1,66 +1,63 @@
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Paths;
-using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Detection.Rules;
 
 /// <summary>The rules that choose a point on the LASSO path of the whitened, projected problem: information criteria and noise levels.</summary>
-internal sealed class PathRule : IGram
+internal sealed class PathRule
 {
-    /// <summary>A criterion that has not improved for this many knots is taken to have passed its least value.</summary>
+    /// <summary>A criterion that has not improved for this many knots in each window is taken to have passed its least value.</summary>
     private const int Patience = 100;
 
     private readonly VoxelWorker worker;
     private readonly DetectionSettings settings;
     private readonly PathColumns columns;
-    private readonly LassoPath path;
+    private readonly RunPath path;
     private readonly NoiseLevel noise;
     private readonly ColumnSet chosen;
-    private readonly AlignedArray edges;
-    private readonly double[] products;
+    private readonly Action countStalled;
     private readonly List<int> scans = [];
     private readonly Dictionary<int, Criterion> criteria = [];
 
-    public PathRule(VoxelWorker worker)
+    public PathRule(VoxelWorker worker, Action countStalled)
     {
-        this.worker = worker;
+        (this.worker, this.countStalled) = (worker, countStalled);
         settings = worker.Problem.Settings;
-        columns = new PathColumns(worker.Problem);
-        path = new LassoPath(columns.Count, VectorWidths.Widest, columns.PositivePath);
-        noise = new NoiseLevel(worker.Problem.Design.Layout);
+        columns = new PathColumns(worker.Problem.Design, settings);
+        path = new RunPath(worker);
+        noise = new NoiseLevel(worker.Problem.Design);
         chosen = new ColumnSet(columns.Count);
-        edges = new AlignedArray(worker.Problem.Design.EdgeLength);
-        products = new double[columns.Count];
     }
 
-    public int Size => columns.Count;
+    private int Size => columns.Count;
 
     private EventFit Fit => worker.Fit;
 
     // With as many columns as scans the RSS dives towards the end of the path, and would draw any criterion there.
     private int MaxDf => Math.Min(settings.MaxDf ?? (Fit.Observations / 2), Fit.Observations - 1);
 
-    public ReadOnlySpan<double> Column(int column, out int firstRow)
-    {
-        firstRow = 0;
-        Fit.GramColumn(columns.BoxcarAt(column / columns.Functions), column % columns.Functions, edges.Span);
-        columns.Gather(edges.Span, products);
-        return products;
-    }
-
     public void Select(int voxel)
     {
         worker.StartOver();
-        columns.Gather(Fit.Residual.Span, products);
-        path.Start(this, products, Fit.EmptyRss);
-        chosen.Clear();
-        FollowPath();
+        FollowPath(careful: false);
+        if (path.Stalled || !path.IsSound())
+        {
+            FollowPath(careful: true);
+        }
+
+        if (path.Stalled)
+        {
+            countStalled();
+        }
+
         ListChosenScans();
         columns.Refit(worker, scans);
     }
 
-    private void FollowPath()
+    private void FollowPath(bool careful)
     {
+        path.Start(careful);
+        chosen.Clear();
         double logScans = Math.Log(worker.Problem.Design.Layout.KeptCount);
         switch (settings.Rule)
         {
@@ -123,7 +120,7 @@ internal sealed class PathRule : IGram
         }
 
         double least = criterion.Cost(Fit.EmptyRss, 0, Fit.EmptyRss);
-        for (int bestStep = 0; path.Step < bestStep + Patience && Advance();)
+        for (int bestStep = 0; path.Step < bestStep + (Patience * path.Parts) && Advance();)
         {
             double cost = criterion.Cost(settings.RefitRss ? path.RefitRss() : path.Rss, path.Support.Count, Fit.EmptyRss);
             if (cost < least)
@@ -163,12 +160,9 @@ internal sealed class PathRule : IGram
     private void ChooseAt(double lambda)
     {
         chosen.CopyFrom(path.Support);
-        for (int column = 0; lambda > path.Lambda && column < Size; column++)
+        if (lambda > path.Lambda)
         {
-            if (path.Coefficient(column, lambda) != 0)
-            {
-                chosen.Set(column, true);
-            }
+            path.AddSupportAt(lambda, chosen);
         }
     }
 }

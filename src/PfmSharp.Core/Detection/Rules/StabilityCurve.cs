@@ -1,9 +1,14 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Detection.Noise;
 using PfmSharp.Core.Paths;
 using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Detection.Rules;
+
+/// <summary>The designs of all subsets within one window.</summary>
+internal sealed record SubsetWindow(RunWindow Window, SubsetDesign[] Subsets);
 
 /// <summary>One thread's scratch space for AUC_j = Σ_l λ_l·π_j(λ_l) / Σ_l λ_l, where π_j is the share of subsets whose LASSO solution holds column j.</summary>
 /// <remarks>
@@ -20,20 +25,22 @@ internal sealed class StabilityCurve
     private readonly bool mergedKnots;
     private readonly PathColumns columns;
     private readonly LassoPath path;
-    private readonly SubsetDesign.Gram gram;
+    private readonly (SubsetWindow Designs, SubsetDesign.Gram Gram)[] parts;
     private readonly ColumnSet before;
+    private readonly WhitenedDesign whole;
     private readonly double[] series, response, edges, scratch, products, sums;
     private readonly List<(int Column, double Lambda, bool Joins)> changes = [];
     private readonly List<double> grid = [], totals = [];
 
-    public StabilityCurve(VoxelWorker worker)
+    public StabilityCurve(VoxelWorker worker, SubsetWindow[] windows)
     {
         Worker = worker;
         Design design = worker.Problem.Design;
         mergedKnots = worker.Problem.Settings.Stability.MergedKnots;
-        columns = new PathColumns(worker.Problem);
-        path = new LassoPath(columns.Count, VectorWidths.Widest, columns.PositivePath);
-        gram = new SubsetDesign.Gram(worker.Problem);
+        columns = new PathColumns(design, worker.Problem.Settings);
+        parts = Array.ConvertAll(windows, part => (part, new SubsetDesign.Gram(part.Window.Design, worker.Problem.Settings)));
+        path = new LassoPath(parts.Max(part => (int?)part.Gram.Size) ?? 1, VectorWidths.Widest, columns.PositivePath);
+        whole = new WhitenedDesign(design, NoiseModel.White);
         before = new ColumnSet(columns.Count);
         (series, response) = (new double[design.Scans], new double[design.Scans]);
         (edges, scratch) = (new double[design.EdgeLength], new double[design.ScratchLength]);
@@ -42,23 +49,25 @@ internal sealed class StabilityCurve
 
     public VoxelWorker Worker { get; }
 
+    /// <summary>Whether rounding ended any path of the last series early.</summary>
+    public bool Stalled { get; private set; }
+
     /// <summary>The AUC at each scan of the series that the worker has examined; with several basis functions, their largest. Valid until the next call.</summary>
-    public ReadOnlySpan<double> Areas(SubsetDesign[] subsets)
+    public ReadOnlySpan<double> Areas()
     {
         Worker.KeepIf(Worker.Evidence > Search.JointSearch.ClearEvidence);
         RemoveFittedNuisance();
         double largest = LargestLambda();
-        double energy = Rows.Dot(series, series);
+        Stalled = false;
         changes.Clear();
         grid.Clear();
-        foreach (SubsetDesign subset in subsets)
+        foreach ((SubsetWindow designs, SubsetDesign.Gram gram) in parts)
         {
-            subset.Prefetch();
-            subset.Design.Clean(series, response);
-            Correlate(subset.Design, response);
-            gram.Subset = subset;
-            path.Start(gram, products, energy);
-            Follow(LowestShare * largest);
+            foreach (SubsetDesign subset in designs.Subsets)
+            {
+                gram.Subset = subset;
+                Solve(designs.Window, gram, LowestShare * largest);
+            }
         }
 
         for (int i = 0; i < GridSize && !mergedKnots; i++)
@@ -71,7 +80,7 @@ internal sealed class StabilityCurve
         for (int column = 0; column < sums.Length && totals[^1] > 0; column++)
         {
             ref double area = ref response[column / columns.Functions];
-            area = Math.Max(area, Math.Min(1, sums[column] / (subsets.Length * totals[^1])));
+            area = Math.Max(area, Math.Min(1, sums[column] / (Worker.Problem.Settings.Stability.Subsets * totals[^1])));
         }
 
         return response;
@@ -97,7 +106,6 @@ internal sealed class StabilityCurve
     // Of all scans. As in the subsets, only steps are fitted with the nuisance again.
     private double LargestLambda()
     {
-        WhitenedDesign whole = Worker.Problem.Design[0];
         if (Worker.Problem.Settings.Model == ActivityModel.Spike)
         {
             Correlate(whole, series);
@@ -117,8 +125,31 @@ internal sealed class StabilityCurve
         return largest;
     }
 
-    private void Follow(double lowest)
+    private void Solve(RunWindow window, SubsetDesign.Gram gram, double lowest)
     {
+        ReadOnlySpan<double> own = series.AsSpan(window.Offset..window.End);
+        Span<double> cleaned = response.AsSpan(0, own.Length);
+        gram.Subset.Prefetch();
+        gram.Subset.Design.Clean(own, cleaned);
+        gram.Subset.Design.Correlate(cleaned, edges, scratch);
+        new PathColumns(window.Design, Worker.Problem.Settings).Gather(edges, products);
+        (int earlierChanges, int earlierKnots) = (changes.Count, grid.Count);
+        path.Start(gram, products, Rows.Dot(own, own));
+        Follow(window, lowest);
+        if (path.Stalled || !path.IsSound())
+        {
+            CollectionsMarshal.SetCount(changes, earlierChanges);
+            CollectionsMarshal.SetCount(grid, earlierKnots);
+            path.Start(new GramColumns(gram), products, Rows.Dot(own, own), careful: true);
+            Follow(window, lowest);
+        }
+
+        Stalled |= path.Stalled;
+    }
+
+    private void Follow(RunWindow window, double lowest)
+    {
+        int functions = columns.Functions, size = window.Design.Scans * functions, shift = window.Offset * functions;
         before.Clear();
         for (double upper = path.Lambda; upper > lowest && path.Advance(); upper = path.Lambda)
         {
@@ -127,15 +158,18 @@ internal sealed class StabilityCurve
                 grid.Add(upper);
             }
 
-            for (int block = 0; block * BlockVector.BlockSize < sums.Length; block++)
+            for (int block = 0; block * BlockVector.BlockSize < size; block++)
             {
                 uint now = path.Support.InBlock(block);
                 for (uint changed = now ^ before.InBlock(block); changed != 0; changed &= changed - 1)
                 {
                     int bit = BitOperations.TrailingZeroCount(changed), column = (block * BlockVector.BlockSize) + bit;
                     bool joins = ((now >> bit) & 1) != 0;
-                    changes.Add((column, joins ? upper : path.Lambda, joins));
                     before.Set(column, joins);
+                    if (column + shift >= window.Core.Start * functions && column + shift < window.Core.End * functions)
+                    {
+                        changes.Add((column + shift, joins ? upper : path.Lambda, joins));
+                    }
                 }
             }
         }

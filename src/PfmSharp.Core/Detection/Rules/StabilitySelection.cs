@@ -12,20 +12,20 @@ internal sealed class StabilitySelection
     private const double SubsetShare = 0.6;
 
     /// <summary>Simulated voxels give at least this many AUC values, so that 200 lie above the 99th percentile.</summary>
-    private const int NullValues = 20_000;
+    private const int NullValues = 20_000, FewestNullSeries = 20;
 
     private const int TileSize = 16;
 
     private readonly DetectionProblem problem;
     private readonly RunProfile profile;
     private readonly StabilitySettings settings;
-    private readonly Lazy<SubsetDesign[]> designs;
+    private readonly Lazy<SubsetWindow[]> designs;
+    private readonly Action countStalled;
 
-    public StabilitySelection(DetectionProblem problem, RunProfile profile)
+    public StabilitySelection(DetectionProblem problem, RunProfile profile, Action countStalled)
     {
         (this.problem, this.profile, settings) = (problem, profile, problem.Settings.Stability);
-        var bare = new Design(problem.Design.Layout, problem.Design.Response, []);
-        designs = new(() => Array.ConvertAll(Subsets(problem.Design.Layout, problem.Settings), subset => new SubsetDesign(problem, bare, subset)));
+        (this.countStalled, designs) = (countStalled, new(MakeDesigns));
     }
 
     /// <summary>
@@ -53,7 +53,7 @@ internal sealed class StabilitySelection
 
     /// <summary>The AUC: [scan][voxel].</summary>
     public float[][] Areas(VoxelLoop loop) =>
-        Areas(problem.Input.Voxels, loop, (worker, voxel) => worker.Examine(voxel, profile.Prior) == SkipReason.None);
+        Areas(problem.Input.Voxels, loop, (worker, voxel) => worker.Examine(voxel, profile.Prior) == SkipReason.None, countStalled);
 
     /// <summary>The AUC to exceed at a scan and voxel, and that value if it is the same for all.</summary>
     public (Func<int, int, float> Threshold, double? Common) Threshold(float[][] auc, VoxelLoop loop)
@@ -65,7 +65,7 @@ internal sealed class StabilitySelection
 
         if (settings.NullVoxels is not { } isNull)
         {
-            return Common(Areas(Math.Max(Design.Levels, NullValues / auc.Length), loop, (worker, number) =>
+            return Common(Areas(Math.Max(FewestNullSeries, NullValues / auc.Length), loop, (worker, number) =>
             {
                 worker.Examine(profile.Noise, number, profile.Prior);
                 return true;
@@ -105,7 +105,18 @@ internal sealed class StabilitySelection
             }
         }
 
-        new PathColumns(problem).Refit(worker, scans);
+        new PathColumns(problem.Design, problem.Settings).Refit(worker, scans);
+    }
+
+    // Spikes have a banded Gram matrix at any length, so only steps need a long design's windows.
+    private SubsetWindow[] MakeDesigns()
+    {
+        (Design design, bool isSteps) = (problem.Design, problem.Settings.Model == ActivityModel.Block);
+        RunWindow[] windows = isSteps && design.IsLong ? design.Windows
+            : [new(isSteps ? design : design.WithoutNuisance(), 0, new Boxcar(0, design.Scans))];
+        bool[][] subsets = Subsets(design.Layout, problem.Settings);
+        return Array.ConvertAll(windows, window => new SubsetWindow(
+            window, Array.ConvertAll(subsets, subset => new SubsetDesign(window.Design, problem.Settings, subset[window.Offset..window.End]))));
     }
 
     private (Func<int, int, float> Threshold, double? Common) Common(float[][] nulls)
@@ -117,14 +128,19 @@ internal sealed class StabilitySelection
     private float Percentile(float[][] frames) =>
         (float)Ranks.InterpolatedQuantile(frames.SelectMany(frame => frame).Select(value => (double)value).ToArray(), settings.Percentile / 100);
 
-    private float[][] Areas(int count, VoxelLoop loop, Func<VoxelWorker, int, bool> examine)
+    private float[][] Areas(int count, VoxelLoop loop, Func<VoxelWorker, int, bool> examine, Action? stalled = null)
     {
         float[][] auc = DetectionResult.Frames(problem.Design.Scans, count);
-        loop.Run(count, TileSize, () => new StabilityCurve(new VoxelWorker(problem)), (curve, tile) =>
+        loop.Run(count, TileSize, () => new StabilityCurve(new VoxelWorker(problem), designs.Value), (curve, tile) =>
         {
             for (int voxel = tile.Start; voxel < tile.Start + tile.Count; voxel++)
             {
-                ReadOnlySpan<double> areas = examine(curve.Worker, voxel) ? curve.Areas(designs.Value) : [];
+                ReadOnlySpan<double> areas = examine(curve.Worker, voxel) ? curve.Areas() : [];
+                if (!areas.IsEmpty && curve.Stalled)
+                {
+                    stalled?.Invoke();
+                }
+
                 for (int scan = 0; scan < areas.Length; scan++)
                 {
                     auc[scan][voxel] = (float)areas[scan];

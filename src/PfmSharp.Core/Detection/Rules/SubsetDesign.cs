@@ -1,4 +1,5 @@
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Detection.Noise;
 using PfmSharp.Core.Paths;
 using PfmSharp.Core.Simd;
 
@@ -11,7 +12,7 @@ namespace PfmSharp.Core.Detection.Rules;
 /// </summary>
 internal sealed class SubsetDesign
 {
-    private readonly Design bare;
+    private readonly Design design;
     private readonly PathColumns columns;
 
     // Columns of one width, end to end, so that finding one reads no memory that is out of the cache.
@@ -19,19 +20,19 @@ internal sealed class SubsetDesign
     private readonly int[] firstRows = [];
     private readonly int width;
 
-    /// <param name="problem">The model.</param>
-    /// <param name="bare">Its design without nuisance.</param>
+    /// <param name="design">That of the model, which for spikes has no nuisance.</param>
+    /// <param name="settings">The model.</param>
     /// <param name="subset">The rows.</param>
-    public SubsetDesign(DetectionProblem problem, Design bare, bool[] subset)
+    public SubsetDesign(Design design, DetectionSettings settings, bool[] subset)
     {
-        this.bare = bare;
-        columns = new PathColumns(problem);
-        Design = new WhitenedDesign(problem.Settings.Model == ActivityModel.Spike ? bare : problem.Design, phi: 0, subset);
-        if (problem.Settings.Model == ActivityModel.Spike)
+        this.design = design;
+        columns = new PathColumns(design, settings);
+        Design = new WhitenedDesign(design, NoiseModel.White, subset);
+        if (settings.Model == ActivityModel.Spike)
         {
             // From a design of its own, whose running sums are then freed.
-            var source = new WhitenedDesign(bare, phi: 0, subset);
-            width = Math.Min(bare.Scans, (2 * bare.Response.Length) + 1) * columns.Functions;
+            var source = new WhitenedDesign(design, NoiseModel.White, subset);
+            width = Math.Min(design.Scans, (2 * design.Response.Length) + 1) * columns.Functions;
             firstRows = [.. Enumerable.Range(0, columns.Count).Select(column => FirstRow(column / columns.Functions))];
             band = new double[checked(columns.Count * width)];
             for (int column = 0; column < columns.Count; column++)
@@ -52,7 +53,7 @@ internal sealed class SubsetDesign
         }
     }
 
-    private int FirstRow(int scan) => Math.Clamp((scan - bare.Response.Length) * columns.Functions, 0, columns.Count - width);
+    private int FirstRow(int scan) => Math.Clamp((scan - design.Response.Length) * columns.Functions, 0, columns.Count - width);
 
     private void FillBand(WhitenedDesign source, int column)
     {
@@ -64,11 +65,11 @@ internal sealed class SubsetDesign
     }
 
     /// <summary>One thread's view of the Gram matrix of one subset at a time.</summary>
-    public sealed class Gram(DetectionProblem problem) : IGram
+    public sealed class Gram(Design design, DetectionSettings settings) : IGram
     {
-        private readonly PathColumns columns = new(problem);
-        private readonly double[] edges = new double[problem.Design.EdgeLength];
-        private readonly double[] products = new double[new PathColumns(problem).Count];
+        private readonly PathColumns columns = new(design, settings);
+        private readonly double[] edges = new double[design.EdgeLength];
+        private readonly double[] products = new double[design.Scans * design.Response.Count];
 
         public SubsetDesign Subset { get; set; } = null!;
 

@@ -35,6 +35,7 @@ internal sealed class EventPrior
     private const double DurationWeight = 10;
 
     private readonly EventShapes shapes;
+    private readonly EventTally none;
     private readonly int functions, scans;
 
     // Running sums over the events: entry k is the cost of k.
@@ -50,7 +51,7 @@ internal sealed class EventPrior
     public EventPrior(Design design, EventShapes shapes, bool positive, double[] durationShares, double risingShare, double sustainedCredit)
     {
         (this.shapes, functions, DurationShares, RisingShare) = (shapes, design.Response.Count, durationShares, risingShare);
-        scans = design.Layout.KeptCount;
+        (scans, none) = (design.Layout.KeptCount, new EventTally(shapes));
         double each = (FunctionCost * (functions - 1)) - (SizeWeight * Math.Log(SizeScale)) - Math.Log(2);
         countCosts = RunningSum(scans, k =>
             each + (PlaceWeight * Math.Log((scans - k) / (k + 1.0))) + Math.Log(k + DurationWeight) + (positive ? 0 : Math.Log(k + SignWeight)));
@@ -95,20 +96,24 @@ internal sealed class EventPrior
         static double Step(double[] costs, int count) => costs[count + 1] - costs[count];
 
         int durationClass = shapes.ClassOf(next.Boxcar);
-        double sign = next.Sign > 0 ? Step(risingCosts, others.Positive) : Step(fallingCosts, others.Count - others.Positive);
-        return Step(durationCosts[durationClass], others.Durations[durationClass]) + sign - Shared.Credit(next.Boxcar);
+        EventTally far = others.Elsewhere ?? none;
+        int rising = others.Positive + far.Positive;
+        double sign = next.Sign > 0 ? Step(risingCosts, rising) : Step(fallingCosts, others.Count + far.Count - rising);
+        return Step(durationCosts[durationClass], others.Durations[durationClass] + far.Durations[durationClass]) + sign - Shared.Credit(next.Boxcar);
     }
 
     /// <summary>For at least one event.</summary>
     public double Evidence(EventTally events, int observations, double emptyRss, double rss)
     {
-        int count = events.Count;
+        static double Steps(double[] costs, int from, int count) => costs[from + count] - costs[from];
+
+        (int count, EventTally far) = (events.Count, events.Elsewhere ?? none);
         double strength = (emptyRss - rss) / count / (rss / (observations - (count * functions)));
-        double cost = countCosts[count] + (count * SizeWeight * Math.Log(Math.Max(WeakestStrength, strength))) - events.Credit;
-        cost += risingCosts[events.Positive] + fallingCosts[count - events.Positive];
+        double cost = Steps(countCosts, far.Count, count) + (count * SizeWeight * Math.Log(Math.Max(WeakestStrength, strength))) - events.Credit;
+        cost += Steps(risingCosts, far.Positive, events.Positive) + Steps(fallingCosts, far.Count - far.Positive, count - events.Positive);
         for (int i = 0; i < durationCosts.Length; i++)
         {
-            cost += durationCosts[i][events.Durations[i]];
+            cost += Steps(durationCosts[i], far.Durations[i], events.Durations[i]);
         }
 
         return (0.5 * observations * Math.Log(emptyRss / rss)) - cost;

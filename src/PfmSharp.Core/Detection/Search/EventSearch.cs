@@ -3,8 +3,8 @@ using PfmSharp.Core.Detection.Model;
 
 namespace PfmSharp.Core.Detection.Search;
 
-/// <summary>Looks for the events of greatest evidence under one AR coefficient: forward selection, then moves and removals.</summary>
-internal sealed class EventSearch(Design design, EventShapes shapes, bool positive)
+/// <summary>Looks for the events of greatest evidence under one noise model: forward selection, then moves and removals.</summary>
+internal sealed class EventSearch(Design design, EventShapes shapes, bool positive, EventTally? elsewhere = null)
 {
     /// <summary>How far the evidence may fall below its best before growth stops. Among dense events it dips while the noise still holds the rest.</summary>
     private const double Patience = 2;
@@ -22,7 +22,7 @@ internal sealed class EventSearch(Design design, EventShapes shapes, bool positi
     private const int ObservationsPerColumn = 3;
 
     private readonly GainTable gains = new(design, shapes);
-    private readonly EventTally tally = new(shapes);
+    private readonly EventTally tally = new(shapes) { Elsewhere = elsewhere };
     private readonly int functions = design.Response.Count;
     private readonly GainProbe probe = new(design);
     private readonly List<Boxcar> previous = [], proposed = [], neighbours = [];

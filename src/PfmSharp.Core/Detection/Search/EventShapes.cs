@@ -1,4 +1,5 @@
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Detection.Noise;
 using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Detection.Search;
@@ -17,8 +18,9 @@ internal sealed class EventShapes
 
     private readonly Design design;
     private readonly int[] classes;
-    private readonly SummedGram plainGram;
-    private readonly AlignedArray[]?[] energies = new AlignedArray[Design.Levels][];
+    private SummedGram? plainGram;
+    private EventShapes[]? windows;
+    private readonly AlignedArray[]?[] energies;
 
     /// <param name="design">The scans and the response.</param>
     /// <param name="model">Blocks may last any time; spikes one scan, or one of <paramref name="sustainedSeconds"/>.</param>
@@ -28,8 +30,8 @@ internal sealed class EventShapes
     {
         this.design = design;
         Model = model;
-        plainGram = design[0].Gram(0, 0);
-        int longest = design.Layout.LongestRun;
+        energies = new AlignedArray[design.Noise.Count][];
+        int longest = Math.Min(design.Layout.LongestRun, 2 * RunWindow.CoreLength(design) ?? int.MaxValue);
         List<int> durations = [model == ActivityModel.Block ? Math.Min(ShortestSustained, longest) : 1];
         for (int next = ShortestSustained + 1; model == ActivityModel.Block && 4 * next < longest; next = (int)(next * DurationRatio))
         {
@@ -47,17 +49,27 @@ internal sealed class EventShapes
 
         Durations = [.. durations];
         ClassSizes = new int[Durations.Length];
-        classes = new int[longest + 1];
-        for (int duration = 1, nearest = 0; duration <= longest; duration++)
+        classes = new int[design.Layout.LongestRun + 1];
+        for (int duration = 1, nearest = 0; duration < classes.Length; duration++)
         {
             nearest += nearest + 1 < Durations.Length && (long)duration * duration > (long)Durations[nearest] * Durations[nearest + 1] ? 1 : 0;
             bool allowed = (model == ActivityModel.Block && duration >= Durations[0]) || duration == Durations[nearest];
             classes[duration] = allowed ? nearest : -1;
-            ClassSizes[nearest] += allowed ? 1 : 0;
+            ClassSizes[nearest] += allowed && duration <= longest ? 1 : 0;
         }
     }
 
+    private EventShapes(EventShapes whole, Design window)
+    {
+        (design, Model, Durations, ClassSizes, classes) = (window, whole.Model, whole.Durations, whole.ClassSizes, whole.classes);
+        energies = new AlignedArray[window.Noise.Count][];
+    }
+
     public ActivityModel Model { get; }
+
+    /// <summary>The same shapes in each of the design's windows.</summary>
+    public EventShapes[] Windows =>
+        LazyInitializer.EnsureInitialized(ref windows, () => Array.ConvertAll(design.Windows, window => new EventShapes(this, window.Design)));
 
     /// <summary>The durations, in scans, that are tried at every scan. Each stands for a class of the durations nearest to it.</summary>
     public int[] Durations { get; }
@@ -65,11 +77,13 @@ internal sealed class EventShapes
     /// <summary>How many durations each class allows.</summary>
     public int[] ClassSizes { get; }
 
+    private SummedGram PlainGram => plainGram ??= new WhitenedDesign(design, NoiseModel.White).Gram(0, 0);
+
     public int ClassOf(Boxcar boxcar) => classes[boxcar.Duration];
 
     public bool Allows(Boxcar boxcar) =>
         boxcar.Start >= 0 && boxcar.Duration > 0 && boxcar.Start < design.Scans && boxcar.End <= design.Layout.RunAt(boxcar.Start).End
-        && ClassOf(boxcar) >= 0 && plainGram.Product(boxcar, boxcar) >= VisibleShare * design.Response.Energy;
+        && ClassOf(boxcar) >= 0 && PlainGram.Product(boxcar, boxcar) >= VisibleShare * design.Response.Energy;
 
     /// <summary>Lists the allowed boxcars one move away: a shift, and a new end for a block or a new duration about the same centre for a spike.</summary>
     public void ListNeighbours(Boxcar from, List<Boxcar> neighbours)
@@ -117,13 +131,7 @@ internal sealed class EventShapes
                 var boxcar = new Boxcar(start, start + duration);
                 if (Allows(boxcar))
                 {
-                    int at = (b * design.EdgeStride) + start;
-                    row[at] = whitened.Gram(b, b).Product(boxcar, boxcar);
-                    foreach (AlignedArray nuisance in whitened.NuisanceRows)
-                    {
-                        double coordinate = nuisance[at + duration] - nuisance[at];
-                        row[at] -= coordinate * coordinate;
-                    }
+                    row[(b * design.EdgeStride) + start] = whitened.Energy(boxcar, b);
                 }
             }
         }

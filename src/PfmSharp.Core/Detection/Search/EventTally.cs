@@ -7,6 +7,9 @@ internal sealed class EventTally(EventShapes shapes)
 {
     private SharedEvents shared = SharedEvents.None;
 
+    /// <summary>If these are the events of one window, those of the others, which make their like cheaper.</summary>
+    public EventTally? Elsewhere { get; init; }
+
     public int Count { get; private set; }
 
     public int Positive { get; private set; }

@@ -1,13 +1,14 @@
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Detection.Noise;
 
 namespace PfmSharp.Core.Detection.Search;
 
-/// <summary>Looks for a voxel's events and its AR coefficient together, since each is mistaken for the other when found alone.</summary>
+/// <summary>Looks for a voxel's events and its noise model together, since each is mistaken for the other when found alone.</summary>
 /// <remarks>
-/// It searches at the coefficient that suits the bare series, then at the one that suits that search's residual, and so on. Likelihoods at
-/// different coefficients can be compared, so the evidence is that of the best events at their best coefficient against none at its own.
+/// It searches at the level that suits the bare series, then at the one that suits that search's residual, and so on. Likelihoods at
+/// different levels can be compared, so the evidence is that of the best events at their best level against none at its own.
 /// </remarks>
-internal sealed class JointSearch(Design design, EventShapes shapes, bool positive)
+internal sealed class JointSearch(Design design, EventShapes shapes, bool positive, EventTally? elsewhere = null)
 {
     /// <summary>Evidence that noise reaches in a few voxels of a hundred: enough to trust a voxel's events where no exact rate is needed.</summary>
     public const double ClearEvidence = 3;
@@ -17,54 +18,147 @@ internal sealed class JointSearch(Design design, EventShapes shapes, bool positi
 
     private const int MostTrials = 3;
 
-    /// <summary>From this coefficient up, whitening may hide the very events that raised it, so a search at <see cref="DropShare"/> of it follows.</summary>
-    private const double SuspectPhi = 0.25, DropShare = 0.4;
+    /// <summary>From this step up, whitening may hide the very events that raised it, so a search at <see cref="DropShare"/> of it follows.</summary>
+    private const int SuspectStep = 5;
 
-    private readonly EventSearch search = new(design, shapes, positive);
+    private const double DropShare = 0.4;
+
+    private readonly List<int> tried = [];
+    private readonly EventSearch search = new(design, shapes, positive, elsewhere);
     private readonly double[] residual = new double[design.Scans];
+    private readonly EventTally tally = new(shapes);
+    private readonly WindowSearch? windows = design.IsLong ? new(design, shapes, positive) : null;
     private EventFit trial = new(design);
+    private double emptyLikelihood;
 
     public EventFit Fit { get; private set; } = new(design);
 
-    /// <summary>The level of the AR grid that suits the series best with no events.</summary>
+    /// <summary>The level of the noise bank that suits the series best with no events.</summary>
     public int EmptyLevel { get; private set; }
 
     /// <summary>Leaves the best one or more events in <see cref="Fit"/>, and gives their evidence; −∞ if no event fits at all.</summary>
-    public double Run(VoxelSeries series, EventPrior prior, ArChoice ar)
+    public double Run(VoxelSeries series, EventPrior prior, int? knownLevel)
     {
-        double evidence = prior.Patterns.Length == 1 ? 0 : Alternate(series, prior, ar);
-        return prior.Patterns.MaxBy(pattern => pattern.Shared.Credit(Fit.Events)) is { } best ? Alternate(series, best, ar) : evidence;
+        double evidence = prior.Patterns.Length == 1 ? 0 : Alternate(series, prior, knownLevel);
+        return prior.Patterns.MaxBy(pattern => pattern.Shared.Credit(Fit.Events)) is { } best ? Alternate(series, best, knownLevel) : evidence;
     }
 
-    private double Alternate(VoxelSeries series, EventPrior prior, ArChoice ar)
+    private double Alternate(VoxelSeries series, EventPrior prior, int? knownLevel)
     {
         search.Prior = prior;
-        EmptyLevel = ar.IsKnown ? ar.Level : series.LikeliestLevel(series.Values, ar.Level);
+        EmptyLevel = knownLevel ?? series.LikeliestLevel(series.Values, design.Noise.CommonLevel);
         Fit.Start(series, EmptyLevel);
-        double empty = Fit.EmptyLikelihood, best = search.Grow(Fit);
-        int level = ar.IsKnown ? EmptyLevel : ResidualLevel(series, Fit, ar.Level);
-        if (!ar.IsKnown && Design.PhiOf(EmptyLevel) >= SuspectPhi)
+        double empty = emptyLikelihood = Fit.EmptyLikelihood;
+        windows?.Start(series, prior);
+        double best = Grow(Fit);
+        int level = knownLevel ?? ResidualLevel(series);
+        if (knownLevel is null && NoiseBank.StepOf(EmptyLevel) >= SuspectStep)
         {
-            level = Math.Min(level, Design.LevelOf(DropShare * Design.PhiOf(EmptyLevel)));
+            int dropped = design.Noise.Stepped(EmptyLevel, -(int)Math.Round((1 - DropShare) * NoiseBank.StepOf(EmptyLevel)));
+            dropped = design.Noise.Counterpart(dropped, NoiseBank.FamilyOf(level));
+            level = Math.Min(level, dropped);
         }
 
-        int covered = LevelsAround(EmptyLevel);
-        for (int trials = 1; trials < MostTrials && (covered & (1 << level)) == 0; trials++)
+        tried.Clear();
+        for (tried.Add(EmptyLevel); tried.Count < MostTrials && !IsNearTried(level);)
         {
-            covered |= LevelsAround(level);
+            tried.Add(level);
             trial.Start(series, level);
-            double evidence = search.Grow(trial) + trial.EmptyLikelihood - empty;
+            double evidence = Grow(trial) + trial.EmptyLikelihood - empty;
             if (evidence > best)
             {
                 (best, Fit, trial) = (evidence, trial, Fit);
             }
 
-            level = ResidualLevel(series, Fit, ar.Level);
+            level = tried.Count < MostTrials ? ResidualLevel(series) : level;
         }
 
-        double polished = search.Polish(Fit);
-        bool mayBeGaps = shapes.Model == ActivityModel.Block && !positive && Fit.Count > 1 && polished + Fit.EmptyLikelihood - empty > ClearEvidence;
-        return (mayBeGaps ? TryOtherSign(series, polished) : polished) + Fit.EmptyLikelihood - empty;
+        return Polish(series);
+    }
+
+    /// <summary>The first half of a search at a known level: forward selection. Gives its evidence.</summary>
+    public double GrowAt(VoxelSeries series, EventPrior prior, int level)
+    {
+        (search.Prior, EmptyLevel) = (prior, level);
+        Fit.Start(series, level);
+        emptyLikelihood = Fit.EmptyLikelihood;
+        return search.Grow(Fit);
+    }
+
+    /// <summary>Goes on with that selection, as when events elsewhere have made these cheaper.</summary>
+    public double GrowFurther() => search.Grow(Fit);
+
+    /// <summary>The second half, which mends the events of <see cref="Fit"/>. Gives their evidence.</summary>
+    public double Polish(VoxelSeries series)
+    {
+        if (windows is not null)
+        {
+            Fit.Settle(windows.Find(Fit.Level, polish: true));
+            return Review();
+        }
+
+        double polished = search.Polish(Fit), offset = Fit.EmptyLikelihood - emptyLikelihood;
+        bool mayBeGaps = shapes.Model == ActivityModel.Block && !positive && Fit.Count > 1 && polished + offset > ClearEvidence;
+        return (mayBeGaps ? TryOtherSign(series, polished) : polished) + offset;
+    }
+
+    /// <summary>Drops the events of <see cref="Fit"/> that lower its evidence, after others have gone, and gives that evidence.</summary>
+    public double Review()
+    {
+        int functions = design.Response.Count;
+        while (true)
+        {
+            if (positive)
+            {
+                Fit.DropNegative();
+            }
+
+            double evidence = Weigh(Fit);
+            double[] weights = Fit.SolveWeights().ToArray();
+            double GainWithout(int i)
+            {
+                double lost = 0;
+                for (int column = i * functions; column < (i + 1) * functions; column++)
+                {
+                    lost += weights[column] == 0 ? 0 : weights[column] * weights[column] / Fit.WeightVariance(column);
+                }
+
+                tally.Add(Fit.Events[i], weights[i * functions], -1);
+                double gain = search.Prior.Evidence(tally, Fit.Observations, Fit.EmptyRss, Fit.Rss + lost) - evidence;
+                tally.Add(Fit.Events[i], weights[i * functions]);
+                return gain;
+            }
+
+            if (Fit.Count <= 1 || !Fit.RemoveWorst(GainWithout))
+            {
+                return evidence + Fit.EmptyLikelihood - emptyLikelihood;
+            }
+        }
+    }
+
+    // Windows only propose. The amplitudes and the evidence are those of the whole series.
+    private double Grow(EventFit fit)
+    {
+        if (windows is null)
+        {
+            return search.Grow(fit);
+        }
+
+        fit.Settle(windows.Find(fit.Level, polish: false));
+        return Weigh(fit);
+    }
+
+    // Leaves the tally that of the fit.
+    private double Weigh(EventFit fit)
+    {
+        ReadOnlySpan<double> weights = fit.SolveWeights();
+        tally.Clear(search.Prior);
+        for (int i = 0; i < fit.Count; i++)
+        {
+            tally.Add(fit.Events[i], weights[i * design.Response.Count]);
+        }
+
+        return fit.Count == 0 ? double.NegativeInfinity : search.Prior.Evidence(tally, fit.Observations, fit.EmptyRss, fit.Rss);
     }
 
     // Beside a drift, the gaps between blocks look much like blocks of the other sign, and a search that starts on a gap stays with gaps.
@@ -91,17 +185,25 @@ internal sealed class JointSearch(Design design, EventShapes shapes, bool positi
         search.Choose(Fit, count);
     }
 
-    // As bits. A search one level away would find the same events.
-    private static int LevelsAround(int level) => (0b111 << level) >> 1;
+    // A search one step away would find the same events.
+    private bool IsNearTried(int level)
+    {
+        foreach (int other in tried)
+        {
+            if (NoiseBank.FamilyOf(other) == NoiseBank.FamilyOf(level) && Math.Abs(other - level) <= 1)
+            {
+                return true;
+            }
+        }
 
-    private int ResidualLevel(VoxelSeries series, EventFit fit, int highest)
+        return false;
+    }
+
+    private int ResidualLevel(VoxelSeries series)
     {
         series.Values.CopyTo(residual, 0);
-        fit.AddResponse(residual, -1);
+        Fit.AddResponse(residual, -1);
         series.RemoveNuisance(residual);
-        return series.LikeliestLevel(residual, highest);
+        return series.LikeliestLevel(residual, Fit.Level);
     }
 }
-
-/// <summary>A level of the AR grid: the voxel's own if it is known, or else the highest that it may have.</summary>
-internal readonly record struct ArChoice(int Level, bool IsKnown);

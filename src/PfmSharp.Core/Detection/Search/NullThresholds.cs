@@ -5,7 +5,7 @@ namespace PfmSharp.Core.Detection.Search;
 
 /// <summary>
 /// The <see cref="JointSearch.Score"/> that a share α of empty voxels exceeds, found by running the very same search on simulated noise. It is set for each
-/// estimated AR coefficient: given that estimate the true one hardly matters, so the rate holds for white and coloured voxels alike.
+/// estimated noise model: given that estimate the true one hardly matters, so the rate holds for white and coloured voxels alike.
 /// </summary>
 internal static class NullThresholds
 {
@@ -14,10 +14,10 @@ internal static class NullThresholds
 
     private const double UsualAlpha = 0.05;
 
-    /// <summary>A search costs about the square of the scans. Beyond this many, draws are fewer, though never fewer than the voxels that they serve.</summary>
-    private const double CheapScans = 400;
+    /// <summary>Beyond this many scans draws are fewer, though never fewer than <see cref="DrawsPerVoxel"/> for each voxel that they serve.</summary>
+    private const double CheapScans = 400, DrawsPerVoxel = 3;
 
-    /// <summary>A level's threshold comes from the nearest levels that together hold one in this many of the draws.</summary>
+    /// <summary>A level's threshold comes from the levels nearest in slowness that together hold one in this many of the draws.</summary>
     private const int Windows = 4;
 
     private const int TileSize = 20;
@@ -26,7 +26,7 @@ internal static class NullThresholds
     public static double[] Simulate(DetectionProblem problem, EventPrior prior, NullSeries noise, int voxels, VoxelLoop loop)
     {
         (Design design, double alpha) = (problem.Design, problem.Settings.Alpha);
-        double affordable = Math.Max(voxels, FullDraws * Math.Pow(CheapScans / design.Scans, 2));
+        double affordable = Math.Max(DrawsPerVoxel * voxels, FullDraws * Math.Pow(CheapScans / design.Scans, 2));
         int count = (int)(Math.Clamp(affordable, FewestDraws, FullDraws) * Math.Max(1, UsualAlpha / alpha));
         var evidence = new double[count];
         var levels = new int[count];
@@ -41,31 +41,34 @@ internal static class NullThresholds
         });
 
         Array.Sort(evidence, levels);
-        var perLevel = new int[Design.Levels];
+        double[] slowness = design.Noise.Slowness;
+        return Array.ConvertAll(slowness, own =>
+            Threshold(evidence, levels, Array.ConvertAll(slowness, other => Math.Abs(other - own)), alpha / noise.Optimism));
+    }
+
+    // From the draws, in rising order, whose levels are at the least distances.
+    private static double Threshold(double[] evidence, int[] levels, double[] distances, double alpha)
+    {
+        var counts = new int[distances.Length];
         foreach (int level in levels)
         {
-            perLevel[level]++;
+            counts[level]++;
         }
 
-        var thresholds = new double[Design.Levels];
-        for (int level = 0; level < thresholds.Length; level++)
+        double[] sorted = [.. distances];
+        Array.Sort(sorted, counts);
+        int last = 0, inside = counts[0];
+        while (last + 1 < sorted.Length && (inside * Windows < levels.Length || sorted[last + 1] == sorted[last]))
         {
-            int reach = 0, inside = perLevel[level];
-            while (inside * Windows < count)
-            {
-                reach++;
-                inside += (level >= reach ? perLevel[level - reach] : 0) + (level + reach < perLevel.Length ? perLevel[level + reach] : 0);
-            }
-
-            int draw = count;
-            for (int above = 0; above <= alpha * inside;)
-            {
-                above += Math.Abs(levels[--draw] - level) <= reach ? 1 : 0;
-            }
-
-            thresholds[level] = evidence[draw];
+            inside += counts[++last];
         }
 
-        return thresholds;
+        int draw = levels.Length;
+        for (int above = 0; above <= alpha * inside;)
+        {
+            above += distances[levels[--draw]] <= sorted[last] ? 1 : 0;
+        }
+
+        return evidence[draw];
     }
 }
