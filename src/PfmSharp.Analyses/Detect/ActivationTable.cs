@@ -34,7 +34,7 @@ internal sealed class ActivationTable
 
     public void Write(TableWriter table)
     {
-        bool steps = found.Problem.Settings.Model == ActivityModel.Block;
+        bool steps = found.Result.Model == ActivityModel.Block;
         string[] places = ["", .. parcels.Select(parcel => $"_label_{parcel.Label}")], kinds = steps ? ["", "step_"] : [""];
         table.Row(["scan", "time", .. from kind in kinds from place in places from measure in Measures select kind + measure + place]);
         var frame = new float[run.Count];

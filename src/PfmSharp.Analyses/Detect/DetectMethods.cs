@@ -28,6 +28,8 @@ internal sealed class DetectMethods
         .Add(NoiseRecord.FilterSentence(record))
         .Add(NoiseRecord.NoiseSentence(record))
         .Add(Selection())
+        .Add(SharingMethods.Events(record))
+        .Add(SharingMethods.Neural(record))
         .Add(Moments.MomentStep.Sentences(methods, record));
 
     private string? Echoes()
@@ -83,7 +85,7 @@ internal sealed class DetectMethods
         string rule = settings.Text("criteria");
         return rule switch
         {
-            "alpha" => $"Events were chosen by a stepwise search{(settings.Is("pool") ? " in which voxels pooled their evidence" : "")}, "
+            "alpha" => $"Events were chosen by a stepwise search{(SharingMethods.PooledInSearch(record) ? " in which voxels pooled their evidence" : "")}, "
                 + "and were kept where their evidence exceeded a threshold that simulated noise passes in "
                 + $"{Numbers.Brief(100 * settings.Number("alpha"))} % of time series.",
             "nevents" => $"A stepwise search chose the best {Words.Count(settings.Whole("nevents"), "event")} in each time series.",

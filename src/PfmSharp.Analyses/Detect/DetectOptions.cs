@@ -36,7 +36,7 @@ internal sealed record DetectOptions(RunRequest Run, DetectionChoices Choices) :
     /// <summary>The noise's AR(1) coefficient; null to estimate it.</summary>
     public NumberOrFile? Ar { get; init; }
 
-    public bool Pool { get; init; }
+    public Pooling Pooling { get; init; }
 
     public string? Parcels { get; init; }
 
@@ -62,6 +62,17 @@ internal sealed record DetectOptions(RunRequest Run, DetectionChoices Choices) :
     public bool ComputesAuc => Choices.Rule == SelectionRule.Stability && Auc is null;
 
     public override Plan Prepare(AnalysisContext context) => new DetectPlan(this, context);
+}
+
+/// <summary>Which voxels share evidence.</summary>
+internal enum Pooling
+{
+    WholeMask,
+
+    /// <summary>Those of each parcel; without parcels, the whole mask.</summary>
+    WithinParcels,
+
+    None,
 }
 
 /// <param name="Degree">Of the polynomial in each run; -1 for not even a constant, and null for 3dDeconvolve's choice.</param>

@@ -29,7 +29,7 @@ internal sealed record DetectDataset(string Name, OutputRole Role, string Help, 
 
     public string? Units { get; init; }
 
-    public int Copies(DetectOptions options) => Dense is DenseSeries.None or DenseSeries.S0 ? 1 : options.Inputs.Length;
+    public int Copies(DetectOptions options) => Dense is DenseSeries.Fit or DenseSeries.Baseline or DenseSeries.Residual ? options.Inputs.Length : 1;
 }
 
 /// <summary>The outputs of <c>pfm detect</c>. These tables drive the setting "save", the help and the writing.</summary>
@@ -39,6 +39,11 @@ internal static class DetectOutputs
     [
         new("activity", OutputRole.Activity, "the events: percent change, or for several echoes the change of R2* in 1/s",
             (found, _) => AtEvents(found, found.Frames.Activity))
+        {
+            Always = true,
+            Units = DetectDataset.OfActivity,
+        },
+        Series("neural", DenseSeries.Neural, "the best estimate of the neural signal at every scan, dense or sparse, in the same units") with
         {
             Always = true,
             Units = DetectDataset.OfActivity,
@@ -54,6 +59,7 @@ internal static class DetectOutputs
             Always = true,
             Applies = options => options.ComputesAuc,
         },
+        Series("neural_sd", DenseSeries.NeuralDeviation, "the posterior s.d. of the neural signal") with { Units = DetectDataset.OfActivity },
         new("innovation", OutputRole.Series, "the steps of the activity from one scan to the next", (found, _) => new(found.Scans, found.FillSteps))
         {
             Units = DetectDataset.OfActivity,

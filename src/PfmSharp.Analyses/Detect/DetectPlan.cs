@@ -77,7 +77,13 @@ internal sealed class DetectPlan : Plan
         maps.LoadSeries();
         float[][][] voxelwise = Regressors.LoadVoxelwise();
         RunData data = echoes.Load();
-        data = data with { Phis = maps.Phis, Groups = maps.Groups, Confounds = layout => Confounds(voxelwise, data.Echoes[0], layout) };
+        data = data with
+        {
+            Phis = maps.Phis,
+            Groups = maps.Groups,
+            Space = maps.Space,
+            Confounds = layout => Confounds(voxelwise, data.Echoes[0], layout),
+        };
         Findings found = Context.WithProgress("detecting", Run.Count, loop => pipeline.Run(data, DetectOutputs.Dense(Options), loop));
 
         var outcome = new DetectOutcome(this, found.Problem, found.Result);

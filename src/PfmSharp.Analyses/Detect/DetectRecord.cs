@@ -55,7 +55,8 @@ internal static class DetectRecord
         {
             ["units"] = found.Problem.Input.Units,
             ["hrf"] = ResponseModel.IsModel(options.Hrf) ? options.Hrf : new FileReference(options.Hrf),
-            ["model"] = settings.Model,
+            ["model"] = found.Result.Model,
+            ["model_auto"] = settings.ChoosesModel,
             ["onescan"] = settings.OneScan,
             ["positive"] = settings.Positive,
             ["S0"] = settings.S0,
@@ -69,7 +70,8 @@ internal static class DetectRecord
             ["lag"] = options.Lag,
             ["ar"] = options.Ar?.Recorded,
             ["ar_max"] = options.Ar is null ? settings.HighestPhi : null,
-            ["pool"] = found.Problem.Input.Groups.Length > 0,
+            ["pool"] = options.Pooling != Pooling.None && RuleSettings.Uses(settings.Rule, "pool"),
+            ["nopool"] = options.Pooling == Pooling.None,
             ["parcels"] = FileReference.To(options.Parcels),
             ["ats_cluster"] = options.SmallestCluster ?? 1,
         };
@@ -114,6 +116,10 @@ internal static class DetectRecord
         ["durations"] = Array.ConvertAll(result.Durations, duration => duration.Scans),
         ["duration_shares"] = Array.ConvertAll(result.Durations, duration => Math.Round(duration.Share, 4)),
         ["positive_share"] = Math.Round(result.RisingShare, 4),
+        ["templates"] = result.Sharing.Templates,
+        ["templates_with_events"] = result.Sharing.TemplatesWithEvents,
+        ["sharing_events"] = result.Sharing.Voxels,
+        ["too_dense"] = result.Sharing.DenseVoxels,
         ["auc_threshold"] = result.AucThreshold,
     };
 }

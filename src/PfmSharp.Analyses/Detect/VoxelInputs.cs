@@ -1,6 +1,7 @@
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Core.Detection;
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Space;
 using PfmSharp.IO;
 
 namespace PfmSharp.Analyses.Detect;
@@ -23,7 +24,7 @@ internal sealed class VoxelInputs
         };
         Parcels = Parcel.Read(context, run, options.Parcels);
         Phis = options.Ar is null ? null : ReadPhis(options.Ar);
-        Groups = options.Pool || options.Choices.Rule == SelectionRule.L21 ? FormGroups() : [];
+        Groups = FormGroups(options.Choices.Rule == SelectionRule.L21 ? Pooling.WithinParcels : options.Pooling);
     }
 
     public StabilitySettings Stability { get; }
@@ -35,6 +36,9 @@ internal sealed class VoxelInputs
 
     /// <inheritdoc cref="DetectionInput.Groups"/>
     public int[][] Groups { get; }
+
+    /// <inheritdoc cref="DetectionInput.Space"/>
+    public VoxelSet? Space => run.Neighbours is { } grid ? VoxelSet.Of(run.Voxels, grid) : null;
 
     public Cost Cost => run.CostOfCopies(series.Count);
 
@@ -114,11 +118,11 @@ internal sealed class VoxelInputs
         return phis;
     }
 
-    private int[][] FormGroups()
+    private int[][] FormGroups(Pooling pooling)
     {
-        if (Parcels.Length == 0)
+        if (pooling != Pooling.WithinParcels || Parcels.Length == 0)
         {
-            return [[.. Enumerable.Range(0, run.Count)]];
+            return pooling == Pooling.None ? [] : [[.. Enumerable.Range(0, run.Count)]];
         }
 
         if (run.Count - Parcels.Sum(parcel => parcel.Voxels.Length) is > 0 and int alone)

@@ -24,6 +24,9 @@ internal sealed class DetectCommand : MethodCommand
             correlation are fitted together with the events; and a voxel is flagged only if its evidence exceeds what simulated noise reaches
             in a share -alpha of voxels. Several inputs are the echoes of one run, and give changes of R2*.
 
+            Voxels with like series share their evidence, and the data choose between brief and sustained activity. P_activity holds the events
+            that are clear. P_neural is the best estimate of the neural signal everywhere, and the one to use where activity is dense.
+
             docs/detect.md says which options suit which data, and docs/detect-accuracy.md how well they do.
             """,
         Groups = DetectFlags.Groups,

@@ -38,9 +38,11 @@ internal static class DetectFlags
         + "With several basis functions (SPMG2, SPMG3, a file with several columns), each event gets its own combination of them.",
         DetectOptions.DefaultHrf);
 
-    public static readonly Flag<ActivityModel> Model = Flag.Choice<ActivityModel>(
-        "-model", "spike finds brief events. block finds activity that holds a level for any time, from three scans up.",
-        new("spike", ActivityModel.Spike), new("block", ActivityModel.Block)).Or(Defaults.Model);
+    public static readonly Flag<ModelWord?> Model = Flag.Choice<ModelWord>(
+        "-model",
+        "spike finds brief events. block finds activity that holds a level for any time, from three scans up. auto, the default, chooses "
+        + "between them from the data; with -onescan, -nevents or another -criteria the default is spike.",
+        new("auto", ModelWord.Auto), new("spike", ModelWord.Spike), new("block", ModelWord.Block));
 
     public static readonly Flag<bool> OneScan = Flag.Switch(
         "-onescan", "Keep every event of the spike model to one scan. Without it the default rule may also choose events of 6 or 10 s.");
@@ -129,7 +131,10 @@ internal static class DetectFlags
 
     public static readonly Flag<bool> Pool = Flag.Switch(
         "-pool",
-        "Let voxels share evidence, over the whole mask or within each of -parcels: an event that many have needs less in each. For alpha and l21.");
+        "Let voxels share evidence only within each of -parcels. Without -parcels this is the default: the whole mask shares. For alpha and l21.");
+
+    public static readonly Flag<bool> NoPool = Flag.Switch(
+        "-nopool", "Analyse each voxel alone, for its events and its neural signal. Weak and dense activity is then found far less well.");
 
     public static readonly Flag<string?> Parcels = Flag.Text(
         "-parcels", "DSET", "An atlas of whole-number labels. Each label gets its own activation time series, and with -pool is pooled by itself.");
@@ -176,7 +181,7 @@ internal static class DetectFlags
         new("Model", Hrf, Model, OneScan, Positive, S0, S0Threshold),
         new("Noise and confounds", Polort, Lhs, Censor, NoCensor, Band, Concat, Lag, Ar, ArMax),
         new("Selection", Criteria, Alpha, Events, Gamma, Rss, Factor, MaxDf, Seed),
-        new("Pooling over space", Pool, Parcels, Kappa),
+        new("Pooling over space", Pool, NoPool, Parcels, Kappa),
         new("Stability selection", Subsets, Grid, Threshold, Percentile, NullMask, PerScan, Auc),
         Moments.MomentFlags.Group,
         new("Output", RunFlags.Prefix, Save, MinCluster, CommonFlags.Overwrite),
@@ -201,4 +206,11 @@ internal static class DetectFlags
         ("n_selection_Nscans", "criteria always count scans, not scans times echoes"),
         ("debias_TEopt", "the refit weighs every echo by its noise"),
     ];
+}
+
+internal enum ModelWord
+{
+    Auto,
+    Spike,
+    Block,
 }

@@ -31,7 +31,7 @@ internal static class OptionsReader
             Concat = given.Get(Concat),
             Lag = given.Get(DetectFlags.Lag),
             Ar = given.Get(Ar),
-            Pool = given.Get(Pool),
+            Pooling = given.Get(NoPool) ? Pooling.None : given.Get(Pool) ? Pooling.WithinParcels : Pooling.WholeMask,
             Parcels = given.Get(Parcels),
             Threshold = given.Get(Threshold),
             NullMask = given.Get(NullMask),
@@ -49,7 +49,8 @@ internal static class OptionsReader
         return new DetectionChoices
         {
             Rule = rule,
-            Model = given.Get(Model),
+            Model = given.Get(Model) == ModelWord.Block ? ActivityModel.Block : ActivityModel.Spike,
+            ChoosesModel = given.Get(Model) is null or ModelWord.Auto && rule == SelectionRule.Alpha && !given.Get(OneScan),
             OneScan = given.Get(OneScan),
             Positive = given.Get(Positive),
             Alpha = given.Get(Alpha),
@@ -117,8 +118,12 @@ internal static class OptionsReader
         double lowest = TemporalFilter.LowestLowPass;
         Refuse(choices.Band?.High < lowest, $"{Band} takes frequencies in Hz, and no response survives a HIGH below {lowest}.");
         bool blocks = choices.Model == ActivityModel.Block;
-        Refuse(blocks && choices.OneScan, $"{OneScan} is for {Model} spike.");
-        Refuse(blocks && choices.Rule == SelectionRule.L21, $"{Criteria} l21 is for {Model} spike; pool blocks with {Pool} alone.");
+        bool automatic = given.Get(Model) == ModelWord.Auto;
+        given.AtMostOne(Pool, NoPool);
+        Refuse((blocks || automatic) && choices.OneScan, $"{OneScan} is for {Model} spike.");
+        Refuse(automatic && !choices.ChoosesModel, $"{Model} auto is for {Criteria} alpha, and the rule here is {RuleSettings.Name(choices.Rule)}.");
+        Refuse(given.Has(NoPool) && choices.Rule == SelectionRule.L21, $"{Criteria} l21 is a rule for pooling, so it does not take {NoPool}.");
+        Refuse(blocks && choices.Rule == SelectionRule.L21, $"{Criteria} l21 is for {Model} spike; the default rule pools blocks.");
         Refuse(given.Has(S0Threshold) && choices.S0 != S0Model.Sparse, $"{S0Threshold} needs {S0} sparse.");
     }
 

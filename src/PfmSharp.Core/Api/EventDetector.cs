@@ -4,7 +4,7 @@ using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core;
 
-/// <summary>The default rule of <c>pfm detect</c> for one echo, with its numbers: events at a known rate of false series. Thread-safe.</summary>
+/// <summary>The default rule of <c>pfm detect</c> for a table of one echo, with its numbers: events at a known rate of false series. Thread-safe.</summary>
 public sealed class EventDetector
 {
     /// <summary>As <c>-alpha</c>: the share of empty series that are flagged, from 0.0001 to 0.5. Default: 0.05.</summary>
@@ -16,7 +16,7 @@ public sealed class EventDetector
             : throw new ArgumentOutOfRangeException(nameof(value), value, "Alpha is from 0.0001 to 0.5.");
     } = DetectionChoices.Defaults.Alpha;
 
-    /// <summary>As <c>-model block</c>: finds activity that holds a level for any time, in place of brief events.</summary>
+    /// <summary>As <c>-model block</c>: finds activity that holds a level for any time. Otherwise the data choose.</summary>
     public bool Blocks { get; init; }
 
     /// <summary>As <c>-LHS</c>: confounds that are fitted together with the events and the drift, each with a value for every scan.</summary>
@@ -36,11 +36,12 @@ public sealed class EventDetector
         ApiChecks.Frames(frames);
         ApiChecks.Tr(tr);
         var run = new RunDescription(new ScanLayout(frames.Length), [ApiChecks.Normalised(kernel)], ApiChecks.Regressors(Regressors, frames.Length));
-        var settings = new DetectionSettings { Tr = tr, Alpha = Alpha, Model = Blocks ? ActivityModel.Block : DetectionChoices.Defaults.Model };
+        var settings = new DetectionSettings { Tr = tr, Alpha = Alpha, Model = Blocks ? ActivityModel.Block : default, ChoosesModel = !Blocks };
+        var data = new RunData([frames]) { Groups = [[.. Enumerable.Range(0, frames[0].Length)]] };
         VoxelLoop loop = ApiChecks.Loop(Threads, cancellation);
         var said = new WarningList(kernel);
         Findings found = WarningList.Refusing(
-            nameof(frames), () => new DetectionPipeline(settings, run, said.Add).Run(new RunData([frames]), DenseSeries.None, loop));
+            nameof(frames), () => new DetectionPipeline(settings, run, said.Add).Run(data, DenseSeries.None, loop));
         return new DetectedRun(found.Problem, found.Result, said.Warnings);
     }
 }

@@ -1,3 +1,5 @@
+using PfmSharp.Core.Space;
+
 namespace PfmSharp.Core.Detection;
 
 internal enum Units
@@ -26,6 +28,9 @@ internal sealed record DetectionInput(float[][][] Echoes, Units Units)
 
     /// <summary>The voxels of each group that pools its evidence. A voxel in none stands alone.</summary>
     public int[][] Groups { get; init; } = [];
+
+    /// <summary>Where the voxels lie; null if they are on no grid.</summary>
+    public VoxelSet? Space { get; init; }
 
     public int Voxels => Echoes[0][0].Length;
 }

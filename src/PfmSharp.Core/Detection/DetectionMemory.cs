@@ -8,6 +8,9 @@ internal static class DetectionMemory
     /// <summary>The maps and array headers of one voxel.</summary>
     private const int VoxelOverhead = 80;
 
+    /// <summary>A voxel's correlations with the most templates that a group may have, its best matches, and its place in a cluster.</summary>
+    private const int PoolingOverhead = 520;
+
     /// <summary>An event and its place in the lists by scan, at one event in twenty scans.</summary>
     private const double EventBytesPerScan = 24.0 / 20;
 
@@ -17,7 +20,7 @@ internal static class DetectionMemory
     public static double PerVoxel(Design design, DetectionSettings settings, int denseOutputs)
     {
         int ruleSeries = settings.Rule switch { SelectionRule.Stability => 1, SelectionRule.L21 => 1 + (2 * design.Response.Count), _ => 0 };
-        return VoxelOverhead + (design.Scans * (EventBytesPerScan + (sizeof(float) * (denseOutputs + ruleSeries))));
+        return VoxelOverhead + PoolingOverhead + (design.Scans * (EventBytesPerScan + (sizeof(float) * (denseOutputs + ruleSeries))));
     }
 
     public static double Shared(Design design, DetectionSettings settings, int threads)

@@ -1,8 +1,10 @@
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Screen;
+using PfmSharp.Core.Detection.Sharing;
 using PfmSharp.Core.Diagnostics;
 using PfmSharp.Core.Regression;
 using PfmSharp.Core.Signals;
+using PfmSharp.Core.Space;
 using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Detection;
@@ -41,6 +43,9 @@ internal sealed record RunData(float[][][] Echoes)
 
     /// <inheritdoc cref="DetectionInput.Groups"/>
     public int[][] Groups { get; init; } = [];
+
+    /// <inheritdoc cref="DetectionInput.Space"/>
+    public VoxelSet? Space { get; init; }
 }
 
 /// <summary>What was asked, and what was found.</summary>
@@ -79,13 +84,16 @@ internal sealed class DetectionPipeline
             EchoTimes = data.EchoTimes,
             Phis = data.Phis,
             Groups = data.Groups,
+            Space = data.Space,
         };
         DetectionProblem problem = Screening.Apply(new DetectionProblem(input, Design, settings), loop, data.Confounds);
         int freedom = problem.Design.Observations - Design.VoxelwiseConfounds;
         report(Diagnostic.Detail($"drift of degree {DriftDegree}; {freedom} degrees of freedom left for events and noise"));
 
-        var found = new Findings(problem, Detector.Run(problem, dense, loop));
+        DetectionResult result = Detector.Run(problem, dense, loop);
+        var found = new Findings(result.Problem, result);
         DetectionReview.Diagnose(found, run.Unit, report);
+        SharingReview.Diagnose(found, run.Unit, report);
         return found;
     }
 

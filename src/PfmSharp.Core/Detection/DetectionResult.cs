@@ -1,5 +1,6 @@
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Noise;
+using PfmSharp.Core.Detection.Sharing;
 using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Detection;
@@ -24,6 +25,12 @@ internal enum DenseSeries
 
     /// <summary>Held as one echo.</summary>
     S0 = 8,
+
+    /// <summary>The posterior mean of the neural signal. Held as one echo, in the units of the amplitudes.</summary>
+    Neural = 16,
+
+    /// <summary>Its posterior s.d., likewise.</summary>
+    NeuralDeviation = 32,
 }
 
 /// <summary>What was found, with an entry for each voxel. A skipped voxel has no events, and 0 in every map.</summary>
@@ -32,26 +39,36 @@ internal sealed class DetectionResult
     private readonly Design design;
     private readonly Dictionary<DenseSeries, float[][][]> dense = [];
 
+    private readonly bool keepsFits;
+
     // Activation lowers R2*.
     private readonly int sign;
 
     private int stalledPaths, restrained;
 
-    public DetectionResult(DetectionProblem problem, DenseSeries wanted)
+    /// <param name="problem">As it is solved.</param>
+    /// <param name="wanted">The series to keep.</param>
+    /// <param name="neural">Frames of 0 for <see cref="DenseSeries.Neural"/>; null to make them.</param>
+    public DetectionResult(DetectionProblem problem, DenseSeries wanted, float[][]? neural = null)
     {
         (Problem, design) = (problem, problem.Design);
         int voxels = problem.Input.Voxels, echoes = problem.Input.Echoes.Length;
+        keepsFits = (wanted & ~(DenseSeries.Neural | DenseSeries.NeuralDeviation)) != 0;
         sign = echoes > 1 ? -1 : 1;
         Events = new DetectedEvent[voxels][];
         Array.Fill(Events, []);
         FurtherWeights = design.Response.Count > 1 ? new float[voxels][] : null;
         (Skipped, Df) = (new SkipReason[voxels], new int[voxels]);
         (Noise, Phi, Evidence) = (new float[voxels], new float[voxels], new float[voxels]);
-        foreach (DenseSeries kind in (DenseSeries[])[DenseSeries.Fit, DenseSeries.Residual, DenseSeries.Baseline, DenseSeries.S0])
+        foreach (DenseSeries kind in Enum.GetValues<DenseSeries>()[1..])
         {
-            if (wanted.HasFlag(kind))
+            if (wanted.HasFlag(kind) && kind == DenseSeries.Neural && neural is not null)
             {
-                dense[kind] = Array.ConvertAll(new int[kind == DenseSeries.S0 ? 1 : echoes], _ => Frames(design.Scans, voxels));
+                dense[kind] = [neural];
+            }
+            else if (wanted.HasFlag(kind))
+            {
+                dense[kind] = Array.ConvertAll(new int[kind >= DenseSeries.S0 ? 1 : echoes], _ => Frames(design.Scans, voxels));
             }
         }
     }
@@ -96,6 +113,13 @@ internal sealed class DetectionResult
     /// <summary>The durations that the search tried, in scans, and their shares of the run's events.</summary>
     public (int Scans, double Share)[] Durations { get; set; } = [];
 
+    /// <summary>What the voxels shared.</summary>
+    public SharingSummary Sharing { get; set; } = new(0, 0, 0, 0, 0);
+
+    /// <summary>The model that was searched; but where the data chose, blocks if most voxels with events took sustained ones from a template.</summary>
+    public ActivityModel Model =>
+        Problem.Settings.ChoosesModel && 2 * Sharing.SustainedVoxels > Flagged ? ActivityModel.Block : Problem.Settings.Model;
+
     /// <summary>Stability selection's: [scan][voxel].</summary>
     public float[][]? Auc { get; set; }
 
@@ -117,6 +141,8 @@ internal sealed class DetectionResult
 
     public static float[][] Frames(int scans, int voxels) => Array.ConvertAll(new int[scans], _ => new float[voxels]);
 
+    public bool Has(DenseSeries kind) => dense.ContainsKey(kind);
+
     public int CountOf(SkipReason reason) => Skipped.Count(skipped => skipped == reason);
 
     /// <summary>Keeps a worker's final fit. <paramref name="scratch"/> holds N + 1 values or more. Threads may record different voxels at once.</summary>
@@ -124,16 +150,20 @@ internal sealed class DetectionResult
     {
         EventFit fit = worker.Fit;
         Interlocked.Add(ref restrained, worker.WasRestrained ? 1 : 0);
-        Df[voxel] = fit.Observations - fit.Columns;
+        Df[voxel] = fit.Observations - (worker.Shared is null ? fit.Columns : 1);
         Phi[voxel] = (float)design.Noise.Phi(fit.Level);
-        Noise[voxel] = Finite(Math.Sqrt(fit.Variance * design.Noise.Variance(fit.Level)));
+        Noise[voxel] = Finite(Math.Sqrt((worker.Shared?.Variance ?? fit.Variance) * design.Noise.Variance(fit.Level)));
         Evidence[voxel] = double.IsFinite(worker.Evidence) ? (float)worker.Evidence : 0;
-        if (fit.Count > 0)
+        if (worker.Shared is { } shared)
+        {
+            RecordShared(voxel, shared);
+        }
+        else if (fit.Count > 0)
         {
             RecordEvents(voxel, fit);
         }
 
-        if (dense.Count > 0)
+        if (keepsFits)
         {
             RecordSeries(voxel, worker, scratch[..design.Scans]);
         }
@@ -142,7 +172,29 @@ internal sealed class DetectionResult
     /// <summary>Threads may count at once.</summary>
     public void CountStalledPath() => Interlocked.Increment(ref stalledPaths);
 
+    /// <summary>Keeps a voxel's neural signal, given as a change of the signal, and its variance.</summary>
+    public void RecordNeural(int voxel, ReadOnlySpan<double> mean, Span<double> variance)
+    {
+        Store(DenseSeries.Neural, 0, voxel, mean, sign);
+        if (Has(DenseSeries.NeuralDeviation))
+        {
+            foreach (ref double value in variance)
+            {
+                value = Math.Sqrt(value);
+            }
+
+            Store(DenseSeries.NeuralDeviation, 0, voxel, variance, 1);
+        }
+    }
+
     private static float Finite(double value) => (float)Math.Clamp(value, float.MinValue, float.MaxValue);
+
+    private void RecordShared(int voxel, SharedFit shared)
+    {
+        Events[voxel] = [.. shared.Events.Boxcars.Zip(shared.Events.Amplitudes, (boxcar, amplitude) =>
+            new DetectedEvent(boxcar.Start, boxcar.End, Finite(sign * shared.Gain * amplitude), Finite(sign * Math.Sign(amplitude) * shared.T)))];
+        FurtherWeights?[voxel] = new float[Events[voxel].Length * (design.Response.Count - 1)];
+    }
 
     private void RecordEvents(int voxel, EventFit fit)
     {

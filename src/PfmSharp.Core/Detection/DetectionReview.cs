@@ -61,7 +61,7 @@ internal static class DetectionReview
 
         // Spoilt scans that were kept make such events too, and have their own warning.
         bool isClean = found.Problem.Screening is not { AreLeftOut: false, Spoilt.Length: > 0 };
-        if (found.Problem.Settings.Model == ActivityModel.Spike && mostlyFalling && isClean)
+        if (result.Model == ActivityModel.Spike && mostlyFalling && isClean)
         {
             string text = $"{result.FallingCount:N0} of the {result.EventCount:N0} events lower the signal. "
                 + "Where activity fills over half of a run, its pauses are found in its place";

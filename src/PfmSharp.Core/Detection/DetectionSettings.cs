@@ -87,6 +87,9 @@ internal record DetectionChoices
 
     public ActivityModel Model { get; init; }
 
+    /// <summary>Whether the data choose <see cref="Model"/>, and shared events may last any time. For <see cref="SelectionRule.Alpha"/>.</summary>
+    public bool ChoosesModel { get; init; }
+
     /// <summary>Whether the search keeps each event of the spike model to one scan.</summary>
     public bool OneScan { get; init; }
 

@@ -1,6 +1,7 @@
 using PfmSharp.Core.Detection.Rules;
 using PfmSharp.Core.Detection.Screen;
 using PfmSharp.Core.Detection.Search;
+using PfmSharp.Core.Detection.Sharing;
 using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Detection;
@@ -17,12 +18,14 @@ internal sealed class Detector
     private readonly VoxelLoop loop, silentLoop;
     private readonly RunProfile profile;
     private readonly DetectionResult result;
+    private readonly RunSharing sharing;
 
-    private Detector(DetectionProblem problem, DenseSeries wanted, VoxelLoop loop)
+    private Detector(DetectionProblem screened, DenseSeries wanted, VoxelLoop loop)
     {
-        (this.problem, this.loop, silentLoop) = (problem, loop, loop with { Progress = null });
-        profile = RunProfile.Learn(problem, silentLoop);
-        result = new DetectionResult(problem, wanted)
+        (this.loop, silentLoop) = (loop, loop with { Progress = null });
+        sharing = new RunSharing(screened, wanted, silentLoop);
+        (problem, profile) = ModelChoice.Learn(screened, sharing, silentLoop);
+        result = new DetectionResult(problem, wanted, sharing.TakeWorkspace())
         {
             NoiseCheck = profile.Check,
             NullOptimism = profile.Noise.Optimism,
@@ -65,34 +68,14 @@ internal sealed class Detector
                 Apply(all, profile.Prior, loop, worker => new PathRule(worker, result.CountStalledPath).Select);
                 break;
         }
+
+        result.Sharing = sharing.Summarise();
     }
 
     private void TestVoxels(int[] all)
     {
-        var alone = new List<int>(Ungrouped(all));
-        foreach (int[] group in problem.Input.Groups)
-        {
-            EventPrior prior = profile.Pool(problem, group, silentLoop);
-            if (prior.Patterns.Length == 0)
-            {
-                alone.AddRange(group);
-            }
-            else
-            {
-                TestVoxels(group, prior);
-            }
-        }
-
-        if (alone.Count > 0)
-        {
-            TestVoxels([.. alone], profile.Prior);
-        }
-    }
-
-    private void TestVoxels(int[] voxels, EventPrior prior)
-    {
-        double[] thresholds = NullThresholds.Simulate(problem, prior, profile.Noise, voxels.Length, silentLoop);
-        Apply(voxels, prior, loop, worker => _ => worker.KeepIf(worker.Search.Score(worker.Evidence) > thresholds[worker.Search.EmptyLevel]));
+        double[] thresholds = NullThresholds.Simulate(problem, profile.Prior, profile.Noise, all.Length, silentLoop);
+        Apply(all, profile.Prior, loop, worker => _ => worker.KeepIf(worker.Search.Score(worker.Evidence) > thresholds[worker.Search.EmptyLevel]));
     }
 
     private void SelectStable(int[] all)
@@ -118,22 +101,24 @@ internal sealed class Detector
 
     private void Apply(int[] voxels, EventPrior prior, VoxelLoop over, Func<VoxelWorker, EventRule> ruleFor)
     {
-        Tuple<VoxelWorker, EventRule, double[]> NewWorker()
+        Tuple<VoxelWorker, EventRule, VoxelSharing, double[]> NewWorker()
         {
             var worker = new VoxelWorker(problem);
-            return Tuple.Create(worker, ruleFor(worker), new double[problem.Design.Scans + 1]);
+            return Tuple.Create(worker, ruleFor(worker), new VoxelSharing(sharing, worker), new double[problem.Design.Scans + 1]);
         }
 
         over.Run(voxels.Length, TileSize, NewWorker, (state, tile) =>
         {
-            (VoxelWorker worker, EventRule rule, double[] scratch) = state;
+            (VoxelWorker worker, EventRule rule, VoxelSharing shared, double[] scratch) = state;
             foreach (int voxel in voxels.AsSpan(tile.Start, tile.Count))
             {
                 if ((result.Skipped[voxel] = worker.Examine(voxel, prior)) == SkipReason.None)
                 {
                     rule(voxel);
                     worker.Restrain();
+                    shared.OfferTemplates(voxel);
                     result.Record(voxel, worker, scratch);
+                    shared.EstimateNeural(voxel, result);
                 }
             }
         });

@@ -15,9 +15,6 @@ internal sealed record RunProfile(EventPrior Prior, NullSeries Noise, NoiseCheck
     /// <summary>Long series hold more events each, so fewer are taken, down to the second number.</summary>
     private const int SampleSize = 600, FewestSampled = 200, SampledValues = 300_000;
 
-    /// <summary>Enough voxels of a group to show an event that one in a hundred has.</summary>
-    private const int GroupSampleSize = 2000;
-
     /// <summary>This many made-up events, of all kinds alike, steady the shares where few are found.</summary>
     private const double MadeUpEvents = 10;
 
@@ -78,13 +75,6 @@ internal sealed record RunProfile(EventPrior Prior, NullSeries Noise, NoiseCheck
             }
         });
         return [.. residuals.OfType<double[]>()];
-    }
-
-    /// <summary>The prior for a group's voxels, which favours the events that they share.</summary>
-    public EventPrior Pool(DetectionProblem problem, int[] group, VoxelLoop loop)
-    {
-        Finding[] findings = Examine(problem, SeriesSample.Choose(problem.Input.Echoes[0], problem.Design.Layout, group, GroupSampleSize, loop), Prior, loop);
-        return Prior.WithPatterns(EventPatterns.Find([.. Array.ConvertAll(findings, finding => finding.Events)], Prior));
     }
 
     private static double[][] SimulatedResiduals(DetectionProblem problem, EventPrior prior, NullSeries noise, VoxelLoop loop)

@@ -2,6 +2,7 @@ using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Noise;
 using PfmSharp.Core.Detection.Screen;
 using PfmSharp.Core.Detection.Search;
+using PfmSharp.Core.Detection.Sharing;
 using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Detection;
@@ -59,9 +60,13 @@ internal sealed class VoxelWorker
     /// <summary>Whether <see cref="Restrain"/> has taken any event from the present fit.</summary>
     public bool WasRestrained { get; private set; }
 
+    /// <summary>The events that the voxel takes from a template in place of its own. <see cref="Fit"/> is then empty.</summary>
+    public SharedFit? Shared { get; private set; }
+
     /// <summary>Reads a voxel and leaves its best events in <see cref="Fit"/>.</summary>
     public SkipReason Examine(int voxel, EventPrior prior)
     {
+        Shared = null;
         SkipReason reason = Echoes.Load(voxel);
         if (reason != SkipReason.None)
         {
@@ -112,6 +117,12 @@ internal sealed class VoxelWorker
         }
     }
 
+    public void Adopt(SharedFit shared)
+    {
+        (Shared, Evidence, WasRestrained) = (shared, shared.Evidence, false);
+        Fit.Start(Series, shared.Level);
+    }
+
     /// <summary>Empties <see cref="Fit"/> for another rule, at the noise model that allows for the events if they are clear.</summary>
     public void StartOver()
     {
@@ -156,11 +167,16 @@ internal sealed class VoxelWorker
         return Fit.IsExact ? null : residual;
     }
 
-    /// <summary>The response to the events of <see cref="Fit"/>. Valid until the next call.</summary>
+    /// <summary>The response to the voxel's events. Valid until the next call.</summary>
     public ReadOnlySpan<double> Fitted()
     {
         Array.Clear(fitted);
         Fit.AddResponse(fitted, 1);
+        if (Shared is { } shared)
+        {
+            Rows.Add(fitted, shared.Gain, shared.Events.Response);
+        }
+
         return fitted;
     }
 }

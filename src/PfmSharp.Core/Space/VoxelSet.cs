@@ -29,6 +29,14 @@ internal sealed class VoxelSet
 
     public int Count => Voxels.Length;
 
+    /// <summary>The set of these places in a frame.</summary>
+    public static VoxelSet Of(int[] voxels, VoxelGrid grid)
+    {
+        var mask = new bool[grid.Count];
+        Array.ForEach(voxels, voxel => mask[voxel] = true);
+        return new VoxelSet(mask, grid);
+    }
+
     /// <summary>At most <paramref name="most"/> evenly spread numbers from 0 to <paramref name="count"/> − 1.</summary>
     public static int[] Spread(int count, int most) =>
         [.. Enumerable.Range(0, Math.Min(count, most)).Select(i => (int)((i + 0.5) * count / Math.Min(count, most)))];

@@ -69,27 +69,6 @@ internal sealed class EventPrior
 
     public double RisingShare { get; }
 
-    /// <summary>The events that the voxel is expected to share with others.</summary>
-    public SharedEvents Shared { get; private set; } = SharedEvents.None;
-
-    /// <summary>For a pooled group, this prior with each of its patterns as <see cref="Shared"/>. A voxel takes the one that its own events suit best.</summary>
-    public EventPrior[] Patterns { get; private set; } = [];
-
-    public EventPrior WithPatterns(SharedEvents[] patterns)
-    {
-        EventPrior Copy(SharedEvents shared, EventPrior[] choices)
-        {
-            var copy = (EventPrior)MemberwiseClone();
-            (copy.Shared, copy.Patterns) = (shared, choices);
-            return copy;
-        }
-
-        return Copy(SharedEvents.None, Array.ConvertAll(patterns, pattern => Copy(pattern, [])));
-    }
-
-    /// <summary>That a voxel's event is this very boxcar, with nothing shared.</summary>
-    public double Probability(Boxcar boxcar) => DurationShares[shapes.ClassOf(boxcar)] / shapes.ClassSizes[shapes.ClassOf(boxcar)] / scans;
-
     /// <summary>The part of one more event's cost that depends on its boxcar and sign.</summary>
     public double CostOfNext(Candidate next, EventTally others)
     {
@@ -99,7 +78,7 @@ internal sealed class EventPrior
         EventTally far = others.Elsewhere ?? none;
         int rising = others.Positive + far.Positive;
         double sign = next.Sign > 0 ? Step(risingCosts, rising) : Step(fallingCosts, others.Count + far.Count - rising);
-        return Step(durationCosts[durationClass], others.Durations[durationClass] + far.Durations[durationClass]) + sign - Shared.Credit(next.Boxcar);
+        return Step(durationCosts[durationClass], others.Durations[durationClass] + far.Durations[durationClass]) + sign;
     }
 
     /// <summary>For at least one event.</summary>
@@ -109,7 +88,7 @@ internal sealed class EventPrior
 
         (int count, EventTally far) = (events.Count, events.Elsewhere ?? none);
         double strength = (emptyRss - rss) / count / (rss / (observations - (count * functions)));
-        double cost = Steps(countCosts, far.Count, count) + (count * SizeWeight * Math.Log(Math.Max(WeakestStrength, strength))) - events.Credit;
+        double cost = Steps(countCosts, far.Count, count) + (count * SizeWeight * Math.Log(Math.Max(WeakestStrength, strength)));
         cost += Steps(risingCosts, far.Positive, events.Positive) + Steps(fallingCosts, far.Count - far.Positive, count - events.Positive);
         for (int i = 0; i < durationCosts.Length; i++)
         {

@@ -12,9 +12,6 @@ internal sealed class EventSearch(Design design, EventShapes shapes, bool positi
     /// <summary>In noise variances for each basis function, so t². Noise alone offers weaker events by the dozen, each making the next look stronger.</summary>
     private const double SmallestGain = 4;
 
-    /// <summary>The same for an event that other voxels vouch for.</summary>
-    private const double SmallestSharedGain = 2;
-
     /// <summary>Polishing nearly always settles in one or two rounds.</summary>
     private const int MostRounds = 6;
 
@@ -159,7 +156,7 @@ internal sealed class EventSearch(Design design, EventShapes shapes, bool positi
     private void Recount(EventFit fit)
     {
         ReadOnlySpan<double> weights = fit.SolveWeights();
-        tally.Clear(Prior);
+        tally.Clear();
         for (int i = 0; i < fit.Count; i++)
         {
             tally.Add(fit.Events[i], weights[i * functions]);
@@ -177,9 +174,9 @@ internal sealed class EventSearch(Design design, EventShapes shapes, bool positi
     {
         Boxcar? best = null;
         double bestMerit = double.NegativeInfinity;
-        void Consider(Candidate candidate, double smallestGain)
+        void Consider(Candidate candidate)
         {
-            if (candidate.Gain > smallestGain * functions * variance && Merit(fit, candidate) is var merit && merit > bestMerit)
+            if (candidate.Gain > SmallestGain * functions * variance && Merit(fit, candidate) is var merit && merit > bestMerit)
             {
                 (best, bestMerit) = (candidate.Boxcar, merit);
             }
@@ -188,17 +185,8 @@ internal sealed class EventSearch(Design design, EventShapes shapes, bool positi
         for (int durationClass = 0; durationClass < shapes.Durations.Length; durationClass++)
         {
             (Candidate rising, Candidate falling) = gains.Best(fit, durationClass);
-            Consider(rising, SmallestGain);
-            Consider(falling, SmallestGain);
-        }
-
-        foreach (Boxcar boxcar in Prior.Shared.Boxcars)
-        {
-            // Shared boxcars that overlap are one event as different voxels placed it, and must not each be credited.
-            if (!TouchesAnother(boxcar, fit.Events, -1))
-            {
-                Consider(probe.Try(fit, boxcar), SmallestSharedGain);
-            }
+            Consider(rising);
+            Consider(falling);
         }
 
         return best is { } found && shapes.Model == ActivityModel.Block ? Climb(fit, found, fit.Events, -1) : best;

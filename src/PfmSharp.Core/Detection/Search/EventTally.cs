@@ -5,8 +5,6 @@ namespace PfmSharp.Core.Detection.Search;
 /// <summary>All that <see cref="EventPrior"/> needs to know of a set of events.</summary>
 internal sealed class EventTally(EventShapes shapes)
 {
-    private SharedEvents shared = SharedEvents.None;
-
     /// <summary>If these are the events of one window, those of the others, which make their like cheaper.</summary>
     public EventTally? Elsewhere { get; init; }
 
@@ -17,12 +15,9 @@ internal sealed class EventTally(EventShapes shapes)
     /// <summary>How many fall in each duration class.</summary>
     public int[] Durations { get; } = new int[shapes.Durations.Length];
 
-    /// <summary>The sum of their <see cref="SharedEvents.Credit"/>.</summary>
-    public double Credit { get; private set; }
-
-    public void Clear(EventPrior prior)
+    public void Clear()
     {
-        (shared, Count, Positive, Credit) = (prior.Shared, 0, 0, 0);
+        (Count, Positive) = (0, 0);
         Array.Clear(Durations);
     }
 
@@ -32,7 +27,6 @@ internal sealed class EventTally(EventShapes shapes)
         Count += times;
         Positive += amplitude > 0 ? times : 0;
         Durations[shapes.ClassOf(boxcar)] += times;
-        Credit += times * shared.Credit(boxcar);
     }
 
     /// <summary>The same for several events of one sign.</summary>

@@ -39,12 +39,6 @@ internal sealed class JointSearch(Design design, EventShapes shapes, bool positi
     /// <summary>Leaves the best one or more events in <see cref="Fit"/>, and gives their evidence; −∞ if no event fits at all.</summary>
     public double Run(VoxelSeries series, EventPrior prior, int? knownLevel)
     {
-        double evidence = prior.Patterns.Length == 1 ? 0 : Alternate(series, prior, knownLevel);
-        return prior.Patterns.MaxBy(pattern => pattern.Shared.Credit(Fit.Events)) is { } best ? Alternate(series, best, knownLevel) : evidence;
-    }
-
-    private double Alternate(VoxelSeries series, EventPrior prior, int? knownLevel)
-    {
         search.Prior = prior;
         EmptyLevel = knownLevel ?? series.LikeliestLevel(series.Values, design.Noise.CommonLevel);
         Fit.Start(series, EmptyLevel);
@@ -152,7 +146,7 @@ internal sealed class JointSearch(Design design, EventShapes shapes, bool positi
     private double Weigh(EventFit fit)
     {
         ReadOnlySpan<double> weights = fit.SolveWeights();
-        tally.Clear(search.Prior);
+        tally.Clear();
         for (int i = 0; i < fit.Count; i++)
         {
             tally.Add(fit.Events[i], weights[i * design.Response.Count]);

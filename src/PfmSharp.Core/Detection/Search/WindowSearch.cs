@@ -31,7 +31,7 @@ internal sealed class WindowSearch
     public void Start(VoxelSeries series, EventPrior prior)
     {
         (this.prior, grownLevel) = (prior, null);
-        elsewhere.Clear(prior);
+        elsewhere.Clear();
         for (int i = 0; i < parts.Length; i++)
         {
             tallied[i].Clear();
