@@ -9,7 +9,8 @@ internal sealed class Commands(params MethodCommand[] methods)
 {
     private readonly Pfm.PfmCommand main = new();
 
-    public static Commands Standard => new(new Detect.DetectCommand(), new Lag.LagCommand(), new Compare.CompareCommand(), new Networks.NetworksCommand());
+    public static Commands Standard => new(
+        new Detect.DetectCommand(), new Responses.ResponseCommand(), new Lag.LagCommand(), new Compare.CompareCommand(), new Networks.NetworksCommand());
 
     /// <summary>With plain <c>pfm</c> last.</summary>
     public MethodCommand[] Methods => [.. methods, main];

@@ -18,6 +18,8 @@ internal static class DetectRows
         bench.Compare("detect, three echoes against one", Detect($"{input} {input} {input}", "-TE 15 30 45"), Detect(input), 1.5);
         bench.Compare("detect, blocks against spikes", Detect(input, "-model block"), Detect(input), 3);
 
+        bench.Compare("response by neighbourhood, blind, against detect", $"response -input {input} -jobs 1 -prefix p", Detect(input), 4);
+
         // The default has a fixed cost, its calibration, which would flatter this ratio on a small run.
         bench.Compare("detect, stability with 30 subsets against the default", Detect(input, "-criteria stability -subsets 30"), Detect(input), 30, pairs: 1);
     }

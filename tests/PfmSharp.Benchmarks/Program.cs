@@ -18,12 +18,14 @@ using PfmSharp.Benchmarks.Accuracy;
     ("hcp-sampled", ConnectomeRows.Sampled, true),
     ("quick", PathStudies.Quick, true),
     ("early-ends", PathStudies.EarlyEnds, true),
-    ("accuracy", (Action<Bench>)RealTasks.Print + RealTasks.PrintMasks + Networks.Print + LabRuns.Print + SimulatedEvents.Print, true),
+    ("accuracy", (Action<Bench>)RealTasks.Print + RealTasks.PrintMasks + Networks.Print + LabRuns.Print + SimulatedEvents.Print
+        + ResponseTables.Print, true),
     ("accuracy-real", RealTasks.Print, true),
     ("accuracy-mask", RealTasks.PrintMasks, true),
     ("accuracy-networks", Networks.Print, true),
     ("accuracy-lab", LabRuns.Print, true),
     ("accuracy-simulated", SimulatedEvents.Print, true),
+    ("accuracy-response", ResponseTables.Print, true),
 ];
 
 if (Settings.Parse(args) is not { } settings || settings.Groups.Except(groups.Select(group => group.Name)).Any())

@@ -55,7 +55,20 @@ internal sealed class DetectMethods
         string activity = settings.Text("model") == "block" ? "blocks of sustained activity" : "brief events";
         string sign = settings.Is("positive") ? " that raise the signal" : "";
         return $"Each time series (TR {Numbers.Brief(record.Number("tr"))} s) was modelled as {activity}{sign}, "
-            + $"convolved with {Methods.Response(settings.Text("hrf"))}.";
+            + $"convolved with {Response()}.";
+    }
+
+    private string Response()
+    {
+        if (!record.Has(VoxelResponses.ClassKernels))
+        {
+            return Methods.Response(settings.Text("hrf"));
+        }
+
+        string source = settings.OptionalText("hrf") == DetectOptions.AutomaticHrf && !settings.Has("idx_hrf")
+            ? "estimated for its region from the same data, or the canonical one where they could not tell it"
+            : $"given in {Path.GetFileName(settings.OptionalText("hrf_vol") ?? settings.Text("hrf"))}";
+        return $"its own haemodynamic response ({source}; {record.Length(VoxelResponses.ClassKernels)} in all)";
     }
 
     private string? Nuisance()

@@ -8,7 +8,7 @@ namespace PfmSharp.Analyses.Detect;
 /// <param name="Choices">The model and the rule.</param>
 internal sealed record DetectOptions(RunRequest Run, DetectionChoices Choices) : AnalysisOptions
 {
-    public const string DefaultHrf = "SPMG1";
+    public const string DefaultHrf = "SPMG1", AutomaticHrf = "auto";
 
     public string[] LaterEchoes { get; init; } = [];
 
@@ -18,8 +18,19 @@ internal sealed record DetectOptions(RunRequest Run, DetectionChoices Choices) :
     /// <summary>Null to tell them from the data.</summary>
     public Units? Units { get; init; }
 
-    /// <summary>A model, or a text file.</summary>
+    /// <summary>A model, a text file, or <see cref="AutomaticHrf"/>.</summary>
     public string Hrf { get; init; } = DefaultHrf;
+
+    /// <summary>A dataset that says which column of <see cref="Hrf"/> each voxel has.</summary>
+    public string? HrfIndex { get; init; }
+
+    /// <summary>A dataset with each voxel's own response.</summary>
+    public string? HrfVolume { get; init; }
+
+    public bool EstimatesHrf => Hrf == AutomaticHrf;
+
+    /// <summary>Whether the response differs by voxel.</summary>
+    public bool HrfVaries => EstimatesHrf || HrfIndex is not null || HrfVolume is not null;
 
     /// <summary>Null for the default.</summary>
     public Drift? Drift { get; init; }

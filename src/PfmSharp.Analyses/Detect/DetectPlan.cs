@@ -20,6 +20,7 @@ internal sealed class DetectPlan : Plan
     private readonly VoxelInputs maps;
     private readonly DetectionPipeline pipeline;
     private readonly DetectionSettings settings;
+    private readonly VoxelResponses? responses;
 
     public DetectPlan(DetectOptions options, AnalysisContext context)
         : base(Detect, context, Run.Open(context, options.Run))
@@ -35,7 +36,8 @@ internal sealed class DetectPlan : Plan
         Regressors = new Regressors(context, Run, options.Lhs);
         settings = new DetectionSettings(options.Choices, Run.Tr) { Stability = maps.Stability };
         pipeline = new DetectionPipeline(settings, Describe(), context.Report);
-        Outputs = [.. DetectOutputs.For(options), .. MomentStep.Outputs(options)];
+        responses = options.HrfVaries ? new VoxelResponses(context, Run, options, maps.Parcels) : null;
+        Outputs = [.. DetectOutputs.For(options), .. responses?.Outputs ?? [], .. MomentStep.Outputs(options)];
     }
 
     public static Method Detect { get; } = new("detect", "Detected events") { Open = source => new SavedDetect(source) };
@@ -57,7 +59,7 @@ internal sealed class DetectPlan : Plan
             double bytes = (Run.Count * DetectionMemory.PerVoxel(pipeline.Design, settings, DetectOutputs.DenseCopies(Options)))
                 + DetectionMemory.Shared(pipeline.Design, settings, Context.Jobs);
             double seconds = (double)Run.Count * Run.FrameCount * Passes * (SecondsPerSample + (Math.Min(Run.FrameCount, LongestWindow) * SecondsPerSampleAndScan));
-            Cost inputs = Run.CostOfCopies(Options.Inputs.Length) + Regressors.Cost + maps.Cost;
+            Cost inputs = Run.CostOfCopies(Options.Inputs.Length) + Regressors.Cost + maps.Cost + (responses?.Cost ?? new Cost(0, 0));
             Cost work = new Cost(bytes, seconds) + (Options.Lag ? LagConfound.Cost(Run) : new Cost(0, 0));
             return inputs + work + MomentStep.CostOf(Options, Run, seconds) + Run.CostOfWriting(Outputs);
         }
@@ -81,6 +83,7 @@ internal sealed class DetectPlan : Plan
         {
             Phis = maps.Phis,
             Groups = maps.Groups,
+            Responses = responses is null ? null : responses.Load,
             Space = maps.Space,
             Confounds = layout => Confounds(voxelwise, data.Echoes[0], layout),
         };
@@ -111,7 +114,8 @@ internal sealed class DetectPlan : Plan
     {
         ScanLayout layout = ScanFiles.Read(Context, Run, Options.Concat, Options.Censor);
         Regressor[] regressors = Options.Lag ? [.. Regressors.Columns, new Regressor("the moving signal", null)] : Regressors.Columns;
-        return new RunDescription(layout, Kernels.Basis(Context, Options.Hrf, Run.Tr), regressors)
+        string hrf = Options.HrfVaries ? DetectOptions.DefaultHrf : Options.Hrf;
+        return new RunDescription(layout, Kernels.Basis(Context, hrf, Run.Tr), regressors)
         {
             DriftDegree = Options.Drift is { } drift ? drift.Degree ?? layout.AutomaticDriftDegree(Run.Tr) : null,
             Unit = Run.Space.Unit,

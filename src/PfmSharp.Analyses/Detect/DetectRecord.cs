@@ -39,6 +39,7 @@ internal static class DetectRecord
             ["censored"] = Enumerable.Range(0, layout.Scans).Where(scan => !layout.Kept[scan]),
             ["regressors"] = Array.ConvertAll(found.Plan.Regressors.Columns, regressor => regressor.Name),
             ["kernel"] = response.Functions[0],
+            [VoxelResponses.ClassKernels] = found.Result.Classes?.Kernels.Select(kernel => new Fields { ["kernel"] = kernel }).ToArray(),
         };
         for (int b = 1; b < response.Count; b++)
         {
@@ -54,7 +55,10 @@ internal static class DetectRecord
         return new Fields
         {
             ["units"] = found.Problem.Input.Units,
-            ["hrf"] = ResponseModel.IsModel(options.Hrf) ? options.Hrf : new FileReference(options.Hrf),
+            ["hrf"] = options.HrfVolume is not null ? null
+                : options.EstimatesHrf || ResponseModel.IsModel(options.Hrf) ? options.Hrf : new FileReference(options.Hrf),
+            ["idx_hrf"] = FileReference.To(options.HrfIndex),
+            ["hrf_vol"] = FileReference.To(options.HrfVolume),
             ["model"] = found.Result.Model,
             ["model_auto"] = settings.ChoosesModel,
             ["onescan"] = settings.OneScan,
@@ -109,6 +113,7 @@ internal static class DetectRecord
         ["constant"] = result.CountOf(SkipReason.Constant),
         ["not_finite"] = result.CountOf(SkipReason.NotFinite),
         ["no_baseline"] = result.CountOf(SkipReason.NoBaseline),
+        ["no_response"] = result.CountOf(SkipReason.NoResponse),
         ["flagged"] = result.Flagged,
         ["restrained"] = result.Restrained,
         ["stalled"] = result.StalledPaths,

@@ -1,6 +1,7 @@
 using PfmSharp.Analyses.Views;
 using PfmSharp.Core.Detection;
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Responses;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Voxels;
 using PfmSharp.IO;
@@ -17,6 +18,9 @@ namespace PfmSharp.Analyses.Detect;
 /// <param name="Input">The echo of <see cref="ShownEcho"/> alone; null if it is lost.</param>
 internal sealed record DetectView(JsonRecord Record, Design Design, DetectedEvent[][] Events, float[][]? FurtherWeights, DetectionInput? Input)
 {
+    /// <summary>Where the response differs by member.</summary>
+    public ResponseClasses? Classes { get; init; }
+
     private double[] EchoTimes { get; } = Record.Numbers("echo_times");
 
     /// <summary>Activation lowers R2*, and the page calls positive whatever raises the signal.</summary>
@@ -29,7 +33,10 @@ internal sealed record DetectView(JsonRecord Record, Design Design, DetectedEven
     {
         DetectionInput all = found.Problem.Input;
         DetectionInput shown = all with { Echoes = [all.Echoes[ShownEcho(all.Echoes.Length)]], EchoTimes = [] };
-        var view = new DetectView(manifest, found.Problem.Design, found.Result.Events, found.Result.FurtherWeights, shown);
+        var view = new DetectView(manifest, found.Problem.Design, found.Result.Events, found.Result.FurtherWeights, shown)
+        {
+            Classes = found.Result.Classes,
+        };
         return view.Over(found.Run.Space, found.Run.Voxels, found.Plan.Context.Loop());
     }
 
@@ -72,13 +79,14 @@ internal sealed record DetectView(JsonRecord Record, Design Design, DetectedEven
         const int MembersInTile = 64;
         var (fits, data) = (new float[members.Length][], Input is null ? null : new float[members.Length][]);
         var settings = new DetectionSettings { Tr = Record.Positive("tr") };
+        Response[]? own = Classes?.Responses(Design.Layout.LongestRun).Select(response => response.Through(Design.Filter)).ToArray();
         loop.Run(members.Length, MembersInTile, tile =>
         {
             var series = new VoxelSeries(Design);
             EchoCombiner? reader = Input is null ? null : new EchoCombiner(Input, settings, series);
             for (int i = tile.Start; i < tile.Start + tile.Count; i++)
             {
-                double[] fit = Fit(members[i]);
+                double[] fit = Fit(members[i], own?.ElementAtOrDefault(Classes!.OfVoxel[members[i]]) ?? Design.Response);
                 fits[i] = Array.ConvertAll(fit, value => (float)value);
                 data?[i] = reader!.Load(members[i]) == SkipReason.None ? WithoutBaseline(reader.Echoes[0], fit, series) : new float[fit.Length];
             }
@@ -86,7 +94,7 @@ internal sealed record DetectView(JsonRecord Record, Design Design, DetectedEven
         return new Traces(data, fits);
     }
 
-    private double[] Fit(int member)
+    private double[] Fit(int member, Response response)
     {
         int further = Design.Response.Count - 1;
         double gain = Sign < 0 ? -100 * EchoTimes[ShownEcho(EchoTimes.Length)] : 1;
@@ -98,7 +106,7 @@ internal sealed record DetectView(JsonRecord Record, Design Design, DetectedEven
                 weights[b] = gain * (b == 0 ? one.Amplitude : FurtherWeights![member][(index * further) + b - 1]);
             }
 
-            Design.Response.AddTo(fit, Design.Layout, new Boxcar(one.Start, one.End), weights);
+            response.AddTo(fit, Design.Layout, new Boxcar(one.Start, one.End), weights);
         }
 
         return fit;

@@ -4,6 +4,7 @@ using PfmSharp.Analyses.Views;
 using PfmSharp.Core.Detection;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Screen;
+using PfmSharp.Core.Responses;
 using PfmSharp.Core.Signals;
 using PfmSharp.IO;
 using PfmSharp.IO.Json;
@@ -61,7 +62,20 @@ internal sealed class SavedDetect : SavedResult
         Context.Outputs.Protect(Output("events"));
         var events = new SavedEvents(Output("events"), voxels, layout, tr, response.Count - 1, Manifest["summary"].Number("events"));
         DetectionInput? input = run is null || !withData ? null : new DetectionInput([run.Load()], ReadUnits()) { Confounds = confounds };
-        return (new DetectView(Manifest, design, events.Events, events.FurtherWeights, input), space, voxels);
+        var view = new DetectView(Manifest, design, events.Events, events.FurtherWeights, input) { Classes = ReadClasses(space, voxels) };
+        return (view, space, voxels);
+    }
+
+    private ResponseClasses? ReadClasses(Space space, int[] voxels)
+    {
+        if (!Manifest.Has(VoxelResponses.ClassKernels))
+        {
+            return null;
+        }
+
+        double[][] kernels = Array.ConvertAll(Manifest.Items(VoxelResponses.ClassKernels), item => item.Numbers("kernel"));
+        float[] classes = LoadMap(Output(VoxelResponses.ClassMap), space, voxels);
+        return new ResponseClasses(kernels, Array.ConvertAll(classes, number => (int)number - 1), WorstMatch: 1);
     }
 
     private Run OpenInput()

@@ -35,7 +35,8 @@ internal static class DetectFlags
 
     public static readonly Flag<string> Hrf = RunFlags.Hrf(
         "The haemodynamic response: a model of 3dDeconvolve, or a text file sampled at the TR from time 0. It is scaled to a peak of 1. "
-        + "With several basis functions (SPMG2, SPMG3, a file with several columns), each event gets its own combination of them.",
+        + "With several basis functions (SPMG2, SPMG3, a file with several columns), each event gets its own combination of them. "
+        + "auto first estimates the response of each of -parcels, or of each neighbourhood, as 'pfm response' does, and writes its outputs too.",
         DetectOptions.DefaultHrf);
 
     public static readonly Flag<ModelWord?> Model = Flag.Choice<ModelWord>(
@@ -178,7 +179,7 @@ internal static class DetectFlags
     public static FlagGroup[] Groups =>
     [
         new("Data", Input, EchoTimes, RunFlags.Mask, RunFlags.Atlas, RunFlags.Tr, InputUnits),
-        new("Model", Hrf, Model, OneScan, Positive, S0, S0Threshold),
+        new("Model", Hrf, Pfm.PfmFlags.HrfIndex, Pfm.PfmFlags.HrfVolume, Model, OneScan, Positive, S0, S0Threshold),
         new("Noise and confounds", Polort, Lhs, Censor, NoCensor, Band, Concat, Lag, Ar, ArMax),
         new("Selection", Criteria, Alpha, Events, Gamma, Rss, Factor, MaxDf, Seed),
         new("Pooling over space", Pool, NoPool, Parcels, Kappa),
@@ -191,8 +192,6 @@ internal static class DetectFlags
 
     public static (string Name, string Reason)[] Refused =>
     [
-        ("idx_hrf", "one response serves all voxels here; -hrf SPMG2 lets it vary"),
-        ("hrf_vol", "one response serves all voxels here; -hrf SPMG2 lets it vary"),
         ("algorithm", "the rules that follow a path follow the LASSO's"),
         ("nonzeros", "use -nevents"),
         ("outALL", "use -prefix with -save all"),

@@ -1,7 +1,9 @@
 using PfmSharp.Analyses.Detect;
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Methods;
+using PfmSharp.Cli.Pfm;
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Hrf;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.IO;
 
@@ -25,6 +27,8 @@ internal static class OptionsReader
             EchoTimes = given.Get(EchoTimes) is { } times ? InSeconds(times, inputs.Length) : null,
             Units = given.Get(InputUnits),
             Hrf = given.Get(DetectFlags.Hrf),
+            HrfIndex = given.Get(PfmFlags.HrfIndex),
+            HrfVolume = given.Get(PfmFlags.HrfVolume),
             Drift = given.Get(Polort),
             Lhs = given.Get(Lhs),
             Censor = given.Get(Censor),
@@ -39,6 +43,7 @@ internal static class OptionsReader
             SmallestCluster = given.Get(MinCluster),
             Moments = Moments.MomentFlags.Read(given),
         };
+        CheckResponses(given, options);
         return options with { Saved = Saved(given.Get(Save), options) };
     }
 
@@ -125,6 +130,19 @@ internal static class OptionsReader
         Refuse(given.Has(NoPool) && choices.Rule == SelectionRule.L21, $"{Criteria} l21 is a rule for pooling, so it does not take {NoPool}.");
         Refuse(blocks && choices.Rule == SelectionRule.L21, $"{Criteria} l21 is for {Model} spike; the default rule pools blocks.");
         Refuse(given.Has(S0Threshold) && choices.S0 != S0Model.Sparse, $"{S0Threshold} needs {S0} sparse.");
+    }
+
+    private static void CheckResponses(Arguments given, DetectOptions options)
+    {
+        given.AtMostOne(PfmFlags.HrfVolume, DetectFlags.Hrf);
+        given.AtMostOne(PfmFlags.HrfVolume, PfmFlags.HrfIndex);
+        Refuse(
+            options.HrfIndex is not null && (options.EstimatesHrf || ResponseModel.IsModel(options.Hrf)),
+            $"{PfmFlags.HrfIndex} needs {DetectFlags.Hrf} with a text file that has one response in each column.");
+        Refuse(
+            options.HrfVaries && options.Choices.Rule == SelectionRule.Stability,
+            $"{Criteria} stability sets one threshold for one response, so it cannot take {PfmFlags.HrfVolume}, {PfmFlags.HrfIndex} "
+            + $"or {DetectFlags.Hrf} {DetectOptions.AutomaticHrf}.");
     }
 
     private static void CheckInputs(Arguments given, string[] inputs)

@@ -1,8 +1,10 @@
+using PfmSharp.Core.Deconvolution;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Screen;
 using PfmSharp.Core.Detection.Sharing;
 using PfmSharp.Core.Diagnostics;
 using PfmSharp.Core.Regression;
+using PfmSharp.Core.Responses;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Space;
 using PfmSharp.Core.Voxels;
@@ -37,6 +39,9 @@ internal sealed record RunData(float[][][] Echoes)
 
     /// <summary>Gives, for the scans that are fitted, each regressor that differs by voxel.</summary>
     public Func<ScanLayout, VoxelConfound[]> Confounds { get; init; } = _ => [];
+
+    /// <summary>Gives, for the screened run, a response for each voxel in place of the one that all share.</summary>
+    public Func<DetectionProblem, KernelBank>? Responses { get; init; }
 
     /// <inheritdoc cref="DetectionInput.Phis"/>
     public float[]? Phis { get; init; }
@@ -73,10 +78,8 @@ internal sealed class DetectionPipeline
 
     public Design Design { get; }
 
-    /// <param name="data">It is not changed.</param>
-    /// <param name="dense">The series to keep.</param>
-    /// <param name="loop">Its progress is told of each voxel once.</param>
-    public Findings Run(RunData data, DenseSeries dense, VoxelLoop loop)
+    /// <summary>Settles a run's units, spoilt scans, filter and noise. The data are not changed.</summary>
+    public DetectionProblem Screen(RunData data, VoxelLoop loop)
     {
         ScanLayout measured = Design.Layout.Without(BlankScans.Empty(data.Echoes, Design.Layout));
         var input = new DetectionInput(data.Echoes, UnitChoice.Decide(data, measured, loop, report))
@@ -89,8 +92,18 @@ internal sealed class DetectionPipeline
         DetectionProblem problem = Screening.Apply(new DetectionProblem(input, Design, settings), loop, data.Confounds);
         int freedom = problem.Design.Observations - Design.VoxelwiseConfounds;
         report(Diagnostic.Detail($"drift of degree {DriftDegree}; {freedom} degrees of freedom left for events and noise"));
+        return problem;
+    }
 
-        DetectionResult result = Detector.Run(problem, dense, loop);
+    /// <param name="data">It is not changed.</param>
+    /// <param name="dense">The series to keep.</param>
+    /// <param name="loop">Its progress is told of each voxel once.</param>
+    public Findings Run(RunData data, DenseSeries dense, VoxelLoop loop)
+    {
+        DetectionProblem problem = Screen(data, loop);
+        DetectionResult result = data.Responses is null
+            ? Detector.Run(problem, dense, loop)
+            : Detector.Run(problem, ResponseClasses.Of(data.Responses(problem), problem.Input.Voxels), dense, loop);
         var found = new Findings(result.Problem, result);
         DetectionReview.Diagnose(found, run.Unit, report);
         SharingReview.Diagnose(found, run.Unit, report);

@@ -1,6 +1,7 @@
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Noise;
 using PfmSharp.Core.Detection.Sharing;
+using PfmSharp.Core.Responses;
 using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Detection;
@@ -112,6 +113,9 @@ internal sealed class DetectionResult
 
     /// <summary>The durations that the search tried, in scans, and their shares of the run's events.</summary>
     public (int Scans, double Share)[] Durations { get; set; } = [];
+
+    /// <summary>Where responses differ by voxel; the first class has that of <see cref="Problem"/>.</summary>
+    public ResponseClasses? Classes { get; set; }
 
     /// <summary>What the voxels shared.</summary>
     public SharingSummary Sharing { get; set; } = new(0, 0, 0, 0, 0);

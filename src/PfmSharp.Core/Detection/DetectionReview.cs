@@ -17,6 +17,7 @@ internal static class DetectionReview
     {
         DiagnoseVoxels(found, unit, report);
         NoiseReview.Diagnose(found, report);
+        found.Result.Classes?.Diagnose(unit, report);
         DiagnoseSigns(found, report);
         DiagnoseRule(found.Result, report);
     }

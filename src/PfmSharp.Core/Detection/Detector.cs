@@ -1,7 +1,10 @@
+using PfmSharp.Core.Deconvolution;
+using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Rules;
 using PfmSharp.Core.Detection.Screen;
 using PfmSharp.Core.Detection.Search;
 using PfmSharp.Core.Detection.Sharing;
+using PfmSharp.Core.Responses;
 using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Detection;
@@ -34,18 +37,52 @@ internal sealed class Detector
         };
     }
 
+    // For some voxels that have another response. They keep the run's model and noise, and share activity only with each other.
+    private Detector(Detector whole, Response response, int[] voxels, DenseSeries wanted, float[][]? spare)
+    {
+        (loop, silentLoop, result) = (whole.loop, whole.silentLoop, whole.result);
+        (DetectionInput input, Design design, DetectionSettings settings) = whole.problem;
+        input = input with { Groups = [.. input.Groups.Select(group => Among(group, voxels)).Where(group => group.Length > 0)] };
+        problem = new DetectionProblem(input, design.With(response), settings) { Screening = whole.problem.Screening };
+        sharing = new RunSharing(problem, wanted, silentLoop, spare);
+        profile = RunProfile.Learn(problem, silentLoop, voxels);
+    }
+
     /// <summary>The loop's progress is told of each voxel once.</summary>
     public static DetectionResult Run(DetectionProblem problem, DenseSeries wanted, VoxelLoop loop)
     {
         var detector = new Detector(Screening.Apply(problem, loop), wanted, loop);
-        detector.Run();
+        detector.Run([.. Enumerable.Range(0, problem.Input.Voxels)]);
         return detector.result;
     }
 
-    private void Run()
+    /// <summary>The same with a response for each class of voxels. The run as a whole is learnt with the first class's.</summary>
+    public static DetectionResult Run(DetectionProblem screened, ResponseClasses classes, DenseSeries wanted, VoxelLoop loop)
+    {
+        (DetectionInput input, Design design, DetectionSettings settings) = screened;
+        Response[] responses = classes.Responses(design.Layout.LongestRun);
+        var whole = new Detector(new(input, design.With(responses[0]), settings) { Screening = screened.Screening }, wanted, loop);
+        whole.Run(classes.Members(0));
+        float[][]? spare = null;
+        for (int k = 1; k < responses.Length; k++)
+        {
+            var part = new Detector(whole, responses[k], classes.Members(k), wanted, spare);
+            spare = part.sharing.TakeWorkspace() ?? spare;
+            part.Run(classes.Members(k));
+        }
+
+        int[] without = classes.Members(KernelBank.None);
+        Array.ForEach(without, voxel => whole.result.Skipped[voxel] = SkipReason.NoResponse);
+        loop.Progress?.Invoke(without.Length);
+        whole.result.Classes = classes;
+        return whole.result;
+    }
+
+    private static int[] Among(int[] group, int[] voxels) => Array.FindAll(group, voxel => Array.BinarySearch(voxels, voxel) >= 0);
+
+    private void Run(int[] all)
     {
         DetectionSettings settings = problem.Settings;
-        int[] all = [.. Enumerable.Range(0, problem.Input.Voxels)];
         switch (settings.Rule)
         {
             case SelectionRule.Alpha:
@@ -69,7 +106,7 @@ internal sealed class Detector
                 break;
         }
 
-        result.Sharing = sharing.Summarise();
+        result.Sharing += sharing.Summarise();
     }
 
     private void TestVoxels(int[] all)
@@ -89,7 +126,8 @@ internal sealed class Detector
 
     private void SolveGroups(int[] all)
     {
-        foreach (int[] group in problem.Input.Groups.Concat(Ungrouped(all).Select(voxel => new[] { voxel })))
+        IEnumerable<int[]> groups = problem.Input.Groups.Select(group => Among(group, all)).Where(group => group.Length > 0);
+        foreach (int[] group in groups.Concat(Ungrouped(all).Select(voxel => new[] { voxel })))
         {
             var lasso = new GroupLasso(problem, profile, group, silentLoop);
             result.UnconvergedGroups += lasso.Solve() ? 0 : 1;

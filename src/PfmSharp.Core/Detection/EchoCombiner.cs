@@ -16,6 +16,9 @@ internal enum SkipReason : byte
 
     /// <summary>Constant, or all drift and confounds.</summary>
     Constant,
+
+    /// <summary>It was given an index of 0, or a response of zeros.</summary>
+    NoResponse,
 }
 
 /// <summary>Reads a voxel's echoes as percent change, and makes of them the one series that is searched.</summary>

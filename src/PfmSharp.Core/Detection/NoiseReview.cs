@@ -66,7 +66,7 @@ internal static class NoiseReview
         _ => "set to 0 or another constant",
     };
 
-    private static void DiagnoseScans(DetectionProblem problem, Action<Diagnostic> report)
+    public static void DiagnoseScans(DetectionProblem problem, Action<Diagnostic> report)
     {
         if (problem.Screening is not { Spoilt.Length: > 0 } screening)
         {

@@ -32,12 +32,13 @@ internal sealed record RunProfile(EventPrior Prior, NullSeries Noise, NoiseCheck
 
     private const int TileSize = 25;
 
-    public static RunProfile Learn(DetectionProblem problem, VoxelLoop loop)
+    /// <summary>From a sample of some voxels, or of all.</summary>
+    public static RunProfile Learn(DetectionProblem problem, VoxelLoop loop, int[]? voxels = null)
     {
         (DetectionInput input, Design design, DetectionSettings settings) = problem;
         int classes = problem.Shapes.Durations.Length;
         int size = Math.Clamp(SampledValues / design.Scans, FewestSampled, SampleSize);
-        int[] sample = SeriesSample.Choose(input.Echoes[0], design.Layout, [.. Enumerable.Range(0, input.Voxels)], size, loop);
+        int[] sample = SeriesSample.Choose(input.Echoes[0], design.Layout, voxels ?? [.. Enumerable.Range(0, input.Voxels)], size, loop);
         (double[] durations, double rising) = (Shares(new int[classes], 1), 0.5);
         Finding[] findings = [];
         for (int round = 0; round < Rounds; round++)

@@ -33,32 +33,44 @@ internal sealed class BlindFit(ResponseDesign design, RegionRegression regressio
 
     private const int MostEvents = 150, ObservationsPerEvent = 6;
 
-    private static readonly double[] StartingStretches = [0.8, 1.3];
+    /// <summary>Further starts, which are tried only where the canonical one shows a hint of events.</summary>
+    private static readonly double[] OtherStretches = [0.7, 1.4];
+
     private static readonly double[] SpellSeconds = [EventTrain.ShortestSpell, 10, 15, 22, 32];
 
     private int Room => Math.Min(MostEvents, design.Observations / ObservationsPerEvent);
 
-    /// <summary>Also gives the fitted series.</summary>
-    public (ResponseEstimate Estimate, double[] Signal) Estimate(double[] series)
+    public RegionFit Estimate(double[] series)
     {
-        List<EventTrain> trains = [.. StartingStretches.SelectMany(stretch => Grow(series, stretch, [0])), .. Thin(series)];
+        if (design.Filter.IsLowPass)
+        {
+            return new RegionFit(new ResponseEstimate(Verdict.Filtered));
+        }
+
+        List<EventTrain> trains = [.. Grow(series, 1, [0]), .. Thin(series)];
+        if (trains.Exists(train => train.Evidence > 0))
+        {
+            trains.AddRange(OtherStretches.SelectMany(stretch => Grow(series, stretch, [0])));
+        }
+
         if (trains.MaxBy(train => train.Evidence) is not { } best)
         {
-            return (new ResponseEstimate(Verdict.NoResponse), []);
+            return new RegionFit(new ResponseEstimate(Verdict.NoResponse));
         }
 
         ResponseEstimate estimate = Average(trains, best);
         if (!(best.Evidence > ClearEvidence))
         {
-            return (estimate.Withheld(Verdict.NoResponse), []);
+            return new RegionFit(estimate.Withheld(Verdict.NoResponse));
         }
 
         if (Grow(series, 1, SpellSeconds).Any(spells => spells.Evidence > best.Evidence - BriefMargin))
         {
-            return (estimate.Withheld(Verdict.Sustained), []);
+            return new RegionFit(estimate.Withheld(Verdict.Sustained));
         }
 
-        return (best.Events.Length == 1 ? estimate.Withheld(Verdict.OneEvent) : estimate.Within(EarliestPeak, LatestPeak), best.Signal);
+        estimate = best.Events.Length == 1 ? estimate.Withheld(Verdict.OneEvent) : estimate.Within(EarliestPeak, LatestPeak);
+        return new RegionFit(estimate, best.Signal);
     }
 
     // Over all trains by their evidence, so that doubt about which events there are widens the error.

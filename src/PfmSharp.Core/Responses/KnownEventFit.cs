@@ -1,3 +1,4 @@
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Statistics;
 
 namespace PfmSharp.Core.Responses;
@@ -40,16 +41,22 @@ internal sealed class KnownEventFit
     private readonly RegionRegression regression;
     private readonly (ResponseShape Shape, Segment[] Responses)[] starts;
 
+    /// <summary>Of the run's low-pass filter, which the responses go through too; null for none.</summary>
+    private readonly double[]? taps;
+
+    /// <summary>The share of the scans that such a filter leaves independent.</summary>
+    private readonly double share;
+
     public KnownEventFit(ResponseDesign design, RegionRegression regression)
     {
         (this.design, this.regression, conditions) = (design, regression, design.Conditions!);
+        (taps, share) = (design.Filter.IsLowPass ? design.Filter.SignalTaps() : null, design.Filter.Share);
         (double Stretch, double Delay)[] tried = [(0.7, -1.5), (0.7, 0), (1, 0), (1.3, 0), (1.6, 0), (1.3, 3)];
         starts = [.. tried.Select(one => new ResponseShape(one.Stretch, one.Delay, ResponseShape.Canonical.Undershoot))
             .Select(shape => (shape, Respond(shape)))];
     }
 
-    /// <summary>Also gives the fitted series.</summary>
-    public (ResponseEstimate Estimate, double[] Signal) Estimate(double[] series)
+    public RegionFit Estimate(double[] series)
     {
         regression.Load(series);
         (ResponseShape shape, Segment[] responses) =
@@ -61,7 +68,7 @@ internal sealed class KnownEventFit
             LocalPosterior posterior = regression.Linearise(responses, fit, Parameters(shape, signal, fit.Amplitudes));
             if (posterior.Gain < SettledGain || step == MostSteps)
             {
-                return (Judge(shape, regression.FitWithNoise(responses), posterior, responses), signal);
+                return new RegionFit(Judge(shape, regression.FitWithNoise(responses), posterior, responses), signal);
             }
 
             // Later steps are shortened, since a weak response can swing between two shapes for ever.
@@ -74,16 +81,17 @@ internal sealed class KnownEventFit
         -(Math.Pow(Math.Log(shape.Stretch) / ResponseEstimate.StretchSpread, 2) + Math.Pow(shape.Delay / DelaySpread, 2)) / 2;
 
     // No further than the linear model holds: a fifth of the stretch, or a second.
-    private static ResponseShape Moved(ResponseShape shape, ReadOnlySpan<double> step, double share)
+    private static ResponseShape Moved(ResponseShape shape, ReadOnlySpan<double> step, double length)
     {
-        share /= Math.Max(1, Math.Max(Math.Abs(step[0]) / 0.2, Math.Abs(step[1])));
-        double undershoot = Math.Clamp(shape.Undershoot + (share * step[2]), 0, DeepestUndershoot);
-        return new ResponseShape(shape.Stretch * Math.Exp(share * step[0]), shape.Delay + (share * step[1]), undershoot);
+        length /= Math.Max(1, Math.Max(Math.Abs(step[0]) / 0.2, Math.Abs(step[1])));
+        double undershoot = Math.Clamp(shape.Undershoot + (length * step[2]), 0, DeepestUndershoot);
+        return new ResponseShape(shape.Stretch * Math.Exp(length * step[0]), shape.Delay + (length * step[1]), undershoot);
     }
 
     private ResponseEstimate Judge(ResponseShape shape, LinearFit fit, LocalPosterior posterior, Segment[] responses)
     {
-        int used = conditions.Length + ShapeDegrees, left = design.Observations - used - regression.Noise.Order;
+        int used = conditions.Length + ShapeDegrees, independent = (int)(share * design.Layout.KeptCount) - design.Nuisance.Count;
+        int left = Math.Max(1, independent - used - regression.Noise.Order);
         double f = (Math.Exp(2 * Math.Max(0, fit.LogLikelihood) / design.Observations) - 1) * left / used;
         int stretch = conditions.Length, delay = stretch + 1;
         var estimate = new ResponseEstimate(Verdict.Estimated)
@@ -120,6 +128,11 @@ internal sealed class KnownEventFit
         {
             // The nudge keeps an onset at the very start of a run, in rounded seconds, out of the run before.
             design.Respond(shape, trial, (int)Math.Clamp((trial.Onset + Nudge) / design.Tr, 0, design.Scans - 1)).AddTo(sum, 1);
+        }
+
+        foreach ((int start, int end) in taps is null ? [] : design.Layout.Runs)
+        {
+            Fir.Smooth(taps, sum.AsSpan(start..end));
         }
 
         return new Segment(0, sum);

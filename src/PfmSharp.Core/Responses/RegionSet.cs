@@ -40,6 +40,9 @@ internal sealed record RegionSet(int[][] Members, int[][]? Neighbours = null)
         return new RegionSet(Array.ConvertAll(cells, cell => cell.ToArray()), Array.ConvertAll(cells, cell => Around(cell.Key)));
     }
 
+    /// <summary>A region and its neighbours.</summary>
+    public IEnumerable<int> Around(int region) => (Neighbours?[region] ?? []).Prepend(region);
+
     /// <summary>Each voxel's region; −1 for one in none.</summary>
     public int[] OfVoxel(int voxels)
     {

@@ -1,4 +1,5 @@
 using PfmSharp.Core.Bases;
+using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Signals;
 
 namespace PfmSharp.Core.Responses;
@@ -12,8 +13,8 @@ internal readonly record struct Trial(double Onset, double Duration);
 /// <param name="Nuisance">Drift and confounds, with 0 at censored scans.</param>
 internal sealed record ResponseDesign(ScanLayout Layout, double Tr, OrthonormalBasis Nuisance)
 {
-    /// <summary>With fewer degrees of freedom than this, noise and response cannot both be learnt.</summary>
-    public const int FewestObservations = 30;
+    /// <summary>That which the data have been through.</summary>
+    public TemporalFilter Filter { get; init; } = TemporalFilter.None;
 
     /// <summary>The trials of each condition; null to find the events from the data.</summary>
     public Trial[][]? Conditions { get; init; }

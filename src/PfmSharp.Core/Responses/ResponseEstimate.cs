@@ -22,6 +22,9 @@ internal enum Verdict
 
     /// <summary>The standard error of the peak is so large that the estimate is no better than the canonical response.</summary>
     Imprecise,
+
+    /// <summary>No events are known, and a low-pass filter has made the noise look like responses.</summary>
+    Filtered,
 }
 
 /// <summary>A region's response. Unless it is <see cref="Verdict.Estimated"/>, the shape is the canonical one.</summary>
@@ -66,3 +69,7 @@ internal sealed record ResponseEstimate(Verdict Verdict)
         return PeakError <= LargestError ? this : Withheld(Verdict.Imprecise);
     }
 }
+
+/// <param name="Estimate">Of a region's series.</param>
+/// <param name="Signal">The fitted responses, where there is an estimate.</param>
+internal sealed record RegionFit(ResponseEstimate Estimate, double[]? Signal = null);

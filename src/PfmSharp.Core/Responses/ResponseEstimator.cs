@@ -1,101 +1,143 @@
+using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Diagnostics;
+using PfmSharp.Core.Neural.Pooling;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Responses;
 
 /// <summary>Estimates the haemodynamic response of each region of a run.</summary>
-internal static class ResponseEstimator
+/// <param name="design">What all regions share.</param>
+/// <param name="newReader">Gives one thread its way to a voxel's series, outside the nuisance; empty for a voxel that is skipped.</param>
+internal sealed class ResponseEstimator(ResponseDesign design, Func<SeriesReader> newReader)
 {
+    /// <summary>With fewer degrees of freedom than this, noise and response cannot both be learnt.</summary>
+    private const int FewestObservations = 30;
+
     /// <summary>A region takes its neighbourhood's response only if its own series follows the fitted one with this t.</summary>
-    private const double LeastOwnT = 3;
+    private const double LeastOwnT = 4;
 
     private const int TileSize = 4;
 
+    /// <summary>For each voxel that has been read.</summary>
+    public SkipReason[] Skipped { get; private init; } = [];
+
+    /// <summary>Reads the voxels as detection does: scaled, with their echoes combined, and without their own confounds.</summary>
+    /// <param name="screened">The run, with its spoilt scans and any filter found.</param>
+    /// <param name="conditions">The trials of each known condition; null to find the events from the data.</param>
+    public static ResponseEstimator For(DetectionProblem screened, Trial[][]? conditions)
+    {
+        (DetectionInput input, Design shared, DetectionSettings settings) = screened;
+        int needed = FewestObservations + (conditions?.Length ?? 0);
+        if (shared.Observations < needed)
+        {
+            throw new RunException($"too few scans to estimate a response: drift, confounds and censoring leave "
+                + $"{shared.Observations} degrees of freedom of {shared.Scans}, and at least {needed} are needed.");
+        }
+
+        var design = new ResponseDesign(shared.Layout, settings.Tr, shared.Nuisance) { Conditions = conditions, Filter = shared.Filter };
+        var skipped = new SkipReason[input.Voxels];
+        SeriesReader NewReader()
+        {
+            var series = new VoxelSeries(shared);
+            var echoes = new EchoCombiner(input, settings, series);
+            return voxel => (skipped[voxel] = echoes.Load(voxel)) == SkipReason.None ? series.Values : [];
+        }
+
+        return new ResponseEstimator(design, NewReader) { Skipped = skipped };
+    }
+
+    /// <inheritdoc cref="SimilarSeries.Group"/>
+    public RegionSet GroupLikeSeries(int voxels, VoxelLoop loop) => SimilarSeries.Group(newReader, voxels, design.Scans, loop);
+
     /// <summary>The loop's progress is told of each region once.</summary>
-    /// <param name="frames">[scan][voxel], in any units.</param>
-    /// <param name="design">With at least <see cref="ResponseDesign.FewestObservations"/> observations, and one more for each
-    /// condition.</param>
-    /// <param name="regions">The voxels to average.</param>
-    /// <param name="loop">Results do not depend on its threads.</param>
-    public static ResponseEstimate[] Run(float[][] frames, ResponseDesign design, RegionSet regions, VoxelLoop loop)
+    public ResponseEstimate[] Run(RegionSet regions, VoxelLoop loop)
     {
         var sums = new double[]?[regions.Count];
-        (loop with { Progress = null }).Run(regions.Count, TileSize, tile =>
+        (loop with { Progress = null }).Run(regions.Count, TileSize, newReader, (read, tile) =>
         {
             for (int region = tile.Start; region < tile.Start + tile.Count; region++)
             {
-                sums[region] = Sum(frames, design, regions.Members[region]);
+                sums[region] = Sum(read, regions.Members[region]);
             }
         });
 
-        var estimates = new ResponseEstimate[regions.Count];
-        loop.Run(regions.Count, TileSize, () => new Worker(design), (worker, tile) =>
+        var fits = new RegionFit[regions.Count];
+        loop.Run(regions.Count, TileSize, NewFitter, (fit, tile) =>
         {
             for (int region = tile.Start; region < tile.Start + tile.Count; region++)
             {
-                double[][] around = [.. (regions.Neighbours?[region] ?? []).Select(other => sums[other]).OfType<double[]>()];
-                estimates[region] = sums[region] is { } own ? worker.Estimate(own, around) : new ResponseEstimate(Verdict.NoData);
+                double[][] neighbours = [.. (regions.Neighbours?[region] ?? []).Select(other => sums[other]).OfType<double[]>()];
+                fits[region] = sums[region] is { } own ? fit(Pool(own, neighbours)) : new RegionFit(new ResponseEstimate(Verdict.NoData));
+            }
+        });
+
+        ResponseEstimate[] estimates = Array.ConvertAll(fits, fit => fit.Estimate);
+        int shared = regions.Neighbours is null ? 0 : regions.Count;
+        (loop with { Progress = null }).Run(shared, TileSize, () => new RegionRegression(design), (regression, tile) =>
+        {
+            for (int region = tile.Start; region < tile.Start + tile.Count; region++)
+            {
+                estimates[region] = Choose(regression, sums[region], fits[region], regions.Neighbours![region].Select(other => fits[other]));
             }
         });
         return estimates;
     }
 
-    /// <summary>
-    /// Writes a voxel's series less its nuisance, with a norm of 1. False if nothing but rounding is left, or a value is not finite.
-    /// </summary>
-    public static bool Standardise(float[][] frames, ResponseDesign design, int voxel, Span<double> series)
+    private static bool Follows(RegionRegression regression, double[] series, double[] signal)
     {
-        const double roundingShare = 1e-13;
-        Series.Gather(frames, voxel, series);
-        design.Layout.ClearCensored(series);
-        double whole = Rows.Dot(series, series);
-        design.Nuisance.ProjectOut(series);
-        double energy = Rows.Dot(series, series);
-        Rows.Scale(series, 1 / Math.Sqrt(energy));
-        return energy > roundingShare * whole;
+        Segment[] column = [new(0, signal)];
+        regression.Load(series);
+        LinearFit fit = regression.FitWithNoise(column);
+        return fit.Amplitudes[0] > LeastOwnT * regression.Linearise(column, fit, []).Error((0, 1));
+    }
+
+    // A region is part of its neighbours' averages too. Blind, where its own shows nothing, it may follow the events found in the best of those.
+    private ResponseEstimate Choose(RegionRegression regression, double[]? series, RegionFit own, IEnumerable<RegionFit> neighbours)
+    {
+        bool mayBorrow = own.Estimate.Verdict == Verdict.NoResponse && design.Conditions is null;
+        RegionFit? offer = mayBorrow ? neighbours.Where(fit => fit.Estimate.IsEstimated).MaxBy(fit => fit.Estimate.Evidence) : own;
+        if (offer is not { Estimate.IsEstimated: true })
+        {
+            return own.Estimate;
+        }
+
+        return Follows(regression, series!, offer.Signal!) ? offer.Estimate : own.Estimate.Withheld(Verdict.NoResponse);
+    }
+
+    private Func<double[], RegionFit> NewFitter()
+    {
+        var regression = new RegionRegression(design);
+        return design.Conditions is null ? new BlindFit(design, regression).Estimate : new KnownEventFit(design, regression).Estimate;
+    }
+
+    // A neighbour counts by its squared correlation with the region, against the best one's, so that little crosses a border between networks.
+    private static double[] Pool(double[] own, double[][] neighbours)
+    {
+        double[] likeness = Array.ConvertAll(neighbours, other => Math.Pow(Math.Max(0, Rows.Dot(own, other)), 2) / Rows.Dot(other, other));
+        double[] pooled = [.. own];
+        double best = likeness.Append(double.Epsilon).Max();
+        for (int i = 0; i < neighbours.Length; i++)
+        {
+            Rows.Add(pooled, likeness[i] / best, neighbours[i]);
+        }
+
+        return pooled;
     }
 
     // Each voxel counts alike, so that a few large veins or voxels at the brain's edge do not speak for the region.
-    private static double[]? Sum(float[][] frames, ResponseDesign design, int[] voxels)
+    private double[]? Sum(SeriesReader read, int[] voxels)
     {
-        double[] sum = new double[design.Scans], series = new double[design.Scans];
+        var sum = new double[design.Scans];
         foreach (int voxel in voxels)
         {
-            if (Standardise(frames, design, voxel, series))
+            if (read(voxel) is { IsEmpty: false } series)
             {
-                Rows.Add(sum, 1, series);
+                Rows.Add(sum, 1 / Math.Sqrt(Rows.Dot(series, series)), series);
             }
         }
 
         return Rows.Dot(sum, sum) > 0 ? sum : null;
-    }
-
-    private sealed class Worker
-    {
-        private readonly ResponseDesign design;
-        private readonly RegionRegression regression;
-        private readonly Func<double[], (ResponseEstimate Estimate, double[] Signal)> fit;
-
-        public Worker(ResponseDesign design)
-        {
-            (this.design, regression) = (design, new RegionRegression(design));
-            fit = design.Conditions is null ? new BlindFit(design, regression).Estimate : new KnownEventFit(design, regression).Estimate;
-        }
-
-        public ResponseEstimate Estimate(double[] own, double[][] around)
-        {
-            double[] pooled = [.. own];
-            Array.ForEach(around, other => Rows.Add(pooled, 1, other));
-            (ResponseEstimate estimate, double[] signal) = fit(pooled);
-            return !estimate.IsEstimated || around.Length == 0 || Follows(own, signal) ? estimate : estimate.Withheld(Verdict.NoResponse);
-        }
-
-        private bool Follows(double[] own, double[] signal)
-        {
-            Segment[] column = [new(0, signal)];
-            regression.Load(own);
-            LinearFit follows = regression.FitWithNoise(column);
-            return follows.Amplitudes[0] > LeastOwnT * regression.Linearise(column, follows, []).Error((0, 1));
-        }
     }
 }

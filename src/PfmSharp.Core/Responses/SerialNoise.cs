@@ -18,6 +18,9 @@ internal sealed class SerialNoise
     /// <summary>For each depth, the prediction error filter, scaled so that its output has the variance of the deepest one's.</summary>
     private readonly double[][] filters;
 
+    /// <summary>The scans with less than the full depth.</summary>
+    private readonly int[] shallow;
+
     private readonly ScanLayout layout;
 
     public SerialNoise(ScanLayout layout, int order)
@@ -29,6 +32,7 @@ internal sealed class SerialNoise
             depths[t] = layout.Linked[t] ? Math.Min(order, depths[t - 1] + 1) : layout.Kept[t] ? 0 : -1;
         }
 
+        shallow = [.. Enumerable.Range(0, depths.Length).Where(t => depths[t] < order)];
         filters = new double[order + 1][];
     }
 
@@ -65,7 +69,7 @@ internal sealed class SerialNoise
         }
 
         FloorEnergy = floor * layout.KeptCount * Rows.Dot(Filter, Filter);
-        LogDeterminant = depths.Sum(depth => depth < 0 || depth == Order ? 0 : Math.Log(scales[depth]));
+        LogDeterminant = shallow.Sum(t => depths[t] < 0 ? 0 : Math.Log(scales[depths[t]]));
     }
 
     /// <summary>Gives 0 at censored scans.</summary>
@@ -73,17 +77,20 @@ internal sealed class SerialNoise
     {
         (int start, double[] values) = column;
         var white = new double[Math.Min(values.Length + Order, layout.Scans - start)];
-        for (int i = 0; i < white.Length; i++)
+        for (int lag = 0; lag <= Order && lag < white.Length; lag++)
         {
-            int depth = depths[start + i];
-            double[] filter = filters[Math.Max(depth, 0)];
-            double sum = 0;
+            Rows.Add(white.AsSpan(lag, Math.Min(values.Length, white.Length - lag)), Filter[lag], values);
+        }
+
+        int first = Array.BinarySearch(shallow, start);
+        for (int next = first < 0 ? ~first : first; next < shallow.Length && shallow[next] < start + white.Length; next++)
+        {
+            (int i, int depth) = (shallow[next] - start, depths[shallow[next]]);
+            white[i] = 0;
             for (int lag = Math.Max(0, i - values.Length + 1); lag <= Math.Min(depth, i); lag++)
             {
-                sum += filter[lag] * values[i - lag];
+                white[i] += filters[depth][lag] * values[i - lag];
             }
-
-            white[i] = sum;
         }
 
         return new Segment(start, white);

@@ -14,14 +14,14 @@ public sealed class RegionTests
         var (scene, grid) = (new ResponseScene(1), new VoxelGrid(18, 4, 4, 3, 3, 3));
         (Trial[] left, Trial[] right) = (scene.Trials(6), scene.Trials(5));
         int[] voxels = [.. Enumerable.Range(0, grid.Count)];
-        float[][] frames = ResponseScene.Frames(Array.ConvertAll(voxels, voxel => (grid.Position(voxel).X / 6) switch
+        ResponseEstimator estimator = scene.Estimator(Array.ConvertAll(voxels, voxel => (grid.Position(voxel).X / 6) switch
         {
             0 => scene.Series(left, 2, peak: 4),
             1 => scene.Series([], 0, peak: 5),
             _ => scene.Series(right, 2, peak: 7),
         }));
         RegionSet cells = RegionSet.Cells(grid, voxels);
-        ResponseEstimate[] estimates = ResponseEstimator.Run(frames, scene.Design(), cells, VoxelLoop.Serial);
+        ResponseEstimate[] estimates = estimator.Run(cells, VoxelLoop.Serial);
 
         Assert.All(estimates, (estimate, cell) =>
         {
@@ -30,7 +30,22 @@ public sealed class RegionTests
             Assert.InRange(estimate.PeakError, 0, 0.35);
             Assert.Equal(peak, estimate.IsEstimated ? estimate.Shape.Peak : 0, 0.1 * peak);
         });
-        Assert.Equal(estimates, ResponseEstimator.Run(frames, scene.Design(), cells, new VoxelLoop(3)));
+        Assert.Equal(estimates, estimator.Run(cells, new VoxelLoop(3)));
+    }
+
+    [Fact]
+    public void Series_with_no_grid_are_grouped_by_their_events()
+    {
+        var scene = new ResponseScene(3);
+        Trial[][] trials = [scene.Trials(6), scene.Trials(5), [], []];
+        double[] peaks = [4, 7, 0, 0];
+        ResponseEstimator estimator = scene.Estimator([.. Enumerable.Range(0, 800).Select(i => scene.Series(trials[i % 4], 3, peaks[i % 4]))]);
+        RegionSet groups = estimator.GroupLikeSeries(800, VoxelLoop.Serial);
+        ResponseEstimate[] estimates = estimator.Run(groups, VoxelLoop.Serial);
+
+        double[] found = [.. groups.OfVoxel(800).Select(group => estimates[group].IsEstimated ? estimates[group].Shape.Peak : 0)];
+        Assert.InRange(found.Where((peak, i) => Math.Abs(peak - peaks[i % 4]) < 0.4).Count(), 720, 800);
+        Assert.Equal(groups.Members, estimator.GroupLikeSeries(800, new VoxelLoop(3)).Members);
     }
 
     [Fact]
@@ -43,7 +58,7 @@ public sealed class RegionTests
         double[][] series =
             [new double[200], broken, scene.Series([], 0, 5, noise: 1000), .. trials.Select(_ => scene.Series(trials, 8, peak: 6))];
         var regions = new RegionSet([[0, 1], [.. Enumerable.Range(0, series.Length)]]);
-        ResponseEstimate[] estimates = ResponseEstimator.Run(ResponseScene.Frames(series), scene.Design(), regions, VoxelLoop.Serial);
+        ResponseEstimate[] estimates = scene.Estimator(series).Run(regions, VoxelLoop.Serial);
 
         Assert.Equal(Verdict.NoData, estimates[0].Verdict);
         Assert.Equal(6, estimates[1].Shape.Peak, 0.3);
@@ -51,7 +66,7 @@ public sealed class RegionTests
 
     [Theory]
     [InlineData(5, 5, 5)]
-    [InlineData(400, 8, 20)]
+    [InlineData(400, 4, 10)]
     public void A_few_classes_stand_for_all_responses(int different, int fewestClasses, int mostClasses)
     {
         double[][] kernels =

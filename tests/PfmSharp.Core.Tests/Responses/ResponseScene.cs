@@ -1,5 +1,6 @@
 using MathNet.Numerics.Distributions;
-using PfmSharp.Core.Bases;
+using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Responses;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Statistics;
@@ -15,11 +16,8 @@ internal sealed class ResponseScene(int seed, int scans = 200, double tr = 2)
     public ScanLayout Layout { get; init; } = new(scans);
 
     /// <summary>The double gamma, with a height of 1, worked out apart from the product's tables.</summary>
-    public static double Response(double seconds, double peak) =>
+    private static double DoubleGamma(double seconds, double peak) =>
         seconds <= 0 ? 0 : (Gamma.PDF(6, 1, seconds * 5 / peak) - (Gamma.PDF(16, 1, seconds * 5 / peak) / 6)) / 0.1754;
-
-    public static float[][] Frames(IReadOnlyList<double[]> series) =>
-        [.. Enumerable.Range(0, series[0].Length).Select(t => series.Select(values => (float)values[t]).ToArray())];
 
     /// <summary>One trial somewhere in each of equal stretches of the run.</summary>
     public Trial[] Trials(int count, double duration = 0) =>
@@ -29,7 +27,7 @@ internal sealed class ResponseScene(int seed, int scans = 200, double tr = 2)
     {
         double phi = Math.Exp(-tr / 3), slow = random.NextNormal();
         double Answer(Trial trial, int scan) => Enumerable.Range(0, Math.Max(1, (int)(4 * trial.Duration)))
-            .Sum(quarter => Response((scan * tr) - trial.Onset - delay - (trial.Duration > 0 ? (quarter + 0.5) / 4 : 0), peak))
+            .Sum(quarter => DoubleGamma((scan * tr) - trial.Onset - delay - (trial.Duration > 0 ? (quarter + 0.5) / 4 : 0), peak))
             / (trial.Duration > 0 ? 4 * peak : 1);
 
         return [.. Enumerable.Range(0, scans).Select(t =>
@@ -40,18 +38,14 @@ internal sealed class ResponseScene(int seed, int scans = 200, double tr = 2)
         })];
     }
 
-    public ResponseDesign Design(params Trial[][] conditions)
+    public ResponseEstimator Estimator(double[][] series, params Trial[][] conditions)
     {
-        var nuisance = new OrthonormalBasis();
-        foreach (double[] drift in Layout.Drifts(4))
-        {
-            Layout.ClearCensored(drift);
-            nuisance.TryAdd(drift);
-        }
-
-        return new ResponseDesign(Layout, tr, nuisance) { Conditions = conditions.Length > 0 ? conditions : null };
+        float[][] frames = [.. Enumerable.Range(0, scans).Select(t => Array.ConvertAll(series, values => (float)values[t]))];
+        var design = new Design(Layout, new Response([[1]]), Layout.Drifts(4));
+        var problem = new DetectionProblem(new DetectionInput([frames], Units.Percent), design, new DetectionSettings { Tr = tr });
+        return ResponseEstimator.For(problem, conditions.Length > 0 ? conditions : null);
     }
 
     public ResponseEstimate Estimate(double[] series, params Trial[][] conditions) =>
-        ResponseEstimator.Run(Frames([series]), Design(conditions), RegionSet.EachAlone(1), VoxelLoop.Serial)[0];
+        Estimator([series], conditions).Run(RegionSet.EachAlone(1), VoxelLoop.Serial)[0];
 }

@@ -11,7 +11,15 @@ namespace PfmSharp.Core.Detection.Sharing;
 /// <param name="Voxels">The voxels that took their events from a template.</param>
 /// <param name="SustainedVoxels">Those of them whose events are blocks.</param>
 /// <param name="DenseVoxels">The voxels that clearly follow activity in which single events cannot be told apart.</param>
-internal sealed record SharingSummary(int Templates, int TemplatesWithEvents, int Voxels, int SustainedVoxels, int DenseVoxels);
+internal sealed record SharingSummary(int Templates, int TemplatesWithEvents, int Voxels, int SustainedVoxels, int DenseVoxels)
+{
+    public static SharingSummary operator +(SharingSummary a, SharingSummary b) => new(
+        a.Templates + b.Templates,
+        a.TemplatesWithEvents + b.TemplatesWithEvents,
+        a.Voxels + b.Voxels,
+        a.SustainedVoxels + b.SustainedVoxels,
+        a.DenseVoxels + b.DenseVoxels);
+}
 
 internal enum SharingOutcome : byte
 {
@@ -31,7 +39,7 @@ internal sealed class RunSharing
     private readonly Dictionary<Template, TemplateEvents> events = [];
     private float[][]? workspace;
 
-    public RunSharing(DetectionProblem problem, DenseSeries wanted, VoxelLoop loop)
+    public RunSharing(DetectionProblem problem, DenseSeries wanted, VoxelLoop loop, float[][]? spare = null)
     {
         (DetectionInput input, Design design, DetectionSettings settings) = Problem = problem;
         Model = new SpectralModel(design.Layout, design.Nuisance, design.Response.Functions[0], settings.Tr, design.Response.Lead, design.Filter.Gain);
@@ -39,7 +47,7 @@ internal sealed class RunSharing
         Outcomes = new SharingOutcome[input.Voxels];
         if (input.Groups.Length > 0 && (EstimatesNeural || SharesEvents))
         {
-            workspace = DetectionResult.Frames(design.Scans, input.Voxels);
+            workspace = spare ?? DetectionResult.Frames(design.Scans, input.Voxels);
             activity = new SharedActivity(Model, NewReader, input.Groups, input.Space, workspace, loop);
         }
 
