@@ -1,3 +1,4 @@
+using PfmSharp.Analyses.Group;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Analyses.Saved;
 
@@ -19,6 +20,9 @@ internal sealed record Method(string Name, string Title)
 
     /// <summary>The columns that it adds to a study's table.</summary>
     public Measure[] Measures { get; init; } = [];
+
+    /// <summary>What a study averages over its runs; null for nothing.</summary>
+    public GroupMeasure? GroupMeasure { get; init; }
 
     /// <summary>Opens a saved result. By default its outputs are shown by their roles.</summary>
     public Func<SavedSource, SavedResult> Open { get; init; } = source => new SavedByRole(source);

@@ -89,7 +89,7 @@ public class TableTests : FolderTest
     [InlineData("a,b\n#N/A,#N/A\n1,2\n", "NaN NaN 1 2", null)]
     [InlineData("NaN\n1\nn/a\n", "NaN 1 NaN", null)]
     [InlineData("1 -Inf\n1e39 NA\n3 4\n", "1 NaN NaN NaN 3 4", "line 2: column 0 has")]
-    public void A_missing_value_keeps_its_place(string text, string values, string hole)
+    public void A_missing_value_keeps_its_place(string text, string values, string? hole)
     {
         var table = Open(Put("t.csv", text)).Table;
         Assert.Equal(values, string.Join(' ', table.Values.ToArray().Select(Numbers.Exact)));

@@ -1,3 +1,4 @@
+using PfmSharp.Analyses.Group;
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Analyses.Views;
@@ -60,6 +61,7 @@ internal sealed class PfmPlan : Plan
         Format = "pfm",
         ManifestLabel = null,
         Open = source => new SavedPfm(source),
+        GroupMeasure = GroupMeasure.EventRate(source => RunMap.CountIn(source, PfmOutputs.Beta)),
     };
 
     public override IReadOnlyList<Output> Outputs { get; }

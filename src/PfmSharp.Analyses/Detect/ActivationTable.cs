@@ -1,5 +1,7 @@
 using PfmSharp.Analyses.Inputs;
+using PfmSharp.Analyses.Results;
 using PfmSharp.Core.Detection;
+using PfmSharp.IO.Json;
 using PfmSharp.IO.Spaces;
 using PfmSharp.IO.Text;
 
@@ -32,18 +34,41 @@ internal sealed class ActivationTable
         }
     }
 
-    public void Write(TableWriter table)
+    private bool HasSteps => found.Result.Model == ActivityModel.Block;
+
+    public TableContent Content() => new(Write) { Sidecar = Columns() };
+
+    private Fields Columns()
     {
-        bool steps = found.Result.Model == ActivityModel.Block;
-        string[] places = ["", .. parcels.Select(parcel => $"_label_{parcel.Label}")], kinds = steps ? ["", "step_"] : [""];
-        table.Row(["scan", "time", .. from kind in kinds from place in places from measure in Measures select kind + measure + place]);
+        string[] meanings =
+        [
+            "The voxels that raise the signal", "The voxels that lower the signal",
+            "The summed squared amplitude of the voxels that raise the signal", "The summed squared amplitude of the voxels that lower the signal",
+        ];
+        (string Prefix, string Text)[] kinds = HasSteps ? [("", ""), ("step_", ", by a step at this scan")] : [("", "")];
+        (string Suffix, string Text)[] places = [("", ""), .. parcels.Select(parcel => ($"_label_{parcel.Label}", $", in parcel {parcel.Label}"))];
+        static Field Column(string name, string description) => new(name, new Fields { ["Description"] = description });
+        return
+        [
+            Column("scan", "Counted from 0"),
+            Column("time", "That of the scan, in seconds"),
+            .. from kind in kinds
+               from place in places
+               from measure in Measures.Zip(meanings)
+               select Column(kind.Prefix + measure.First + place.Suffix, measure.Second + kind.Text + place.Text),
+        ];
+    }
+
+    private void Write(TableWriter table)
+    {
+        table.Row(Columns().Select(column => column.Key));
         var frame = new float[run.Count];
         for (int scan = 0; scan < found.Scans; scan++)
         {
             table.Number(scan).Number(run.Clock.TimeOf(scan));
             found.Frames.Fill(scan, frame, found.Frames.Activity);
             WriteSums(table, frame);
-            if (steps)
+            if (HasSteps)
             {
                 found.FillSteps(scan, frame);
                 WriteSums(table, frame);

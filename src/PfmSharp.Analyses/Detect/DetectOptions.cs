@@ -39,6 +39,9 @@ internal sealed record DetectOptions(RunRequest Run, DetectionChoices Choices) :
 
     public string? Censor { get; init; }
 
+    /// <summary>Further scans to leave out, ascending.</summary>
+    public int[] CensoredScans { get; init; } = [];
+
     public string? Concat { get; init; }
 
     /// <summary>Whether the moving signal is a confound.</summary>

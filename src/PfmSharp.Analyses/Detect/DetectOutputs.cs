@@ -115,13 +115,12 @@ internal static class DetectOutputs
         const string Subsets = "A column for each subset of stability selection, with 1 at its scans";
 
         // BIDS gives a task's timing the same name, and overwriting is not meant for that.
-        yield return Table("events", Events, EventList.Write) with
+        yield return new Output<DetectOutcome>("events", OutputRole.Events, Events, EventList.Of)
         {
-            Role = OutputRole.Events,
             Label = "detected",
             Signature = string.Join('\t', Stimulus.DetectedColumns),
         };
-        yield return Table("ats", Activation, (table, found) => new ActivationTable(found).Write(table));
+        yield return new Output<DetectOutcome>("ats", OutputRole.Table, Activation, found => new ActivationTable(found).Content());
         if (options.ComputesAuc)
         {
             yield return Table("subsets", Subsets, WriteSubsets) with { Extension = ".1D" };

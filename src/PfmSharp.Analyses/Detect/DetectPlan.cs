@@ -1,3 +1,4 @@
+using PfmSharp.Analyses.Group;
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Moments;
 using PfmSharp.Analyses.Results;
@@ -40,7 +41,11 @@ internal sealed class DetectPlan : Plan
         Outputs = [.. DetectOutputs.For(options), .. responses?.Outputs ?? [], .. MomentStep.Outputs(options)];
     }
 
-    public static Method Detect { get; } = new("detect", "Detected events") { Open = source => new SavedDetect(source) };
+    public static Method Detect { get; } = new("detect", "Detected events")
+    {
+        Open = source => new SavedDetect(source),
+        GroupMeasure = GroupMeasure.EventRate(source => RunMap.Of(source, "count")),
+    };
 
     public DetectOptions Options { get; }
 
@@ -97,6 +102,7 @@ internal sealed class DetectPlan : Plan
         return Result.Of(this, outcome, summary, DetectMethods.Of(record, Context.Provenance.Version)) with
         {
             Record = record,
+            Measures = () => new() { [Measures.Censored] = found.Problem.Design.Scans - found.Problem.Design.Layout.KeptCount },
             View = manifest => DetectView.Of(manifest, outcome),
         };
     }
@@ -110,9 +116,28 @@ internal sealed class DetectPlan : Plan
         return Options.Lag ? [.. given, LagConfound.Estimate(Context, Run, frames, layout)] : given;
     }
 
+    private ScanLayout WithoutListedScans(ScanLayout layout)
+    {
+        if (Options.CensoredScans is not [.., int last])
+        {
+            return layout;
+        }
+
+        string setting = Setting.Named("CENSORTR");
+        if (last >= layout.Scans)
+        {
+            throw new RunException($"{setting} lists scan {last}, but the scans of {Options.Run.Input} are 0 to {layout.Scans - 1}.");
+        }
+
+        bool[] kept = [.. layout.Kept];
+        Array.ForEach(Options.CensoredScans, scan => kept[scan] = false);
+        Context.Note("censored-by-list", $"{Words.Count(Options.CensoredScans.Length, "scan")} censored by {setting}", Options.CensoredScans.Length);
+        return new ScanLayout(layout.Scans, Array.ConvertAll(layout.Runs, run => run.Start), kept);
+    }
+
     private RunDescription Describe()
     {
-        ScanLayout layout = ScanFiles.Read(Context, Run, Options.Concat, Options.Censor);
+        ScanLayout layout = WithoutListedScans(ScanFiles.Read(Context, Run, Options.Concat, Options.Censor));
         Regressor[] regressors = Options.Lag ? [.. Regressors.Columns, new Regressor("the moving signal", null)] : Regressors.Columns;
         string hrf = Options.HrfVaries ? DetectOptions.DefaultHrf : Options.Hrf;
         return new RunDescription(layout, Kernels.Basis(Context, hrf, Run.Tr), regressors)

@@ -68,6 +68,7 @@ internal static class DetectRecord
             ["polort"] = found.Plan.DriftDegree,
             ["LHS"] = Files(options.Lhs),
             ["censor"] = FileReference.To(options.Censor),
+            ["CENSORTR"] = options.CensoredScans,
             ["nocensor"] = !settings.CensorsSpoilt,
             ["band"] = settings.Band is var (low, high) ? new[] { low, high } : null,
             ["concat"] = FileReference.To(options.Concat),

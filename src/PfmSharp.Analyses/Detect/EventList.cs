@@ -1,5 +1,7 @@
 using PfmSharp.Analyses.Inputs;
+using PfmSharp.Analyses.Results;
 using PfmSharp.Core.Detection;
+using PfmSharp.IO.Json;
 using PfmSharp.IO.Text;
 
 namespace PfmSharp.Analyses.Detect;
@@ -7,33 +9,66 @@ namespace PfmSharp.Analyses.Detect;
 /// <summary>Writes the table with a row for each event. <see cref="SavedEvents"/> reads it back.</summary>
 internal static class EventList
 {
-    public static void Write(TableWriter table, DetectOutcome found)
+    public static TableContent Of(DetectOutcome found) => new(table => Write(table, found, InVoxelOrder(found)))
+    {
+        WriteByOnset = table => Write(table, found, InVoxelOrder(found).OrderBy(one => Onset(found, one))),
+        Sidecar = Describe(found),
+    };
+
+    /// <summary>Those of the basis functions after the first.</summary>
+    public static IEnumerable<string> WeightColumns(int further) => Enumerable.Range(2, further).Select(b => $"weight{b}");
+
+    private static IEnumerable<(int Voxel, int Index)> InVoxelOrder(DetectOutcome found) =>
+        found.Result.Events.SelectMany((own, voxel) => Enumerable.Range(0, own.Length).Select(index => (voxel, index)));
+
+    private static double Onset(DetectOutcome found, (int Voxel, int Index) one) =>
+        found.Run.Clock.TimeOf(found.Result.Events[one.Voxel][one.Index].Start, found.Run.Voxels[one.Voxel]);
+
+    private static void Write(TableWriter table, DetectOutcome found, IEnumerable<(int Voxel, int Index)> order)
     {
         Run run = found.Run;
         int further = found.Problem.Design.Response.Count - 1;
         table.Row([.. Stimulus.DetectedColumns, .. PlaceColumns(run), .. WeightColumns(further)]);
-
-        double[] seconds = [.. Enumerable.Range(0, found.Scans + 1).Select(scans => Math.Round(scans * run.Tr, 6))];
-        for (int voxel = 0; voxel < run.Count; voxel++)
+        foreach ((int voxel, int index) in order)
         {
             found.Plan.Context.Cancellation.ThrowIfCancellationRequested();
-            foreach ((int index, DetectedEvent one) in found.Result.Events[voxel].Index())
+            DetectedEvent one = found.Result.Events[voxel][index];
+            table.Number(Onset(found, (voxel, index))).Number(Math.Round((one.End - one.Start) * run.Tr, 6));
+            table.Number(one.Amplitude).Number(MathF.Round(one.T, 2)).Number(one.Start);
+            WritePlace(table, run, run.Voxels[voxel]);
+            for (int b = 0; b < further; b++)
             {
-                table.Number(run.Clock.TimeOf(one.Start, run.Voxels[voxel])).Number(seconds[one.End - one.Start]);
-                table.Number(one.Amplitude).Number(MathF.Round(one.T, 2)).Number(one.Start);
-                WritePlace(table, run, run.Voxels[voxel]);
-                for (int b = 0; b < further; b++)
-                {
-                    table.Number(found.Result.FurtherWeights![voxel][(index * further) + b]);
-                }
-
-                table.EndRow();
+                table.Number(found.Result.FurtherWeights![voxel][(index * further) + b]);
             }
+
+            table.EndRow();
         }
     }
 
-    /// <summary>Those of the basis functions after the first.</summary>
-    public static IEnumerable<string> WeightColumns(int further) => Enumerable.Range(2, further).Select(b => $"weight{b}");
+    /// <summary>The columns that BIDS does not define.</summary>
+    private static Fields Describe(DetectOutcome found)
+    {
+        static Fields Column(string description) => new() { ["Description"] = description };
+        var columns = new Fields
+        {
+            ["amplitude"] = Column("The peak of the response to each scan of the event").With(
+                new Fields { ["Units"] = DetectOutputs.ActivityUnits(found.Plan.Options) }),
+            ["t"] = Column("The amplitude over its standard error; optimistic, since the same data chose the event"),
+            ["scan"] = Column("The event's first scan, counted from 0"),
+            ["voxel"] = Column("The place of the voxel, vertex or region in the image, counted from 0"),
+        };
+        foreach (string place in PlaceColumns(found.Run))
+        {
+            columns[place] = Column(place == "name" ? "The region's name" : $"The voxel's index {place}, counted from 0");
+        }
+
+        foreach (string weight in WeightColumns(found.Problem.Design.Response.Count - 1))
+        {
+            columns[weight] = Column("The weight of this further basis function of the response");
+        }
+
+        return columns;
+    }
 
     private static string[] PlaceColumns(Run run) => run switch
     {

@@ -1,6 +1,8 @@
+using PfmSharp.Analyses.Group;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Core.Lag.Similarity;
 using PfmSharp.Core.Statistics;
+using PfmSharp.IO.Json;
 
 namespace PfmSharp.Analyses.Lag;
 
@@ -15,6 +17,13 @@ internal static class LagMeasures
     private static readonly Measure Strength = new("median_maxcorr", "The median height of the good fits' peaks", 0.05);
 
     private static readonly Measure DelaySpread = new("delay_iqr", "The interquartile range of the good fits' delays, in seconds", 0.3);
+
+    public static GroupMeasure Delay => new("delay", "s", "The delay of the good fits, after the run's own probe", source =>
+    {
+        JsonRecord outputs = source.Manifest["outputs"];
+        var delays = RunMap.Of(source, outputs.Has("maxtimerefined_map") ? "maxtimerefined_map" : "maxtime_map");
+        return delays.Within(source.Context, outputs.File("corrfit_mask"));
+    });
 
     public static Measure[] All => [GoodFits, Strength, DelaySpread, Significant];
 

@@ -48,6 +48,7 @@ internal sealed class LagPlan : Plan
         ManifestLabel = "runoptions",
         Measures = LagMeasures.All,
         Open = source => new SavedLag(source),
+        GroupMeasure = LagMeasures.Delay,
     };
 
     public LagOptions Options { get; }

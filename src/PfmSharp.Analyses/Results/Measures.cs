@@ -21,6 +21,8 @@ internal static class Measures
 
     public static readonly Measure MeanDisplacement = new("mean_fd", "The mean framewise displacement, in mm", 0.1);
 
+    public static readonly Measure Censored = new("censored_scans", "The scans that were left out", 20);
+
     private static readonly Measure ActiveVoxels = new("active_voxels_percent", "The share of the voxels that are active at any scan", 5);
 
     private static readonly Measure ActiveMean = new(
@@ -31,12 +33,14 @@ internal static class Measures
     private static readonly Measure MotionCorrelation = new(
         "fd_correlation", "The correlation of the share of active voxels with the framewise displacement", 0.2);
 
-    public static Measure[] Common => [Scans, Tr, Voxels, MeanDisplacement, ActiveVoxels, ActiveMean, ActivePeak, MotionCorrelation];
+    public static Measure[] Common =>
+        [Scans, Tr, Voxels, MeanDisplacement, Censored, ActiveVoxels, ActiveMean, ActivePeak, MotionCorrelation];
 
     /// <summary>The common measures and the method's own, by name. One that has no value is left out.</summary>
     /// <param name="result">Of one run.</param>
     /// <param name="displacement">The framewise displacement in mm, where it is known.</param>
-    public static Dictionary<string, double> Of(Result result, double[]? displacement)
+    /// <param name="leftOut">The scans that the method was told to leave out.</param>
+    public static Dictionary<string, double> Of(Result result, double[]? displacement, int leftOut)
     {
         Plan plan = result.Plan;
         var row = new Dictionary<Measure, double>
@@ -44,6 +48,7 @@ internal static class Measures
             [Scans] = plan.Run.FrameCount,
             [Tr] = plan.Run.Tr,
             [Voxels] = plan.Run.Count,
+            [Censored] = leftOut,
 
             // The first scan has no displacement.
             [MeanDisplacement] = displacement is { Length: > 1 } ? displacement[1..].Average() : double.NaN,

@@ -74,6 +74,10 @@ internal abstract record Content
 
 internal sealed record DatasetContent(OutputContent Values) : Content;
 
-internal sealed record TableContent(Action<TableWriter> Write) : Content;
+internal sealed record TableContent(Action<TableWriter> Write) : Content
+{
+    /// <summary>For a table of events that is not in the order of their onsets: the same in that order, which BIDS asks for.</summary>
+    public Action<TableWriter>? WriteByOnset { get; init; }
+}
 
 internal sealed record TextContent(string Text) : Content;

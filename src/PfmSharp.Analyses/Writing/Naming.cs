@@ -9,7 +9,7 @@ internal abstract class Naming
     /// <summary>A file that exists only while the analysis runs; null for none.</summary>
     public virtual string? RunningMarker => null;
 
-    /// <summary>Whether every dataset and table gets a sidecar, and not just those that ask for one.</summary>
+    /// <summary>Whether, as in BIDS, every dataset and table gets a sidecar, and events are in the order of their onsets.</summary>
     public virtual bool DescribesAll => false;
 
     /// <summary>A file's whole name, or for a dataset the prefix whose extension chooses its format.</summary>

@@ -128,7 +128,7 @@ internal sealed class ResultWriter : IDisposable
                 ofFormat = naming.DescribesAll ? target.Dataset.Sidecar(values) : null;
                 break;
             case TableContent table:
-                target.File!.WriteTable(table.Write);
+                target.File!.WriteTable(naming.DescribesAll ? table.WriteByOnset ?? table.Write : table.Write);
                 break;
             case TextContent text:
                 target.File!.WriteText(text.Text);

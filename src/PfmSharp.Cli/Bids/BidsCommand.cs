@@ -16,12 +16,14 @@ internal static class BidsCommand
         Positionals = ["DERIVATIVES", "OUT", "participant|group"],
         Description = """
             DERIVATIVES is fMRIPrep's output. 'participant' analyses each run with its mask, TR, echoes and confounds, and writes BIDS derivatives
-            to OUT. 'group' then writes a table of all runs, OUT/group.tsv, and a page that marks the outliers, OUT/index.html.
+            to OUT. 'group' then writes a table of all runs, OUT/group.tsv; a page that marks the outliers, OUT/index.html;
+            a table by run and parcel, OUT/group_parcels.tsv; and the mean maps of each task and space, in OUT/group.
 
             A finished run is skipped unless its inputs or settings changed. A run that fails does not stop the others: the summary names it,
             and the exit code is 1.
             """,
         Groups = BidsFlags.Groups(Methods(commands).Select(method => method.Name)),
+        Refused = BidsFlags.Refused,
         Sections =
         [
             new("Examples", """
@@ -49,6 +51,17 @@ internal static class BidsCommand
         if (group && slurm is not null)
         {
             throw new UsageException($"{BidsFlags.Slurm} and {BidsFlags.SlurmScript} belong to the participant level, which queues the group step too.");
+        }
+
+        arguments.Needs(BidsFlags.NetworkCount, BidsFlags.Networks);
+        if (!group && slurm is null && Array.Find(BidsFlags.OfGroup, arguments.Has) is { } flag)
+        {
+            throw new UsageException($"{flag} belongs to the group level.");
+        }
+
+        if (arguments.Has(BidsFlags.SkipValidation))
+        {
+            context.Log.Info($"{BidsFlags.SkipValidation} changes nothing, since pfm runs no validator");
         }
 
         var study = new Study(context, methods);

@@ -1,3 +1,4 @@
+using PfmSharp.Cli.Bids.Finding;
 using PfmSharp.Cli.CommandLine;
 
 namespace PfmSharp.Cli.Bids;
@@ -13,8 +14,12 @@ internal static class BidsFlags
 
     public static readonly Flag<string[]> Spaces = List(
         "--space", "SPACE...",
-        $"These spaces, such as T1w, fsLR or MNI152NLin6Asym:res-2; '{BoldRun.NativeSpace}' is the runs with no space in their name. "
-        + "Default: each one found.");
+        $"These spaces, spelled as for fMRIPrep: anat, fsaverage:den-10k, MNI152NLin6Asym:res-2. '{BoldRun.NativeSpace}' or func is the runs "
+        + "with no space in their name. Default: each one found.",
+        "--output-spaces");
+
+    public static readonly Flag<string?> FilterFile = Flag.Text(
+        "--bids-filter-file", "FILE.json", "Only the runs whose entities match the file's query 'bold', as in {\"bold\": {\"run\": [1, 2]}}.");
 
     public static readonly Flag<string[]> Only = List("--only", "RUN...", "Only these runs, named as --dry-run lists them.");
 
@@ -28,6 +33,32 @@ internal static class BidsFlags
         "The confounds to fit, in any mix: motion6 (default) is the six motion parameters, motion24 adds their derivatives and the squares "
         + "of both, and acompcor is the first five anatomical components with the cosines. A COLUMN is a name, or a pattern such as "
         + "'non_steady_state*'.");
+
+    public static readonly Flag<Marks> Censor = Flag.Choice<Marks>(
+        "--censor",
+        "Which of the scans that fMRIPrep marks to leave out: all is its non_steady_state_outlier and motion_outlier columns, and unsteady "
+        + "the first kind. lag leaves out only the first kind, and plain pfm none.",
+        new("all", Marks.All), new("unsteady", Marks.Unsteady), new("none", Marks.None)).Or(Marks.All);
+
+    public static readonly Flag<double?> FdThreshold = Flag.Number(
+        "--fd-threshold", "MM", Bounds.Positive(), "For detect, also leave out each scan whose framewise displacement is above this.");
+
+    public static readonly Flag<string?> Parcels = Flag.Text(
+        "--parcels", "DSET", "The atlas for the table by run and parcel. Default: that of the command's -parcels or -atlas, else the whole mask.");
+
+    public static readonly Flag<string?> ParticipantsFile = Flag.Text(
+        "--participants-file", "FILE.tsv", "Its columns join the tables. Default: participants.tsv in DERIVATIVES, or in the study above it.");
+
+    public static readonly Flag<bool> Networks = Flag.Switch(
+        "--networks", "Also find the recurring patterns of detect's runs in each task and space, as pfm networks does.");
+
+    public static readonly Flag<int?> NetworkCount = Flag.Whole("--networks-k", "K", new(1), "How many. Default: chosen by stability.");
+
+    public static readonly Flag<bool> SkipValidation = Flag.Switch(
+        "--skip-bids-validator", "For scripts written for other BIDS Apps. It changes nothing, since pfm runs no validator.") with
+    {
+        Aliases = ["--skip_bids_validator", "--skip-bids-validation", "--skip_bids_validation"],
+    };
 
     public static readonly Flag<bool> NoReport = Flag.Switch("--no-report", "Do not write the page of each run, which takes up to 15 MB.");
 
@@ -50,19 +81,34 @@ internal static class BidsFlags
         "--slurm-tasks", "N", new(1),
         "The most tasks in the array; with more runs, each task does several. Default: the cluster's limit, or 1000 where it cannot be asked.");
 
+    public static readonly Flag<int?> SlurmThrottle = Flag.Whole("--slurm-throttle", "N", new(1), "The most tasks of the array that run at once.");
+
     public static readonly Flag<int?> Jobs = CommonFlags.Jobs with
     {
         Help = CommonFlags.Jobs.Help + " On Slurm, the cores of each task, by default 1.",
-        Aliases = ["--nprocs"],
+        Aliases = ["--nprocs", "--n_cpus", "--n-cpus", "--nthreads"],
     };
+
+    /// <summary>Those that choose runs.</summary>
+    public static Flag[] Filters => [Participants, Sessions, Tasks, Spaces, FilterFile, Only];
+
+    /// <summary>Those of the group level alone, which a job array passes on to it.</summary>
+    public static Flag[] OfGroup => [Parcels, ParticipantsFile, Networks, NetworkCount];
+
+    public static (string Name, string Reason)[] Refused =>
+    [
+        .. "work-dir work_dir w".Split(' ').Select(name => (name, "pfm needs no working folder.")),
+        .. "mem mem-mb mem_mb mem-gb mem_gb".Split(' ').Select(name => (name, $"a run takes the memory that it needs; on Slurm, see {SlurmOptions}.")),
+    ];
 
     /// <param name="methods">The names of those that a study can run.</param>
     public static FlagGroup[] Groups(IEnumerable<string> methods) =>
     [
-        new("Which runs", Participants, Sessions, Tasks, Spaces, Only),
-        new("The analysis", Command with { Values = string.Join('|', methods) }, Confounds, NoReport),
-        new("Running", DryRun, Overwrite, Jobs, CommonFlags.Verbosity),
-        new("Slurm", Slurm, SlurmScript, SlurmOptions, SlurmTasks),
+        new("Which runs", Filters),
+        new("The analysis", Command with { Values = string.Join('|', methods) }, Confounds, Censor, FdThreshold, NoReport),
+        new("The group level", OfGroup),
+        new("Running", DryRun, Overwrite, Jobs, CommonFlags.Verbosity, SkipValidation),
+        new("Slurm", Slurm, SlurmScript, SlurmOptions, SlurmTasks, SlurmThrottle),
     ];
 
     private static Flag<string[]> List(string name, string values, string help, params string[] aliases) =>

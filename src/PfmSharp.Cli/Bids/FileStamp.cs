@@ -1,5 +1,6 @@
 using System.IO.Hashing;
 using PfmSharp.IO;
+using PfmSharp.IO.Bids;
 using PfmSharp.IO.Json;
 
 namespace PfmSharp.Cli.Bids;
@@ -24,7 +25,8 @@ internal sealed record FileStamp(string Name, long Bytes, long Modified, string 
 
     public Fields ToFields() => new() { ["Name"] = Name, ["Bytes"] = Bytes, ["Modified"] = Modified, ["Hash"] = Hash };
 
-    public bool IsCurrent(string source, CancellationToken cancellation) => Read(
+    /// <summary>A file that DataLad has dropped since counts as unchanged.</summary>
+    public bool IsCurrent(string source, CancellationToken cancellation) => Annex.IsUnfetched(Path.Combine(source, Name)) || Read(
         Path.Combine(source, Name), file => file.Length == Bytes && ((Bytes > AlwaysHashed && TimeOf(file) == Modified) || HashOf(file, cancellation) == Hash));
 
     // An open file gives the size and time of a link's target, as a DataLad study needs.

@@ -3,8 +3,17 @@ using PfmSharp.Analyses.Writing;
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Messages;
 using PfmSharp.IO;
+using PfmSharp.IO.Writing;
 
 namespace PfmSharp.Cli.Bids;
+
+internal enum JobState
+{
+    Done,
+    Failed,
+    Busy,
+    DoneByAnother,
+}
 
 /// <summary>
 /// Runs one job in this process. Its files are written to a hidden folder, and move to the run's own when all are there. So a failure leaves
@@ -12,41 +21,63 @@ namespace PfmSharp.Cli.Bids;
 /// </summary>
 internal static class JobRunner
 {
-    /// <summary>Throws only when interrupted; any other failure is in the record.</summary>
-    public static RunRecord Run(Job job)
+    /// <summary>Throws only when interrupted; any other failure is in the record. There is none where this process did nothing.</summary>
+    public static (JobState State, RunRecord? Record) Run(Job job)
     {
         try
         {
-            using StreamWriter logFile = Claim(job);
-            return Run(job, new Terminal(logFile, logFile, Interactive: false));
+            using FileStream? logFile = JobLock.Take(job);
+            if (logFile is null || job.Outstanding() is null)
+            {
+                return (logFile is null ? JobState.Busy : JobState.DoneByAnother, null);
+            }
+
+            // Never disposed: it holds nothing unwritten, and on a full disk closing it would fail too.
+            logFile.SetLength(0);
+            var lines = new StreamWriter(logFile) { AutoFlush = true, NewLine = "\n" };
+            RunRecord record = Run(job, new Terminal(lines, lines, Interactive: false));
+            return (record.Error is null ? JobState.Done : JobState.Failed, record);
         }
         catch (Exception error) when (error is DatasetException || FileErrors.IsSystemFailure(error))
         {
-            return RunRecord.Failure(job.Study, error.Message, []);
+            return (JobState.Failed, RunRecord.Failure(job.Study, error.Message, []));
+        }
+    }
+
+    /// <summary>Removes what killed processes left of records, and of runs that need no more work.</summary>
+    public static void ClearLeftovers(Study study, IEnumerable<Job> finished)
+    {
+        Leftovers.Clear(study.Logs);
+        foreach (Job job in finished.Where(job => Directory.Exists(job.Stage)))
+        {
+            TemporaryFiles.Quietly(() =>
+            {
+                using FileStream? held = JobLock.Take(job);
+                if (held is not null)
+                {
+                    Directory.Delete(job.Stage, recursive: true);
+                }
+            });
         }
     }
 
     private static RunRecord Run(Job job, Terminal terminal)
     {
-        // As deep as the final folder, so that relative paths in the outputs stay right.
-        string stage = Path.Join(Path.GetDirectoryName(job.Folder), $".{Path.GetFileNameWithoutExtension(job.RecordPath)}");
+        using var temporary = new TemporaryFiles();
+        temporary.Adopt(job.Stage);
         var log = new Log(terminal, verbosity: 1, job.Command.Spec.FlagName);
         RunRecord record;
         try
         {
-            Remove(stage);
-            Directory.CreateDirectory(stage);
-            record = Analyse(job, stage, terminal, log);
+            Remove(job.Stage);
+            Directory.CreateDirectory(job.Stage);
+            record = Analyse(job, job.Stage, terminal, log);
         }
         catch (Exception error) when (error.GetBaseException() is not OperationCanceledException)
         {
             string message = Failure.Of(error, job.Command.Spec).Message;
             record = RunRecord.Failure(job.Study, message, EarlierOutputs(job));
             log.Error(Failure.IsExpected(error) ? message : error.ToString());
-        }
-        finally
-        {
-            Remove(stage);
         }
 
         record.Write(job.RecordPath);
@@ -67,24 +98,10 @@ internal static class JobRunner
         var naming = new BidsNaming(Path.Join(stage, job.Name), [.. job.Sources.Select(source => DatasetDescription.Uri(study, source))]);
         string? page = study.WritesReports ? Path.Join(stage, job.ReportName) : null;
         Result result = job.Command.Method.Analyse(context, invocation.Options, naming, page);
-        Dictionary<string, double> measures = Measures.Of(result, Displacement(job, log));
+        Dictionary<string, double> measures = Measures.Of(result, invocation.Displacement, invocation.LeftOut);
         return new RunRecord(
             CommandContext.Version, ShellWords.Join(study.Settings), Error: null, [.. log.Warnings, .. context.Log.Warnings], inputs,
             Install(job, stage), measures);
-    }
-
-    private static double[]? Displacement(Job job, Log log)
-    {
-        try
-        {
-            return Confounds.Displacement(job.Run);
-        }
-        catch (DatasetException error)
-        {
-            // The analysis did without this table, so its fault costs only a column of the group's.
-            log.Warn(error.Message);
-            return null;
-        }
     }
 
     private static Dictionary<string, long> Install(Job job, string stage)
@@ -112,21 +129,6 @@ internal static class JobRunner
     }
 
     private static Dictionary<string, long> EarlierOutputs(Job job) => RunRecord.Read(job.RecordPath)?.Outputs ?? [];
-
-    /// <summary>Opens the job's log for this process alone. The system lifts that lock however the process ends.</summary>
-    private static StreamWriter Claim(Job job)
-    {
-        Directory.CreateDirectory(job.Study.Logs);
-        try
-        {
-            var file = new FileStream(job.LogPath, FileMode.Create, FileAccess.Write, FileShare.None);
-            return new StreamWriter(file) { AutoFlush = true, NewLine = "\n" };
-        }
-        catch (IOException error) when (File.Exists(job.LogPath))
-        {
-            throw new DatasetException(job.LogPath, "is locked, so another process is working on this run", error);
-        }
-    }
 
     private static void Remove(string folder)
     {

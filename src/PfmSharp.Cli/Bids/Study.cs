@@ -1,3 +1,4 @@
+using PfmSharp.Cli.Bids.Finding;
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Messages;
 using PfmSharp.Cli.Methods;
@@ -12,6 +13,7 @@ internal sealed class Study
         (Context, Methods) = (context, methods);
         Command = StudyCommand.Parse(Arguments.Get(BidsFlags.Command), methods);
         Confounds = new Confounds(Arguments, Command);
+        Censoring = new Censoring(Arguments, Command);
 
         // In full, so that no name can look like an option to the command that gets it.
         Source = Path.GetFullPath(Discovery.Root(Arguments.Positionals[0]));
@@ -39,13 +41,19 @@ internal sealed class Study
 
     public Confounds Confounds { get; }
 
+    public Censoring Censoring { get; }
+
     public bool WritesReports => !Arguments.Has(BidsFlags.NoReport);
 
     /// <summary>The options that decide a run's results, as a command line spells them.</summary>
-    public string[] Settings => [BidsFlags.Command.Name, Command.Text, BidsFlags.Confounds.Name, .. Confounds.Items, .. WritesReports ? [] : (string[])[BidsFlags.NoReport.Name]];
+    public string[] Settings =>
+    [
+        BidsFlags.Command.Name, Command.Text, BidsFlags.Confounds.Name, .. Confounds.Items, .. Censoring.Settings,
+        .. WritesReports ? [] : (string[])[BidsFlags.NoReport.Name],
+    ];
 
     public List<Job> Jobs(StudyCommand command) =>
-        Discovery.Find(Source, Arguments, command.Method.JoinsEchoes).ConvertAll(run => new Job(this, command, run));
+        new Discovery(Source, Arguments, Log).Find(command.Method.JoinsEchoes).ConvertAll(run => new Job(this, command, run));
 
     /// <summary>With forward slashes on every system, for records, links and URIs.</summary>
     public static string Relative(string folder, string path) => Path.GetRelativePath(folder, path).Replace(Path.DirectorySeparatorChar, '/');

@@ -37,6 +37,8 @@ internal sealed class StudyCommand
     /// <summary>Whether the options name a mask, in place of each run's own.</summary>
     public bool NamesMask => Array.Exists(Method.MaskFlags, given.Has);
 
+    public Omissions Omissions => Method.CanOmit(given);
+
     /// <summary>Whether its results are tables of regions.</summary>
     public bool NamesAtlas => given.Has(RunFlags.Atlas);
 
@@ -104,4 +106,11 @@ internal sealed class StudyCommand
 /// <param name="Words">All that follows <c>pfm</c>.</param>
 /// <param name="Arguments">The same, parsed.</param>
 /// <param name="Options">What they ask of the method.</param>
-internal sealed record Invocation(string[] Words, Arguments Arguments, AnalysisOptions Options);
+internal sealed record Invocation(string[] Words, Arguments Arguments, AnalysisOptions Options)
+{
+    /// <summary>How many scans the study leaves out.</summary>
+    public int LeftOut { get; init; }
+
+    /// <summary>The run's framewise displacement in mm, where it is known.</summary>
+    public double[]? Displacement { get; init; }
+}

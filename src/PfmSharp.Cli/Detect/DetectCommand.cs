@@ -69,6 +69,11 @@ internal sealed class DetectCommand : MethodCommand
 
     public override AnalysisOptions Options(Arguments given) => OptionsReader.Read(given);
 
+    public override Omissions CanOmit(Arguments given) => Omissions.AnyScans;
+
+    public override string[] StudyWords(StudyInputs inputs, Arguments given, string[] typed) =>
+        base.StudyWords(inputs, given, [.. IfAny(DetectFlags.CensorScans, ScanList.Format(inputs.LeftOut)), .. typed]);
+
     /// <summary>Lines for the help.</summary>
     private static string Outputs(bool always) => string.Join(
         '\n',

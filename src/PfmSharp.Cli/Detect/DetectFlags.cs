@@ -81,6 +81,9 @@ internal static class DetectFlags
         "The band in Hz that a temporal filter has left in the data; it filters nothing itself. LOW 0 is no high-pass, and a HIGH of 1/(2 TR) "
         + "or more no low-pass. Default: recognised from the spectrum.");
 
+    public static readonly Flag<int[]> CensorScans = ScanList.Flag(
+        "-CENSORTR", "Leave out these scans too, counted from 0 through the whole input, as in 0..2,57,101-103.");
+
     public static readonly Flag<string?> Concat = Flag.Text(
         "-concat", "FILE",
         "The first scan of each run in the input, counted from 0, such as '1D: 0 150 300'. Each run has its own baseline and drift.");
@@ -180,7 +183,7 @@ internal static class DetectFlags
     [
         new("Data", Input, EchoTimes, RunFlags.Mask, RunFlags.Atlas, RunFlags.Tr, InputUnits),
         new("Model", Hrf, Pfm.PfmFlags.HrfIndex, Pfm.PfmFlags.HrfVolume, Model, OneScan, Positive, S0, S0Threshold),
-        new("Noise and confounds", Polort, Lhs, Censor, NoCensor, Band, Concat, Lag, Ar, ArMax),
+        new("Noise and confounds", Polort, Lhs, Censor, CensorScans, NoCensor, Band, Concat, Lag, Ar, ArMax),
         new("Selection", Criteria, Alpha, Events, Gamma, Rss, Factor, MaxDf, Seed),
         new("Pooling over space", Pool, NoPool, Parcels, Kappa),
         new("Stability selection", Subsets, Grid, Threshold, Percentile, NullMask, PerScan, Auc),
@@ -195,7 +198,6 @@ internal static class DetectFlags
         ("algorithm", "the rules that follow a path follow the LASSO's"),
         ("nonzeros", "use -nevents"),
         ("outALL", "use -prefix with -save all"),
-        ("CENSORTR", "give -censor a file with a 0 for each such scan"),
         ("R2only", "that is the default; see -S0"),
         ("rho", "use -S0 free or -S0 sparse"),
         ("factor_MAD", "use -factor"),

@@ -32,6 +32,7 @@ internal static class OptionsReader
             Drift = given.Get(Polort),
             Lhs = given.Get(Lhs),
             Censor = given.Get(Censor),
+            CensoredScans = given.Get(CensorScans),
             Concat = given.Get(Concat),
             Lag = given.Get(DetectFlags.Lag),
             Ar = given.Get(Ar),

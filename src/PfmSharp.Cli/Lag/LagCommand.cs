@@ -58,9 +58,17 @@ internal sealed class LagCommand : MethodCommand
 
     public override AnalysisOptions Options(Arguments given) => OptionsReader.Read(given);
 
-    public override string[] StudyWords(StudyInputs inputs, Arguments given, string[] typed) => given.Has(LagFlags.Reuse)
-        ? [inputs.Images[0], inputs.Root, .. typed]
-        : [inputs.Images[0], inputs.Root, .. IfAny(LagFlags.Mask, inputs.Mask), .. IfAny(ConfoundFlag, inputs.Confounds), .. typed];
+    /// <summary>A range of frames is the user's own choice of where to start.</summary>
+    public override Omissions CanOmit(Arguments given) => given.Has(LagFlags.TimeRange) ? Omissions.None : Omissions.FirstScans;
+
+    public override string[] StudyWords(StudyInputs inputs, Arguments given, string[] typed)
+    {
+        // Unlike --timerange, a selector keeps the run's clock, and so its place against a recording.
+        int first = inputs.LeftOut.Length;
+        string image = first == 0 ? inputs.Images[0] : $"{inputs.Images[0]}[{first}..$]";
+        string? confounds = first == 0 || inputs.Confounds is null ? inputs.Confounds : $"{inputs.Confounds}{{{first}..$}}";
+        return [image, inputs.Root, .. IfAny(LagFlags.Mask, inputs.Mask), .. IfAny(ConfoundFlag, confounds), .. typed];
+    }
 
     protected override void Configure(CommandContext context)
     {

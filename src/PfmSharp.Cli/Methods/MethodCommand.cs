@@ -14,7 +14,19 @@ namespace PfmSharp.Cli.Methods;
 /// <param name="Confounds">The table with its selector, if any columns are chosen.</param>
 /// <param name="Root">The folder and the entities with which the outputs' names start.</param>
 /// <param name="Extension">That of the datasets that it will get.</param>
-internal sealed record StudyInputs(string[] Images, string? Mask, string? Confounds, string Root, string Extension);
+internal sealed record StudyInputs(string[] Images, string? Mask, string? Confounds, string Root, string Extension)
+{
+    /// <summary>The scans to leave out, ascending, as far as <see cref="MethodCommand.CanOmit"/> allows.</summary>
+    public int[] LeftOut { get; init; } = [];
+}
+
+/// <summary>The scans that a method can do without.</summary>
+internal enum Omissions
+{
+    None,
+    FirstScans,
+    AnyScans,
+}
 
 /// <summary>A saved result.</summary>
 /// <param name="File">By which a user can name it.</param>
@@ -56,6 +68,9 @@ internal abstract class MethodCommand
 
     /// <summary>Refuses flags that contradict each other. It opens no file.</summary>
     public abstract AnalysisOptions Options(Arguments given);
+
+    /// <summary>With these options of the user's.</summary>
+    public virtual Omissions CanOmit(Arguments given) => Omissions.None;
 
     /// <summary>What follows the command's name for one run of a study, given the user's options both parsed and as typed.</summary>
     public virtual string[] StudyWords(StudyInputs inputs, Arguments given, string[] typed) =>

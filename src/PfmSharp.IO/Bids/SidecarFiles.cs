@@ -10,9 +10,6 @@ internal static class SidecarFiles
     /// <summary>The modality, session and subject folders lie between an image and the root of its study.</summary>
     private const int LevelsBelowRoot = 3;
 
-    /// <summary>The entities in which the derivatives of one run differ.</summary>
-    private static readonly string[] OfDerivative = ["space", "cohort", "hemi", "den", "res", "desc"];
-
     /// <summary>The most general first.</summary>
     public static List<string> Of(string path)
     {
@@ -32,26 +29,19 @@ internal static class SidecarFiles
     {
         var run = BidsName.Of(path);
         return !run.IsOfSubject ? [] :
-            from name in NamesIn(FolderOf(path), run.Suffix)
-            where name.Without(OfDerivative) == run.Without(OfDerivative)
+            from name in FolderIndex.Of(FolderOf(path)).OfSameRun(run)
             orderby name["desc"] != "preproc", name.Path
             select name.Path;
     }
 
     private static string FolderOf(string path) => Path.GetDirectoryName(Path.GetFullPath(path))!;
 
-    private static IEnumerable<BidsName> NamesIn(string folder, string suffix) =>
-        Directory.EnumerateFiles(folder, "*" + Json, new EnumerationOptions())
-            .Where(file => file.EndsWith(suffix + Json, StringComparison.Ordinal))
-            .Select(BidsName.Of)
-            .Where(name => name.Suffix == suffix);
-
     /// <summary>The others with its suffix and some of its entities: upper folders first, and in a folder the fewest entities first.</summary>
     private static List<string> Inherited(BidsName own) =>
     [
         .. Folders(FolderOf(own.Path)).SelectMany(folder =>
-            from name in NamesIn(folder, own.Suffix)
-            where name.AppliesTo(own) && name.Path != Path.GetFullPath(own.Path)
+            from name in FolderIndex.Of(folder).ApplyingTo(own)
+            where name.Path != Path.GetFullPath(own.Path)
             orderby name.Parts.Length, name.Path
             select name.Path),
     ];

@@ -61,9 +61,9 @@ internal sealed class FakeStudy(string folderName = "study") : IDisposable
     /// <summary>The lines of a dry run, as state, name, reason and command.</summary>
     public string[][] Plan(params string[] options) => Cells(Participant(["--dry-run", .. options]).Out);
 
-    public Dictionary<string, string>[] GroupTable()
+    public Dictionary<string, string>[] GroupTable(string file = "group.tsv")
     {
-        string[][] rows = Cells(File.ReadAllText(Path.Join(Out, "group.tsv")));
+        string[][] rows = Cells(File.ReadAllText(Path.Join(Out, file)));
         Assert.All(rows, row => Assert.Equal(rows[0].Length, row.Length));
         return [.. rows[1..].Select(row => rows[0].Zip(row).ToDictionary())];
     }

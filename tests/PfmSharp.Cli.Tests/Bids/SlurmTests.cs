@@ -87,6 +87,25 @@ public sealed class SlurmTests : IDisposable
     }
 
     [Fact]
+    public void Inside_another_array_the_script_submits_itself_with_the_users_options()
+    {
+        Shell.Require("bash");
+        study.With("01", "02");
+        string script = WriteScript("--slurm-throttle", "5", "--slurm-option", "mem-per-cpu=3G", "nodes=1", "ntasks=1", "clusters=a,b", "--networks");
+        string fake = """sbatch() { echo "${SLURM_ARRAY_TASK_ID:-none} $*" >>calls; [[ ${*: -1} == task ]] || cat >group.sh; echo '7;b'; }; export -f sbatch""";
+
+        Outcome outcome = Shell.Run(study.Folder, "bash", "-c", $"{fake}; SLURM_ARRAY_TASK_ID=1 SLURM_ARRAY_TASK_MIN=1 bash job.sh").Succeeds();
+
+        string[] calls = File.ReadAllLines(Path.Join(study.Folder, "calls"));
+        Assert.All(["--array=0-1%5", "--nodes=1", "--ntasks=1", "--clusters=a,b"], option => Assert.Contains($"\n#SBATCH {option}\n", script));
+        Assert.StartsWith("7\n", outcome.Out);
+        Assert.Matches("^none .* task$", calls[0]);
+        Assert.Matches("--mem-per-cpu=3G .*--clusters=b --dependency=afterany:7$", calls[1]);
+        Assert.DoesNotContain("--mem=", calls[1]);
+        Assert.Contains("--networks", File.ReadAllText(Path.Join(study.Folder, "group.sh")));
+    }
+
+    [Fact]
     public void Without_Slurm_nothing_is_written_and_no_other_file_is_replaced()
     {
         study.With("01");

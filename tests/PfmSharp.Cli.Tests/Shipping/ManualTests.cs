@@ -56,4 +56,17 @@ public sealed class ManualTests : IDisposable
 
         Assert.True(File.Exists(folder[result]));
     }
+
+    [Fact]
+    public void The_sample_of_two_groups_finds_their_difference()
+    {
+        Shell.Require("bash", "awk");
+
+        Shell.Run(folder.Path, "bash", "-c", "samples/two-groups.sh").Succeeds();
+
+        // Four regions with six events or three in five minutes: 4.8 and 2.4 a minute.
+        double[] figures = [.. File.ReadAllLines(folder["two-groups/difference.tsv"])[1].Split('\t').Select(cell => double.Parse(cell, null))];
+        Assert.InRange(figures[0] / figures[1], 1.5, 2.5);
+        Assert.True(figures[2] > 3 * figures[3], string.Join(' ', figures));
+    }
 }

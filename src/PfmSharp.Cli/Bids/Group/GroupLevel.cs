@@ -1,6 +1,6 @@
+using PfmSharp.Analyses;
 using PfmSharp.Cli.CommandLine;
-using PfmSharp.IO.Json;
-using PfmSharp.IO.Writing;
+using PfmSharp.IO;
 
 namespace PfmSharp.Cli.Bids.Group;
 
@@ -19,13 +19,7 @@ internal static class GroupLevel
             return ExitCode.Done;
         }
 
-        var columns = GroupColumn.For(rows);
-        DatasetDescription.Write(study);
-        using var outputs = new OutputSet(overwrite: true, study.Context.Provenance, study.Context.Cancellation);
-        WriteTable(outputs, Path.Join(study.Out, Table), columns, rows);
-        outputs.PlanFile(Path.Join(study.Out, Page)).WriteText(IndexPage.For(study, columns, rows, Table));
-        outputs.Commit();
-
+        Write(study, rows);
         foreach (GroupRow row in rows.Where(row => row.Status != GroupRow.Done))
         {
             study.Log.Warn($"{row.Job.Name}: {row.Status}{(row.Note.Length > 0 ? $" ({row.Note})" : "")}");
@@ -44,7 +38,7 @@ internal static class GroupLevel
     private static List<GroupRow> Collect(Study study)
     {
         bool named = study.Arguments.Has(BidsFlags.Command);
-        bool checksSettings = study.Command.HasOptions || study.Arguments.Has(BidsFlags.Confounds) || !study.WritesReports;
+        bool checksSettings = study.Command.HasOptions || study.Arguments.Has(BidsFlags.Confounds) || study.Censoring.Settings.Length > 0 || !study.WritesReports;
         bool WasTried(string command) => Directory.Exists(study.Logs) && Directory.EnumerateFiles(study.Logs, $"sub-*_{command}.log").Concat(
             Directory.EnumerateFiles(study.Logs, $"sub-*_{command}.json")).Any();
 
@@ -59,18 +53,38 @@ internal static class GroupLevel
             : throw new RunException($"{study.Arguments.Positionals[1]}: has no results{(named ? $" of {study.Command.Name}" : "")} yet. Run the participant level first.");
     }
 
-    private static void WriteTable(OutputSet outputs, string path, List<GroupColumn> columns, List<GroupRow> rows)
+    private static void Write(Study study, List<GroupRow> rows)
     {
-        outputs.PlanFile(path).WriteTable(table =>
+        RunSet[]? withNetworks = study.Arguments.Has(BidsFlags.Networks) ? GroupNetworks.Sets(rows) : null;
+        var participants = new Participants(study, rows.Select(row => row.Job.Subject));
+        DatasetDescription.Write(study);
+        using var files = new AnalysisContext(study.Log, study.Context.Provenance, new Workers(study.Context.Jobs, study.Context.Cancellation), overwrite: true);
+
+        // A mistyped name is an error at once, and not a warning for every run.
+        if (study.Arguments.Get(BidsFlags.Parcels) is { } atlas)
         {
-            table.Row(columns.Select(column => column.Name));
-            foreach (GroupRow row in rows)
-            {
-                columns.ForEach(column => _ = column.Text is null ? table.Number((float)row[column.Name]) : table.Text(column.Text(row) is { Length: > 0 } text ? text : "n/a"));
-                table.EndRow();
-            }
-        });
-        Fields described = [.. columns.Select(column => new Field(column.Name, new Fields { ["Description"] = column.Description }))];
-        outputs.PlanFile(Path.ChangeExtension(path, ".json")).WriteJson(described.With(outputs.Provenance.ToFields()));
+            files.Open(atlas);
+        }
+
+        List<GroupColumn> columns = GroupColumn.For(rows);
+        LineColumn<GroupRow> OfRow(GroupColumn column) => new(column.Name, column.Description, column.Text, column.Text is null ? row => row[column.Name] : null);
+        GroupTable.Write(files.Outputs, Path.Join(study.Out, Table), participants, rows, row => row, columns.Select(OfRow));
+        files.Outputs.PlanFile(Path.Join(study.Out, Page)).WriteText(IndexPage.For(study, columns, rows, Table));
+
+        var maps = new GroupMaps(study, files);
+        foreach (RunSet set in RunSet.Of(rows))
+        {
+            maps.Add(set);
+        }
+
+        maps.WriteTable(participants);
+        files.Outputs.Commit();
+
+        // Afterwards, so that their failure does not cost the rest.
+        if (withNetworks is not null)
+        {
+            GroupNetworks.Write(study, withNetworks, files, participants);
+            files.Outputs.Commit();
+        }
     }
 }

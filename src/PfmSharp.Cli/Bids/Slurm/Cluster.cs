@@ -13,9 +13,11 @@ internal static class Cluster
     public const int UsualArrayLimit = 1000;
 
     /// <summary>Null where there is no cluster to ask.</summary>
-    public static int? MostArrayTasks(Log log)
+    /// <param name="clusters">The option that names other clusters, if any. The first is asked.</param>
+    /// <param name="log">For details.</param>
+    public static int? MostArrayTasks(string? clusters, Log log)
     {
-        if (Run("scontrol", "show", "config") is not (0, string config, _))
+        if (Run("scontrol", [.. clusters?.Split(',')[..1] ?? [], "show", "config"]) is not (0, string config, _))
         {
             log.Detail("scontrol does not answer, so the limit on arrays is not known");
             return null;

@@ -7,10 +7,11 @@ namespace PfmSharp.Cli.Bids.Slurm;
 /// <param name="ScriptFile">Where to write the script in place of submitting it.</param>
 /// <param name="Options">For sbatch, each as <c>--name=value</c> or <c>--name</c>.</param>
 /// <param name="MostTasks">The user's limit on the array.</param>
+/// <param name="Throttle">The most tasks that run at once.</param>
 /// <param name="Cores">Of each task.</param>
-internal sealed record SlurmRequest(string? ScriptFile, string[] Options, int? MostTasks, int Cores)
+internal sealed record SlurmRequest(string? ScriptFile, string[] Options, int? MostTasks, int? Throttle, int Cores)
 {
-    private static readonly string[] SetByScript = ["array", "wrap", "chdir", "parsable", "dependency", "cpus-per-task", "ntasks", "nodes", "clusters", "wait"];
+    private static readonly string[] SetByScript = ["array", "wrap", "chdir", "parsable", "dependency", "cpus-per-task", "wait"];
 
     /// <summary>Null where Slurm is not asked for.</summary>
     public static SlurmRequest? From(Arguments arguments)
@@ -21,17 +22,20 @@ internal sealed record SlurmRequest(string? ScriptFile, string[] Options, int? M
         {
             arguments.Needs(BidsFlags.SlurmOptions, BidsFlags.Slurm);
             arguments.Needs(BidsFlags.SlurmTasks, BidsFlags.Slurm);
+            arguments.Needs(BidsFlags.SlurmThrottle, BidsFlags.Slurm);
         }
 
         return !arguments.Has(BidsFlags.Slurm) && !arguments.Has(BidsFlags.SlurmScript) ? null : new SlurmRequest(
             arguments.Get(BidsFlags.SlurmScript), [.. arguments.Get(BidsFlags.SlurmOptions).Select(ToOption)], arguments.Get(BidsFlags.SlurmTasks),
+            arguments.Get(BidsFlags.SlurmThrottle),
             arguments.Get(BidsFlags.Jobs) ?? 1);
     }
 
     /// <summary>Says what would be submitted.</summary>
     public ArrayPlan Describe(Study study, List<Job> jobs)
     {
-        var plan = ArrayPlan.For(jobs, Math.Min(MostTasks ?? int.MaxValue, Cluster.MostArrayTasks(study.Log) ?? MostTasks ?? Cluster.UsualArrayLimit), Cores);
+        int limit = Cluster.MostArrayTasks(Array.FindLast(Options, IsClusters), study.Log) ?? MostTasks ?? Cluster.UsualArrayLimit;
+        var plan = ArrayPlan.For(jobs, Math.Min(MostTasks ?? int.MaxValue, limit), Cores);
         study.Log.Info(plan.Tasks == 0 ? "no run is left for Slurm, only the group step"
             : $"{Words.Count(plan.Tasks, "array task")} of up to {Words.Count(plan.RunsPerTask, "run")}, each with {Words.Count(Cores, "core")}; "
             + $"the estimates are {plan.Megabytes:N0} MB and {plan.Minutes:N0} min");
@@ -60,11 +64,13 @@ internal sealed record SlurmRequest(string? ScriptFile, string[] Options, int? M
         study.Log.Info($"submitted {path}; the tasks' output goes to the same folder");
     }
 
+    private static bool IsClusters(string option) => option.StartsWith("--clusters=", StringComparison.Ordinal);
+
     private static string ToOption(string text)
     {
         string name = text.Split('=')[0];
         string? fault = name.Length < 2 || !name.All(letter => char.IsAsciiLetterLower(letter) || letter == '-') ? "is not of the form NAME=VALUE, as in partition=short"
-            : SetByScript.Contains(name) ? $"is decided by pfm bids; see {BidsFlags.Jobs} and {BidsFlags.SlurmTasks}, or edit the file of {BidsFlags.SlurmScript}"
+            : SetByScript.Contains(name) ? $"is decided by pfm bids; see {BidsFlags.Jobs}, {BidsFlags.SlurmTasks} and {BidsFlags.SlurmThrottle}, or edit the file of {BidsFlags.SlurmScript}"
             : text.Any(letter => char.IsControl(letter) || letter is '"' or '\\') ? "has a double quote, a backslash or a line break, which an #SBATCH line cannot hold"
             : null;
         return fault is null ? "--" + text : throw new UsageException($"{BidsFlags.SlurmOptions} '{text}' {fault}.");

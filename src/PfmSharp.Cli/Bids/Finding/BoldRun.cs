@@ -1,6 +1,6 @@
 using PfmSharp.IO.Bids;
 
-namespace PfmSharp.Cli.Bids;
+namespace PfmSharp.Cli.Bids.Finding;
 
 /// <summary>One preprocessed run in one space, with the files that belong to it.</summary>
 /// <param name="Name">Its entities, which start the names of its outputs.</param>

@@ -1,0 +1,64 @@
+using PfmSharp.IO.Bids;
+using PfmSharp.IO.Text;
+
+namespace PfmSharp.Cli.Bids.Group;
+
+/// <summary>The study's participants.tsv, whose columns join each table of the group level.</summary>
+internal sealed class Participants
+{
+    public const string IdColumn = "participant_id";
+
+    private const string FileName = "participants.tsv";
+
+    private readonly string[] names = [];
+    private readonly Dictionary<string, StringTable.Row> rows = [];
+
+    public Participants(Study study, IEnumerable<string> subjects)
+    {
+        if ((study.Arguments.Get(BidsFlags.ParticipantsFile) ?? Find(study)) is not { } path)
+        {
+            study.Log.Info($"found no {FileName} in or above {study.Source}; {BidsFlags.ParticipantsFile} adds its columns to the tables");
+            return;
+        }
+
+        using var table = StringTable.Open(path);
+        int id = table.Require(IdColumn);
+        names = table.Names;
+        foreach (StringTable.Row row in table.Rows())
+        {
+            if (row[id] is { } label && !rows.TryAdd(label.StartsWith("sub-", StringComparison.Ordinal) ? label["sub-".Length..] : label, row))
+            {
+                throw new IO.DatasetException(path, $"line {row.Line}: {IO.InertText.Excerpt(label)} is listed twice");
+            }
+        }
+
+        study.Log.Info($"the participants' columns are those of {path}");
+        if (subjects.Distinct().Except(rows.Keys).ToList() is { Count: > 0 } absent)
+        {
+            study.Log.Warn($"{path} does not list {Words.Count(absent.Count, "participant")}, such as sub-{absent[0]}; their columns are n/a");
+        }
+    }
+
+    /// <param name="taken">The table's other columns. One of the same name gains a prefix here.</param>
+    public IEnumerable<GroupColumn> Columns(IEnumerable<string> taken) =>
+        from column in names.Index()
+        where column.Item is not (IdColumn or "")
+        select new GroupColumn(
+            taken.Contains(column.Item) ? $"participant_{column.Item}" : column.Item,
+            $"The column of this name in {FileName}",
+            row => rows.TryGetValue(row.Job.Subject, out StringTable.Row own) ? own[column.Index] : null);
+
+    /// <summary>fMRIPrep does not copy it, so it is sought in the raw study too, which usually holds the derivatives.</summary>
+    private static string? Find(Study study)
+    {
+        string[] folders = [".", "..", "../..", "sourcedata/raw", "sourcedata", "../sourcedata/raw", "../../sourcedata/raw"];
+        string? path = folders.Select(folder => Path.GetFullPath(Path.Join(study.Source, folder, FileName))).FirstOrDefault(File.Exists);
+        if (path is not null && Annex.IsUnfetched(path))
+        {
+            study.Log.Warn($"{path} was not fetched, so the tables lack its columns");
+            return null;
+        }
+
+        return path;
+    }
+}
