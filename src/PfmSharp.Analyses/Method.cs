@@ -1,6 +1,7 @@
 using PfmSharp.Analyses.Group;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Analyses.Saved;
+using PfmSharp.Analyses.Views;
 
 namespace PfmSharp.Analyses;
 
@@ -26,4 +27,7 @@ internal sealed record Method(string Name, string Title)
 
     /// <summary>Opens a saved result. By default its outputs are shown by their roles.</summary>
     public Func<SavedSource, SavedResult> Open { get; init; } = source => new SavedByRole(source);
+
+    /// <summary>Adds figures of its own to the view by roles, in place of its plain tables.</summary>
+    public Func<ResultView, OutputReader, ResultView>? Illustrate { get; init; }
 }

@@ -148,15 +148,15 @@ internal sealed class PfmPlan : Plan
     private ResultView View(Contents contents, JsonRecord manifest)
     {
         float[][] frames = contents.Result.Problem.Frames;
-        var activity = new Activity(frames.Length, Run.Count, contents.Events(0).Fill);
+        Activity? t = extras.HasFlag(Extras.EventT) ? new(frames.Length, Run.Count, contents.Events(contents.Result.TChannel).Fill) : null;
+        var activity = new Activity(frames.Length, Run.Count, contents.Events(0).Fill) { Statistic = t };
+        float[][] Fit(FitParts parts, int[] members) => Gather.From(contents.Fit(parts).Fill, frames.Length, Run.Count, members, Context.Loop());
         return new ResultView(Account.Of(Method, manifest), Run.Space, Run.Voxels, frames.Length, Run.Tr)
         {
             Maps = [MapView.OfCounts(activity.Counts())],
             Activity = activity,
             Background = Background.Of(frames, Context.Loop()),
-            Traces = members => new Traces(
-                Gather.From(frames, members),
-                Gather.From(contents.Fit(FitParts.Whole).Fill, frames.Length, Run.Count, members, Context.Loop())),
+            Traces = members => Traces.Split(Gather.From(frames, members), Fit(FitParts.Whole, members), Fit(FitParts.Events, members)),
         };
     }
 }

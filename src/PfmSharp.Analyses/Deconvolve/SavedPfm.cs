@@ -40,10 +40,11 @@ internal sealed class SavedPfm : SavedResult
         int scans = beta.FrameCount;
         float[][]? Frames(string name) => Kept(name) is { } dataset ? LoadFrames(AsWritten(dataset), Space, voxels, scans) : null;
 
-        var activity = new Activity(scans, voxels.Length, OutputContent.Frames(LoadFrames(beta, Space, voxels, scans)).Fill);
-        float[][]? whole = Frames("fitts");
+        Activity? t = Frames("Tstats_beta") is { } statistics ? new(scans, voxels.Length, OutputContent.Frames(statistics).Fill) : null;
+        var activity = new Activity(scans, voxels.Length, OutputContent.Frames(LoadFrames(beta, Space, voxels, scans)).Fill) { Statistic = t };
+        float[][]? whole = Frames("fitts"), ofEvents = Frames("betafitts");
         float[][]? data = run?.Load() ?? (whole is null ? null : Added(Frames("resid"), whole));
-        float[][]? fit = whole ?? Frames("betafitts");
+        float[][]? fit = whole ?? ofEvents;
         if (fit is null)
         {
             Lack($"the page shows no fit, since neither fitts nor betafitts is among the run's files. {Setting.Named("outALL")} writes both.");
@@ -58,6 +59,8 @@ internal sealed class SavedPfm : SavedResult
             Traces = members => (data is null ? null : Gather.From(data, members), fit is null ? null : Gather.From(fit, members)) switch
             {
                 ({ } series, { } part) when whole is null => Gather.Levelled(series, part),
+                (var series, { } fitted) when whole is not null && ofEvents is not null =>
+                    Traces.Split(series, fitted, Gather.From(ofEvents, members)),
                 var (series, fitted) => new Traces(series, fitted),
             },
         };

@@ -52,23 +52,26 @@ internal sealed record DetectView(JsonRecord Record, Design Design, DetectedEven
             Activity = new Activity(Design.Scans, voxels.Length, (scan, frame) => frames.Fill(scan, frame, Signed))
             {
                 Title = Sign < 0 ? "−ΔR2* (1/s)" : $"Amplitude ({unit})",
-                IsRelative = true,
+                Sign = Sign,
+                Listed = member => Array.ConvertAll(Events[member], Listed),
             },
+            Layout = Design.Layout,
             Background = Input is null ? null : Background.Of(Input.Echoes[0], loop, kept: Design.Layout.Kept),
             Traces = members => Traces(members, loop),
             SignalTitle = Sign < 0 ? $"Echo {ShownEcho(EchoTimes.Length) + 1} (%)" : centred ? "Signal (input units)" : "Signal change (%)",
         };
     }
 
+    private static ListedEvent Listed(DetectedEvent one) => new(one.Start, one.End - one.Start, one.Amplitude, MathF.Round(one.T, 2));
+
     private Account Describe()
     {
         int cluster = Record["settings"].Whole("ats_cluster"), echo = ShownEcho(EchoTimes.Length);
         string?[] notes =
         [
-            Input is null ? null : "The data are shown without the drift and confounds that were fitted with the events.",
             Sign < 0 ? $"Of the {EchoTimes.Length} echoes, the series are those of echo {echo + 1} ({Numbers.Brief(1000 * EchoTimes[echo])} ms). "
-                + "Activity is shown as −ΔR2*, so that what raises the signal points up; the files hold ΔR2*." : null,
-            Design.Layout.KeptCount < Design.Scans ? $"The {Design.Scans - Design.Layout.KeptCount:N0} censored scans are gaps in the curves, and yellow in the carpet." : null,
+                + "Activity is shown as −ΔR2*, so that what raises the signal points up; the files and the list of events hold ΔR2*." : null,
+            Input?.Units == Units.Raw && Design.Layout.Runs.Length > 1 ? "Each run's signal is in percent of that run's mean." : null,
             cluster > 1 ? $"The activation time series counts all active voxels; that of the run's table counts only clusters of {cluster} or more." : null,
         ];
         return Account.Of(DetectPlan.Detect, Record, DetectMethods.Of) with { Notes = [.. notes.OfType<string>()] };
@@ -77,7 +80,8 @@ internal sealed record DetectView(JsonRecord Record, Design Design, DetectedEven
     private Traces Traces(int[] members, VoxelLoop loop)
     {
         const int MembersInTile = 64;
-        var (fits, data) = (new float[members.Length][], Input is null ? null : new float[members.Length][]);
+        var fits = new float[members.Length][];
+        float[][]? data = Input is null ? null : Gather.From(Input.Echoes[0], members), baselines = data is null ? null : new float[members.Length][];
         var settings = new DetectionSettings { Tr = Record.Positive("tr") };
         Response[]? own = Classes?.Responses(Design.Layout.LongestRun).Select(response => response.Through(Design.Filter)).ToArray();
         loop.Run(members.Length, MembersInTile, tile =>
@@ -88,10 +92,14 @@ internal sealed record DetectView(JsonRecord Record, Design Design, DetectedEven
             {
                 double[] fit = Fit(members[i], own?.ElementAtOrDefault(Classes!.OfVoxel[members[i]]) ?? Design.Response);
                 fits[i] = Array.ConvertAll(fit, value => (float)value);
-                data?[i] = reader!.Load(members[i]) == SkipReason.None ? WithoutBaseline(reader.Echoes[0], fit, series) : new float[fit.Length];
+                if (reader is not null)
+                {
+                    ToPercent(data![i]);
+                    baselines![i] = reader.Load(members[i]) == SkipReason.None ? Baseline(reader.Echoes[0], fit, series) : new float[fit.Length];
+                }
             }
         });
-        return new Traces(data, fits);
+        return new Traces(data, fits) { Baseline = baselines };
     }
 
     private double[] Fit(int member, Response response)
@@ -112,11 +120,31 @@ internal sealed record DetectView(JsonRecord Record, Design Design, DetectedEven
         return fit;
     }
 
-    /// <summary>The fit plus the residual. Removing the nuisance from the data alone would take a part of the response with it.</summary>
-    private float[] WithoutBaseline(double[] data, double[] fit, VoxelSeries series)
+    /// <summary>As the search reads a series, but with its censored scans.</summary>
+    private void ToPercent(float[] series)
+    {
+        foreach ((int start, int end) in Design.Layout.Runs)
+        {
+            IEnumerable<int> kept = Enumerable.Range(start, end - start).Where(scan => Design.Layout.Kept[scan]);
+            double mean = kept.Select(scan => (double)series[scan]).DefaultIfEmpty(double.NaN).Average();
+            foreach (ref float value in series.AsSpan(start..end))
+            {
+                value = Input!.Units switch
+                {
+                    Units.Raw => mean > 0 ? (float)(100 * (value - mean) / mean) : float.NaN,
+                    Units.Fraction => 100 * value,
+                    _ => value,
+                };
+            }
+        }
+    }
+
+    /// <summary>The nuisance that is fitted beside the events. Fitted to the data alone, it would take a part of the response with it.</summary>
+    private float[] Baseline(double[] data, double[] fit, VoxelSeries series)
     {
         Rows.Add(data, -1, fit);
-        series.RemoveNuisance(data);
-        return [.. data.Select((residual, scan) => Design.Layout.Kept[scan] ? (float)(fit[scan] + residual) : float.NaN)];
+        double[] residual = [.. data];
+        series.RemoveNuisance(residual);
+        return [.. data.Select((value, scan) => Design.Layout.Kept[scan] ? (float)(value - residual[scan]) : float.NaN)];
     }
 }

@@ -31,10 +31,11 @@ internal static class LagView
     public static MapView[] Maps(JsonRecord manifest, int count, Predicate<int> isGood, Func<int, double> delay, Func<int, double> strength)
     {
         float[] WhereGood(Func<int, double> value) => [.. Enumerable.Range(0, count).Select(member => isGood(member) ? (float)value(member) : float.NaN)];
+        (float[] delays, float[] strengths) = (WhereGood(delay), WhereGood(strength));
         return
         [
-            new("Delay (s)", WhereGood(delay), DelayResolution),
-            new($"Strength (peak {LagMethods.Metric(manifest["settings"])})", WhereGood(strength), StrengthResolution),
+            new("Delay (s)", () => delays, DelayResolution),
+            new($"Strength (peak {LagMethods.Metric(manifest["settings"])})", () => strengths, StrengthResolution),
         ];
     }
 
@@ -47,7 +48,7 @@ internal static class LagView
                 ? $"{percent:0.#} % of the {manifest.Whole("voxels"):N0} analysed series have p < 0.05, where chance gives 5 %."
                 : null,
             $"Delays are those of {delays}, positive for later, and strengths those of maxcorr. Both are drawn only where the peak fit is good.",
-            manifest.Whole("first_frame") is > 0 and int first ? $"Time 0 is scan {first} of the input." : null,
+            manifest.Whole("first_frame") is > 0 and int first ? $"Scan 0 here is scan {first} of the input." : null,
         ];
         Account account = Account.Of(LagPlan.Lag, manifest, record => LagMethods.Of(record, record.Text("pfm_version")));
         return account with { Notes = [.. notes.OfType<string>()] };

@@ -4,7 +4,6 @@ using PfmSharp.Analyses.Views;
 using PfmSharp.IO;
 using PfmSharp.IO.Names;
 using PfmSharp.IO.Spaces;
-using PfmSharp.IO.Writing;
 
 namespace PfmSharp.Analyses.Saved;
 
@@ -30,7 +29,7 @@ internal sealed class SavedByRole : SavedResult
     protected override ResultView Load()
     {
         int[] voxels = run?.Voxels ?? Selector.All(space.Count);
-        return new RoleView(Method, Manifest, name => Read(name, voxels)).Over(space, voxels, run?.Load(), Context.Loop());
+        return new RoleView(Method, Outputs(space, voxels)).Over(space, voxels, run?.Load(), Context.Loop());
     }
 
     private string? First(OutputRole role) => Results.Manifest.Named(Manifest, role).FirstOrDefault();
@@ -47,18 +46,5 @@ internal sealed class SavedByRole : SavedResult
         return map is { Table: { } table, Space: TableSpace }
             ? new TableSpace(table.Values.Length, SeriesInRows: false, ".1D") { Names = table.Names }
             : map.Space;
-    }
-
-    private OutputContent Read(string name, int[] voxels)
-    {
-        Dataset dataset = Context.Open(Output(name));
-        if (name == First(OutputRole.Activity))
-        {
-            return OutputContent.Frames(LoadFrames(AsWritten(dataset), space, voxels, scans));
-        }
-
-        return Alignment.IsList(dataset, space)
-            ? OutputContent.Map(name, LoadMap(Output(name), space, voxels))
-            : OutputContent.Frames(LoadFrames(AsWritten(dataset), space, voxels, dataset.FrameCount));
     }
 }

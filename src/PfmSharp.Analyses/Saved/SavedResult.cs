@@ -1,9 +1,12 @@
 using PfmSharp.Analyses.Inputs;
+using PfmSharp.Analyses.Results;
 using PfmSharp.Analyses.Views;
 using PfmSharp.IO;
 using PfmSharp.IO.Json;
 using PfmSharp.IO.Names;
 using PfmSharp.IO.Spaces;
+using PfmSharp.IO.Text;
+using PfmSharp.IO.Writing;
 
 namespace PfmSharp.Analyses.Saved;
 
@@ -120,6 +123,10 @@ internal abstract class SavedResult(SavedSource source)
         where T : class =>
         MovedInput is not null ? open() : Optional(open, $"the page shows no data. If the input has moved, name it with {Setting.Named("input")}.");
 
+    /// <summary>The outputs, for these members of the space that they lie in.</summary>
+    protected OutputReader Outputs(Space space, int[] voxels) =>
+        new(Manifest, voxels.Length, name => ReadValues(name, space, voxels), ReadTable);
+
     protected float[] LoadMap(string name, Space space, int[]? voxels = null) =>
         Alignment.LoadMap(Context.Open(name), "map", space, voxels, Context.Workers);
 
@@ -128,5 +135,29 @@ internal abstract class SavedResult(SavedSource source)
         CheckShape(dataset.Name.Text, dataset.Space, dataset.FrameCount, space.Count, scans);
         Space own = dataset.Space.GetType() == space.GetType() ? space : dataset.Space;
         return Alignment.LoadFrames(dataset, "dataset", own, voxels, Context.Workers);
+    }
+
+    private OutputContent ReadValues(string name, Space space, int[] voxels)
+    {
+        Dataset dataset = Context.Open(Output(name));
+        if (Results.Manifest.Named(Manifest, OutputRole.Activity).Contains(name))
+        {
+            return OutputContent.Frames(LoadFrames(AsWritten(dataset), space, voxels, Manifest.Whole("frames")));
+        }
+
+        if (Alignment.IsList(dataset, space))
+        {
+            return OutputContent.Map(name, LoadMap(Output(name), space, voxels));
+        }
+
+        dataset = AsWritten(dataset);
+        return OutputContent.Frames(LoadFrames(dataset, space, voxels, dataset.FrameCount));
+    }
+
+    private OutputTable ReadTable(string name)
+    {
+        Context.Outputs.Protect(Output(name));
+        using var table = StringTable.Open(Output(name));
+        return OutputTable.Read(table);
     }
 }

@@ -12,8 +12,14 @@ internal sealed class Activity(int scans, int count, FrameSource source)
 
     public string Title { get; init; } = "Amplitude (input units)";
 
-    /// <summary>Whether amplitudes are shares of each member's mean, not in the input's units.</summary>
-    public bool IsRelative { get; init; }
+    /// <summary>-1 where the files hold the negative of what is drawn, as for a change of R2*.</summary>
+    public int Sign { get; init; } = 1;
+
+    /// <summary>A member's events, where they are known one by one. Otherwise each active scan counts as one.</summary>
+    public Func<int, ListedEvent[]>? Listed { get; init; }
+
+    /// <summary>The t at each active scan, for events that are not <see cref="Listed"/>.</summary>
+    public Activity? Statistic { get; init; }
 
     /// <summary>The members that are active at a scan, ascending, and their amplitudes.</summary>
     public (int[] Members, float[] Amplitudes) At(int scan)
@@ -38,12 +44,31 @@ internal sealed class Activity(int scans, int count, FrameSource source)
         return counts;
     }
 
-    /// <summary>The activity of each of some distinct members, in order of time.</summary>
-    public List<(int Scan, float Amplitude)>[] Of(int[] members)
+    /// <summary>The events of each of some distinct members, in order of time.</summary>
+    public ListedEvent[][] Of(int[] members)
     {
-        var lists = new List<(int, float)>?[count];
+        if (Listed is { } listed)
+        {
+            return Array.ConvertAll(members, member => listed(member));
+        }
+
+        var lists = new List<ListedEvent>?[count];
         var chosen = Array.ConvertAll(members, member => lists[member] = []);
-        ForEach((scan, member, amplitude) => lists[member]?.Add((scan, amplitude)));
-        return chosen;
+        ForEach((scan, member, amplitude) => lists[member]?.Add(new ListedEvent(scan, 1, amplitude, float.NaN)));
+        ListedEvent[][]? statistics = Statistic?.Of(members);
+        ListedEvent[] WithT(List<ListedEvent> own, int i)
+        {
+            var t = (statistics?[i] ?? []).ToDictionary(one => one.Scan, one => one.Amplitude);
+            return [.. own.Select(one => one with { T = t.GetValueOrDefault(one.Scan, float.NaN) })];
+        }
+
+        return [.. chosen.Select(WithT)];
     }
 }
+
+/// <summary>One event, with the values that its file has.</summary>
+/// <param name="Scan">Its first.</param>
+/// <param name="Scans">How many it lasts.</param>
+/// <param name="Amplitude">In the activity's units.</param>
+/// <param name="T">NaN where it is unknown.</param>
+internal readonly record struct ListedEvent(int Scan, int Scans, float Amplitude, float T);

@@ -11,13 +11,23 @@ namespace PfmSharp.Analyses.Views;
 /// </summary>
 internal sealed record ResultView(Account Account, Space Space, int[] Voxels, int Scans, double Tr)
 {
-    /// <summary>The count of events; or the delay, then the strength; or any one or two.</summary>
+    /// <summary>At least one. The count of events comes first, or the delay and then the strength.</summary>
     public required MapView[] Maps { get; init; }
 
     /// <summary>How many of the input's first scans the command itself left out.</summary>
     public int SkippedScans { get; init; }
 
+    /// <summary>The runs that were joined, and the scans that were left out. Null for one whole run.</summary>
+    public ScanLayout? Layout { get; init; }
+
     public Activity? Activity { get; init; }
+
+    /// <summary>The estimate of the neural signal, [scan][member], in the units and with the sign of the activity's file.</summary>
+    public float[][]? Neural { get; init; }
+
+    public Lane[] Lanes { get; init; } = [];
+
+    public Panel[] Panels { get; init; } = [];
 
     /// <summary>The moving signal at zero delay, in seconds from the first scan.</summary>
     public Waveform? Probe { get; init; }
@@ -31,14 +41,17 @@ internal sealed record ResultView(Account Account, Space Space, int[] Voxels, in
     /// <summary>The axis title of <see cref="Traces"/>.</summary>
     public string SignalTitle { get; init; } = "Signal (input units)";
 
-    /// <summary>Null where places have no neighbours, which includes a table that AFNI has stored as a line of voxels.</summary>
-    public VolumeSpace? Grid => Space is VolumeSpace { Ny: > 1 } or VolumeSpace { Nz: > 1 } ? (VolumeSpace)Space : null;
+    /// <inheritdoc cref="GridOf"/>
+    public VolumeSpace? Grid => GridOf(Space);
 
     /// <summary>What the members are called, in the plural.</summary>
     public string Unit => Space is VolumeSpace && Grid is null ? "series" : Space.Unit;
 
     /// <summary>What one member is called.</summary>
     public string Noun => Unit switch { "series" => "series", "vertices" => "vertex", string plural => plural[..^1] };
+
+    /// <summary>Null where places have no neighbours, which includes a table that AFNI has stored as a line of voxels.</summary>
+    public static VolumeSpace? GridOf(Space space) => space is VolumeSpace { Ny: > 1 } or VolumeSpace { Nz: > 1 } ? (VolumeSpace)space : null;
 }
 
 /// <summary>What a page says in words.</summary>
@@ -68,12 +81,39 @@ internal sealed record Account(string Title, string Input, string Command, IRead
 }
 
 /// <param name="Title">Its name, with the unit.</param>
-/// <param name="Values">One for each member; NaN where it has none.</param>
+/// <param name="Values">Gives one for each member; NaN where it has none.</param>
 /// <param name="Resolution">The smallest difference worth showing.</param>
-internal sealed record MapView(string Title, float[] Values, double Resolution)
+internal sealed record MapView(string Title, Func<float[]> Values, double Resolution)
 {
-    public static MapView OfCounts(float[] counts) => new("Number of events", counts, 1);
+    /// <summary>That of its colour bar, if not its own.</summary>
+    public string? ValueTitle { get; init; }
+
+    /// <summary>Whether 0 stands for no finding, and is not coloured.</summary>
+    public bool IsZeroEmpty { get; init; }
+
+    /// <summary>Whether it is one volume of many, which are not all listed beside a member's series.</summary>
+    public bool IsOneOfMany { get; init; }
+
+    public static MapView OfCounts(float[] counts) => new("Number of events", () => counts, 1) { IsZeroEmpty = true };
 }
 
-/// <summary>For each member asked for, its series and the fit to it, in one unit. Either may be unknown.</summary>
-internal sealed record Traces(float[][]? Data, float[][]? Fit);
+/// <summary>For each member asked for, its series as measured and the fit to it, in one unit. Either may be unknown.</summary>
+internal sealed record Traces(float[][]? Data, float[][]? Fit)
+{
+    /// <summary>The fitted level, drift and confounds. Where they are given, <see cref="Fit"/> is the rest of the fit.</summary>
+    public float[][]? Baseline { get; init; }
+
+    /// <summary>From a whole fit, which becomes the baseline in place, and the events' part of it.</summary>
+    public static Traces Split(float[][]? data, float[][] whole, float[][] ofEvents)
+    {
+        foreach ((float[] baseline, float[] part) in whole.Zip(ofEvents))
+        {
+            for (int t = 0; t < baseline.Length; t++)
+            {
+                baseline[t] -= part[t];
+            }
+        }
+
+        return new Traces(data, ofEvents) { Baseline = whole };
+    }
+}

@@ -2,29 +2,20 @@ using PfmSharp.Analyses.Results;
 using PfmSharp.Core.Voxels;
 using PfmSharp.IO.Json;
 using PfmSharp.IO.Spaces;
-using PfmSharp.IO.Writing;
 
 namespace PfmSharp.Analyses.Views;
 
-/// <summary>The view of a method that has none of its own: its activity and its first maps, over the input.</summary>
-/// <param name="Method">Whose result it is.</param>
-/// <param name="Manifest">It tells the roles.</param>
-/// <param name="Values">Those of a dataset, by its name, for the members.</param>
-internal sealed record RoleView(Method Method, JsonRecord Manifest, Func<string, OutputContent> Values)
+/// <summary>The view of a method that has none of its own: its activity, maps and tables, over the input.</summary>
+internal sealed record RoleView(Method Method, OutputReader Outputs)
 {
-    private const int MostMaps = 2;
+    private JsonRecord Manifest => Outputs.Manifest;
 
     /// <summary>That of a result which has just been computed.</summary>
     public static ResultView Of(Result result, JsonRecord manifest)
     {
         Plan plan = result.Plan;
-        if (result.View is { } own)
-        {
-            return own(manifest);
-        }
-
-        var byRole = new RoleView(plan.Method, manifest, name => result.ValuesOf(plan.Outputs.First(output => output.Name == name))!);
-        return byRole.Over(plan.Run.Space, plan.Run.Voxels, plan.Run.Load(), plan.Context.Loop());
+        return result.View?.Invoke(manifest) ?? new RoleView(plan.Method, OutputReader.Of(result, manifest))
+            .Over(plan.Run.Space, plan.Run.Voxels, plan.Run.Load(), plan.Context.Loop());
     }
 
     /// <param name="space">Of the datasets.</param>
@@ -34,29 +25,45 @@ internal sealed record RoleView(Method Method, JsonRecord Manifest, Func<string,
     public ResultView Over(Space space, int[] voxels, float[][]? data, VoxelLoop loop)
     {
         int scans = Manifest.Whole("frames", 2);
-        Activity? activity = Named(OutputRole.Activity).Select(name => new Activity(scans, voxels.Length, Values(name).Fill)).FirstOrDefault();
+        Activity? activity = Outputs.Named(OutputRole.Activity)
+            .Select(name => new Activity(scans, voxels.Length, Outputs.Values(name).Fill))
+            .FirstOrDefault();
         MapView[] counts = activity is null ? [] : [MapView.OfCounts(activity.Counts())];
-        string[] names = [.. Named(OutputRole.Map)];
-        string[] shown = [.. names.Take(MostMaps - counts.Length)];
-        MapView[] maps = [.. counts, .. shown.Select(name => Map(name, voxels.Length))];
-        string[] notes = names.Length > shown.Length ? [$"These maps are in the files only: {string.Join(", ", names[shown.Length..])}."] : [];
+        MapView[] maps = [.. counts, .. Outputs.Named(OutputRole.Map).SelectMany(Maps)];
         Background? background = data is null ? null : Background.Of(data, loop);
-        return new ResultView(Account.Of(Method, Manifest) with { Notes = notes }, space, voxels, scans, Manifest.Positive("tr"))
+        var mean = new MapView("Mean of the input", () => background?.Mean ?? new float[voxels.Length], double.Epsilon);
+        var view = new ResultView(Account.Of(Method, Manifest), space, voxels, scans, Manifest.Positive("tr"))
         {
-            Maps = maps.Length > 0 ? maps : [new MapView("Mean of the input", background?.Mean ?? new float[voxels.Length], double.Epsilon)],
+            Maps = maps.Length > 0 ? maps : [mean],
             Activity = activity,
             Background = background,
             Traces = data is null ? null : members => new Traces(Gather.From(data, members), null),
         };
+        return Method.Illustrate?.Invoke(view, Outputs) ?? view with { Panels = [.. Tables()] };
     }
 
-    private IEnumerable<string> Named(OutputRole role) => Results.Manifest.Named(Manifest, role);
-
-    private MapView Map(string name, int members)
+    private MapView[] Maps(string name)
     {
-        var values = new float[members];
-        Values(name).Fill(0, values);
-        string? units = Manifest["contents"][name].OptionalText("units");
-        return new MapView(units is null ? name : $"{name} ({units})", values, double.Epsilon);
+        string units = Manifest["contents"][name].OptionalText("units") is { } unit ? $" ({unit})" : "";
+        MapView[] maps = Outputs.Maps(name, frame => $"{name} {frame + 1}{units}");
+        return maps is [var only] ? [only with { Title = name + units }] : maps;
+    }
+
+    private IEnumerable<Panel> Tables()
+    {
+        foreach (string name in Outputs.Named(OutputRole.Events).Concat(Outputs.Named(OutputRole.Table)))
+        {
+            // The other tables have no line of names.
+            if (Manifest["outputs"].Text(name).EndsWith(".tsv", StringComparison.Ordinal))
+            {
+                OutputTable table = Outputs.Table(name);
+                double[] onsets = table.Values("onset");
+                yield return new TablePanel(name, table)
+                {
+                    Caption = Manifest["contents"][name].OptionalText("description") ?? "",
+                    Link = table.Has("onset") ? row => new RowLink(onsets[row]) : null,
+                };
+            }
+        }
     }
 }

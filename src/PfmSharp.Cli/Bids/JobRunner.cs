@@ -1,7 +1,9 @@
 using PfmSharp.Analyses.Results;
 using PfmSharp.Analyses.Writing;
+using PfmSharp.Cli.Bids.Group;
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Messages;
+using PfmSharp.Cli.Report;
 using PfmSharp.IO;
 using PfmSharp.IO.Writing;
 
@@ -97,7 +99,8 @@ internal static class JobRunner
         GC.Collect();
         var naming = new BidsNaming(Path.Join(stage, job.Name), [.. job.Sources.Select(source => DatasetDescription.Uri(study, source))]);
         string? page = study.WritesReports ? Path.Join(stage, job.ReportName) : null;
-        Result result = job.Command.Method.Analyse(context, invocation.Options, naming, page);
+        var link = new StudyLink(IndexPage.AddressFrom(study, job.Folder), log.Warnings, job.Run.Confounds);
+        Result result = job.Command.Method.Analyse(context, invocation.Options, naming, page, link);
         Dictionary<string, double> measures = Measures.Of(result, invocation.Displacement, invocation.LeftOut);
         return new RunRecord(
             CommandContext.Version, ShellWords.Join(study.Settings), Error: null, [.. log.Warnings, .. context.Log.Warnings], inputs,

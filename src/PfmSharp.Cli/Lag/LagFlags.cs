@@ -429,7 +429,7 @@ internal static class LagFlags
     [
         SliceTimes, MotionFile, ConfoundFile, Mask, BrainMask, CorrMask, GrayMask, WhiteMask, CsfMask, GlobalInclude, GlobalExclude,
         RefineInclude, RefineExclude, OffsetInclude, OffsetExclude, RegressorFile, InitialDelay, DenoiseSource, IncludedTimes,
-        ExcludedTimes, Report.ReportFlags.Report, Report.ReportFlags.Events,
+        ExcludedTimes, Report.ReportFlags.Report, Report.ReportFlags.Events, Report.ReportFlags.Displacement,
     ];
 
     private static Flag<MaskChoice?> MaskFlag(string name, string help) =>

@@ -106,16 +106,18 @@ internal abstract class MethodCommand
     /// <param name="options">What to do.</param>
     /// <param name="naming">Where the outputs go.</param>
     /// <param name="page">The report's name; null for none.</param>
-    public Result Analyse(CommandContext context, AnalysisOptions options, Naming naming, string? page)
+    /// <param name="study">What the page shows of the run's study, if it has one.</param>
+    public Result Analyse(CommandContext context, AnalysisOptions options, Naming naming, string? page, StudyLink? study = null)
     {
         Configure(context);
         using AnalysisContext analysis = context.Begin(wantsView: page is not null);
         Plan plan = options.Prepare(analysis);
-        ReportPlan? report = page is null ? null : new ReportPlan(analysis, page, context.Arguments.Get(ReportFlags.Events), plan.Run.Dataset);
+        ReportPlan? report = page is null ? null : new ReportPlan(analysis, ReportRequest.Of(page, context.Arguments) with { Study = study }, plan.Run.Dataset);
+        report?.CheckVoxels(plan.Run);
         using var writer = new ResultWriter(plan, naming);
 
         Result result = plan.Execute();
-        Fields manifest = writer.Write(result);
+        Fields manifest = writer.Write(report?.Recorded(result) ?? result);
         report?.Write(result, writer.AsRead(manifest));
         int count = analysis.Outputs.Commit().Count;
 
@@ -136,10 +138,11 @@ internal abstract class MethodCommand
     protected virtual int Execute(CommandContext context)
     {
         Arguments given = context.Arguments;
-        if (given.Uses.Any(use => ReferenceEquals(use.Flag, ReportFlags.Events)))
+
+        // A method may have a flag of the same name for its own use.
+        foreach (Flag flag in ReportFlags.Contents.Where(flag => given.Uses.Any(use => ReferenceEquals(use.Flag, flag))))
         {
-            // A method may have a flag of the same name for its own use.
-            given.Needs(ReportFlags.Events, ReportFlags.Report);
+            given.Needs(flag, ReportFlags.Report);
         }
 
         Analyse(context, Options(given), Naming(given), given.Get(ReportFlags.Report));

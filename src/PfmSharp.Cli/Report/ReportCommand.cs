@@ -20,10 +20,13 @@ internal static class ReportCommand
             Writes one HTML file that needs no network: the command and its warnings, the activation time series, a carpet plot, maps in which to
             click a voxel or a moment, and a methods paragraph. Nothing is solved again. docs/report.md explains each plot.
 
-            PREFIX is that of 'pfm -outALL PREFIX', 'pfm detect -prefix PREFIX' or 'pfm lag INPUT PREFIX'. It may also name one file of the run:
-            the record of detect or lag, or any dataset that plain pfm wrote.
+            PREFIX is that of 'pfm -outALL PREFIX', 'pfm lag INPUT PREFIX' or another command's -prefix. It may also name one file of the run:
+            its JSON record, or any dataset that plain pfm wrote.
             """,
-        Groups = [new("Options", ReportFlags.Page, ReportFlags.Events, ReportFlags.Input, CommonFlags.Overwrite, CommonFlags.Jobs, CommonFlags.Verbosity)],
+        Groups =
+        [
+            new("Options", [ReportFlags.Page, .. ReportFlags.Contents, ReportFlags.Input, CommonFlags.Overwrite, CommonFlags.Jobs, CommonFlags.Verbosity]),
+        ],
         Sections =
         [
             new("Examples", """
@@ -43,8 +46,8 @@ internal static class ReportCommand
         Manifest.CheckVersion(manifest, method);
 
         SavedResult saved = method.Open(new SavedSource(method, manifest, files, given.Get(ReportFlags.Input)));
-        var page = new ReportPlan(files, given.Get(ReportFlags.Page) ?? $"{found.Root}_report.html", given.Get(ReportFlags.Events), saved.Input);
-        page.Write(saved.View());
+        var request = ReportRequest.Of(given.Get(ReportFlags.Page) ?? $"{found.Root}_report.html", given);
+        new ReportPlan(files, request, saved.Input).Write(saved.View(), manifest);
         context.Log.Info($"wrote {files.Outputs.Commit()[0]}");
         return ExitCode.Done;
     }

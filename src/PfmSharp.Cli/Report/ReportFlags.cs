@@ -13,8 +13,18 @@ internal static class ReportFlags
 
     public static readonly Flag<string?> Events = Flag.Text(
         "-events", "FILE.tsv",
-        "A BIDS events file, whose stimulus the page draws behind its curves. It changes no result. Default: the input's own, if it lies "
-        + "beside the input.");
+        "A BIDS events file, whose stimulus the page draws behind its curves. It changes no result. Default: the one that the run was "
+        + "given, or else the one beside the input.");
+
+    public static readonly Flag<string?> Displacement = Flag.Text(
+        "-displacement", "FILE",
+        "The framewise displacement in mm, for the page to draw: one column, or a table with the column framewise_displacement. It changes "
+        + "no result. Default: that column of a table of confounds that the run was given, or of fMRIPrep's beside the input.");
+
+    public static readonly Flag<string[]> Voxel = Flag.Texts(
+        "-voxel", "I,J,K",
+        "A voxel whose series the page must hold, however large the run; it opens at the first. For other inputs, a column's name or its "
+        + "place from 0. It may be repeated.");
 
     /// <summary>The same option in <c>pfm report</c>.</summary>
     public static readonly Flag<string?> Page = Report with { Help = "The page's name. Default: PREFIX_report.html." };
@@ -23,7 +33,10 @@ internal static class ReportFlags
         "-input", "DSET",
         "The run that was analysed, if it has moved since; of several echoes, the middle one (the later of two). Default: where the run found it.");
 
-    public static FlagGroup Group => new("Report", Report, Events);
+    /// <summary>Those that say what a page shows.</summary>
+    public static Flag[] Contents => [Events, Displacement, Voxel];
+
+    public static FlagGroup Group => new("Report", [Report, .. Contents]);
 
     private static string PageName(Flag flag, string path)
     {

@@ -6,78 +6,185 @@ using PfmSharp.Cli.Report.Page;
 using PfmSharp.IO;
 using PfmSharp.IO.Bids;
 using PfmSharp.IO.Json;
+using PfmSharp.IO.Names;
 using PfmSharp.IO.Writing;
 
 namespace PfmSharp.Cli.Report;
 
-/// <summary>A page that is known to be writable, and its stimulus. It is made before any solving, and gets its name with the other outputs.</summary>
+/// <summary>
+/// A page that is known to be writable, with the files that were named for it. It is made before any solving, and gets its name with the
+/// other outputs.
+/// </summary>
 internal sealed class ReportPlan
 {
+    /// <summary>The manifest's field for those files.</summary>
+    private const string Field = "report";
+
     private readonly AnalysisContext context;
-    private readonly PlannedFile file;
-    private readonly Stimulus? stimulus;
+    private readonly ReportRequest request;
     private readonly Dataset? input;
+    private readonly PlannedFile file;
+    private readonly Stimulus? namedStimulus;
+    private readonly Displacement? namedDisplacement;
+    private readonly List<string> notes = [], lacks = [];
 
     /// <param name="context">Of the command.</param>
-    /// <param name="path">Of the page.</param>
-    /// <param name="events">The file of the stimulus; null for the input's own.</param>
+    /// <param name="request">What to show.</param>
     /// <param name="input">The run; null if it is lost.</param>
-    public ReportPlan(AnalysisContext context, string path, string? events, Dataset? input)
+    public ReportPlan(AnalysisContext context, ReportRequest request, Dataset? input)
     {
-        (this.context, this.input) = (context, input);
-        file = context.Outputs.PlanFile(path);
-        stimulus = events is null ? FindStimulus(input) : Stimulus.Read(events);
-        if (stimulus is not null)
-        {
-            context.Outputs.Protect(stimulus.File);
-        }
+        (this.context, this.request, this.input) = (context, request, input);
+        file = context.Outputs.PlanFile(request.Path);
+        namedStimulus = request.Events is { } events ? ReadStimulus(events) : null;
+        namedDisplacement = request.Displacement is { } displacement ? ReadDisplacement(displacement) : null;
     }
 
-    public void Write(Result result, JsonRecord manifest) => Write(RoleView.Of(result, manifest));
+    /// <summary>Refuses now a voxel that will not be analysed.</summary>
+    public void CheckVoxels(Run run) => NamedMembers.Find(request.Voxels, run.Space, run.Voxels);
 
-    public void Write(ResultView model)
+    /// <summary>The result with the named files in its record, so that a later page finds them.</summary>
+    public Result Recorded(Result result)
     {
-        List<string> notes = [.. model.Account.Notes];
-        IReadOnlyList<Trial> trials = Trials(model, notes);
-        file.WriteText(page => ReportPage.Write(page, model, trials, notes, context.Loop()));
+        bool keepsRoot = result.Plan.Method.ManifestLabel is null;
+        var files = new Fields
+        {
+            ["events"] = FileReference.To(request.Events, keepsRoot),
+            ["displacement"] = FileReference.To(request.Displacement, keepsRoot),
+        };
+        return (request.Events ?? request.Displacement) is null ? result : result with { Record = [.. result.Record, new(Field, files)] };
+    }
+
+    public void Write(Result result, JsonRecord manifest) => Write(RoleView.Of(result, manifest), manifest);
+
+    public void Write(ResultView model, JsonRecord manifest)
+    {
+        Timeline timeline = TimelineOf(model, manifest);
+        Account account = model.Account with
+        {
+            Warnings = [.. request.Study?.Warnings ?? [], .. model.Account.Warnings],
+            Notes = [.. model.Account.Notes, .. notes],
+            Lacks = [.. model.Account.Lacks, .. lacks],
+        };
+        var content = new PageContent(model with { Account = account }, timeline)
+        {
+            Named = NamedMembers.Find(request.Voxels, model.Space, model.Voxels),
+            Index = request.Study?.Index,
+        };
+        file.WriteText(page => ReportPage.Write(page, content, context.Loop()));
         context.Detail($"report: {file.Path}");
     }
 
-    /// <summary>A file that nobody asked for must not stop the run.</summary>
-    private Stimulus? FindStimulus(Dataset? input)
+    /// <summary>A file of the run's page, or one of that name in the method's own record.</summary>
+    private static string? RecordedFile(JsonRecord manifest, string name) =>
+        ((string[])[Field, "settings"]).Where(manifest.Has).Select(part => manifest[part]).Append(manifest)
+            .Select(record => record.OptionalFile(name))
+            .FirstOrDefault(path => path is not null);
+
+    private Timeline TimelineOf(ResultView model, JsonRecord manifest)
+    {
+        // The tables of release 1.0 count from the first analysed scan, and its pages keep to that.
+        double? start = manifest.OptionalNumber("start_time");
+        var ofTables = RunClock.Even(start ?? 0, model.Tr, model.Scans);
+        RunClock clock = input is null ? ofTables : RunClock.Of(input, Sidecar.Of(input), model.Tr);
+        bool isOwnClock = start is not null;
+        var timeline = new Timeline(ofTables.TimeOf(model.SkippedScans))
+        {
+            Times = isOwnClock && !clock.IsEven ? [.. Enumerable.Range(model.SkippedScans, model.Scans).Select(scan => clock.TimeOf(scan))] : null,
+            Slices = isOwnClock && model is { Activity: not null, Grid: not null } ? clock.Slices : null,
+            Displacement = AtScans(namedDisplacement ?? Unasked("displacement", () => FindDisplacement(manifest)), model),
+        };
+        if (timeline.Slices is not null)
+        {
+            notes.Add("A voxel's series and events are drawn at the times of its slice, and the other plots at the start of each scan.");
+        }
+
+        Stimulus? stimulus = namedStimulus ?? Unasked("stimulus", () => FindStimulus(manifest));
+        if (stimulus is not null && !clock.IsEven)
+        {
+            notes.Add($"The stimulus of {Path.GetFileName(stimulus.File)} is not drawn, because the analysed scans are not consecutive.");
+            return timeline;
+        }
+
+        return stimulus is null ? timeline : timeline with { Trials = Trials(stimulus, clock.Start - ofTables.Start, timeline.Start, model) };
+    }
+
+    private Stimulus ReadStimulus(string path)
+    {
+        context.Outputs.Protect(path);
+        return Stimulus.Read(path);
+    }
+
+    private Displacement ReadDisplacement(string name) => Aligned(Displacement.Read(context.Open(name)));
+
+    private Displacement Aligned(Displacement displacement) => input is null ? displacement : displacement.At(input);
+
+    private Stimulus? FindStimulus(JsonRecord manifest)
+    {
+        string? path = RecordedFile(manifest, "events") ?? (input is { Name.IsInline: false } ? Stimulus.Beside(input.Name.Path) : null);
+        return path is null ? null : ReadStimulus(path);
+    }
+
+    private Displacement? FindDisplacement(JsonRecord manifest)
+    {
+        if (RecordedFile(manifest, "displacement") is { } recorded)
+        {
+            return ReadDisplacement(recorded);
+        }
+
+        // A selector may have left the column out of the fit, so each table is opened whole.
+        string[] fitted = manifest.Has("settings") && manifest["settings"].Has("LHS") ? manifest["settings"].Files("LHS") : [];
+        string?[] tables =
+        [
+            request.Study?.Confounds,
+            .. fitted.Select(DatasetName.Parse).Where(name => name is { Kind: FileKind.Text, IsInline: false }).Select(name => name.Path),
+            input is { Name.IsInline: false } ? Displacement.ConfoundsBeside(input.Name.Path) : null,
+        ];
+        return tables.OfType<string>().Where(File.Exists)
+            .Select(path => Displacement.In(Dataset.Open(path, context.Cancellation)))
+            .OfType<Displacement>().Select(Aligned).FirstOrDefault();
+    }
+
+    /// <summary>A file that this command did not ask for must not stop it.</summary>
+    private T? Unasked<T>(string what, Func<T?> find)
+        where T : class
     {
         try
         {
-            return input is { Name.IsInline: false } && Stimulus.Beside(input.Name.Path) is { } path ? Stimulus.Read(path) : null;
+            return find();
         }
         catch (Exception error) when (error is DatasetException or IOException or UnauthorizedAccessException)
         {
-            context.Warn("unreadable-stimulus", $"{error.Message}; the report shows no stimulus");
+            lacks.Add($"{error.Message.TrimEnd('.')}; the report shows no {what}");
+            context.Warn($"unreadable-{what}", lacks[^1]);
             return null;
         }
     }
 
-    /// <summary>The trials within the analysed scans, timed from the first of those.</summary>
-    private List<Trial> Trials(ResultView model, List<string> notes)
+    private double[]? AtScans(Displacement? displacement, ResultView model)
     {
-        if (stimulus is null)
+        if (displacement is null)
         {
-            return [];
+            return null;
         }
 
-        RunClock clock = input is null ? RunClock.Even(0, model.Tr, model.Scans) : RunClock.Of(input, Sidecar.Of(input), model.Tr);
-        if (!clock.IsEven)
+        // Without the input, nothing tells which rows were analysed.
+        if (input is null && (model.SkippedScans > 0 || displacement.Values.Length != model.Scans))
         {
-            notes.Add($"The stimulus of {Path.GetFileName(stimulus.File)} is not drawn, because the analysed scans are not consecutive scans of the input.");
-            return [];
+            lacks.Add($"without the input, the rows of {Path.GetFileName(displacement.File)} cannot be matched to the scans");
+            return null;
         }
 
-        int first = clock.FirstScan + model.SkippedScans;
-        double shift = clock.TimeOf(model.SkippedScans);
+        notes.Add($"The framewise displacement is that of {Path.GetFileName(displacement.File)}.");
+        return displacement.Values[model.SkippedScans..(model.SkippedScans + model.Scans)];
+    }
+
+    /// <summary>The trials within the analysed scans, moved earlier by <paramref name="shift"/> seconds.</summary>
+    private List<Trial> Trials(Stimulus stimulus, double shift, double start, ResultView model)
+    {
         List<Trial> trials = [.. stimulus.Trials.Select(trial => trial with { Onset = trial.Onset - shift })];
-        int outside = trials.RemoveAll(trial => trial.Onset + trial.Duration < 0 || trial.Onset >= model.Scans * model.Tr);
+        int outside = trials.RemoveAll(trial => trial.Onset + trial.Duration < start || trial.Onset >= start + (model.Scans * model.Tr));
         notes.Add($"The stimulus is that of {Path.GetFileName(stimulus.File)}"
-            + (shift == 0 ? "" : $", moved {Numbers.Brief(shift)} s earlier, since time 0 here is scan {first} of the input")
+            + (shift == 0 ? "" : $", moved {Numbers.Brief(shift)} s earlier, since this result's times start that much later than the input's")
             + (outside == 0 ? "." : $". Of its trials, {outside:N0} fell outside the analysed scans."));
         return trials;
     }

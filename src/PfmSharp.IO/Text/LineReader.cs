@@ -59,6 +59,9 @@ internal sealed class LineReader : IDisposable
         }
     }
 
+    /// <summary>Reads text that is in memory.</summary>
+    public LineReader(string name, string text) => (path, stream, limit) = (name, new MemoryStream(Encoding.UTF8.GetBytes(text)), long.MaxValue);
+
     /// <summary>The comment lines above the first other line, without their '#'.</summary>
     public string LeadingComments => comments.ToString();
 

@@ -31,6 +31,14 @@ internal sealed class StringTable : IDisposable
         }
     }
 
+    /// <summary>A table that is in memory.</summary>
+    public static StringTable Of(string name, string text)
+    {
+        var table = new StringTable(name, new LineReader(name, text));
+        table.ReadNames(key: null);
+        return table;
+    }
+
     /// <summary>The column's place, or -1. Letter case counts only where it tells two columns apart, and a blank may stand for '_'.</summary>
     public int Find(string name) => Array.IndexOf(Names, name) is >= 0 and int exact ? exact
         : Array.FindIndex(Names, own => own.Replace(' ', '_').Equals(name, StringComparison.OrdinalIgnoreCase));

@@ -55,8 +55,8 @@ public sealed class NewMethodTests(Browser browser) : IClassFixture<Browser>, ID
         browser.Open(work["page.html"]);
 
         Assert.Empty(browser.Faults);
-        Assert.Equal("peak (arbitrary)", browser.Text("#map-0-title"));
-        Assert.Equal((true, true, false), (browser.Shows("#map-0-plot"), browser.Shows("#series-plot"), browser.Shows("#moment")));
+        Assert.Equal("peak (arbitrary)", browser.Text("#map-title"));
+        Assert.Equal((true, true, false), (browser.Shows("#map-plot"), browser.Shows("#series-plot"), browser.Shows("#moment")));
     }
 
     [Fact]

@@ -7,6 +7,11 @@ namespace PfmSharp.Cli.Tests.Report;
 /// <summary>One headless Chromium with one tab, driven over its DevTools protocol. It starts with the first page.</summary>
 public sealed class Browser : IDisposable
 {
+    /// <summary>The modifier of a key or a drag.</summary>
+    public const int Shift = 8;
+
+    public const int Width = 1280, Height = 720;
+
     /// <summary>Only so that a hang ends.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(3);
 
@@ -21,15 +26,27 @@ public sealed class Browser : IDisposable
     /// <summary>Its exceptions, its dialogs, and what the browser refused it.</summary>
     public List<string> Faults { get; } = [];
 
-    public void Open(string path)
+    /// <summary>In a laptop's window, and with any state after the # of its address.</summary>
+    public void Open(string path, string state = "")
     {
-        process ??= Start();
-        Run("document.body?.removeAttribute('data-state')");
-        Requests.Clear();
-        Faults.Clear();
-        Call("Page.navigate", new { url = Address(path) });
+        Visit(path, state);
         Settle();
     }
+
+    /// <summary>The same for a page that runs no script.</summary>
+    public void Visit(string path, string state = "")
+    {
+        process ??= Start();
+        Call("Page.navigate", new { url = "about:blank" });
+        WaitUntil(() => Run("location.href").GetString() == "about:blank", "an empty tab");
+        Requests.Clear();
+        Faults.Clear();
+        Emulate("screen");
+        Call("Page.navigate", new { url = Address(path) + state });
+        WaitUntil(() => Run("location.protocol === 'file:' && document.readyState === 'complete'").GetBoolean(), "the page to load");
+    }
+
+    public void Emulate(string media) => Call("Emulation.setEmulatedMedia", new { media });
 
     public static string Address(string path) => "file://" + string.Join('/', path.Split(Path.DirectorySeparatorChar).Select(Uri.EscapeDataString));
 
@@ -48,19 +65,26 @@ public sealed class Browser : IDisposable
     public void Click(string selector, (double X, double Y) at = default)
     {
         at = at == default ? (5, 5) : at;
-        JsonElement box = Run($"{{ const it = document.querySelector('{selector}'); it.scrollIntoView({{ block: 'center' }}); it.getBoundingClientRect().toJSON() }}");
-        foreach (string type in (string[])["mousePressed", "mouseReleased"])
-        {
-            Call("Input.dispatchMouseEvent", new { type, x = box.GetProperty("x").GetDouble() + at.X, y = box.GetProperty("y").GetDouble() + at.Y, button = "left", clickCount = 1 });
-        }
+        Mouse(selector, 0, ("mousePressed", at), ("mouseReleased", at));
+    }
 
+    public void Drag(string selector, (double X, double Y) from, (double X, double Y) to, int modifiers = 0) =>
+        Mouse(selector, modifiers, ("mousePressed", from), ("mouseMoved", to), ("mouseReleased", to));
+
+    public void Press(string key, int code, int modifiers = 0)
+    {
+        Call("Input.dispatchKeyEvent", new { type = "keyDown", key, windowsVirtualKeyCode = code, modifiers, text = key == "Enter" ? "\r" : "" });
         Settle();
     }
 
-    public void Press(string key, int code)
+    /// <summary>Clicks a button, and gives the path of the file that it saves.</summary>
+    public string Download(string selector, string folder)
     {
-        Call("Input.dispatchKeyEvent", new { type = "keyDown", key, windowsVirtualKeyCode = code, text = key == "Enter" ? "\r" : "" });
-        Settle();
+        Directory.CreateDirectory(folder);
+        Call("Page.setDownloadBehavior", new { behavior = "allow", downloadPath = folder });
+        Click(selector);
+        WaitUntil(() => Directory.GetFiles(folder) is [var only] && Path.GetExtension(only) is ".svg" or ".png", "the download");
+        return Directory.GetFiles(folder)[0];
     }
 
     public void Type(string selector, string text)
@@ -75,12 +99,12 @@ public sealed class Browser : IDisposable
     public int[] Pixel(string selector, (double X, double Y) at) =>
         Run($"[...document.querySelector('{selector}').getContext('2d').getImageData({(int)at.X}, {(int)at.Y}, 1, 1).data]").Deserialize<int[]>();
 
-    /// <summary>Saves the whole page for people to look at, if PFM_SCREENSHOTS names a folder.</summary>
+    /// <summary>Saves the window for people to look at, if PFM_SCREENSHOTS names a folder.</summary>
     public void Screenshot(string name)
     {
         if (Environment.GetEnvironmentVariable("PFM_SCREENSHOTS") is { Length: > 0 } folder)
         {
-            JsonElement image = Call("Page.captureScreenshot", new { captureBeyondViewport = true });
+            JsonElement image = Call("Page.captureScreenshot", new { });
             File.WriteAllBytes(Path.Combine(folder, name + ".png"), image.GetProperty("data").GetBytesFromBase64());
         }
     }
@@ -100,6 +124,18 @@ public sealed class Browser : IDisposable
         {
             Assert.True(Stopwatch.GetElapsedTime(start) < Patience, $"Waited in vain for {what}.");
         }
+    }
+
+    private void Mouse(string selector, int modifiers, params (string Type, (double X, double Y) At)[] steps)
+    {
+        JsonElement box = Run($"{{ const it = document.querySelector('{selector}'); it.scrollIntoView({{ block: 'nearest' }}); it.getBoundingClientRect().toJSON() }}");
+        foreach ((string type, (double X, double Y) at) in steps)
+        {
+            (double x, double y) = (box.GetProperty("x").GetDouble() + at.X, box.GetProperty("y").GetDouble() + at.Y);
+            Call("Input.dispatchMouseEvent", new { type, x, y, modifiers, button = "left", buttons = type == "mouseReleased" ? 0 : 1, clickCount = 1 });
+        }
+
+        Settle();
     }
 
     private void Settle()
@@ -132,6 +168,7 @@ public sealed class Browser : IDisposable
         using HttpResponseMessage tab = client.Send(new HttpRequestMessage(HttpMethod.Put, $"http://127.0.0.1:{File.ReadAllLines(portFile)[0]}/json/new"));
         socket.ConnectAsync(new Uri(JsonElement.Parse(tab.Content.ReadAsStringAsync().Result).GetProperty("webSocketDebuggerUrl").GetString()), default).Wait();
         Array.ForEach(["Page", "Runtime", "Network", "Log"], domain => Call(domain + ".enable", new { }));
+        Call("Emulation.setDeviceMetricsOverride", new { width = Width, height = Height, deviceScaleFactor = 1, mobile = false });
         return process;
     }
 

@@ -30,8 +30,9 @@ public sealed class ClickingTests(Browser browser) : IClassFixture<Browser>, IDi
         foreach (int voxel in (int[])[inside.First(place => activity.SeriesOf(place).Max() > 1), inside.Last(place => activity.SeriesOf(place).Max() > 1)])
         {
             int scan = Array.IndexOf(activity.SeriesOf(voxel), activity.SeriesOf(voxel).Max());
-            browser.Click("#map-0-plot", Point("#map-0-plot", voxel));
-            browser.Click("#overview-plot", AtScan("#overview-plot", scan));
+            browser.Click("#map-plot", Point("#map-plot", voxel));
+            browser.Type("#time", $"{2 * scan}");
+            browser.Click("#member-title");
 
             Assert.StartsWith($"Voxel {string.Join(' ', Indices(voxel))}, at ", browser.Text("#member-title"));
             Assert.Equal($"Number of events: {counts[voxel]}. Amplitude at {2 * scan} s: {activity[scan][voxel]:G4}.", browser.Text("#member-values"));
@@ -45,7 +46,7 @@ public sealed class ClickingTests(Browser browser) : IClassFixture<Browser>, IDi
             Assert.Contains($"(scan {scan + 1})", browser.Text("#moment-title"));
         }
 
-        browser.Click("#carpet-plots canvas", (AtScan("#carpet-plots canvas", 7).X, 133));
+        browser.Click("#carpet-plots canvas", (AtScan("#carpet-plots canvas", 7).X, 124));
         Assert.Equal(("Number of events: 0.", "Active at 14 s (scan 7)"), (browser.Text("#member-values"), browser.Text("#moment-title")));
         browser.Type("#finder", string.Join(' ', Indices(inside[3])));
         Assert.StartsWith($"Voxel {string.Join(' ', Indices(inside[3]))},", browser.Text("#member-title"));
@@ -60,7 +61,7 @@ public sealed class ClickingTests(Browser browser) : IClassFixture<Browser>, IDi
         work.Write("trials.tsv", ["onset\tduration\ttrial_type", "20\t30\tleft", "120\t20\tright", "170\t0\tleft", "900\t5\tlate"]);
         Open(Detect + " -events @trials.tsv");
         browser.Screenshot("stimulus");
-        foreach (string plot in (string[])["#overview-plot", "#series-plot", "#detail-plot"])
+        foreach (string plot in (string[])["#overview-plot", "#series-plot"])
         {
             // The top row of the plotting area lies above all curves.
             Assert.Equal([false, true, true, false, true, false], ((int[])[9, 11, 24, 26, 65, 72]).Select(scan => browser.Pixel(plot, (AtScan(plot, scan).X, 3))[3] > 0));
@@ -69,7 +70,7 @@ public sealed class ClickingTests(Browser browser) : IClassFixture<Browser>, IDi
 
         Assert.Equal("Stimulusleftright", browser.Text("#trial-legend"));
         Assert.Contains("1 fell outside", browser.Text("#notes"));
-        browser.Click("#series-plot", AtScan("#series-plot", 65));
+        browser.Type("#time", "130");
         Assert.EndsWith("Stimulus: right.", browser.Text("#moment-hint"));
     }
 
@@ -79,7 +80,7 @@ public sealed class ClickingTests(Browser browser) : IClassFixture<Browser>, IDi
         work.WriteDelayedVolume();
         Open("lag @moving.1D @l --nothresh --numnull 0 -report @page.html");
         browser.Screenshot("lag");
-        browser.Click("#map-1-plot", InTile("#map-1-plot", "k = 2", 0.5 / 6, 0.5 / 6));
+        browser.Click("#map-plot", InTile("#map-plot", "k = 2", 0.5 / 6, 0.5 / 6));
 
         Assert.Equal("Voxel 5 0 2, at −10, 10, 8 mm", browser.Text("#member-title"));
         (float delay, float strength) = (work.Read("l_desc-maxtimerefined_map.1D")[0][77], work.Read("l_desc-maxcorr_map.1D")[0][77]);
@@ -105,14 +106,14 @@ public sealed class ClickingTests(Browser browser) : IClassFixture<Browser>, IDi
         browser.Screenshot(kind);
 
         Assert.StartsWith(member, browser.Text("#member-title"));
-        Assert.Equal((member == "Voxel", kind is not ("one" or "flat"), kind != "one"), (browser.Shows("#plane"), browser.Shows("#carpet"), browser.Shows("#map-0")));
+        Assert.Equal((member == "Voxel", kind is not ("one" or "flat"), kind != "one"), (browser.Shows("#plane"), browser.Shows("#carpet"), browser.Shows("#map")));
         Assert.Equal(0, browser.Run("""
             [...document.querySelectorAll('canvas')].filter(canvas => canvas.checkVisibility()
                 && new Set(new Uint32Array(canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.buffer)).size < 10).length
             """).GetInt32());
         if (kind is "text" or "atlas")
         {
-            browser.Click("#map-0-plot", (70, 50));
+            browser.Click("#map-plot", (78, 50));
             Assert.Equal(kind == "text" ? "Series 0" : "label_1", browser.Text("#member-title"));
         }
     }
@@ -125,7 +126,7 @@ public sealed class ClickingTests(Browser browser) : IClassFixture<Browser>, IDi
         Open("report @d -report @page.html -overwrite");
         browser.Screenshot("lost");
         Assert.True(browser.Shows("#lacks") && browser.Shows("#detail-plot"));
-        Assert.Equal("fitevents", browser.Text("#member-legend"));
+        Assert.StartsWith("response to the eventsevents", browser.Text("#member-legend"));
     }
 
     [Fact]
@@ -143,7 +144,7 @@ public sealed class ClickingTests(Browser browser) : IClassFixture<Browser>, IDi
         foreach (string page in (string[])[work[Name + ".html"], work["later.html"]])
         {
             browser.Open(page);
-            browser.Click("#map-0-plot", (100, 50));
+            browser.Click("#map-plot", (100, 50));
             Assert.Equal((Name + ".tsv", Label, "Stimulus" + Label), (browser.Text("#input"), browser.Text("#member-title"), browser.Text("#trial-legend")));
             Assert.Equal("pfm " + Cli.CommandLine.ShellWords.Join(words), browser.Text("#command"));
             Assert.Contains(Name, browser.Text("#notes"));
@@ -171,7 +172,7 @@ public sealed class ClickingTests(Browser browser) : IClassFixture<Browser>, IDi
         };
         using (var file = new StreamWriter(work["page.html"]))
         {
-            ReportPage.Write(file, model, [], [], loop, Budget);
+            ReportPage.Write(file, new PageContent(model, new Timeline(0)) { Named = [7999] }, loop, Budget);
         }
 
         WrittenPage page = work.Page("page.html");
@@ -182,9 +183,11 @@ public sealed class ClickingTests(Browser browser) : IClassFixture<Browser>, IDi
 
         int absent = Enumerable.Range(0, 20).Except(page.Series().Select(member => member.Place)).First();
         browser.Open(work["page.html"]);
+        Assert.Equal(("Voxel 19 19 19", false), (browser.Text("#member-title")[..14], browser.Shows("#member-stand-in")));
+        Assert.True(browser.Shows("#abridged"));
         browser.Type("#finder", $"{absent} 0 0");
         Assert.True(browser.Shows("#member-stand-in"));
-        Assert.StartsWith($"The page holds no series for voxel {absent} 0 0.", browser.Text("#member-stand-in"));
+        Assert.StartsWith($"The page holds no series for voxel {absent} 0 0; pfm report -voxel {absent},0,0 ", browser.Text("#member-stand-in"));
     }
 
     private static int[] Indices(int voxel) => [voxel % Workspace.Nx, voxel / Workspace.Nx % Workspace.Ny, voxel / Workspace.Nx / Workspace.Ny];

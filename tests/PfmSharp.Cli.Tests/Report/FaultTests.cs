@@ -18,6 +18,7 @@ public sealed class FaultTests : IDisposable
         work.Write("old.html", ["mine"]);
         work.Write("commas.tsv", ["onset,duration", "1,2"]);
         work.Write("words.tsv", ["onset\tduration", "1\t2", "soon\t2"]);
+        work.Write("short.1D", ["0", "0.1"]);
         string[] before = work.Names();
         Outcome[] outcomes =
         [
@@ -25,6 +26,10 @@ public sealed class FaultTests : IDisposable
             work.Pfm($"{command} -report @none/page.html").Fails(1, "does not exist"),
             work.Pfm($"{command} -report @page.nii").Fails(2, "-report", ".html"),
             work.Pfm($"{command} -events @words.tsv").Fails(2, "-events needs -report"),
+            work.Pfm($"{command} -voxel 1,1,1").Fails(2, "-voxel needs -report"),
+            work.Pfm($"{command} -report @page.html -voxel 1,1").Fails(2, "-voxel", "three indices"),
+            work.Pfm($"{command} -report @page.html -voxel 10,1,1").Fails(1, "'10,1,1'", "not among the analysed voxels"),
+            work.Pfm($"{command} -report @page.html -displacement @short.1D").Fails(1, "short.1D", "2 rows", "100 scans"),
             work.Pfm($"{command} -report @page.html -events @none.tsv").Fails(1, "none.tsv"),
             work.Pfm($"{command} -report @page.html -events @commas.tsv").Fails(1, "commas.tsv", "tabs"),
             work.Pfm($"{command} -report @page.html -events @words.tsv").Fails(1, "words.tsv", "line 3", "'soon'"),
@@ -32,6 +37,24 @@ public sealed class FaultTests : IDisposable
         Assert.All(outcomes, outcome => Assert.DoesNotContain("%", outcome.Error));
         Assert.Equal(before, work.Names());
         Assert.Equal(["mine"], File.ReadAllLines(work["old.html"]));
+    }
+
+    [Theory]
+    [InlineData("-input @run.nii[2..$] -maxiter 4 -beta @x.nii", "x.nii", 2)]
+    [InlineData("detect -input @run.nii -mask @run_mask.nii -prefix @x", "x", 0)]
+    [InlineData("lag @run.nii @x --numnull 0 --passes 1 --timerange 5 99", "x", 5)]
+    public void A_later_page_draws_the_stimulus_and_motion_that_the_run_was_given(string command, string result, int skipped)
+    {
+        work.Write("task.tsv", ["onset\tduration", "30\t4"]);
+        work.Write("fd.1D", Enumerable.Range(0, Workspace.Scans).Select(scan => $"{scan}"));
+        work.Pfm($"{command} -events @task.tsv -displacement @fd.1D -report @during.html").Succeeds();
+        work.Pfm($"report @{result}").Succeeds();
+        Assert.Equal(30, work.Page("x_report.html").Data.GetProperty("trials")[0].GetProperty("onset").GetDouble());
+        Assert.Equal(skipped, work.Page("x_report.html").Data.GetProperty("displacement")[0].GetDouble());
+
+        File.Delete(work["task.tsv"]);
+        work.Pfm($"report @{result} -overwrite").Succeeds();
+        Assert.Contains("shows no stimulus", work.Page("x_report.html").Lacks);
     }
 
     [Fact]
@@ -126,7 +149,8 @@ public sealed class FaultTests : IDisposable
         work.Write("sub-1_task-a_events.tsv", ["onset\tduration", "30\tn/a"]);
         work.Write("sub-1_task-b_events.tsv", ["onset\tduration", "70\t1"]);
         work.Pfm("-input @sub-1_task-a_bold.nii[5..$] -beta NULL -report @cut.html").Succeeds();
-        Assert.Equal(20, work.Page("cut.html").Data.GetProperty("trials")[0].GetProperty("onset").GetDouble());
+        Assert.Equal(10, work.Page("cut.html").Data.GetProperty("start").GetDouble());
+        Assert.Equal(30, work.Page("cut.html").Data.GetProperty("trials")[0].GetProperty("onset").GetDouble());
         work.Pfm("-input @sub-1_task-a_bold.nii[0..$(2)] -beta NULL -report @gaps.html").Succeeds();
         Assert.Contains("not drawn", work.Page("gaps.html").Notes);
         work.Pfm("detect -input @sub-1_task-a_bold.nii -prefix @sub-1_task-a -report @page.html -overwrite").Fails(1, "may be the task's timing");

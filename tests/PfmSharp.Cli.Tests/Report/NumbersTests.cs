@@ -25,7 +25,7 @@ public sealed class NumbersTests : IDisposable
             Assert.All(page.Series(), member =>
             {
                 member.Matches(data.SeriesOf(member.Place), member.Data);
-                member.Matches(fit.SeriesOf(member.Place), member.Fit);
+                member.HasWholeFit(fit.SeriesOf(member.Place));
                 Assert.Equal(beta.SeriesOf(member.Place), member.Events);
             });
         }
@@ -57,12 +57,22 @@ public sealed class NumbersTests : IDisposable
         Assert.Equal(File.ReadAllText(work["during.html"]), File.ReadAllText(work["d_report.html"]));
         (float[][] activity, float[][] fit, float[][] residual) = (work.Read("d_activity.nii"), work.Read($"d_fit{echo}.nii"), work.Read($"d_resid{echo}.nii"));
         WrittenPage page = work.Page("during.html");
+        float[][] raw = work.Read(sign < 0 ? "e2.nii" : "run.nii");
+        int[] leftOut = [.. page.Data.GetProperty("censored").EnumerateArray().Select(scan => scan.GetInt32())];
+        Assert.Equal(options.Contains("-censor") ? [20, 21] : [], leftOut);
         Assert.Contains(page.Map(0), count => count > 0);
         Assert.All(page.Series(), member =>
         {
-            bool Censored(int scan) => options.Contains("-censor") && scan is 20 or 21;
             member.Matches(fit.SeriesOf(member.Place), member.Fit);
-            member.Matches(fit.SeriesOf(member.Place).Select((value, scan) => Censored(scan) ? float.NaN : value + residual[scan][member.Place]), member.Data);
+            member.HasCleanData(fit.SeriesOf(member.Place).Select((value, scan) => leftOut.Contains(scan) ? float.NaN : value + residual[scan][member.Place]));
+
+            // What was measured, at every scan, owes nothing to the fit.
+            IEnumerable<(int Scan, float Value)[]> runs = raw.SeriesOf(member.Place).Index().Chunk(options.Contains("-concat") ? 50 : Workspace.Scans);
+            member.Matches(runs.SelectMany(run =>
+            {
+                double mean = run.Where(one => !leftOut.Contains(one.Scan)).Average(one => (double)one.Value);
+                return run.Select(one => (float)(100 * ((one.Value / mean) - 1)));
+            }), member.Data);
             Assert.Equal(activity.SeriesOf(member.Place).Select(value => (sign * value) + 0), member.Events);
         });
     }
@@ -82,7 +92,7 @@ public sealed class NumbersTests : IDisposable
         float[] delays = [.. work.Read("l_desc-maxtimerefined_map.1D").SelectMany(frame => frame)];
         foreach (WrittenPage page in (WrittenPage[])[work.Page("during.html"), work.Page("l_report.html")])
         {
-            Assert.Equal(40, page.Data.GetProperty("trials")[0].GetProperty("onset").GetDouble());
+            Assert.Equal((10, 50), (page.Data.GetProperty("start").GetDouble(), page.Data.GetProperty("trials")[0].GetProperty("onset").GetDouble()));
             Assert.Equal(delays.Length, page.Places().Length);
             Assert.All(delays.Zip(page.Map(0)), pair => Assert.Equal(pair.First, pair.Second, 0.00501));
             Assert.All(page.Series(), member =>

@@ -2,6 +2,8 @@ using System.IO.Compression;
 using System.Net;
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using PfmSharp.Analyses.Views;
+using PfmSharp.Cli.Tests.Datasets;
 
 namespace PfmSharp.Cli.Tests.Report;
 
@@ -32,7 +34,7 @@ internal sealed class WrittenPage(string path)
     public double[] Map(int index)
     {
         JsonElement map = Data.GetProperty("maps")[index];
-        using BinaryReader reader = Unpack(map.GetProperty("values"));
+        using BinaryReader reader = Unpack(map.GetProperty("packed"));
         return Array.ConvertAll(Places(), _ => reader.ReadInt16() is not short.MinValue and short code ? code * map.GetProperty("step").GetDouble() : double.NaN);
     }
 
@@ -47,23 +49,31 @@ internal sealed class WrittenPage(string path)
             using BinaryReader reader = Unpack(series.GetProperty("blocks")[block]);
             foreach (int member in members)
             {
-                (double low, double step) = (reader.ReadSingle(), reader.ReadSingle());
-                byte sum = 0;
-                double Value(byte level) => level == byte.MaxValue ? double.NaN : low + (step * level);
-                double[] values = series.GetProperty("hasData").GetBoolean() ? Array.ConvertAll(reader.ReadBytes(scans), Value) : null;
-                double[] fit = series.GetProperty("hasFit").GetBoolean() ? Array.ConvertAll(reader.ReadBytes(scans), change => Value(sum += change)) : null;
-                var events = new float[scans];
-                for (int left = reader.Read7BitEncodedInt(); left > 0; left--)
+                var curves = series.Strings("curves").ToDictionary(name => name, _ => ReadCurve(reader, scans));
+                ListedEvent[] listed = Array.ConvertAll(new int[reader.Read7BitEncodedInt()], _ =>
+                    new ListedEvent(reader.Read7BitEncodedInt(), reader.Read7BitEncodedInt(), reader.ReadSingle(), reader.ReadSingle()));
+                int sign = listed.Length > 0 ? data.GetProperty("activity").GetProperty("sign").GetInt32() : 1;
+                float Sum(int scan) => (float)listed.Where(one => one.Scan <= scan && scan < one.Scan + one.Scans).Sum(one => sign * (double)one.Amplitude);
+                double[] Curve(string name) => curves.GetValueOrDefault(name).Values;
+                double step = curves.Values.FirstOrDefault().Step;
+                stored.Add(new StoredMember(places[member], Curve("data"), Curve("fit"), [.. Enumerable.Range(0, scans).Select(Sum)], step)
                 {
-                    events[reader.Read7BitEncodedInt()] = reader.ReadSingle();
-                }
-
-                stored.Add(new StoredMember(places[member], values, fit, events, step));
+                    Baseline = Curve("baseline"),
+                    Neural = curves.GetValueOrDefault("neural"),
+                    Listed = listed,
+                });
             }
         }
 
         Assert.NotEmpty(stored);
         return stored;
+    }
+
+    private static (double[] Values, double Step) ReadCurve(BinaryReader reader, int scans)
+    {
+        (double origin, double step, int level) = (reader.ReadSingle(), reader.ReadSingle(), 0);
+        double Value(int code) => code == 0 ? double.NaN : origin + (step * (level += code % 2 == 1 ? code / 2 : -code / 2));
+        return (Array.ConvertAll(new int[scans], _ => Value(reader.Read7BitEncodedInt())), step);
     }
 
     private static BinaryReader Unpack(JsonElement text) => new(new ZLibStream(new MemoryStream(text.GetBytesFromBase64()), CompressionMode.Decompress));
@@ -75,12 +85,24 @@ internal sealed class WrittenPage(string path)
 
 internal sealed record StoredMember(int Place, double[] Data, double[] Fit, float[] Events, double Step)
 {
-    /// <summary>Asserts that a stored curve is right to half a level, but for the rounding of float32.</summary>
-    public void Matches(IEnumerable<float> expected, double[] curve)
+    public double[] Baseline { get; init; }
+
+    public (double[] Values, double Step) Neural { get; init; }
+
+    public ListedEvent[] Listed { get; init; }
+
+    /// <summary>The same for the fit with any baseline, which is the sum of two stored curves.</summary>
+    public void HasWholeFit(IEnumerable<float> expected) => Matches(expected, [.. Fit.Select((value, scan) => value + (Baseline?[scan] ?? 0))], 2);
+
+    /// <summary>Likewise for the data less the baseline.</summary>
+    public void HasCleanData(IEnumerable<float> expected) => Matches(expected, [.. Data.Zip(Baseline, (value, level) => value - level)], 2);
+
+    /// <summary>Asserts that a curve is right to half a level for each stored curve in it, but for the rounding of float32.</summary>
+    public void Matches(IEnumerable<float> expected, double[] curve, int parts = 1)
     {
         foreach ((int scan, float value) in expected.Index())
         {
-            if (float.IsNaN(value) != double.IsNaN(curve[scan]) || Math.Abs(value - curve[scan]) > (0.501 * Step) + (1e-6 * Math.Abs(value)))
+            if (float.IsNaN(value) != double.IsNaN(curve[scan]) || Math.Abs(value - curve[scan]) > (0.501 * parts * Step) + (1e-6 * Math.Abs(value)))
             {
                 Assert.Fail($"Place {Place} has {curve[scan]} at scan {scan}, and not {value}.");
             }

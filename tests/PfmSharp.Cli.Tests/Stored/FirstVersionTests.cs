@@ -36,7 +36,7 @@ public sealed class FirstVersionTests : IDisposable
         Assert.All(page.Series(), member =>
         {
             member.Matches(data.SeriesOf(member.Place), member.Data);
-            member.Matches(fit.SeriesOf(member.Place), member.Fit);
+            member.HasWholeFit(fit.SeriesOf(member.Place));
             Assert.Equal(beta.SeriesOf(member.Place), member.Events);
         });
     }
@@ -53,7 +53,7 @@ public sealed class FirstVersionTests : IDisposable
         Assert.All(page.Series(), member =>
         {
             member.Matches(fit.SeriesOf(member.Place), member.Fit);
-            member.Matches(fit.SeriesOf(member.Place).Zip(residual.SeriesOf(member.Place), (a, b) => a + b), member.Data);
+            member.HasCleanData(fit.SeriesOf(member.Place).Zip(residual.SeriesOf(member.Place), (a, b) => a + b));
             Assert.Equal(activity.SeriesOf(member.Place), member.Events);
         });
     }

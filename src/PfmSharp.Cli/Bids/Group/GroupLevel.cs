@@ -7,7 +7,7 @@ namespace PfmSharp.Cli.Bids.Group;
 /// <summary>Gathers the runs' records into one table and one page.</summary>
 internal static class GroupLevel
 {
-    private const string Table = "group.tsv", Page = "index.html";
+    private const string Table = "group.tsv", Page = IndexPage.Name;
 
     public static int Run(Study study)
     {

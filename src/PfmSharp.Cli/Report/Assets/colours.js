@@ -1,8 +1,13 @@
 // No meaning rests on red against green: lines take Okabe and Ito's colours, and each ramp is ordered by lightness or runs from blue to red.
 
-const INK = "#1b2430", MUTED = "#566272", RULE = "#e3e8ef", DATA = "#77828f", FIT = "#1b2430", RISING = "#d55e00", FALLING = "#0072b2";
+const INK = "#1b2430", MUTED = "#566272", RULE = "#e3e8ef", DATA = "#8792a0", FIT = "#1b2430", RISING = "#d55e00", FALLING = "#0072b2";
+const AXIS = "#aab3bf", BASELINE = "#009e73", NEURAL = "#5b2a86", LEFT_OUT = "#f7e1aa", PALE = "#c5ccd6";
 const STIMULUS = "#e6eaf0", BRIEF_STIMULUS = "#b9c1cc", CURSOR = "#cc79a7", NIGHT = "#10151c";
 const TRIAL_COLOURS = ["#009e73", "#e69f00", "#56b4e9", "#1b2430", "#f0e442", "#cc79a7", "#0072b2", "#d55e00"];
+const CURVE_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5b2a86", "#1b2430"];
+
+/** In the order of LaneColour. */
+const LANE_COLOURS = [RISING, FALLING, INK, "#e69f00"];
 const CENSORED = [247, 225, 170];
 
 /** Gives a function from a share between 0 and 1 to [red, green, blue]. */

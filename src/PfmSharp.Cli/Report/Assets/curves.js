@@ -1,84 +1,176 @@
-// The plots over time: the whole run's, and the chosen member's. A view's draw() shows the page's present moment and member.
+// The plots over time: the whole run's, and the chosen member's. A view's draw() shows the page's present state.
 
-function timeAxis(result, labelled) {
-    return { low: -result.tr / 2, high: (result.scans - 0.5) * result.tr, title: labelled ? "Time (s)" : "" };
+/** In mm: the displacement above which a scan is commonly censored. */
+const LARGE_DISPLACEMENT = 0.5;
+
+/** The least and greatest that some series have in the window, but for the scans in `skipped`. */
+function extentInView(page, series, skipped) {
+    const scans = page.period.visible().filter(scan => !skipped?.has(scan));
+    return extent(...series.filter(Boolean).map(values => scans.map(scan => values[scan] ?? NaN)));
 }
 
-/** Each type of trial with its colour; none if there are too many to tell apart. */
-function trialColours(result) {
-    const types = [...new Set(result.trials.map(trial => trial.type))];
-    return new Map(types.length > TRIAL_COLOURS.length ? [] : types.map((type, i) => [type, TRIAL_COLOURS[i]]));
-}
-
-/** A plot with the stimulus behind it, where a click chooses the moment. */
-function timePlot(page, canvas, height, yAxis, labelled) {
-    const { result } = page, colours = trialColours(result);
-    const plot = new Plot(canvas, height, timeAxis(result, labelled), yAxis);
-    for (const { onset, duration, type } of result.trials) {
-        const from = Math.max(plot.left, plot.x(onset)), width = Math.max(1.5, Math.min(plot.right, plot.x(onset + duration)) - from);
-        plot.box(from, plot.top, width, plot.bottom - plot.top, width > 3 ? STIMULUS : BRIEF_STIMULUS);
-        plot.box(from, plot.top - 4, Math.max(3, width), 4, colours.get(type) ?? DATA);
-    }
-    plot.axes();
-    plot.cursor(page.scan * result.tr);
-    plot.onClick(x => page.choose({ scan: plot.valueAt(x) / result.tr }));
-    return plot;
-}
+function unitOf(title) { return title.match(/ \(.*\)$/)?.[0] ?? ""; }
 
 class Overview {
     constructor(page) {
         this.page = page;
-        const { activity, trials } = page.result, colours = trialColours(page.result);
-        byId("overview-title").textContent = activity ? "Activation time series" : "The moving signal (probe) at zero delay";
-        legend(byId("overview-legend"), activity ? [["signal rises", RISING], ["signal falls", FALLING]] : []);
-        legend(byId("trial-legend"), trials.length ? [["Stimulus", "#d5dae1"], ...colours] : []);
+        const { activity, probe, meanNeural, lanes, displacement } = page.result;
+        const strips = [
+            ["overview-plot", activity ? this.drawActivity : probe && this.drawProbe],
+            ["neural-plot", meanNeural && this.drawNeural],
+            ["lanes-plot", lanes.length && this.drawLanes],
+            ["motion-plot", displacement && this.drawMotion],
+        ];
+        for (const [id, draw] of strips) byId(id).hidden = !draw;
+        this.strips = strips.filter(strip => strip[1]);
+        byId("overview").hidden = this.strips.length === 0;
+        byId("overview-title").textContent = activity ? "Activation time series" : probe ? "The moving signal (probe) at zero delay" : "The run";
+        legend(byId("overview-legend"), [activity && ["signal rises", RISING], activity && ["signal falls", FALLING]]);
+        (this.strips.length ? byId("overview") : byId("member")).append(byId("trial-legend"));
+        legend(byId("trial-legend"), page.backdrop.entries());
+        offerExport(byId("overview"));
     }
 
-    draw() {
-        const { result } = this.page, { activity, scans, tr } = result, canvas = byId("overview-plot");
-        if (!activity) {
-            const probe = filled(Float64Array, 2 * scans - 1, i => result.probeAt(i * tr / 2));
-            timePlot(this.page, canvas, 170, padded(extent(probe), "Probe (s.d.)"), true).line(probe, tr / 2, FALLING, 1.5);
-            return;
-        }
+    draw() { for (const strip of this.strips) strip[1].call(this, byId(strip[0]), { labelled: strip === this.strips.at(-1) }); }
 
-        const axis = padded([-extent(activity.falling)[1], Math.max(1, extent(activity.rising)[1])], `Active ${result.unit}`);
-        const plot = timePlot(this.page, canvas, 170, { ...axis, unsigned: true, finest: 1 }, true);
-        for (let scan = 0; scan < scans; scan++) {
-            plot.bar(scan * tr, tr, activity.rising[scan], RISING);
-            plot.bar(scan * tr, tr, -activity.falling[scan], FALLING);
-        }
+    drawActivity(canvas, options) {
+        const { page } = this, { activity: { rising, falling }, unit } = page.result;
+        const axis = padded([-extentInView(page, [falling])[1], Math.max(1, extentInView(page, [rising])[1])], `Active ${unit}`);
+        const plot = new TimePlot(page, canvas, page.scaled(this.strips.length > 2 ? 76 : 100), { ...axis, unsigned: true, finest: 1 }, options);
+        plot.columns(scan => rising[scan], RISING);
+        plot.columns(scan => -falling[scan], FALLING);
+        plot.finish(scan => rising[scan] + falling[scan]);
+    }
+
+    drawProbe(canvas, options) {
+        const { page } = this, { result } = page, at = scan => result.probeAt(scan * result.tr);
+        const points = page.period.visible().flatMap(scan => [scan, scan + 0.5]).map(scan => [result.axisTime(scan), at(scan)]);
+        const plot = new TimePlot(page, canvas, page.scaled(100), padded(extent(points.map(point => point[1])), "Probe (s.d.)"), options);
+        plot.line(points, FALLING, 1.5);
+        plot.finish(scan => Math.abs(at(scan)));
+    }
+
+    drawNeural(canvas, options) {
+        const { page } = this, { meanNeural, activity } = page.result;
+        const axis = padded(extentInView(page, [meanNeural]), `Mean neural${unitOf(activity.title).replace(/ units/, "")}`);
+        const plot = new TimePlot(page, canvas, page.scaled(52), axis, options);
+        plot.steps(meanNeural, NEURAL, 1.2);
+        plot.finish(scan => Math.abs(meanNeural[scan]));
+    }
+
+    drawLanes(canvas, options) {
+        const ROW = 13, { page } = this, { result } = page, { lanes } = result;
+        const plot = new TimePlot(page, canvas, ROW * lanes.length, { low: 0, high: 1, title: "", plain: true }, options), starts = new Set();
+        lanes.forEach(({ label, colour, onsets, durations }, row) => {
+            const scans = onsets.map(onset => result.scanAt(onset));
+            const spans = onsets.map((onset, i) => [result.times ? result.axisTime(scans[i]) : onset, durations[i] ?? 0]);
+            scans.forEach(scan => starts.add(scan));
+            plot.stripes(spans, LANE_COLOURS[colour], plot.top + ROW * row + 2, ROW - 4);
+            plot.text(label, plot.left - 5, plot.top + ROW * (row + 0.5), "right");
+        });
+        plot.finish(scan => Number(starts.has(scan)));
+    }
+
+    drawMotion(canvas, options) {
+        const { page } = this, { displacement } = page.result;
+        const axis = { low: 0, high: 1.1 * Math.max(LARGE_DISPLACEMENT, extentInView(page, [displacement])[1]), title: "FD (mm)" };
+        const plot = new TimePlot(page, canvas, page.scaled(40), axis, options);
+        plot.columns(scan => displacement[scan], MUTED);
+        plot.finish(scan => displacement[scan]);
     }
 }
 
 class MemberView {
     constructor(page) {
         this.page = page;
-        const { activity, series } = page.result;
-        const lines = [series.hasData && ["data", DATA], series.hasFit && ["fit", FIT], activity ? ["events", RISING] : series.hasFit && ["cleaned", FALLING]];
-        legend(byId("member-legend"), lines.filter(Boolean));
-        byId("series-plot").hidden = series.members.length === 0 || !series.hasData && !series.hasFit;
-        byId("detail-plot").hidden = series.members.length === 0 || !activity && !series.hasFit;
+        const { result } = page, isEmpty = result.series.members.length === 0;
+        byId("series-plot").hidden = isEmpty || !result.has("data") && !result.has("fit");
+        byId("detail-plot").hidden = isEmpty || !result.activity && !result.has("fit");
+        byId("baseline-control").hidden = !result.has("baseline");
+        byId("remove-baseline").onchange = () => page.choose({});
+        this.leftOut = new Set(result.censored);
+        this.list = new Table(byId("member-events"), page);
+        if (!byId("series-plot").hidden || !byId("detail-plot").hidden) offerExport(byId("member"), () => page.backdrop.entries());
     }
 
     draw() {
         const { result, shown, series } = this.page;
         this.describe();
         if (!series) return;
-        if (series.data || series.fit) {
-            const plot = timePlot(this.page, byId("series-plot"), 150, padded(extent(series.data, series.fit), result.series.title), byId("detail-plot").hidden);
-            if (series.data) plot.line(series.data, result.tr, DATA, 1);
-            if (series.fit) plot.line(series.fit, result.tr, FIT, 1.6);
-        }
-
-        if (result.activity) {
-            const plot = timePlot(this.page, byId("detail-plot"), 134, padded(extent(series.events, [0]), result.activity.title), true);
-            series.events.forEach((amplitude, scan) => plot.bar(scan * result.tr, result.tr, amplitude, amplitude > 0 ? RISING : FALLING));
-        } else if (series.fit) {
-            const rest = cleaned(series);
-            timePlot(this.page, byId("detail-plot"), 180, padded(extent(series.data, series.fit, rest), result.series.title), true).line(rest, result.tr, FALLING, 1);
-        }
+        const options = { offset: result.sliceTime(shown), labelled: true }, entries = [];
+        if (series.data || series.fit) entries.push(...this.drawSignal({ ...options, labelled: byId("detail-plot").hidden }));
+        if (result.activity) entries.push(...this.drawEvents(options));
+        else if (series.fit) entries.push(...this.drawCleaned(options));
+        legend(byId("member-legend"), entries);
+        if (result.activity && this.listed !== series) this.listEvents();
+        this.list.mark();
         byId("member").dataset.shown = shown;
+    }
+
+    /** A spoilt scan does not set the scale, so its value may lie beyond the plot. */
+    drawSignal(options) {
+        const { page } = this, { result, series } = page, { data, fit, baseline } = signalOf(series, page.removesBaseline);
+        const axis = padded(extentInView(page, [data, fit, baseline], this.leftOut), result.series.title);
+        const plot = new TimePlot(page, byId("series-plot"), page.scaled(118), axis, options);
+        if (data) plot.curve(data, DATA, 1.1);
+        if (fit) plot.curve(fit, FIT, 1.4);
+        if (baseline) plot.curve(baseline, BASELINE, 1.4, { dash: [5, 3] });
+        const peaks = series.fit ?? data, level = series.baseline ? 0 : mean(peaks);
+        plot.finish(scan => Math.abs(peaks[scan] - level));
+        const isLess = series.baseline && !baseline;
+        return [
+            data && [isLess ? "measured less baseline" : "measured", DATA, "line"],
+            fit && [isLess || !series.data && result.activity ? "response to the events" : "fit", FIT, "line"],
+            baseline && ["baseline (drift and confounds)", BASELINE, "dashed"],
+        ];
+    }
+
+    /** Each event is a box of its own, so that those which overlap can be told apart. */
+    drawEvents(options) {
+        const { page } = this, { result, period, series: { events, activity, neural } } = page;
+        const seen = events.filter(one => one.scan < period.to && one.scan + one.scans > period.from);
+        const heights = seen.map(one => result.activity.sign * one.amplitude);
+        const overlap = events.some((one, i) => i > 0 && one.scan < events[i - 1].scan + events[i - 1].scans);
+        const axis = padded(extent(heights, [0], extentInView(page, [activity, neural])), result.activity.title);
+        const plot = new TimePlot(page, byId("detail-plot"), page.scaled(80), axis, options);
+        seen.forEach(({ scan, scans }, i) => {
+            const bar = [plot.timeOf(scan), scans * result.tr, heights[i]], colour = heights[i] > 0 ? RISING : FALLING;
+            const isWide = plot.band(...bar)[1] > 5;
+            plot.bars([bar], colour, { opacity: isWide ? 0.4 : 1 });
+            if (isWide) plot.bars([bar], undefined, { stroke: colour, width: 1 });
+        });
+        if (overlap) plot.steps(activity, INK, 1);
+        if (neural) plot.steps(neural, NEURAL, 1.2);
+        const onsets = new Map(seen.map(one => [one.scan, Math.abs(one.amplitude)]));
+        plot.finish(scan => events.length ? onsets.get(scan) : Math.abs(neural?.[scan]));
+        return [
+            ["events", RISING],
+            heights.some(height => height < 0) && ["negative events", FALLING],
+            overlap && ["their sum", INK, "line"],
+            neural && ["neural estimate", NEURAL, "line"],
+        ];
+    }
+
+    drawCleaned(options) {
+        const { page } = this, { series, result } = page, rest = cleaned(series), level = mean(rest);
+        const axis = padded(extentInView(page, [series.data, series.fit, rest]), result.series.title);
+        const plot = new TimePlot(page, byId("detail-plot"), page.scaled(118), axis, options);
+        plot.curve(rest, FALLING, 1);
+        plot.finish(scan => Math.abs(rest[scan] - level));
+        return [["cleaned", FALLING, "line"]];
+    }
+
+    listEvents() {
+        const { result, shown, series } = this.page, hasT = series.events.some(one => !Number.isNaN(one.t));
+        const names = ["Onset (s)", "Duration (s)", result.activity.title.replace(/^−/, ""), ...hasT ? ["t"] : [], "Scan"];
+        this.listed = series;
+        this.list.fill(names, series.events.map(({ scan, scans, amplitude, t }) => ({
+            cells: [
+                formatTime(result.timeOf(scan) + result.sliceTime(shown)), formatTime(scans * result.tr), formatNumber(amplitude, 4),
+                ...hasT ? [t.toFixed(2).replace("-", "−")] : [], String(scan),
+            ],
+            scan, scans,
+        })));
     }
 
     describe() {
@@ -86,12 +178,16 @@ class MemberView {
         const where = result.grid ? `, at ${result.position(shown).map(mm => formatNumber(Math.round(mm), 6)).join(", ")} mm` : "";
         byId("member-title").textContent = result.names[shown] || capitalised(result.name(shown)) + where;
 
-        const values = of => result.maps.map(map => `${map.title}: ${Number.isNaN(map.values[of]) ? "no good fit" : formatNumber(map.values[of], 5)}.`).join(" ");
-        const now = series?.events[scan] ? ` Amplitude at ${formatNumber(scan * result.tr, 7)} s: ${formatNumber(series.events[scan], 4)}.` : "";
+        const word = value => Number.isNaN(value) ? result.probe ? "no good fit" : "none" : formatNumber(value, 5);
+        const values = of => result.maps.filter(map => !map.isOneOfMany).map(map => `${map.title}: ${word(map.values[of])}.`).join(" ");
+        const amplitude = series?.activity[scan];
+        const now = amplitude ? ` Amplitude at ${formatTime(result.timeOf(scan))} s: ${formatNumber(amplitude, 4)}.` : "";
         byId("member-values").textContent = values(shown) + now;
 
         const away = result.grid ? `, ${formatNumber(result.distance(member, shown), 2)} mm away` : " in the file's order";
+        const place = result.grid ? result.indices(member) : result.places[member];
         byId("member-stand-in").hidden = shown === member;
-        byId("member-stand-in").textContent = `The page holds no series for ${result.name(member)}. ${values(member)} Below is the nearest that it holds${away}.`;
+        byId("member-stand-in").textContent = `The page holds no series for ${result.name(member)}; pfm report -voxel ${place} would add it. `
+            + `${values(member)} Below is the nearest that it holds${away}.`;
     }
 }

@@ -1,6 +1,6 @@
 // Unpacks what Page/PageData.cs wrote. A member is one analysed voxel, vertex or column. The scripts of this folder form one module.
 
-const NO_VALUE = -32768, GAP = 255;
+const NO_VALUE = -32768;
 
 /** Reads the values of a .NET BinaryWriter in turn. */
 class Reader {
@@ -32,6 +32,16 @@ class Reader {
             if (byte < 128) return value;
         }
     }
+
+    /** What Page/Curves.cs wrote; NaN is a gap. */
+    curve(scans) {
+        const origin = this.float(), step = this.float();
+        let level = 0;
+        return filled(Float64Array, scans, () => {
+            const code = this.whole();
+            return code === 0 ? NaN : origin + step * (level += code & 1 ? code >> 1 : -(code >> 1));
+        });
+    }
 }
 
 function filled(Type, count, value) {
@@ -48,19 +58,40 @@ class Result {
         let place = 0;
         result.places = filled(Int32Array, json.count, () => place += gaps.whole());
         result.background = json.background && (await Reader.unpack(json.background)).bytes(json.count);
-        for (const map of result.maps) {
-            const reader = await Reader.unpack(map.values);
-            map.values = filled(Float32Array, json.count, () => {
-                const code = reader.int16();
-                return code === NO_VALUE ? NaN : code * map.step;
-            });
-        }
-
+        await Promise.all(result.maps.filter((map, index) => index === 0 || !map.isOneOfMany).map(map => result.unpackMap(map)));
         if (json.activity) await result.indexMoments();
         result.slots = new Map(json.series.members.map((member, slot) => [member, slot]));
         result.blocks = [];
         return result;
     }
+
+    /** Gives a map its `values`. */
+    async unpackMap(map) {
+        if (map.values) return;
+        const reader = await Reader.unpack(map.packed);
+        map.values = filled(Float32Array, this.count, () => {
+            const code = reader.int16();
+            return code === NO_VALUE ? NaN : code * map.step;
+        });
+    }
+
+    /** Whether the stored series have "data", "fit", "baseline" or "neural". */
+    has(curve) { return this.series.curves.includes(curve); }
+
+    /** A scan's place on the time axis, which it fills for one TR. */
+    axisTime(scan) { return this.start + scan * this.tr; }
+
+    /** Its time as the tables give it, which differs only where scans were skipped. */
+    timeOf(scan) { return this.times?.[scan] ?? this.axisTime(scan); }
+
+    /** The scan during which a time of the tables falls. */
+    scanAt(seconds) {
+        if (this.times) return indexOfLargest(this.times.map(time => -Math.abs(time - seconds)));
+        return clamp(Math.floor((seconds - this.start) / this.tr + 1e-3), 0, this.scans - 1);
+    }
+
+    /** How long after the start of each scan a member's slice was taken. */
+    sliceTime(member) { return this.sliceTimes?.[this.indices(member)[this.sliceAxis]] ?? 0; }
 
     async indexMoments() {
         const reader = this.moments = await Reader.unpack(this.activity.moments);
@@ -78,7 +109,8 @@ class Result {
     moment(scan) {
         if (!this.activity) {
             const [delay, strength] = this.maps;
-            return filled(Float32Array, this.count, member => strength.values[member] * this.probeAt(scan * this.tr - delay.values[member]));
+            const arriving = member => strength.values[member] * this.probeAt(scan * this.tr - delay.values[member]);
+            return filled(Float32Array, this.count, arriving);
         }
 
         const values = new Float32Array(this.count).fill(NaN);
@@ -99,7 +131,7 @@ class Result {
         return before + (at % 1) * (values[Math.ceil(at)] - before);
     }
 
-    /** The data, fit and events of a member in `slots`. */
+    /** The curves and events of a member in `slots`. Its `fit` lacks any `baseline`, and `activity` is the sum of its `events`. */
     async seriesOf(member) {
         const slot = this.slots.get(member);
         const block = Math.floor(slot / this.series.perBlock);
@@ -108,18 +140,28 @@ class Result {
     }
 
     async readBlock(block) {
-        const { blocks, members, perBlock, hasData, hasFit } = this.series;
+        const { blocks, members, perBlock, curves } = this.series, sign = this.activity?.sign;
         const reader = await Reader.unpack(blocks[block]);
         return members.slice(block * perBlock, (block + 1) * perBlock).map(() => {
-            const low = reader.float(), step = reader.float();
-            const value = level => level === GAP ? NaN : low + step * level;
-            const data = hasData ? Float64Array.from(reader.bytes(this.scans), value) : null;
-            let level = 0;
-            const fit = hasFit ? Float64Array.from(reader.bytes(this.scans), change => value(level = (level + change) & 255)) : null;
-            const events = new Float32Array(this.scans);
-            for (let left = reader.whole(); left > 0; left--) events[reader.whole()] = reader.float();
-            return { data, fit, events };
+            const series = Object.fromEntries(curves.map(name => [name, reader.curve(this.scans)]));
+            if (sign < 0) series.neural = series.neural?.map(value => -value);
+            series.events = Array.from({ length: reader.whole() }, () => (
+                { scan: reader.whole(), scans: reader.whole(), amplitude: reader.float(), t: reader.float() }));
+            series.activity = new Float32Array(this.scans);
+            for (const { scan, scans, amplitude } of series.events) {
+                for (let at = scan; at < scan + scans; at++) series.activity[at] += sign * amplitude;
+            }
+            return series;
         });
+    }
+
+    /** The neural estimate of every stored member, one array a member; it unpacks the whole page. */
+    async allNeural() {
+        const curves = new Array(this.count), { members, perBlock, blocks } = this.series;
+        for (const block of blocks.keys()) {
+            (await this.readBlock(block)).forEach((series, i) => curves[members[block * perBlock + i]] = Float32Array.from(series.neural));
+        }
+        return curves;
     }
 
     /** A voxel's i, j and k. */
@@ -142,7 +184,7 @@ class Result {
 
     /** The member itself if its series is stored, else the nearest whose is; undefined if none is. */
     nearestStored(member) {
-        if (!this.activity && !this.series.hasData) return undefined;
+        if (!this.activity && !this.has("data")) return undefined;
         if (this.slots.has(member)) return member;
         return this.series.members[indexOfLargest(this.series.members.map(other => -this.distance(member, other)))];
     }
@@ -184,4 +226,11 @@ function mean(values) {
 function cleaned({ data, fit }) {
     const level = mean(fit);
     return data.map((value, scan) => value - fit[scan] + level);
+}
+
+/** A member's data and fit, as measured or less the baseline. */
+function signalOf({ data, fit, baseline }, withoutBaseline) {
+    if (!baseline) return { data, fit };
+    if (withoutBaseline) return { data: data?.map((value, scan) => value - baseline[scan]), fit };
+    return { data, fit: fit.map((value, scan) => value + baseline[scan]), baseline };
 }

@@ -1,116 +1,111 @@
-// The page's state (a moment, a member, a plane), and the controls that change it.
-
-/** More names than this make the browser's list of suggestions slow. */
-const MOST_SUGGESTIONS = 2000;
+// The page's state (a moment, a window of time, a member, a map, a plane), and the views that follow it.
 
 class Page {
     constructor(result) {
-        this.result = result;
-        this.member = result.first;
-        this.brain = result.grid && new Brain(result);
+        Object.assign(this, { result, member: result.first, map: 0, scan: 0, turn: 0 });
+        Object.assign(this, { period: new TimeWindow(result.scans), backdrop: new Backdrop(result), brain: result.grid && new Brain(result) });
 
         // A single slice is shown in its own plane.
         this.plane = [2, 1, 0].find(axis => this.brain?.axes[axis].length === 1) ?? 2;
     }
 
+    get removesBaseline() { return byId("remove-baseline").checked && this.result.has("baseline"); }
+
+    /** A height that suits a window of 720 pixels, for the present one. */
+    scaled(height) { return Math.round(height * clamp(innerHeight / 720, 0.85, 1.5)); }
+
     async open() {
-        const { result } = this, hasMaps = result.count > 1;
+        const { result } = this, hasMaps = result.count > 1, hasMoments = Boolean(result.activity || result.probe);
+        document.querySelector("main").hidden = false;
         byId("maps").hidden = !hasMaps;
-        byId("map-1").hidden = result.maps.length < 2;
-        byId("slice-controls").hidden = !this.brain;
-        byId("overlay-controls").hidden = !result.background;
+        byId("moment").hidden = !hasMoments;
+        byId("histogram").hidden = !hasMaps || result.maps[0].isOneOfMany;
+        this.finder = new Finder(this);
+        this.moment = hasMaps && hasMoments ? new MomentView(this) : undefined;
+        this.timeViews = [new Clock(this), new Overview(this), new MemberView(this), await Carpet.create(this)];
+        const panels = await Promise.all(result.panels.map((panel, index) => Panel.create(this, panel, index)));
+        this.views = [this.moment, hasMaps && new MapView(this), !byId("histogram").hidden && new Histogram(this), ...panels].filter(Boolean);
 
-        // Three maps fill their column.
-        if (hasMaps && this.brain && result.maps.length > 1) byId("carpet").after(byId("histogram"));
-        byId("map-hint").textContent = (result.backgroundName ? `Over ${result.backgroundName}. ` : "") + `Click a ${result.noun} to see its series.`;
+        // Where a result has no time series of its own, its panels come before the input's.
+        const sections = panels.map(panel => panel.section), hasTime = hasMoments || result.has("data");
+        byId("clock").hidden = !hasTime;
+        if (hasMoments) byId("member").after(...sections);
+        else byId("clock").before(...sections);
 
-        // A result that is only maps has nothing to show of a moment.
-        const hasMoments = Boolean(result.activity || result.probe);
-        byId("overview").hidden = byId("moment").hidden = !hasMoments;
-        this.views = [new MemberView(this), await Carpet.create(this)];
-        if (hasMoments) this.views.push(new Overview(this));
-        if (hasMaps) this.views.push(...result.maps.map((_, index) => new MapView(this, index)), new Histogram(this));
-        if (hasMaps && hasMoments) this.views.push(new MomentView(this));
         this.listen();
-        await this.choose({ scan: await this.firstScan(), member: this.member });
+        const { member = this.member, scan = await this.firstScan(member), map } = readAddress(this);
+        await this.show({ member, scan, map });
     }
 
-    /** The busiest scan at which the first member is active too; for delays, the probe's peak. */
-    async firstScan() {
+    /** The busiest scan at which a member is active too; for delays, the probe's peak. */
+    async firstScan(member) {
         const { result } = this, { activity, scans, tr } = result;
         if (!activity && !result.probe) return 0;
         if (!activity) return indexOfLargest(filled(Float32Array, scans, scan => result.probeAt(scan * tr)));
-        const own = result.slots.has(this.member) ? (await result.seriesOf(this.member)).events : [];
+        const own = result.slots.has(member) ? (await result.seriesOf(member)).activity : [];
         return indexOfLargest(activity.rising.map((count, scan) => count + activity.falling[scan] + (own[scan] ? result.count : 0)));
     }
 
-    async choose({ scan = this.scan, member }) {
-        document.body.dataset.state = "busy";
-        this.scan = clamp(Math.round(scan), 0, this.result.scans - 1);
-        if (member !== undefined) {
-            this.member = member;
-            const shown = this.result.nearestStored(member), series = shown === undefined ? undefined : await this.result.seriesOf(shown);
-
-            // A later click may have overtaken this one.
-            if (this.member !== member) return;
-            Object.assign(this, { shown, series });
-            this.follow(member);
-        }
-        this.draw();
-        document.body.dataset.state = "ready";
+    /** What the reader asks for. Whatever is not named stays. */
+    async choose(choice) {
+        if (choice.scan !== undefined) this.period.reveal(clamp(choice.scan, 0, this.result.scans - 1));
+        if (await this.show(choice)) writeAddress(this);
     }
 
-    draw() { this.views.forEach(view => view.draw()); }
+    /** False if a later choice has overtaken this one. */
+    async show({ scan = this.scan, member = this.member, map = this.map }) {
+        const { result } = this, turn = ++this.turn;
+        document.body.dataset.state = "busy";
+        Object.assign(this, { scan: clamp(scan, 0, result.scans - 1), member, map });
+        const shown = member === this.followed ? this.shown : result.nearestStored(member);
+        const [series] = await Promise.all([
+            shown === undefined ? undefined : result.seriesOf(shown), result.unpackMap(result.maps[map]), this.moment?.prepare(),
+        ]);
+        if (turn !== this.turn) return false;
+        Object.assign(this, { shown, series });
+        this.finder.follow(member);
+        if (member !== this.followed) this.follow(member);
+        this.draw();
+        document.body.dataset.state = "ready";
+        return true;
+    }
 
-    /** Sets the controls to a member, and moves the slices so that one passes through it. */
+    moveWindow(move) {
+        move();
+        this.drawTime();
+        writeAddress(this);
+    }
+
+    drawTime() { this.timeViews.forEach(view => view.draw()); }
+
+    draw() {
+        this.drawTime();
+        this.views.forEach(view => view.draw());
+    }
+
+    /** Moves the slices so that one passes through a member. */
     follow(member) {
         const { brain, plane } = this;
-        byId("finder").value = this.searchName(member);
-        byId("finder").setCustomValidity("");
+        this.followed = member;
         if (!brain) return;
         this.shift = brain.coordinates(member)[plane] % brain.spacing(plane);
         Object.assign(byId("shift"), { max: brain.spacing(plane) - 1, value: this.shift }).parentElement.hidden = brain.spacing(plane) === 1;
         byId("plane").value = plane;
     }
 
-    searchName(member) {
-        const { result } = this;
-        return result.grid ? result.indices(member).join(" ") : result.names[member] || String(result.places[member]);
-    }
-
-    find(text) {
-        const { grid, names, places } = this.result;
-        if (names.includes(text)) return names.indexOf(text);
-        const numbers = text.trim().split(/[\s,]+/).map(word => /^\d+$/.test(word) ? Number(word) : NaN);
-        if (!grid) return numbers.length === 1 ? places.indexOf(numbers[0]) : -1;
-        const [i, j, k] = numbers, [nx, ny] = grid.size;
-        return numbers.length === 3 && i < nx && j < ny ? places.indexOf(i + nx * (j + ny * k)) : -1;
-    }
-
     listen() {
-        const { grid, names, noun, count } = this.result, finder = byId("finder");
-        finder.closest("p").hidden = count === 1;
-        byId("finder-label").textContent = grid ? "Go to i j k" : `Go to ${noun}`;
-        byId("names").append(...names.slice(0, MOST_SUGGESTIONS).map(name => new Option(name)));
-        finder.onchange = () => {
-            const member = this.find(finder.value);
-            finder.setCustomValidity(member < 0 ? `No such ${noun} was analysed.` : "");
-            if (finder.reportValidity()) this.choose({ member });
-        };
         byId("plane").onchange = event => {
             this.plane = Number(event.target.value);
-            this.choose({ member: this.member });
+            this.follow(this.member);
+            this.draw();
         };
         byId("shift").oninput = event => {
             this.shift = Number(event.target.value);
             this.draw();
         };
-        byId("through").onchange = byId("overlay").oninput = () => this.draw();
-        addEventListener("resize", () => this.draw());
-        addEventListener("keydown", event => {
-            const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-            if (step && !event.altKey && !event.target.matches("input, select")) this.choose({ scan: this.scan + step });
-        });
+        byId("overlay").oninput = () => this.draw();
+        addEventListener("hashchange", () => this.show(readAddress(this)));
+        addEventListener("resize", () => document.body.dataset.state === "ready" && this.draw());
     }
 }
 
@@ -125,7 +120,8 @@ try {
     await new Page(await Result.load(JSON.parse(byId("data").textContent))).open();
     console.info(`Drawn ${Math.round(performance.now())} ms after the page was asked for.`);
 } catch (error) {
-    Object.assign(byId("fault"), { hidden: false, textContent: `The plots could not be drawn (${error}). They need a browser from 2023 or later, and the whole file.` });
+    byId("fault").hidden = false;
+    byId("fault").textContent = `The plots could not be drawn (${error}). They need a browser from 2023 or later, and the whole file.`;
     document.body.dataset.state = "failed";
     throw error;
 }

@@ -1,115 +1,55 @@
 // A value for each member: as slices of a volume, or else as bars in the file's order. NaN is no value.
 
-const MOST_SLICES = 15, MOST_BINS = 60;
+const MOST_BINS = 60;
 
 /** Bars get their names if each has this many pixels; a longer name is cut. */
-const ROOM_FOR_NAME = 12, LONGEST_NAME = 14;
+const ROOM_FOR_NAME = 11, LONGEST_NAME = 16;
 
-/** For the plane across each world axis: the world axes that run rightward and upward, and the sides at the left and right. */
-const PLANES = [{ across: 1, up: 2, sides: "PA" }, { across: 0, up: 2, sides: "LR" }, { across: 0, up: 1, sides: "LR" }];
-
-/** The box around the members, turned so that its axes grow to the right, the front and the top, however the file stores them. */
-class Brain {
-    constructor(result) {
-        const { size, affine, worldAxes } = result.grid, strides = [1, size[0], size[0] * size[1]];
-        this.result = result;
-        this.axes = [0, 1, 2].map(world => {
-            const stored = worldAxes.indexOf(world), forward = affine[4 * world + stored] > 0;
-            const [low, high] = extent(result.places.map(place => Math.floor(place / strides[stored]) % size[stored]));
-            const millimetres = Math.hypot(affine[stored], affine[4 + stored], affine[8 + stored]);
-            return { stored, length: high - low + 1, first: forward ? low : high, direction: forward ? 1 : -1, millimetres };
-        });
-        this.strides = this.axes.map(axis => axis.direction * strides[axis.stored]);
-        this.origin = this.axes.reduce((sum, axis) => sum + axis.first * strides[axis.stored], 0);
-        this.members = new Int32Array(size[0] * size[1] * size[2]).fill(-1);
-        result.places.forEach((place, member) => this.members[place] = member);
-    }
-
-    coordinates(member) {
-        const indices = this.result.indices(member);
-        return this.axes.map(axis => (indices[axis.stored] - axis.first) * axis.direction);
-    }
-
-    /** The member at a pixel of a slice, with row 0 at the top; -1 for none. */
-    memberAt(plane, slice, column, row) {
-        const { across, up } = PLANES[plane], { strides } = this;
-        return this.members[this.origin + slice * strides[plane] + column * strides[across] + (this.axes[up].length - 1 - row) * strides[up]];
-    }
-
-    /** Of the members behind a pixel, the one with the largest value in size; if none has one, the middle one. */
-    memberThrough(plane, column, row, values) {
-        const { length } = this.axes[plane];
-        let best = -1, largest = -Infinity;
-        for (let slice = 0; slice < length; slice++) {
-            const member = this.memberAt(plane, slice, column, row);
-            if (member < 0) continue;
-            const size = Number.isNaN(values[member]) ? -1 - Math.abs(slice - length / 2) : Math.abs(values[member]);
-            if (size > largest) [best, largest] = [member, size];
-        }
-        return best;
-    }
-
-    /** Every how many slices one is shown. */
-    spacing(plane) { return Math.ceil(this.axes[plane].length / MOST_SLICES); }
-
-    slices(plane, shift) {
-        const { length, stored, first, direction } = this.axes[plane], spacing = this.spacing(plane);
-        return Array.from({ length: Math.ceil((length - shift) / spacing) }, (_, i) => shift + i * spacing).map(slice => (
-            { plane, slice, label: `${"ijk"[stored]} = ${first + direction * slice}`, memberAt: (column, row) => this.memberAt(plane, slice, column, row) }));
-    }
-
-    projections(values) {
-        return [0, 1, 2].map(plane => ({ plane, label: "", memberAt: (column, row) => this.memberThrough(plane, column, row, values) }));
-    }
-
-    /** A tile's width and height in millimetres. */
-    span({ plane }) { return [PLANES[plane].across, PLANES[plane].up].map(axis => this.axes[axis].length * this.axes[axis].millimetres); }
+/** Draws values as `tiles` of the brain, or as bars where there is none. `look` is { scale, finest, height, label }. */
+function drawValues(page, canvas, values, tiles, look) {
+    if (page.brain) drawTiles(page, canvas, tiles(page.brain), values, look);
+    else drawBars(page, canvas, values, look);
 }
 
-/** Places the tiles in the number of columns that draws them largest, and gives the height that they take. */
-function arrange(tiles, brain, width, mostHeight) {
-    const MARGIN = 6, LABEL = 15;
-    const [wide, tall] = [0, 1].map(side => Math.max(...tiles.map(tile => brain.span(tile)[side])));
-    const zoomFor = columns => Math.min((width / columns - MARGIN) / wide, (mostHeight / Math.ceil(tiles.length / columns) - MARGIN - LABEL) / tall);
-    const columns = 1 + indexOfLargest(tiles.map((_, i) => zoomFor(i + 1))), zoom = zoomFor(columns), rowHeight = tall * zoom + MARGIN + LABEL;
-    tiles.forEach((tile, i) => {
-        [tile.width, tile.height] = brain.span(tile).map(millimetres => millimetres * zoom);
-        tile.x = (i % columns + 0.5) * width / columns - tile.width / 2;
-        tile.y = MARGIN + Math.floor(i / columns) * rowHeight + (tall * zoom - tile.height) / 2;
-        tile.labelY = (Math.floor(i / columns) + 1) * rowHeight - LABEL / 2 + 1;
-        [tile.columns, tile.rows] = [PLANES[tile.plane].across, PLANES[tile.plane].up].map(axis => brain.axes[axis].length);
-    });
-    return Math.ceil(Math.ceil(tiles.length / columns) * rowHeight + 2);
-}
-
-function drawTiles(page, canvas, tiles, values, scale, finest) {
-    const { brain, result } = page, height = arrange(tiles, brain, canvas.clientWidth, tiles[0].slice === undefined ? 230 : 400);
-    const surface = new Surface(canvas, height + 36), chosen = brain.coordinates(page.member);
+function drawTiles(page, canvas, tiles, values, { scale, finest, height: mostHeight, label }) {
+    const { brain, result } = page, height = arrange(tiles, brain, canvas.clientWidth, mostHeight);
+    const surface = new Surface(canvas, height + 28), chosen = brain.coordinates(page.member);
     const opacity = Number(byId("overlay").value);
     const colourOf = member => {
         if (member < 0) return null;
         const grey = GREY(result.background ? 0.08 + 0.6 * result.background[member] / 255 : 0.4);
-        return Number.isNaN(values[member]) ? grey : scale.colour(values[member]).map((channel, i) => grey[i] + opacity * (channel - grey[i]));
+        if (Number.isNaN(values[member])) return grey;
+        return scale.colour(values[member]).map((channel, i) => grey[i] + opacity * (channel - grey[i]));
     };
     surface.box(0, 0, surface.width, height, NIGHT);
     canvas.dataset.tiles = JSON.stringify(tiles.map(({ label, x, y, width, height }) => ({ label, x, y, width, height })));
     for (const tile of tiles) {
-        const { across, up, sides } = PLANES[tile.plane];
-        surface.pen.drawImage(raster(tile.columns, tile.rows, (column, row) => colourOf(tile.memberAt(column, row))), tile.x, tile.y, tile.width, tile.height);
-        surface.text(tile.label, tile.x + tile.width / 2, tile.labelY, "center", "#aab3bf");
+        const { across, up, sides } = PLANES[tile.plane], { x, y, width, labelY } = tile;
+        const image = raster(tile.columns, tile.rows, (column, row) => colourOf(tile.memberAt(column, row)));
+        surface.add({ image, x, y, width, height: tile.height });
+        if (tile.label) surface.text(tile.label, x + width / 2, labelY, "center", AXIS);
         if (tile === tiles[0] || tile.slice === undefined) {
-            const inset = tile.label ? 2 : tile.width / 5;
-            surface.text(sides[0], tile.x + inset, tile.labelY, "left", "#fff");
-            surface.text(sides[1], tile.x + tile.width - inset, tile.labelY, "right", "#fff");
+            const inset = tile.label ? Math.min(2, width / 2 - 30) : width / 5;
+            surface.text(sides[0], Math.max(1, x + inset), labelY, "left", "#fff");
+            surface.text(sides[1], x + width - inset, labelY, "right", "#fff");
         }
         if ((tile.slice ?? chosen[tile.plane]) === chosen[tile.plane]) {
-            crosshair(surface, tile.x + (chosen[across] + 0.5) * tile.width / tile.columns, tile.y + tile.height - (chosen[up] + 0.5) * tile.height / tile.rows);
+            crosshair(surface, x + (chosen[across] + 0.5) * width / tile.columns, y + tile.height - (chosen[up] + 0.5) * tile.height / tile.rows);
         }
     }
-    surface.colourBar(scale, height + 8, finest);
+    surface.colourBar(scale, height + 5, finest);
+    if (label) surface.text(label, 0, height + 11, "left", INK, { bold: true, size: 12 });
+    const tileAt = (x, y) => tiles.find(one => x >= one.x && x < one.x + one.width && y >= one.y && y < one.y + one.height);
     offerMembers(page, surface, values, scale, (x, y) => {
-        const tile = tiles.find(one => x >= one.x && x < one.x + one.width && y >= one.y && y < one.y + one.height);
+        const tile = tileAt(x, y);
         return tile?.memberAt(Math.floor((x - tile.x) / tile.width * tile.columns), Math.floor((y - tile.y) / tile.height * tile.rows));
+    });
+
+    // Of three projections, the keys move in the one that was last clicked.
+    canvas.onpointerdown = event => canvas.plane = tileAt(...surface.position(event))?.plane ?? canvas.plane;
+    offerKeys(page, canvas, ([right, upward, through]) => {
+        const plane = tiles[0].slice === undefined ? canvas.plane ?? page.plane : page.plane, { across, up } = PLANES[plane];
+        return brain.neighbour(page.member, right ? across : upward ? up : plane, right + upward + through);
     });
 }
 
@@ -124,75 +64,125 @@ function offerMembers(page, surface, values, scale, memberAt) {
     });
 }
 
+/** `next` gives the member that lies a step [right, up, through] from the chosen one. */
+function offerKeys(page, canvas, next) {
+    const STEPS = {
+        ArrowRight: [1, 0, 0], ArrowLeft: [-1, 0, 0], ArrowUp: [0, 1, 0], ArrowDown: [0, -1, 0], PageUp: [0, 0, 1], PageDown: [0, 0, -1],
+    };
+    canvas.onkeydown = event => {
+        if (!STEPS[event.key] || event.altKey || event.ctrlKey || event.metaKey) return;
+        event.preventDefault();
+        page.choose({ member: next(STEPS[event.key]) });
+    };
+}
+
 function crosshair(surface, x, y) {
-    for (const [colour, half] of [[NIGHT, 1.5], ["#fff", 0.75]]) {
-        for (const offset of [-12, 4]) {
-            surface.box(x + offset, y - half, 8, 2 * half, colour);
-            surface.box(x - half, y + offset, 2 * half, 8, colour);
-        }
-    }
+    const path = [-12, 4].map(offset => `M${x + offset} ${y}h8M${x} ${y + offset}v8`).join("");
+    surface.add({ path, stroke: NIGHT, width: 3, isCursor: true });
+    surface.add({ path, stroke: "#fff", width: 1.5, isCursor: true });
 }
 
 /** Where members outnumber the pixels, each bar is the largest in size of those that share it. */
-function drawBars(page, canvas, values, scale, finest) {
-    const { places, names, noun } = page.result, span = places.at(-1) - places[0] + 1;
-    const named = names.length > 0 && span * ROOM_FOR_NAME <= canvas.clientWidth - 76;
-    const xAxis = { low: places[0] - 0.5, high: places.at(-1) + 0.5, ...named ? { foot: 80 } : { title: `${capitalised(noun)} (place in the file, from 0)`, finest: 1 } };
-    const plot = new Plot(canvas, named ? 236 : 190, xAxis, { ...padded(extent(values, [0]), scale.title), finest });
+function drawBars(page, canvas, values, { scale, finest, height, label }) {
+    const { places, names, noun, count } = page.result, span = places.at(-1) - places[0] + 1;
+    const labels = span * ROOM_FOR_NAME <= canvas.clientWidth - 86 ? shortened(names, LONGEST_NAME) : [];
+    const foot = labels.length ? { foot: 8 + Math.ceil(Math.max(...labels.map(name => textWidth(name)))) }
+        : { title: `${capitalised(noun)} (place in the file, from 0)`, finest: 1 };
+    const xAxis = { low: places[0] - 0.5, high: places.at(-1) + 0.5, ...foot };
+    const plot = new Plot(canvas, Math.min(height, 130), xAxis, { ...padded(extent(values, [0]), scale.title), finest });
     const size = member => Math.abs(values[member]) || 0, byPixel = new Map();
     places.forEach((place, member) => {
         const pixel = Math.round(plot.x(place));
         if (!byPixel.has(pixel) || size(member) > size(byPixel.get(pixel))) byPixel.set(pixel, member);
     });
-    const members = [...byPixel.values()];
+    const members = [...byPixel.values()], bars = members.map(member => [places[member] - 0.42, 0.84, values[member]]);
     plot.axes();
-    for (const member of members) plot.bar(places[member], 1, values[member], values[member] > 0 ? RISING : FALLING);
+    plot.bars(bars.filter(bar => bar[2] > 0), RISING);
+    plot.bars(bars.filter(bar => bar[2] < 0), FALLING);
     plot.cursor(places[page.member]);
-    for (const [member, name] of named ? names.entries() : []) {
-        plot.uprightText(name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name, plot.x(places[member]), plot.bottom + 4, 76, "right");
-    }
+    labels.forEach((name, member) => plot.uprightText(name, plot.x(places[member]), plot.bottom + 4, "right"));
+    if (label) plot.text(label, plot.left + 4, plot.top + 4, "left", INK, { bold: true, size: 12 });
     offerMembers(page, plot, values, scale, x => members[indexOfLargest(members.map(member => -Math.abs(plot.x(places[member]) - x)))]);
+    offerKeys(page, canvas, ([right, up, through]) => clamp(page.member + right + up + LARGE_STEP * through, 0, count - 1));
+}
+
+/** The values and the scale with which a map is drawn. */
+function lookOf(result, map) {
+    const { valueTitle, low, high, isZeroEmpty } = map, index = result.maps.indexOf(map);
+    const values = isZeroEmpty ? map.values.map(value => value || NaN) : map.values, reach = Math.max(-low, high);
+    if (result.activity && index === 0) return { values, finest: 1, scale: new Scale(valueTitle, HEAT, 1, high) };
+    if (isZeroEmpty && low < 0) return { values, scale: new Scale(valueTitle, BLUE_RED, -reach, reach) };
+
+    // A map of a few regions has as few values, of which the least and the greatest are no outliers.
+    const colours = map.isOneOfMany || result.probe && index > 0 ? HEAT : VIRIDIS, room = high > low ? 0 : Math.abs(high) / 10;
+    return { values, scale: new Scale(valueTitle, colours, low - room, high + room) };
 }
 
 class MapView {
-    constructor(page, index) {
-        const { maps } = page.result, { title, values, low, high } = maps[index], activity = page.result.activity && index === 0;
-        Object.assign(this, { page, canvas: byId(`map-${index}-plot`), finest: activity ? 1 : 0 });
-        this.values = activity ? values.map(count => count || NaN) : values;
-        this.scale = activity ? new Scale(title, HEAT, 1, high) : new Scale(title, index === 0 ? VIRIDIS : HEAT, low, high);
-        byId(`map-${index}-title`).textContent = title;
+    constructor(page) {
+        this.page = page;
+        const { maps, backgroundName, background, noun } = page.result, choice = byId("map-choice");
+        choice.append(...maps.map((map, index) => new Option(map.title, index)));
+        choice.hidden = maps.length < 2;
+        choice.onchange = () => page.choose({ map: Number(choice.value) });
+        byId("slice-controls").hidden = !page.brain;
+        byId("overlay-control").hidden = !background;
+        byId("map-hint").textContent = backgroundName ? `Over ${backgroundName}.` : `Click a ${noun}, then use the arrow keys.`;
+        offerExport(byId("map"));
     }
 
     draw() {
-        const { page, canvas, values, scale, finest } = this;
-        if (page.brain) drawTiles(page, canvas, page.brain.slices(page.plane, page.shift), values, scale, finest);
-        else drawBars(page, canvas, values, scale, finest);
+        const { page } = this, map = page.result.maps[page.map];
+        if (this.drawn !== map) Object.assign(this, { drawn: map, look: lookOf(page.result, map) });
+        byId("map-title").textContent = map.title;
+        byId("map-choice").value = page.map;
+        const height = page.scaled(byId("moment").hidden ? 440 : 250);
+        drawValues(page, byId("map-plot"), this.look.values, brain => brain.slices(page.plane, page.shift), { ...this.look, height });
     }
 }
 
 class MomentView {
     constructor(page) {
-        const { activity } = page.result;
+        const { result } = page, { activity } = result;
         this.page = page;
-        this.scale = activity ? new Scale(activity.title, SIGNED, -activity.typical || -1, activity.typical || 1) : new Scale("Strength × probe (s.d.)", BLUE_RED, -2, 2);
+        const reach = activity?.typical || 1;
+        this.scale = activity ? new Scale(activity.title, SIGNED, -reach, reach) : new Scale("Strength × probe (s.d.)", BLUE_RED, -2, 2);
         this.scale.isCoarse = true;
         this.canSeeThrough = Boolean(activity && page.brain?.axes.every(axis => axis.length > 1));
-        byId("moment-controls").hidden = !this.canSeeThrough;
+        byId("through-control").hidden = !this.canSeeThrough;
+        byId("moment-kind").hidden = !result.has("neural");
+        byId("through").onchange = byId("moment-kind").onchange = () => page.choose({});
+        offerExport(byId("moment"));
+    }
+
+    get showsNeural() { return byId("moment-kind").value === "neural"; }
+
+    /** The neural estimate lies with the members' series, which are unpacked when it is first asked for. */
+    async prepare() {
+        if (!this.showsNeural || this.neural) return;
+        const { result } = this.page, curves = await result.allNeural();
+        const peaks = Float32Array.from(curves.filter(Boolean), curve => Math.max(...extent(curve).map(Math.abs))).sort();
+        const reach = peaks[Math.floor(0.95 * peaks.length)] || 1;
+        this.neural = { curves, scale: Object.assign(new Scale(result.activity.title, BLUE_RED, -reach, reach), { isCoarse: true }) };
     }
 
     draw() {
-        const { page, scale } = this, { result, scan, brain } = page, { activity } = result;
-        const values = result.moment(scan), canvas = byId("moment-plot"), through = this.canSeeThrough && byId("through").checked;
-        if (brain) drawTiles(page, canvas, through ? brain.projections(values) : brain.slices(page.plane, page.shift), values, scale);
-        else drawBars(page, canvas, values, scale);
+        const { page } = this, { result, scan } = page, { activity } = result, neural = this.showsNeural && this.neural;
+        const values = neural ? filled(Float32Array, result.count, member => neural.curves[member]?.[scan] ?? NaN) : result.moment(scan);
+        const through = this.canSeeThrough && byId("through").checked, scale = neural ? neural.scale : this.scale;
+        const tiles = brain => through ? brain.projections(values) : brain.slices(page.plane, page.shift);
+        drawValues(page, byId("moment-plot"), values, tiles, { scale, height: page.scaled(through ? 220 : 230) });
 
-        const seconds = scan * result.tr;
-        const trials = result.trials.filter(({ onset, duration }) => onset < seconds + result.tr / 2 && onset + duration >= seconds - result.tr / 2);
-        byId("moment-title").textContent = `${activity ? "Active" : "The moving signal"} at ${formatNumber(seconds, 7)} s (scan ${scan})`;
+        const seconds = result.timeOf(scan), what = neural ? "Neural estimate" : activity ? "Active" : "The moving signal";
+        const trials = result.trials.filter(({ onset, duration }) => onset < seconds + result.tr && (onset >= seconds || onset + duration > seconds));
+        const counts = activity && `${formatCount(activity.rising[scan])} and falls in ${formatCount(activity.falling[scan])}`;
+        byId("moment-title").textContent = `${what} at ${formatTime(seconds)} s (scan ${scan})`;
         byId("moment-hint").textContent = [
-            activity && `The signal rises in ${formatCount(activity.rising[scan])} and falls in ${formatCount(activity.falling[scan])} of the ${result.unit}.`,
-            activity?.complete === false && "Only the largest are drawn.",
-            through && "Each point shows the largest amplitude behind it.",
+            activity && !neural && `The signal rises in ${counts} ${result.unit}.`,
+            !neural && activity?.complete === false && "Only the largest are drawn.",
+            neural && !result.series.complete && `Only the ${result.unit} whose series the page holds are drawn.`,
+            result.censored.includes(scan) && "This scan was left out.",
+            result.displacement && `FD ${formatNumber(result.displacement[scan] ?? 0, 2)} mm.`,
             trials.length && `Stimulus: ${[...new Set(trials.map(trial => trial.type))].join(", ")}.`,
         ].filter(Boolean).join(" ");
     }
@@ -201,19 +191,21 @@ class MomentView {
 /** How the first map's values are distributed. */
 class Histogram {
     constructor({ result }) {
-        const { title, values } = result.maps[0], [low, high] = result.activity ? [1, Math.max(1, extent(values)[1])] : extent(values);
-        const width = result.activity ? Math.ceil(high / MOST_BINS) : (high - low) / Math.min(MOST_BINS, Math.ceil(Math.sqrt(values.length))) || 1;
-        const counts = new Int32Array(Math.round((high - low) / width) + 1);
-        for (const value of values) if (!Number.isNaN(value) && (value > 0 || !result.activity)) counts[Math.round((value - low) / width)]++;
-        Object.assign(this, { low, width, counts });
-        this.xAxis = { low: low - width, high: high + width, title, finest: result.activity ? 1 : 0 };
+        const [map] = result.maps, { activity, noun, probe } = result, values = lookOf(result, map).values.filter(Number.isFinite);
+        const [low, high] = activity ? [1, Math.max(1, extent(values)[1])] : extent(values);
+        const width = activity ? Math.ceil(high / MOST_BINS) : (high - low) / Math.min(MOST_BINS, Math.ceil(Math.sqrt(values.length))) || 1;
+        const counts = new Array(Math.round((high - low) / width) + 1).fill(0);
+        for (const value of values) counts[Math.round((value - low) / width)]++;
+        this.bars = counts.map((count, bin) => [low + (bin - 0.45) * width, 0.9 * width, count]);
+        this.xAxis = { low: low - width, high: high + width, title: map.valueTitle, finest: activity ? 1 : 0 };
         this.yAxis = { low: 0, high: 1.08 * Math.max(1, ...counts), title: capitalised(result.unit), finest: 1 };
-        byId("histogram-title").textContent = result.activity ? `Events per ${result.noun}, where there are any` : result.probe ? "Delays of the good fits" : title;
+        byId("histogram-title").textContent = activity ? `Events per ${noun}, where there are any` : probe ? "Delays of the good fits" : map.title;
+        offerExport(byId("histogram"));
     }
 
     draw() {
-        const plot = new Plot(byId("histogram-plot"), 150, this.xAxis, this.yAxis);
+        const plot = new Plot(byId("histogram-plot"), 100, this.xAxis, this.yAxis);
         plot.axes();
-        this.counts.forEach((count, bin) => plot.bar(this.low + bin * this.width, this.width, count, DATA));
+        plot.bars(this.bars, DATA);
     }
 }

@@ -1,16 +1,4 @@
-// Drawing on a canvas: axes, lines, bars, images and colour bars. All lengths are CSS pixels.
-
-const FONT = "11.5px system-ui, sans-serif";
-
-function formatNumber(value, digits = 3) {
-    const size = Math.abs(value);
-    const text = size !== 0 && (size < 1e-4 || size >= 1e7) ? Number(value.toPrecision(digits)).toExponential() : String(Number(value.toPrecision(digits)));
-    return text.replace("-", "−");
-}
-
-function formatCount(count) { return count.toLocaleString("en-US"); }
-
-function capitalised(text) { return text[0].toUpperCase() + text.slice(1); }
+// Axes, lines and bars.
 
 /** About `wanted` round numbers between two limits, no closer than `finest`. */
 function ticks(low, high, wanted, finest = 0) {
@@ -24,84 +12,19 @@ function ticks(low, high, wanted, finest = 0) {
     return Array.from({ length: count }, (_, i) => (first + i) * step + 0);
 }
 
-/** A cleared canvas as wide as its place, and sharp on any screen. */
-class Surface {
-    constructor(canvas, height) {
-        this.canvas = canvas;
-        this.width = canvas.clientWidth;
-        this.height = height;
-        canvas.style.height = `${height}px`;
-        canvas.width = Math.round(this.width * devicePixelRatio);
-        canvas.height = Math.round(height * devicePixelRatio);
-        this.pen = canvas.getContext("2d");
-        this.pen.scale(devicePixelRatio, devicePixelRatio);
-        Object.assign(this.pen, { font: FONT, textBaseline: "middle", lineJoin: "round", imageSmoothingEnabled: false });
-    }
-
-    box(x, y, width, height, colour) {
-        this.pen.fillStyle = colour;
-        this.pen.fillRect(x, y, width, height);
-    }
-
-    text(text, x, y, align = "center", colour = MUTED) {
-        Object.assign(this.pen, { fillStyle: colour, textAlign: align });
-        this.pen.fillText(text, x, y);
-    }
-
-    uprightText(text, x, y, room, align = "center") {
-        this.pen.save();
-        this.pen.translate(x, y);
-        this.pen.rotate(-Math.PI / 2);
-        Object.assign(this.pen, { fillStyle: MUTED, textAlign: align });
-        this.pen.fillText(text, 0, 0, room);
-        this.pen.restore();
-    }
-
-    colourBar(scale, y, finest) {
-        const width = Math.min(220, this.width / 2), left = this.width - width - 14;
-        for (let x = 0; x < width; x++) this.box(left + x, y, 1.5, 9, `rgb(${scale.colours((x + 0.5) / width)})`);
-        for (const tick of ticks(scale.low, scale.high, 5, finest)) {
-            this.text(formatNumber(tick), left + width * (tick - scale.low) / (scale.high - scale.low), y + 19);
-        }
-        this.text(scale.title, left - 10, y + 5, "right");
-    }
-
-    /** Calls back with the position of each click, until the canvas is drawn again. */
-    onClick(handle) { this.canvas.onclick = event => handle(...this.position(event)); }
-
-    /** Likewise asks for the tooltip of each position. */
-    onHover(describe) { this.canvas.onmousemove = event => this.canvas.title = describe(...this.position(event)); }
-
-    position(event) {
-        const bounds = this.canvas.getBoundingClientRect();
-        return [event.clientX - bounds.left, event.clientY - bounds.top];
-    }
-}
-
-/** An image whose pixel (column, row) has the colour that `colourAt` gives; none leaves it clear. */
-function raster(columns, rows, colourAt) {
-    const image = new ImageData(columns, rows);
-    for (let row = 0, at = 0; row < rows; row++) {
-        for (let column = 0; column < columns; column++, at += 4) {
-            const colour = colourAt(column, row);
-            if (!colour) continue;
-            image.data.set(colour, at);
-            image.data[at + 3] = 255;
-        }
-    }
-    const canvas = Object.assign(document.createElement("canvas"), { width: columns, height: rows });
-    canvas.getContext("2d").putImageData(image, 0, 0);
-    return canvas;
-}
-
-/** A surface with two axes, each { low, high, title }. An x axis without a title has no labels either, and shares those of the plot below, or has a `foot` for its own. */
+/**
+ * A surface with two axes, each { low, high, title }. An x axis without a title has no labels either: it shares those of the plot below,
+ * or has a `foot` for its own. A y axis that is `plain` has no numbers.
+ */
 class Plot extends Surface {
-    constructor(canvas, height, xAxis, yAxis) {
-        super(canvas, height);
+    constructor(canvas, innerHeight, xAxis, yAxis) {
+        super(canvas, 6 + innerHeight + (xAxis.foot ?? (xAxis.title ? 30 : 2)));
         const room = yAxis.high > yAxis.low ? 0 : Math.abs(yAxis.low) / 100 || 1;
         Object.assign(this, { xAxis, yAxis: { ...yAxis, low: yAxis.low - room, high: yAxis.high + room } });
-        Object.assign(this, { left: 66, right: this.width - 10, top: 6, bottom: height - (xAxis.foot ?? (xAxis.title ? 34 : 4)) });
+        Object.assign(this, { left: yAxis.margin ?? 72, right: this.width - 14, top: 6, bottom: 6 + innerHeight });
+        this.clip = [this.left, this.top, this.right - this.left, innerHeight];
         canvas.dataset.area = [this.left, this.top, this.right, this.bottom];
+        canvas.dataset.range = [xAxis.low, this.yAxis.low, xAxis.high, this.yAxis.high];
     }
 
     x(value) { return this.left + (this.right - this.left) * (value - this.xAxis.low) / (this.xAxis.high - this.xAxis.low); }
@@ -109,49 +32,69 @@ class Plot extends Surface {
     valueAt(x) { return this.xAxis.low + (this.xAxis.high - this.xAxis.low) * (x - this.left) / (this.right - this.left); }
 
     axes() {
-        const { xAxis, yAxis } = this;
-        for (const tick of yAxis.plain ? [] : ticks(yAxis.low, yAxis.high, (this.bottom - this.top) / 24, yAxis.finest)) {
-            this.box(this.left, Math.round(this.y(tick)), this.right - this.left, 1, tick === 0 ? "#aab3bf" : RULE);
-            this.text(formatNumber(yAxis.unsigned ? Math.abs(tick) : tick, 7), this.left - 6, this.y(tick), "right");
-        }
-        this.uprightText(yAxis.title, yAxis.plain ? this.left - 14 : 8, (this.top + this.bottom) / 2, this.bottom + this.top);
+        const { xAxis, yAxis, left, right, top, bottom } = this;
+        const levels = yAxis.plain ? [] : ticks(yAxis.low, yAxis.high, (bottom - top) / 22, yAxis.finest);
+        const labels = levels.map(tick => formatNumber(yAxis.unsigned ? Math.abs(tick) : tick, 7));
+        levels.forEach((tick, i) => {
+            this.box(left, Math.round(this.y(tick)), right - left, 1, INK, { opacity: tick === 0 ? 0.35 : 0.08 });
+            this.text(labels[i], left - 5, this.y(tick), "right");
+        });
+
+        // A title that is longer than its axis breaks before its last word.
+        const lines = textWidth(yAxis.title) > bottom - top + 8 ? yAxis.title.split(/ (?=\S+$)/) : [yAxis.title];
+        if (yAxis.title) lines.forEach((line, i) => this.uprightText(line, (yAxis.plain ? left - 14 : 7) + 12 * i, (top + bottom) / 2));
         if (!xAxis.title) return;
-        this.box(this.left, this.bottom, this.right - this.left, 1, "#aab3bf");
-        for (const tick of ticks(xAxis.low, xAxis.high, (this.right - this.left) / 60, xAxis.finest)) {
-            this.box(Math.round(this.x(tick)), this.bottom, 1, 4, "#aab3bf");
-            this.text(formatNumber(tick, 7), this.x(tick), this.bottom + 13);
+        this.box(left, bottom, right - left, 1, AXIS);
+        for (const tick of ticks(xAxis.low, xAxis.high, (right - left) / 70, xAxis.finest)) {
+            this.box(Math.round(this.x(tick)), bottom, 1, 4, AXIS);
+            this.text(formatNumber(tick, 7), this.x(tick), bottom + 11);
         }
-        this.text(xAxis.title, (this.left + this.right) / 2, this.bottom + 27);
+        this.text(xAxis.title, (left + right) / 2, bottom + 24);
     }
 
-    /** `values[i]` stands at x = i × step. NaN leaves a gap. */
-    line(values, step, colour, width) {
-        this.pen.beginPath();
-        values.forEach((value, i) => this.pen[Number.isNaN(values[i - 1]) ? "moveTo" : "lineTo"](this.x(i * step), this.y(value)));
-        Object.assign(this.pen, { strokeStyle: colour, lineWidth: width });
-        this.pen.stroke();
+    /** Through points [x, y]. A y that is no number leaves a gap, and a point between two gaps is a dash. */
+    line(points, stroke, width, style) {
+        let path = "";
+        points.forEach(([x, y], i) => {
+            if (!Number.isFinite(y)) return;
+            const at = `${tidy(this.x(x))} ${tidy(clamp(this.y(y), -1e4, 1e4))}`, isFirst = !Number.isFinite(points[i - 1]?.[1]);
+            path += !isFirst ? `L${at}` : Number.isFinite(points[i + 1]?.[1]) ? `M${at}` : `M${at}m-1 0h2`;
+        });
+        this.add({ path, stroke, width, clip: this.clip, ...style });
     }
 
-    /** A bar from 0 that is `span` wide on the x axis, but never too thin to see. */
-    bar(at, span, value, colour) {
-        const room = this.x(at + span) - this.x(at), width = Math.max(1.5, room > 6 ? room - 1.5 : room);
-        const height = Math.max(1, Math.abs(this.y(value) - this.y(0)));
-        if (value) this.box(this.x(at) - width / 2, value > 0 ? this.y(0) - height : this.y(0), width, height, colour);
+    dots(points, fill) {
+        const dot = ([x, y]) => `M${tidy(this.x(x) - 3)} ${tidy(this.y(y))}a3 3 0 1 0 6 0a3 3 0 1 0 -6 0`;
+        this.add({ path: points.filter(point => point.every(Number.isFinite)).map(dot).join(""), fill });
     }
 
-    cursor(at) { this.box(this.x(at) - 0.75, this.top, 1.5, this.bottom - this.top, CURSOR); }
+    /** The left and the width of a span of the x axis, which is never too thin to see. */
+    band(from, span) {
+        const width = this.x(from + span) - this.x(from), spare = Math.max(0, 1.5 - width);
+        return [this.x(from) - spare / 2, width + spare];
+    }
+
+    /** Bars [from, span, value] that rise or hang from 0. */
+    bars(bars, fill, style) {
+        const bar = ([from, span, value]) => {
+            const height = Math.max(1, Math.abs(this.y(value) - this.y(0))), [x, width] = this.band(from, span);
+            return rectangle(x, value > 0 ? this.y(0) - height : this.y(0), width, height);
+        };
+        this.add({ path: bars.filter(one => one[2]).map(bar).join(""), fill, clip: this.clip, ...style });
+    }
+
+    /** Spans [from, span] of the x axis, between two heights on the canvas. */
+    stripes(spans, fill, top = this.top, height = this.bottom - this.top) {
+        const seen = spans.filter(([from, span]) => from <= this.xAxis.high && from + span >= this.xAxis.low);
+        const path = seen.map(one => this.band(...one)).map(([x, width]) => rectangle(x, top, width, height)).join("");
+        this.add({ path, fill, clip: [this.left, 0, this.right - this.left, this.height] });
+    }
+
+    cursor(at, span = 0) {
+        const style = { isCursor: true, clip: this.clip }, [x, width] = this.band(at, span);
+        this.box(x, this.top, width, this.bottom - this.top, CURSOR, { ...style, opacity: 0.2 });
+        this.box(this.x(at) - 0.75, this.top, 1.5, this.bottom - this.top, CURSOR, style);
+    }
 }
 
 function padded([low, high], title) { return { low: low - 0.06 * (high - low), high: high + 0.1 * (high - low), title }; }
-
-/** Fills an element with [label, colour] pairs. Labels may be users' text, and stay text. */
-function legend(element, entries) {
-    element.replaceChildren(...entries.map(([label, colour]) => {
-        const entry = document.createElement("span"), swatch = document.createElement("i");
-        swatch.style.background = colour;
-        entry.append(swatch, label);
-        return entry;
-    }));
-}
-
-function byId(id) { return document.getElementById(id); }

@@ -14,13 +14,14 @@ internal sealed class MemberChoice
     /// <summary>Active scans no further apart than this belong to one burst.</summary>
     private const int BurstGap = 2;
 
-    private readonly int[] strongest, others;
+    private readonly int[] named, strongest, others;
     private readonly double[] position;
 
-    public MemberChoice(ResultView model)
+    public MemberChoice(ResultView model, int[] named)
     {
+        this.named = named;
         int count = model.Voxels.Length;
-        (double[] strength, position) = model.Activity is { } activity ? OfEvents(activity, model.Background, count) : OfDelays(model.Maps);
+        (double[] strength, position) = model.Activity is { } activity ? OfEvents(activity, model.Background, count) : OfMaps(model);
         strongest = [.. Enumerable.Range(0, count).Where(member => strength[member] > 0).OrderByDescending(member => strength[member])];
         others = [.. Enumerable.Range(0, count).Where(member => !(strength[member] > 0) && model.Background?.Deviation[member] != 0)];
     }
@@ -29,7 +30,10 @@ internal sealed class MemberChoice
     public int Candidates => strongest.Length + others.Length;
 
     /// <summary>Where the page opens.</summary>
-    public int First => strongest.Concat(others).FirstOrDefault();
+    public int First => named.Concat(strongest).Concat(others).FirstOrDefault();
+
+    /// <summary>How many of those that come first the page holds, whatever its size.</summary>
+    public int Needed => named.Length + 1;
 
     /// <summary>Members with a finding, by the time of their largest event or by delay; then some without.</summary>
     public int[] Carpet(int rows)
@@ -43,13 +47,16 @@ internal sealed class MemberChoice
         return [.. first, .. Evenly(others, rows - first.Length)];
     }
 
-    /// <summary>The carpet's members; then in turn the strongest that is left and one of an even spread, so that each click has a stored series near it.</summary>
+    /// <summary>
+    /// The named members and the carpet's; then in turn the strongest that is left and one of an even spread, so that each click has a stored
+    /// series near it.
+    /// </summary>
     public int[] ByPriority(int[] carpet, int most)
     {
         int[] spread = [.. strongest, .. others];
         Array.Sort(Array.ConvertAll(spread, member => member * GoldenRatio % 1), spread);
         IEnumerable<int> inTurn = spread.SelectMany<int, int>((member, i) => i < strongest.Length ? [strongest[i], member] : [member]);
-        return [.. carpet.Concat(inTurn).Distinct().Take(most)];
+        return [.. named.Concat(carpet).Concat(inTurn).Distinct().Take(Math.Max(most, Needed))];
     }
 
     private static IEnumerable<int> Evenly(int[] members, int most) =>
@@ -57,7 +64,8 @@ internal sealed class MemberChoice
 
     /// <summary>
     /// The strength is the events' energy over the series' variance, so that noisy edges do not come first. Neighbouring scans are summed
-    /// before squaring, so that neither do large amplitudes that cancel.
+    /// before squaring, so that neither do large amplitudes that cancel. Where events are listed, it is the sum of their squared t, so that
+    /// neither do those that cancel the drift.
     /// </summary>
     private static (double[] Strength, double[] Position) OfEvents(Activity activity, Background? background, int count)
     {
@@ -73,15 +81,18 @@ internal sealed class MemberChoice
         });
         for (int member = 0; member < count; member++)
         {
-            double scale = (background?.Deviation[member] ?? 1) / (activity.IsRelative && background is { HasBaseline: true } ? background.Mean[member] : 1.0);
+            double scale = background?.Deviation[member] ?? 1;
+            double strength = activity.Listed?.Invoke(member).Sum(one => (double)one.T * one.T)
+                ?? (energy[member] + Energy(member)) / (double.IsNormal(scale) ? scale * scale : 1);
 
             // Any event is a finding, even one that another cancels.
-            energy[member] = largest[member] == 0 ? 0 : Math.Max(double.Epsilon, (energy[member] + Energy(member)) / (double.IsNormal(scale) ? scale * scale : 1));
+            energy[member] = largest[member] == 0 ? 0 : Math.Max(double.Epsilon, strength);
         }
 
         return (energy, when);
     }
 
-    private static (double[] Strength, double[] Position) OfDelays(MapView[] maps) =>
-        (Array.ConvertAll(maps[^1].Values, value => (double)Math.Abs(value)), Array.ConvertAll(maps[0].Values, value => (double)value));
+    private static (double[] Strength, double[] Position) OfMaps(ResultView model) => (
+        Array.ConvertAll(model.Maps[model.Probe is null ? 0 : 1].Values(), value => (double)Math.Abs(value)),
+        Array.ConvertAll(model.Maps[0].Values(), value => (double)value));
 }

@@ -1,6 +1,5 @@
 using System.Text;
 using System.Text.Json;
-using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Views;
 using PfmSharp.Core.Voxels;
 using PfmSharp.IO;
@@ -18,43 +17,42 @@ internal static class PageData
     /// <summary>What a map holds where a member has no value.</summary>
     private const short NoValue = short.MinValue;
 
-    /// <param name="model">The result.</param>
-    /// <param name="choice">Made from it.</param>
-    /// <param name="trials">The stimulus.</param>
-    /// <param name="notes">Gains a sentence for each thing that was left out.</param>
+    /// <summary>A longer list is of no use in a menu.</summary>
+    private const int MostMaps = 500;
+
+    /// <param name="content">What to show.</param>
+    /// <param name="omissions">Gains a sentence for each thing that was left out.</param>
     /// <param name="loop">Threads and cancellation.</param>
     /// <param name="budget">The most characters.</param>
-    public static string Format(ResultView model, MemberChoice choice, IReadOnlyList<Trial> trials, List<string> notes, VoxelLoop loop, int budget)
+    public static string Format(PageContent content, List<string> omissions, VoxelLoop loop, int budget)
     {
+        ResultView model = content.Model;
+        var choice = new MemberChoice(model, content.Named);
         using var bytes = new MemoryStream();
         using (var json = new Utf8JsonWriter(bytes))
         {
             json.WriteStartObject();
-            json.WriteNumber("scans", model.Scans);
-            json.WriteNumber("tr", model.Tr);
             json.WriteNumber("first", choice.First);
-            WritePlaces(json, model, budget / 5, notes);
+            TimeData.Write(json, model, content.Timeline, omissions);
+            WritePlaces(json, model, budget / 5, omissions);
             WriteBackground(json, model);
-            WriteTrials(json, trials);
-            json.WriteStartArray("maps");
-            Array.ForEach(model.Maps, map => WriteMap(json, map));
-            json.WriteEndArray();
+            WriteMaps(json, model.Maps, budget / 4, omissions);
+            var panels = new PanelData(json, omissions);
+            json.WriteObjects("panels", model.Panels, panel => panels.Write(panel, budget / 10 / model.Panels.Length));
             if (model.Activity is { } activity)
             {
-                Moments.Write(json, activity, (int)((long)Moments.MostEntries * budget / Budget), notes);
+                ActiveScans.Write(json, activity, (int)((long)ActiveScans.MostEntries * budget / Budget), omissions);
             }
 
-            WriteProbe(json, model);
-
             // The series take what is left, and base64 spends four characters on three bytes.
-            StoredSeries.Write(json, model, choice, (budget - json.BytesCommitted - json.BytesPending) * 3 / 4, notes, loop);
+            StoredSeries.Write(json, model, choice, (budget - json.Written()) * 3 / 4, omissions, loop);
             json.WriteEndObject();
         }
 
         return Encoding.UTF8.GetString(bytes.GetBuffer(), 0, (int)bytes.Length);
     }
 
-    private static void WritePlaces(Utf8JsonWriter json, ResultView model, int roomForNames, List<string> notes)
+    private static void WritePlaces(Utf8JsonWriter json, ResultView model, int roomForNames, List<string> omissions)
     {
         json.WriteString("unit", model.Unit);
         json.WriteString("noun", model.Noun);
@@ -69,7 +67,7 @@ internal static class PageData
         IEnumerable<string> names = model.Space is SurfaceSpace { NodeIndices: { } nodes } ? model.Voxels.Select(place => $"vertex {nodes[place]}")
             : model.Space.Names.Count == 0 ? [] : model.Voxels.Select(place => InertText.OneLine(model.Space.Names[place]));
         bool namesFit = names.Sum(name => JsonEncodedText.Encode(name).EncodedUtf8Bytes.Length + 3L) <= roomForNames;
-        notes.AddRange(namesFit ? [] : [$"To keep the page small, its {model.Unit} go by their places in the file, from 0, and not by their names."]);
+        omissions.AddRange(namesFit ? [] : [$"Its {model.Unit} go by their places in the file, from 0, and not by their names."]);
         json.WriteStrings("names", namesFit ? names : []);
         if (model.Grid is { } grid)
         {
@@ -95,49 +93,30 @@ internal static class PageData
             writer.Write(Array.ConvertAll(image, value => white > 0 ? (byte)Math.Clamp(byte.MaxValue * value / white, 0, byte.MaxValue) : (byte)0))));
     }
 
-    private static void WriteTrials(Utf8JsonWriter json, IReadOnlyList<Trial> trials)
+    private static void WriteMaps(Utf8JsonWriter json, MapView[] maps, int room, List<string> omissions)
     {
-        json.WriteStartArray("trials");
-        foreach (Trial trial in trials)
+        // The page draws the moving signal from the first two.
+        long limit = json.Written() + room;
+        IEnumerable<MapView> fitting = maps.Take(MostMaps).TakeWhile((_, index) => index < 2 || json.Written() < limit);
+        int written = json.WriteObjects("maps", fitting, map => WriteMap(json, map));
+        if (written < maps.Length)
         {
-            json.WriteStartObject();
-            json.WriteNumber("onset", Math.Round(trial.Onset, 3));
-            json.WriteNumber("duration", Math.Round(trial.Duration, 3));
-            json.WriteString("type", trial.Type);
-            json.WriteEndObject();
+            omissions.Add($"It holds the first {written:N0} of the {maps.Length:N0} maps.");
         }
-
-        json.WriteEndArray();
     }
 
     private static void WriteMap(Utf8JsonWriter json, MapView map)
     {
-        float[] shown = Array.FindAll(map.Values, value => float.IsFinite(value) && value != 0);
+        float[] values = map.Values(), shown = Array.FindAll(values, value => float.IsFinite(value) && value != 0);
         double step = Math.Max(map.Resolution, shown.Select(Math.Abs).DefaultIfEmpty().Max() / (double)short.MaxValue);
-        json.WriteStartObject();
         json.WriteString("title", map.Title);
+        json.WriteString("valueTitle", map.ValueTitle ?? map.Title);
+        json.WriteBoolean("isZeroEmpty", map.IsZeroEmpty);
+        json.WriteBoolean("isOneOfMany", map.IsOneOfMany);
         json.WriteNumber("step", step);
         json.WriteNumber("low", Packing.Quantile(shown, 0.02));
         json.WriteNumber("high", Packing.Quantile(shown, 0.98));
-        json.WriteBase64String("values", Packing.Pack(writer =>
-            Array.ForEach(map.Values, value => writer.Write(float.IsFinite(value) ? (short)Math.Round(value / step) : NoValue))));
-        json.WriteEndObject();
-    }
-
-    private static void WriteProbe(Utf8JsonWriter json, ResultView model)
-    {
-        if (model.Probe is not { } probe)
-        {
-            return;
-        }
-
-        // A recording may be far longer than the run, and the page reads it only where some delay reaches.
-        double reach = model.Maps[0].Values.Where(float.IsFinite).Select(Math.Abs).DefaultIfEmpty().Max();
-        double start = Math.Max(probe.Start, -reach), end = Math.Min(probe.End, (model.Scans * model.Tr) + reach), rate = 2 / model.Tr;
-        json.WriteStartObject("probe");
-        json.WriteNumber("start", start);
-        json.WriteNumber("rate", rate);
-        json.WriteNumbers("values", probe.Resampled(start, rate, 1 + (int)((end - start) * rate)).Standardized().Values.Select(value => double.IsFinite(value) ? Math.Round(value, 2) : 0));
-        json.WriteEndObject();
+        json.WriteBase64String("packed", Packing.Pack(writer =>
+            Array.ForEach(values, value => writer.Write(float.IsFinite(value) ? (short)Math.Round(value / step) : NoValue))));
     }
 }

@@ -1,6 +1,5 @@
 using System.Security.Cryptography;
 using System.Text;
-using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Views;
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Core.Voxels;
@@ -12,11 +11,17 @@ namespace PfmSharp.Cli.Report.Page;
 /// <summary>Fills Assets/page.html. Its words need no script; users' text enters only through <see cref="Text"/> or as JSON.</summary>
 internal static class ReportPage
 {
-    private static readonly string[] Scripts = ["data.js", "colours.js", "plot.js", "curves.js", "carpet.js", "maps.js", "main.js"];
+    private static readonly string[] Scripts =
+    [
+        "data.js", "words.js", "colours.js", "surface.js", "plot.js", "figure.js", "time.js", "curves.js", "carpet.js", "brain.js", "maps.js",
+        "table.js", "panels.js", "finder.js", "address.js", "main.js",
+    ];
 
-    public static void Write(TextWriter page, ResultView model, IReadOnlyList<Trial> trials, List<string> notes, VoxelLoop loop, int budget = PageData.Budget)
+    public static void Write(TextWriter page, PageContent content, VoxelLoop loop, int budget = PageData.Budget)
     {
-        string data = PageData.Format(model, new MemberChoice(model), trials, notes, loop, budget);
+        ResultView model = content.Model;
+        List<string> notes = [.. model.Account.Notes], omissions = [];
+        string data = PageData.Format(content, omissions, loop, budget);
         if (data.Length > budget)
         {
             notes.Add($"The maps of {model.Voxels.Length:N0} {model.Unit} alone make this page larger than usual. A mask would make it smaller.");
@@ -41,7 +46,9 @@ internal static class ReportPage
             ["facts"] = string.Concat(Facts(model).Select(fact => $"<div><dt>{Text(fact.Name)}</dt><dd>{Text(fact.Value)}</dd></div>")),
             ["warnings"] = Items(account.Warnings),
             ["lacks"] = Items(account.Lacks),
-            ["notes"] = Items(notes),
+            ["notes"] = Items([.. omissions, .. notes]),
+            ["abridged"] = omissions.Count > 0 ? "<a href=\"#about\">Abridged to stay small</a>" : "",
+            ["index"] = content.Index is { } address ? $"<a href=\"{Text(address)}\">Study index</a>" : "",
             ["methods"] = Text(account.Methods.Paragraph),
             ["references"] = Items(account.Methods.References),
             ["version"] = Text(CommandContext.Version),
@@ -57,20 +64,31 @@ internal static class ReportPage
     private static IEnumerable<(string Name, string Value)> Facts(ResultView model)
     {
         int count = model.Voxels.Length;
-        int findings = model.Maps[0].Values.Count(value => model.Activity is null ? !float.IsNaN(value) : value > 0);
+        float[] first = model.Maps[0].Values();
+        int findings = first.Count(value => model.Activity is null ? !float.IsNaN(value) : value > 0);
         string found = $"{findings:N0} ({100.0 * findings / count:0.#} %)";
         yield return (model.Unit, $"{count:N0}");
         yield return ("scans", $"{model.Scans:N0} × {Numbers.Brief(model.Tr)} s");
+        if (model.Layout is { } layout && layout.KeptCount < layout.Scans)
+        {
+            yield return ("scans left out", $"{layout.Scans - layout.KeptCount:N0}");
+        }
+
+        if (model.Account.Warnings.Count > 0)
+        {
+            yield return (model.Account.Warnings.Count > 1 ? "warnings" : "warning", $"{model.Account.Warnings.Count:N0}");
+        }
+
         if (model.Activity is not null)
         {
             yield return ($"{model.Unit} with events", found);
-            yield return ("events", $"{model.Maps[0].Values.Sum(value => (double)value):N0}");
+            yield return ("events", $"{first.Sum(value => (double)value):N0}");
         }
         else if (model.Probe is not null)
         {
             yield return ("good fits", found);
             yield return ("middle 90 % of delays", findings == 0 ? "none"
-                : $"{Packing.Quantile(model.Maps[0].Values, 0.05):0.0} to {Packing.Quantile(model.Maps[0].Values, 0.95):0.0} s".Replace('-', '−'));
+                : $"{Packing.Quantile(first, 0.05):0.0} to {Packing.Quantile(first, 0.95):0.0} s".Replace('-', '−'));
         }
     }
 

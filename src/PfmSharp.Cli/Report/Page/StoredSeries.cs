@@ -19,77 +19,64 @@ internal static class StoredSeries
     /// <summary>A member's number in the page's list of those stored, in the units of the budget.</summary>
     private const int BytesPerListing = 6;
 
-    /// <summary>The level of a sample that has no value, such as a censored one.</summary>
-    private const byte Gap = byte.MaxValue;
+    /// <summary>The neural estimate is drawn half as tall as the signal.</summary>
+    private const int NeuralCoarseness = 2;
 
-    public static void Write(Utf8JsonWriter json, ResultView model, MemberChoice choice, long budget, List<string> notes, VoxelLoop loop)
+    public static void Write(Utf8JsonWriter json, ResultView model, MemberChoice choice, long budget, List<string> omissions, VoxelLoop loop)
     {
         int most = (int)Math.Max(1, budget / (BytesPerListing + (FewestBytesPerSample * model.Scans)));
         int[] carpet = choice.Carpet(Math.Clamp(most / 8, 1, CarpetRows));
         int[] members = choice.ByPriority(carpet, most);
         Traces traces = model.Traces?.Invoke(members) ?? new Traces(null, null);
-        var events = model.Activity?.Of(members);
+        float[][]? neural = model.Neural is null ? null : Gather.From(model.Neural, members);
+        ListedEvent[][]? events = model.Activity?.Of(members);
         int perBlock = (int)Math.Max(1, Math.Min(BlockSamples, budget / BudgetPerBlockSample) / model.Scans);
         var blocks = new byte[Tile.CountFor(members.Length, perBlock)][];
         loop.Run(members.Length, perBlock, tile => blocks[tile.Index] = Packing.Pack(writer =>
         {
             for (int i = tile.Start; i < tile.Start + tile.Count; i++)
             {
-                WriteMember(writer, traces.Data?[i], traces.Fit?[i], events?[i] ?? []);
+                float[]?[] signal = [traces.Data?[i], traces.Fit?[i], traces.Baseline?[i]];
+                float step = Curves.StepFor(signal[0], signal[1], signal[2], model.Layout?.Kept);
+                Array.ForEach(signal, curve => Curves.Write(writer, curve, step));
+                Curves.Write(writer, neural?[i], NeuralCoarseness * Curves.StepFor(neural?[i], null, null, null));
+                WriteEvents(writer, events?[i] ?? []);
             }
         }));
 
         long used = 0;
-        blocks = [.. blocks.TakeWhile((block, index) => (used += block.Length + (perBlock * BytesPerListing)) <= budget || index == 0)];
-        int stored = Math.Min(members.Length, blocks.Length * perBlock);
-        if (stored < choice.Candidates && (model.Traces is not null || events is not null))
+        bool Fits(byte[] block, int index) => (used += block.Length + (perBlock * BytesPerListing)) <= budget || index * perBlock < choice.Needed;
+        blocks = [.. blocks.TakeWhile(Fits)];
+        int[] stored = [.. members.Take(blocks.Length * perBlock)];
+        if (stored.Length < choice.Candidates && (model.Traces is not null || events is not null))
         {
-            notes.Add($"To keep the page small, it holds the series of {stored:N0} of the {choice.Candidates:N0} {model.Unit}: the strongest, and an even spread. "
-                + "A click on another shows the nearest that it holds, and says so. The maps hold all.");
+            omissions.Add($"It holds the series of {stored.Length:N0} of the {choice.Candidates:N0} {model.Unit}: the strongest, and an even "
+                + $"spread. A click on another shows the nearest that it holds, and says so; {ReportFlags.Voxel} adds one. The maps hold all.");
         }
 
+        (string Name, float[][]? Values)[] curves = [("data", traces.Data), ("fit", traces.Fit), ("baseline", traces.Baseline), ("neural", neural)];
         json.WriteStartObject("series");
         json.WriteString("title", model.SignalTitle);
-        json.WriteBoolean("hasData", traces.Data is not null);
-        json.WriteBoolean("hasFit", traces.Fit is not null);
-        json.WriteNumber("carpetRows", Math.Min(carpet.Length, stored));
+        json.WriteStrings("curves", curves.Where(curve => curve.Values is not null).Select(curve => curve.Name));
+        json.WriteNumbers("carpet", carpet.Intersect(stored).Select(member => (double)member));
+        json.WriteBoolean("complete", stored.Length >= choice.Candidates);
         json.WriteNumber("perBlock", perBlock);
-        json.WriteNumbers("members", members.Take(stored).Select(member => (double)member));
+        json.WriteNumbers("members", stored.Select(member => (double)member));
         json.WriteStartArray("blocks");
         Array.ForEach(blocks, block => json.WriteBase64StringValue(block));
         json.WriteEndArray();
         json.WriteEndObject();
     }
 
-    /// <summary>The data and the fit in 255 levels of their common range, which is finer than the plot's pixels; then the events, exactly.</summary>
-    private static void WriteMember(BinaryWriter writer, float[]? data, float[]? fit, List<(int Scan, float Amplitude)> events)
+    private static void WriteEvents(BinaryWriter writer, ListedEvent[] events)
     {
-        double low = double.MaxValue, high = double.MinValue;
-        foreach (float value in (float[])[.. data ?? [], .. fit ?? []])
+        writer.Write7BitEncodedInt(events.Length);
+        foreach (ListedEvent one in events)
         {
-            (low, high) = float.IsFinite(value) ? (Math.Min(low, value), Math.Max(high, value)) : (low, high);
-        }
-
-        (low, high) = low <= high ? (low, high) : (0, 0);
-        double step = (high - low) / (Gap - 1);
-        byte[] Levels(float[]? series) => Array.ConvertAll(series ?? [], value => !float.IsFinite(value) ? Gap : step > 0 ? (byte)Math.Round((value - low) / step) : (byte)0);
-        writer.Write((float)low);
-        writer.Write((float)step);
-        writer.Write(Levels(data));
-
-        // A fit is smooth, so its changes pack better than its levels.
-        byte[] changes = Levels(fit);
-        for (int t = changes.Length - 1; t > 0; t--)
-        {
-            changes[t] -= changes[t - 1];
-        }
-
-        writer.Write(changes);
-        writer.Write7BitEncodedInt(events.Count);
-        foreach ((int scan, float amplitude) in events)
-        {
-            writer.Write7BitEncodedInt(scan);
-            writer.Write(amplitude);
+            writer.Write7BitEncodedInt(one.Scan);
+            writer.Write7BitEncodedInt(one.Scans);
+            writer.Write(one.Amplitude);
+            writer.Write(one.T);
         }
     }
 }

@@ -5,7 +5,7 @@ using PfmSharp.IO.Json;
 namespace PfmSharp.Cli.Report.Page;
 
 /// <summary>Writes the activation time series, and who is active at each scan.</summary>
-internal static class Moments
+internal static class ActiveScans
 {
     /// <summary>At two or three bytes each, these take at most a third of the page.</summary>
     public const int MostEntries = 1_400_000;
@@ -13,7 +13,7 @@ internal static class Moments
     /// <summary>An amplitude is one signed byte on a scale of eighths of an octave, and so is right to 5 %.</summary>
     private const int StepsPerOctave = 8, TopCode = sbyte.MaxValue;
 
-    public static void Write(Utf8JsonWriter json, Activity activity, int mostEntries, List<string> notes)
+    public static void Write(Utf8JsonWriter json, Activity activity, int mostEntries, List<string> omissions)
     {
         double[] rising = new double[activity.Scans], falling = new double[activity.Scans];
         activity.ForEach((scan, _, amplitude) => (amplitude > 0 ? rising : falling)[scan]++);
@@ -25,12 +25,13 @@ internal static class Moments
         double share = Math.Min(1, (double)mostEntries / Math.Max(total, 1));
         if (share < 1)
         {
-            notes.Add($"To keep the page small, the map of a moment holds only the largest {100 * share:0.#} % of that moment's amplitudes ({total:N0} in all). "
+            omissions.Add($"The map of a scan holds only the largest {100 * share:0.#} % of its amplitudes ({total:N0} in all). "
                 + "The activation time series and the counts use all.");
         }
 
         json.WriteStartObject("activity");
         json.WriteString("title", activity.Title);
+        json.WriteNumber("sign", activity.Sign);
         json.WriteNumbers("rising", rising);
         json.WriteNumbers("falling", falling);
         json.WriteNumber("typical", Packing.Quantile(sizes, 0.95));

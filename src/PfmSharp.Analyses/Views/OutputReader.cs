@@ -1,0 +1,53 @@
+using PfmSharp.Analyses.Results;
+using PfmSharp.IO.Json;
+using PfmSharp.IO.Text;
+using PfmSharp.IO.Writing;
+
+namespace PfmSharp.Analyses.Views;
+
+/// <summary>A result's outputs by their names, from memory or from its files. A view that reads only this is the same either way.</summary>
+/// <param name="Manifest">It tells the roles.</param>
+/// <param name="Members">How many values a volume has.</param>
+/// <param name="Values">Those of a dataset, for the members.</param>
+/// <param name="Table">A table with a line of names.</param>
+internal sealed record OutputReader(JsonRecord Manifest, int Members, Func<string, OutputContent> Values, Func<string, OutputTable> Table)
+{
+    public static OutputReader Of(Result result, JsonRecord manifest)
+    {
+        Output Named(string name) => result.Plan.Outputs.First(output => output.Name == name);
+        OutputTable Table(string name)
+        {
+            using var text = new StringWriter();
+            ((TableContent)result.ContentOf(Named(name))!).Write(new TableWriter(text, '\t'));
+            using var table = StringTable.Of(name, text.ToString());
+            return OutputTable.Read(table);
+        }
+
+        return new OutputReader(manifest, result.Plan.Run.Count, name => result.ValuesOf(Named(name))!, Table);
+    }
+
+    public bool Has(string name) => Manifest["outputs"].Has(name);
+
+    public IEnumerable<string> Named(OutputRole role) => Results.Manifest.Named(Manifest, role);
+
+    /// <summary>One volume of a dataset.</summary>
+    public float[] Volume(OutputContent content, int frame)
+    {
+        var values = new float[Members];
+        content.Fill(frame, values);
+        return values;
+    }
+
+    /// <summary>A map for each volume of a dataset. Each is made only when the page has room for it.</summary>
+    public MapView[] Maps(string name, Func<int, string> title, string? valueTitle = null)
+    {
+        OutputContent content = Values(name);
+        MapView Map(int frame) => new(title(frame), () => Volume(content, frame), double.Epsilon)
+        {
+            ValueTitle = valueTitle,
+            IsZeroEmpty = true,
+            IsOneOfMany = content.FrameCount > 1,
+        };
+        return [.. Enumerable.Range(0, content.FrameCount).Select(Map)];
+    }
+}

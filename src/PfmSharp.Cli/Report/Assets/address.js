@@ -1,0 +1,34 @@
+// The page's state in its address, so that a reload, a bookmark or a colleague finds the same view.
+
+function writeAddress(page) {
+    const { result, period } = page, seconds = time => Math.round(time * 1000) / 1000;
+    const fields = {
+        voxel: result.grid ? result.indices(page.member).join() : result.places[page.member],
+        t: seconds(result.timeOf(page.scan)),
+        zoom: !period.isWhole && [period.from, period.to].map(scan => seconds(result.axisTime(scan))).join(),
+        map: page.map > 0 && page.map,
+        baseline: page.removesBaseline && "removed",
+    };
+    const address = Object.entries(fields).filter(field => field[1] !== false).map(field => field.join("=")).join("&");
+    try {
+        history.replaceState(null, "", `#${address}`);
+    } catch (error) {
+        // Some browsers limit how often the address may change.
+        if (error.name !== "SecurityError") throw error;
+    }
+}
+
+/** Sets the window and the switch from the address, and gives the rest for Page.choose. What makes no sense is ignored. */
+function readAddress(page) {
+    const { result } = page, fields = new URLSearchParams(location.hash.slice(1));
+    if (!fields.has("voxel") && !fields.has("t")) return {};
+    const numbers = name => fields.get(name)?.split(",").map(parseFloat).filter(Number.isFinite) ?? [];
+    const [from, to] = numbers("zoom").map(seconds => (seconds - result.start) / result.tr), [time] = numbers("t"), [map] = numbers("map");
+    page.period.set(...to > from ? [from, to] : [0, result.scans]);
+    byId("remove-baseline").checked = fields.get("baseline") === "removed";
+    return {
+        member: search({ ...result, names: [] }, fields.get("voxel") ?? "")[0] ?? search(result, fields.get("voxel") ?? "")[0],
+        scan: time === undefined ? undefined : result.scanAt(time),
+        map: result.maps[map] ? map : 0,
+    };
+}
