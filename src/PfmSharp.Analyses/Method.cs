@@ -28,6 +28,6 @@ internal sealed record Method(string Name, string Title)
     /// <summary>Opens a saved result. By default its outputs are shown by their roles.</summary>
     public Func<SavedSource, SavedResult> Open { get; init; } = source => new SavedByRole(source);
 
-    /// <summary>Adds figures of its own to the view by roles, in place of its plain tables.</summary>
+    /// <summary>Adds figures of its own to its view, from its outputs. Without it, a view by roles lists the tables as they are.</summary>
     public Func<ResultView, OutputReader, ResultView>? Illustrate { get; init; }
 }

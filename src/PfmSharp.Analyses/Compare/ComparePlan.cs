@@ -1,6 +1,7 @@
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Moments;
 using PfmSharp.Analyses.Results;
+using PfmSharp.Analyses.Saved;
 using PfmSharp.Core.Compare;
 using PfmSharp.IO;
 using PfmSharp.IO.Json;
@@ -43,7 +44,11 @@ internal sealed class ComparePlan : Plan
         }
     }
 
-    public static Method Compare { get; } = new("compare", "Detected events and the task");
+    public static Method Compare { get; } = new("compare", "Detected events and the task")
+    {
+        Open = source => new SavedSequel(source, CompareView.Basis),
+        Illustrate = CompareView.Add,
+    };
 
     public override IReadOnlyList<Output> Outputs =>
     [
@@ -71,6 +76,7 @@ internal sealed class ComparePlan : Plan
             + $"and {unexplained:N0} of {Words.Count(run.Moments.Moments.Length, "moment")} unexplained";
         return Result.Of(this, found, summary, Describe(run.Moments.AreTested)) with
         {
+            View = manifest => CompareView.Basis(new SavedSource(Method, manifest, Context)),
             Record = new Fields
             {
                 ["start_time"] = run.Clock.Start,

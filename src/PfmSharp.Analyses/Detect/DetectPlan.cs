@@ -45,6 +45,7 @@ internal sealed class DetectPlan : Plan
     {
         Open = source => new SavedDetect(source),
         GroupMeasure = GroupMeasure.EventRate(source => RunMap.Of(source, "count")),
+        Illustrate = DetectPanels.Add,
     };
 
     public DetectOptions Options { get; }

@@ -1,6 +1,7 @@
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Moments;
 using PfmSharp.Analyses.Results;
+using PfmSharp.Analyses.Saved;
 using PfmSharp.Core.Moments;
 using PfmSharp.Core.Networks;
 using PfmSharp.IO;
@@ -58,7 +59,11 @@ internal sealed class NetworksPlan : Plan
         }
     }
 
-    public static Method Networks { get; } = new("networks", "Recurring patterns");
+    public static Method Networks { get; } = new("networks", "Recurring patterns")
+    {
+        Open = source => new SavedSequel(source, NetworksView.Basis),
+        Illustrate = NetworksView.Add,
+    };
 
     public override IReadOnlyList<Output> Outputs =>
     [
@@ -94,6 +99,7 @@ internal sealed class NetworksPlan : Plan
         string summary = $"{Words.Count(found.Count, "network")} in {Words.Count(found.Moments, "moment")} of {Words.Count(results.Length, "run")}";
         return Result.Of(this, found, summary, Describe(found, study)) with
         {
+            View = manifest => NetworksView.Basis(new SavedSource(Method, manifest, Context)),
             Record = new Fields
             {
                 ["results"] = Array.ConvertAll(results, result => new FileReference(result.ManifestPath)),

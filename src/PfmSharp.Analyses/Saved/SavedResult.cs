@@ -1,5 +1,4 @@
 using PfmSharp.Analyses.Inputs;
-using PfmSharp.Analyses.Results;
 using PfmSharp.Analyses.Views;
 using PfmSharp.IO;
 using PfmSharp.IO.Json;
@@ -40,7 +39,8 @@ internal abstract class SavedResult(SavedSource source)
     public ResultView View()
     {
         ResultView view = Load();
-        return view with { Account = view.Account with { Lacks = lacks } };
+        view = Method.Illustrate?.Invoke(view, Outputs(view.Space, view.Voxels)) ?? view;
+        return view with { Account = view.Account with { Lacks = [.. view.Account.Lacks, .. lacks] } };
     }
 
     /// <summary>Refuses a dataset that cannot belong to this run.</summary>
@@ -125,7 +125,7 @@ internal abstract class SavedResult(SavedSource source)
 
     /// <summary>The outputs, for these members of the space that they lie in.</summary>
     protected OutputReader Outputs(Space space, int[] voxels) =>
-        new(Manifest, voxels.Length, name => ReadValues(name, space, voxels), ReadTable);
+        new(Manifest, voxels.Length, name => ReadValues(name, space, voxels), ReadTable) { Has = IsStillThere };
 
     protected float[] LoadMap(string name, Space space, int[]? voxels = null) =>
         Alignment.LoadMap(Context.Open(name), "map", space, voxels, Context.Workers);
@@ -137,15 +137,26 @@ internal abstract class SavedResult(SavedSource source)
         return Alignment.LoadFrames(dataset, "dataset", own, voxels, Context.Workers);
     }
 
+    private bool IsStillThere(string name)
+    {
+        if (!Manifest["outputs"].Has(name))
+        {
+            return false;
+        }
+
+        bool isTable = Manifest["contents"][name].Text("role") is "table" or "events";
+        return Optional<object>(() => isTable ? ReadTable(name) : Context.Open(Output(name)), "the page does without it.") is not null;
+    }
+
     private OutputContent ReadValues(string name, Space space, int[] voxels)
     {
         Dataset dataset = Context.Open(Output(name));
-        if (Results.Manifest.Named(Manifest, OutputRole.Activity).Contains(name))
+        if (Manifest["contents"][name].Text("role") == "activity")
         {
             return OutputContent.Frames(LoadFrames(AsWritten(dataset), space, voxels, Manifest.Whole("frames")));
         }
 
-        if (Alignment.IsList(dataset, space))
+        if (Manifest["contents"][name].Text("role") == "map" && Alignment.IsList(dataset, space))
         {
             return OutputContent.Map(name, LoadMap(Output(name), space, voxels));
         }

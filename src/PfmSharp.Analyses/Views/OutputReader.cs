@@ -12,9 +12,21 @@ namespace PfmSharp.Analyses.Views;
 /// <param name="Table">A table with a line of names.</param>
 internal sealed record OutputReader(JsonRecord Manifest, int Members, Func<string, OutputContent> Values, Func<string, OutputTable> Table)
 {
-    public static OutputReader Of(Result result, JsonRecord manifest)
+    /// <summary>Whether an output was written, and is still there.</summary>
+    public Predicate<string> Has { get; init; } = name => Manifest["outputs"].Has(name);
+
+    /// <param name="result">It has just been computed.</param>
+    /// <param name="manifest">Its own.</param>
+    /// <param name="voxels">The members' places, ascending.</param>
+    public static OutputReader Of(Result result, JsonRecord manifest, int[] voxels)
     {
         Output Named(string name) => result.Plan.Outputs.First(output => output.Name == name);
+        OutputContent Values(string name)
+        {
+            OutputContent content = result.ValuesOf(Named(name))!;
+            return At(voxels, content, content.Voxels ?? result.Plan.Run.Voxels);
+        }
+
         OutputTable Table(string name)
         {
             using var text = new StringWriter();
@@ -23,10 +35,8 @@ internal sealed record OutputReader(JsonRecord Manifest, int Members, Func<strin
             return OutputTable.Read(table);
         }
 
-        return new OutputReader(manifest, result.Plan.Run.Count, name => result.ValuesOf(Named(name))!, Table);
+        return new OutputReader(manifest, voxels.Length, Values, Table);
     }
-
-    public bool Has(string name) => Manifest["outputs"].Has(name);
 
     public IEnumerable<string> Named(OutputRole role) => Results.Manifest.Named(Manifest, role);
 
@@ -49,5 +59,22 @@ internal sealed record OutputReader(JsonRecord Manifest, int Members, Func<strin
             IsOneOfMany = content.FrameCount > 1,
         };
         return [.. Enumerable.Range(0, content.FrameCount).Select(Map)];
+    }
+
+    /// <summary>Values that lie at <paramref name="places"/>, picked out at others; 0 where it has none.</summary>
+    private static OutputContent At(int[] wanted, OutputContent content, int[] places)
+    {
+        if (wanted.AsSpan().SequenceEqual(places))
+        {
+            return content;
+        }
+
+        int[] sources = Array.ConvertAll(wanted, place => Array.BinarySearch(places, place));
+        return new OutputContent(content.FrameCount, (index, frame) =>
+        {
+            var whole = new float[places.Length];
+            content.Fill(index, whole);
+            Array.ConvertAll(sources, source => source < 0 ? 0 : whole[source]).CopyTo(frame);
+        });
     }
 }

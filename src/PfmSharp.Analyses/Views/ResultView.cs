@@ -1,7 +1,9 @@
 using PfmSharp.Analyses.Results;
 using PfmSharp.Core.Signals;
+using PfmSharp.IO;
 using PfmSharp.IO.Json;
 using PfmSharp.IO.Spaces;
+using PfmSharp.IO.Writing;
 
 namespace PfmSharp.Analyses.Views;
 
@@ -14,6 +16,12 @@ internal sealed record ResultView(Account Account, Space Space, int[] Voxels, in
     /// <summary>At least one. The count of events comes first, or the delay and then the strength.</summary>
     public required MapView[] Maps { get; init; }
 
+    /// <summary>The place of the map that is shown first.</summary>
+    public int FirstMap { get; init; }
+
+    /// <summary>The manifest and the input that give the times, where they are those of an earlier result that this one was made from.</summary>
+    public (JsonRecord Manifest, Dataset? Input)? Basis { get; init; }
+
     /// <summary>How many of the input's first scans the command itself left out.</summary>
     public int SkippedScans { get; init; }
 
@@ -22,8 +30,8 @@ internal sealed record ResultView(Account Account, Space Space, int[] Voxels, in
 
     public Activity? Activity { get; init; }
 
-    /// <summary>The estimate of the neural signal, [scan][member], in the units and with the sign of the activity's file.</summary>
-    public float[][]? Neural { get; init; }
+    /// <summary>The estimate of the neural signal at each scan, in the units and with the sign of the activity's file.</summary>
+    public FrameSource? Neural { get; init; }
 
     public Lane[] Lanes { get; init; } = [];
 
@@ -64,6 +72,9 @@ internal sealed record Account(string Title, string Input, string Command, IRead
 {
     /// <summary>Sentences on what the page shows otherwise than a reader might expect.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
+
+    /// <summary>The method's own totals, for the top of the page.</summary>
+    public IReadOnlyList<(string Name, string Value)> Facts { get; init; } = [];
 
     /// <summary>What it cannot show for want of a file.</summary>
     public IReadOnlyList<string> Lacks { get; init; } = [];

@@ -14,8 +14,9 @@ internal sealed record RoleView(Method Method, OutputReader Outputs)
     public static ResultView Of(Result result, JsonRecord manifest)
     {
         Plan plan = result.Plan;
-        return result.View?.Invoke(manifest) ?? new RoleView(plan.Method, OutputReader.Of(result, manifest))
+        ResultView view = result.View?.Invoke(manifest) ?? new RoleView(plan.Method, OutputReader.Of(result, manifest, plan.Run.Voxels))
             .Over(plan.Run.Space, plan.Run.Voxels, plan.Run.Load(), plan.Context.Loop());
+        return plan.Method.Illustrate?.Invoke(view, OutputReader.Of(result, manifest, view.Voxels)) ?? view;
     }
 
     /// <param name="space">Of the datasets.</param>
@@ -32,14 +33,14 @@ internal sealed record RoleView(Method Method, OutputReader Outputs)
         MapView[] maps = [.. counts, .. Outputs.Named(OutputRole.Map).SelectMany(Maps)];
         Background? background = data is null ? null : Background.Of(data, loop);
         var mean = new MapView("Mean of the input", () => background?.Mean ?? new float[voxels.Length], double.Epsilon);
-        var view = new ResultView(Account.Of(Method, Manifest), space, voxels, scans, Manifest.Positive("tr"))
+        return new ResultView(Account.Of(Method, Manifest), space, voxels, scans, Manifest.Positive("tr"))
         {
             Maps = maps.Length > 0 ? maps : [mean],
             Activity = activity,
             Background = background,
             Traces = data is null ? null : members => new Traces(Gather.From(data, members), null),
+            Panels = Method.Illustrate is null ? [.. Tables()] : [],
         };
-        return Method.Illustrate?.Invoke(view, Outputs) ?? view with { Panels = [.. Tables()] };
     }
 
     private MapView[] Maps(string name)
@@ -54,13 +55,13 @@ internal sealed record RoleView(Method Method, OutputReader Outputs)
         foreach (string name in Outputs.Named(OutputRole.Events).Concat(Outputs.Named(OutputRole.Table)))
         {
             // The other tables have no line of names.
-            if (Manifest["outputs"].Text(name).EndsWith(".tsv", StringComparison.Ordinal))
+            if (Manifest["outputs"].Text(name).EndsWith(".tsv", StringComparison.Ordinal) && Outputs.Has(name))
             {
                 OutputTable table = Outputs.Table(name);
                 double[] onsets = table.Values("onset");
                 yield return new TablePanel(name, table)
                 {
-                    Caption = Manifest["contents"][name].OptionalText("description") ?? "",
+                    Caption = Manifest["contents"][name].OptionalText("description") is { } description ? description + "." : "",
                     Link = table.Has("onset") ? row => new RowLink(onsets[row]) : null,
                 };
             }

@@ -22,11 +22,11 @@ internal sealed class ReportPlan
 
     private readonly AnalysisContext context;
     private readonly ReportRequest request;
-    private readonly Dataset? input;
     private readonly PlannedFile file;
     private readonly Stimulus? namedStimulus;
     private readonly Displacement? namedDisplacement;
     private readonly List<string> notes = [], lacks = [];
+    private Dataset? input;
 
     /// <param name="context">Of the command.</param>
     /// <param name="request">What to show.</param>
@@ -36,7 +36,8 @@ internal sealed class ReportPlan
         (this.context, this.request, this.input) = (context, request, input);
         file = context.Outputs.PlanFile(request.Path);
         namedStimulus = request.Events is { } events ? ReadStimulus(events) : null;
-        namedDisplacement = request.Displacement is { } displacement ? ReadDisplacement(displacement) : null;
+        namedDisplacement = request.Displacement is { } displacement ? Displacement.Read(context.Open(displacement)) : null;
+        _ = Aligned(namedDisplacement);
     }
 
     /// <summary>Refuses now a voxel that will not be analysed.</summary>
@@ -58,7 +59,8 @@ internal sealed class ReportPlan
 
     public void Write(ResultView model, JsonRecord manifest)
     {
-        Timeline timeline = TimelineOf(model, manifest);
+        (JsonRecord ofRun, input) = model.Basis ?? (manifest, input);
+        Timeline timeline = TimelineOf(model, manifest, ofRun);
         Account account = model.Account with
         {
             Warnings = [.. request.Study?.Warnings ?? [], .. model.Account.Warnings],
@@ -80,10 +82,10 @@ internal sealed class ReportPlan
             .Select(record => record.OptionalFile(name))
             .FirstOrDefault(path => path is not null);
 
-    private Timeline TimelineOf(ResultView model, JsonRecord manifest)
+    private Timeline TimelineOf(ResultView model, JsonRecord manifest, JsonRecord ofRun)
     {
         // The tables of release 1.0 count from the first analysed scan, and its pages keep to that.
-        double? start = manifest.OptionalNumber("start_time");
+        double? start = ofRun.OptionalNumber("start_time");
         var ofTables = RunClock.Even(start ?? 0, model.Tr, model.Scans);
         RunClock clock = input is null ? ofTables : RunClock.Of(input, Sidecar.Of(input), model.Tr);
         bool isOwnClock = start is not null;
@@ -91,7 +93,7 @@ internal sealed class ReportPlan
         {
             Times = isOwnClock && !clock.IsEven ? [.. Enumerable.Range(model.SkippedScans, model.Scans).Select(scan => clock.TimeOf(scan))] : null,
             Slices = isOwnClock && model is { Activity: not null, Grid: not null } ? clock.Slices : null,
-            Displacement = AtScans(namedDisplacement ?? Unasked("displacement", () => FindDisplacement(manifest)), model),
+            Displacement = AtScans(Aligned(namedDisplacement) ?? Unasked("displacement", () => FindDisplacement(ofRun)), model),
         };
         if (timeline.Slices is not null)
         {
@@ -114,9 +116,8 @@ internal sealed class ReportPlan
         return Stimulus.Read(path);
     }
 
-    private Displacement ReadDisplacement(string name) => Aligned(Displacement.Read(context.Open(name)));
-
-    private Displacement Aligned(Displacement displacement) => input is null ? displacement : displacement.At(input);
+    /// <summary>At the input's scans. One of another length is refused.</summary>
+    private Displacement? Aligned(Displacement? displacement) => input is null ? displacement : displacement?.At(input);
 
     private Stimulus? FindStimulus(JsonRecord manifest)
     {
@@ -128,7 +129,7 @@ internal sealed class ReportPlan
     {
         if (RecordedFile(manifest, "displacement") is { } recorded)
         {
-            return ReadDisplacement(recorded);
+            return Aligned(Displacement.Read(context.Open(recorded)));
         }
 
         // A selector may have left the column out of the fit, so each table is opened whole.

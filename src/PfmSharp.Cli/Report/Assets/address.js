@@ -6,7 +6,7 @@ function writeAddress(page) {
         voxel: result.grid ? result.indices(page.member).join() : result.places[page.member],
         t: seconds(result.timeOf(page.scan)),
         zoom: !period.isWhole && [period.from, period.to].map(scan => seconds(result.axisTime(scan))).join(),
-        map: page.map > 0 && page.map,
+        map: page.map !== result.firstMap && page.map,
         baseline: page.removesBaseline && "removed",
     };
     const address = Object.entries(fields).filter(field => field[1] !== false).map(field => field.join("=")).join("&");
@@ -29,6 +29,6 @@ function readAddress(page) {
     return {
         member: search({ ...result, names: [] }, fields.get("voxel") ?? "")[0] ?? search(result, fields.get("voxel") ?? "")[0],
         scan: time === undefined ? undefined : result.scanAt(time),
-        map: result.maps[map] ? map : 0,
+        map: result.maps[map] ? map : result.firstMap,
     };
 }

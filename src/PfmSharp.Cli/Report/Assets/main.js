@@ -2,7 +2,7 @@
 
 class Page {
     constructor(result) {
-        Object.assign(this, { result, member: result.first, map: 0, scan: 0, turn: 0 });
+        Object.assign(this, { result, member: result.first, map: result.firstMap, scan: 0, turn: 0 });
         Object.assign(this, { period: new TimeWindow(result.scans), backdrop: new Backdrop(result), brain: result.grid && new Brain(result) });
 
         // A single slice is shown in its own plane.

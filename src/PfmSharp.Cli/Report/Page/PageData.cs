@@ -33,6 +33,7 @@ internal static class PageData
         {
             json.WriteStartObject();
             json.WriteNumber("first", choice.First);
+            json.WriteNumber("firstMap", model.FirstMap);
             TimeData.Write(json, model, content.Timeline, omissions);
             WritePlaces(json, model, budget / 5, omissions);
             WriteBackground(json, model);

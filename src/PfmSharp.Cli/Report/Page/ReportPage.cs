@@ -43,7 +43,7 @@ internal static class ReportPage
             ["title"] = Text(account.Title),
             ["input"] = Text(account.Input),
             ["command"] = Text(account.Command),
-            ["facts"] = string.Concat(Facts(model).Select(fact => $"<div><dt>{Text(fact.Name)}</dt><dd>{Text(fact.Value)}</dd></div>")),
+            ["facts"] = string.Concat(Facts(model).Concat(account.Facts).Select(fact => $"<div><dt>{Text(fact.Name)}</dt><dd>{Text(fact.Value)}</dd></div>")),
             ["warnings"] = Items(account.Warnings),
             ["lacks"] = Items(account.Lacks),
             ["notes"] = Items([.. omissions, .. notes]),
@@ -68,7 +68,11 @@ internal static class ReportPage
         int findings = first.Count(value => model.Activity is null ? !float.IsNaN(value) : value > 0);
         string found = $"{findings:N0} ({100.0 * findings / count:0.#} %)";
         yield return (model.Unit, $"{count:N0}");
-        yield return ("scans", $"{model.Scans:N0} × {Numbers.Brief(model.Tr)} s");
+        if (model.Account.Facts.Count == 0 || model.Traces is not null)
+        {
+            yield return ("scans", $"{model.Scans:N0} × {Numbers.Brief(model.Tr)} s");
+        }
+
         if (model.Layout is { } layout && layout.KeptCount < layout.Scans)
         {
             yield return ("scans left out", $"{layout.Scans - layout.KeptCount:N0}");

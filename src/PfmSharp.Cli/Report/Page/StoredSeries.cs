@@ -28,7 +28,7 @@ internal static class StoredSeries
         int[] carpet = choice.Carpet(Math.Clamp(most / 8, 1, CarpetRows));
         int[] members = choice.ByPriority(carpet, most);
         Traces traces = model.Traces?.Invoke(members) ?? new Traces(null, null);
-        float[][]? neural = model.Neural is null ? null : Gather.From(model.Neural, members);
+        float[][]? neural = model.Neural is null ? null : Gather.From(model.Neural, model.Scans, model.Voxels.Length, members, loop);
         ListedEvent[][]? events = model.Activity?.Of(members);
         int perBlock = (int)Math.Max(1, Math.Min(BlockSamples, budget / BudgetPerBlockSample) / model.Scans);
         var blocks = new byte[Tile.CountFor(members.Length, perBlock)][];

@@ -21,21 +21,20 @@ internal static class TimeData
         json.WriteNumbers("runStarts", model.Layout?.Runs.Skip(1).Select(run => (double)run.Start) ?? []);
         json.WriteNumbers("censored", Enumerable.Range(0, model.Scans).Where(scan => model.Layout?.Kept[scan] == false).Select(scan => (double)scan));
         json.WriteRounded("displacement", timeline.Displacement);
-        json.WriteRounded("meanNeural", model.Neural?.Select(frame => model.Activity!.Sign * Sum(frame) / frame.Length));
+        json.WriteRounded("meanNeural", model.Neural is null ? null : MeanNeural(model));
         json.WriteObjects("trials", timeline.Trials, trial => WriteTrial(json, trial));
         json.WriteObjects("lanes", model.Lanes, lane => WriteLane(json, lane, omissions));
         WriteProbe(json, model);
     }
 
-    private static double Sum(float[] frame)
+    private static IEnumerable<double> MeanNeural(ResultView model)
     {
-        double sum = 0;
-        foreach (float value in frame)
+        var frame = new float[model.Voxels.Length];
+        for (int scan = 0; scan < model.Scans; scan++)
         {
-            sum += value;
+            model.Neural!(scan, frame);
+            yield return model.Activity!.Sign * frame.Average();
         }
-
-        return sum;
     }
 
     private static void WriteTrial(Utf8JsonWriter json, Trial trial)
