@@ -13,7 +13,7 @@ internal static class SharingMethods
         JsonRecord settings = record["settings"];
         string?[] sentences =
         [
-            settings.Is("model_auto") ? "Whether activity was brief or sustained was chosen from the data." : null,
+            settings.Has("model_auto") && settings.Is("model_auto") ? "Whether activity was brief or sustained was chosen from the data." : null,
             HasTemplates(record) && settings.Is("pool") && settings.Text("criteria") == "alpha"
                 ? "A time series took the events of a cluster of similar ones where they explained it better than its own."
                 : null,

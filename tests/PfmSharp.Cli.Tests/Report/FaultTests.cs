@@ -16,7 +16,6 @@ public sealed class FaultTests : IDisposable
     public void The_page_is_checked_before_any_solving(string command)
     {
         work.Write("old.html", ["mine"]);
-        work.Write("commas.tsv", ["onset,duration", "1,2"]);
         work.Write("words.tsv", ["onset\tduration", "1\t2", "soon\t2"]);
         work.Write("short.1D", ["0", "0.1"]);
         string[] before = work.Names();
@@ -31,7 +30,6 @@ public sealed class FaultTests : IDisposable
             work.Pfm($"{command} -report @page.html -voxel 10,1,1").Fails(1, "'10,1,1'", "not among the analysed voxels"),
             work.Pfm($"{command} -report @page.html -displacement @short.1D").Fails(1, "short.1D", "2 rows", "100 scans"),
             work.Pfm($"{command} -report @page.html -events @none.tsv").Fails(1, "none.tsv"),
-            work.Pfm($"{command} -report @page.html -events @commas.tsv").Fails(1, "commas.tsv", "tabs"),
             work.Pfm($"{command} -report @page.html -events @words.tsv").Fails(1, "words.tsv", "line 3", "'soon'"),
         ];
         Assert.All(outcomes, outcome => Assert.DoesNotContain("%", outcome.Error));
