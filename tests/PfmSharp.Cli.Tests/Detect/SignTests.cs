@@ -15,8 +15,8 @@ public sealed class SignTests : DetectRun
     public void Pauses_that_are_found_in_place_of_activity_get_a_warning(string input)
     {
         WriteEchoes(active: t => t % 15 is < 5 or >= 8);
-        Assert.Contains("-model block", Assert.Single(Detect(input).Succeeds().Error.Split('\n'), line => line.Contains(Warning)));
-        Assert.DoesNotContain(Warning, Detect($"{input} -model block").Succeeds().Error);
+        Assert.Contains("-model block", Assert.Single(Detect($"{input} -model spike -nopool").Succeeds().Error.Split('\n'), line => line.Contains(Warning)));
+        Assert.All(["-model block", ""], model => Assert.DoesNotContain(Warning, Detect($"{input} {model}").Succeeds().Error));
 
         WriteEchoes(active: t => t % 15 is >= 5 and < 8);
         Assert.DoesNotContain(Warning, Detect(input).Succeeds().Error);

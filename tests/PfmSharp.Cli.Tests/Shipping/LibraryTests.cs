@@ -32,21 +32,27 @@ public sealed class LibraryTests : IDisposable
     }
 
     [Theory]
-    [InlineData(35, "spike", 1000)]
+    [InlineData(35, "auto", 1000)]
     [InlineData(100, "block", 0)]
-    [InlineData(400, "spike", 1000)]
+    [InlineData(400, "auto", 1000)]
     public void The_detector_gives_the_numbers_of_pfm_detect(int scans, string model, int baseline)
     {
         LoadedDataset run = Simulate(scans, "-baseline", $"{baseline}");
-        Command("detect", "-model", model, "-alpha", "0.1", "-prefix", folder["own"]);
 
-        DetectedRun found = new EventDetector { Alpha = 0.1, Blocks = model == "block", Regressors = [Regressor(scans)] }.Detect(run.Frames, ResponseKernel.Sample("SPMG1", 2), 2);
+        // The library knows no grid, so the command gets the same series as a table.
+        File.WriteAllLines(folder["table.1D"], run.Frames.Select(frame => string.Join(' ', frame)));
+        InProcess.Pfm("detect", "-input", folder["table.1D"], "-TR", "2", "-LHS", folder["lhs.1D"], "-model", model, "-alpha", "0.1", "-prefix", folder["own"])
+            .Succeeds();
 
-        AssertSame("own_activity.nii", run, found.GetActivity());
+        var detector = new EventDetector { Alpha = 0.1, Blocks = model == "block", Regressors = [Regressor(scans)] };
+        DetectedRun found = detector.Detect(run.Frames, ResponseKernel.Sample("SPMG1", 2), 2);
+
+        Assert.NotEmpty(found.Events);
+        Assert.Equal(LoadedDataset.Read(folder["own_activity.1D"]).Frames, found.GetActivity());
         Assert.Equal(baseline > 0, found.ScaledToPercent);
         Assert.Equal(
             File.ReadLines(folder["own_events.tsv"]).Skip(1).Select(line => line.Split('\t')).Select(cells => $"{cells[0]} {cells[1]} {cells[5]}"),
-            found.Events.Select(one => $"{2 * one.Onset} {2 * one.Duration} {run.Indices[one.Series]}"));
+            found.Events.Select(one => $"{2 * one.Onset} {2 * one.Duration} {one.Series}"));
     }
 
     [Fact]
