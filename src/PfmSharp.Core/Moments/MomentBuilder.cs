@@ -19,6 +19,9 @@ internal sealed class MomentBuilder
     /// <summary>A group that has less than this share of another's further events, in proportion to the one they share, lacks them.</summary>
     private const double LackingShare = 0.4;
 
+    /// <summary>A moment needs voxels of its own: more than this share of as many as its group has.</summary>
+    private const double LeastShown = 0.1;
+
     private const int TileSize = 256, NoiseSample = 512;
 
     private readonly CleanRun run;
@@ -46,7 +49,7 @@ internal sealed class MomentBuilder
         var moments = new List<Moment>();
         foreach ((GroupEvent leader, List<Share> shares) in leaders.Zip(leaders.Length == 0 ? [] : Shares(leaders)))
         {
-            if (shares.Count > 0)
+            if (shares.Count > LeastShown * groups[leader.Group].Length)
             {
                 var map = new SparseMap([.. shares.Select(share => share.Voxel)], [.. shares.Select(share => share.T)]);
                 (double onset, double amplitude) = (leader.Peak.Scan + leader.Shape.Delay, shares.Average(share => (double)share.Amplitude));

@@ -174,6 +174,9 @@ internal sealed class MomentFinder
         bool Explains(Peak other) => Math.Abs(other.T) > MisfitRatio * Math.Abs(peak.T)
             && peak.Scan + shapes[peak.Shape].Centre >= other.Scan - shapes[0].Width
             && peak.Scan < other.Scan + shapes[other.Shape].Samples.Length - shapes[0].Lead;
-        return (settings.RisingOnly ? peak.T > 0 : peak.T != 0) && !Array.Exists(all, Explains);
+
+        // The drift is fitted through the events, which leaves the time between them on the other side of 0.
+        bool isBaseline = shapes[peak.Shape].Duration > 1 && Array.Exists(all, other => -Math.Sign(peak.T) * other.T > Math.Abs(peak.T));
+        return (settings.RisingOnly ? peak.T > 0 : peak.T != 0) && !isBaseline && !Array.Exists(all, Explains);
     }
 }

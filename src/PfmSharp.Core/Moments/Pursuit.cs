@@ -34,7 +34,7 @@ internal sealed class Pursuit
     private readonly double[] taps, padded, products, variances;
     private readonly double[][] atoms;
     private readonly double[][][] overlaps;
-    private readonly int lead, stride, mostEvents;
+    private readonly int lead, stride, mostEvents, briefShapes;
     private readonly double penalty;
     private readonly List<(int Place, double Weight)> picks = [];
 
@@ -49,10 +49,11 @@ internal sealed class Pursuit
         overlaps = Array.ConvertAll(atoms, taken => Array.ConvertAll(atoms, other => Overlap(taken, other)));
         padded = new double[lead + stride + atoms.Max(atom => atom.Length)];
         (products, variances) = (new double[stride * atoms.Length], new double[atoms.Length]);
+        briefShapes = shapes.Count(shape => shape.Duration == 1);
         mostEvents = (int)Math.Clamp(run.Scans * run.Tr / SecondsPerEvent, 1, Math.Max(1, run.Observations / 5));
 
         // About the gain of the best event in noise, which has a new chance every 2 s or every scan.
-        penalty = 1 + Math.Log(1 + (run.Observations * Math.Min(1, run.Tr / 2)));
+        penalty = 1.5 + Math.Log(1 + (run.Observations * Math.Min(1, run.Tr / 2)));
     }
 
     /// <summary>The events that the series supports, or its best one.</summary>
@@ -95,7 +96,7 @@ internal sealed class Pursuit
         (double left, double evidence, double best, int kept) = (1, 0, double.NegativeInfinity, 0);
         for (int idle = 0; idle < 2 && picks.Count < mostEvents;)
         {
-            picks.Add(TakeBest());
+            picks.Add(TakeBest(atoms.Length));
             double after = Math.Max(LeastShareLeft, left - (picks[^1].Weight * picks[^1].Weight / energy));
             double gain = freedom / 2 * Math.Log(left / after);
             (left, evidence, idle) = (after, evidence + gain - penalty, gain < LeastGain ? idle + 1 : 0);
@@ -110,11 +111,17 @@ internal sealed class Pursuit
             left += PutBack(picks[^1]) / energy;
         }
 
+        for (int i = 0, count = kept; i < count; i++)
+        {
+            double gained = picks[i].Place / stride < briefShapes ? 0 : Divide(i, least: left * energy * penalty / freedom);
+            (left, kept) = (left - (gained / energy), picks.Count);
+        }
+
         // Each was chosen with the later ones still in the series.
         for (int i = 0; kept > 1 && i < kept; i++)
         {
             left += PutBack(picks[i]) / energy;
-            picks[i] = TakeBest();
+            picks[i] = TakeBest(picks[i].Place / stride < briefShapes ? briefShapes : atoms.Length);
             left -= picks[i].Weight * picks[i].Weight / energy;
         }
 
@@ -136,10 +143,35 @@ internal sealed class Pursuit
         return Rows.Dot(padded, padded);
     }
 
-    private (int Place, double Weight) TakeBest()
+    /// <summary>
+    /// A greedy search takes two brief events in a row for one sustained event. This puts two in the place of one if they fit more
+    /// energy, by <paramref name="least"/>, and gives what they gain.
+    /// </summary>
+    private double Divide(int pick, double least)
+    {
+        double lost = PutBack(picks[pick]);
+        int scan = picks[pick].Place % stride, end = scan + atoms[picks[pick].Place / stride].Length;
+        (int Place, double Weight) first = TakeBest(briefShapes), second = TakeBest(briefShapes);
+        double gained = (first.Weight * first.Weight) + (second.Weight * second.Weight) - lost;
+        bool Within(int place) => place % stride >= scan - (atoms[0].Length / 4) && place % stride < end;
+        if (gained > least && Within(first.Place) && Within(second.Place))
+        {
+            picks[pick] = first;
+            picks.Add(second);
+            return gained;
+        }
+
+        Add(second.Place, second.Weight);
+        Add(first.Place, first.Weight);
+        Add(picks[pick].Place, -picks[pick].Weight);
+        return 0;
+    }
+
+    /// <summary>Takes out the best event of the first so many shapes.</summary>
+    private (int Place, double Weight) TakeBest(int shapes)
     {
         Vector<double> widest = Vector<double>.Zero;
-        foreach (Vector<double> some in MemoryMarshal.Cast<double, Vector<double>>(products.AsSpan()))
+        foreach (Vector<double> some in MemoryMarshal.Cast<double, Vector<double>>(products.AsSpan(0, shapes * stride)))
         {
             widest = Vector.MaxNative(widest, Vector.Abs(some));
         }

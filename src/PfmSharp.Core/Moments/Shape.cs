@@ -29,7 +29,7 @@ internal sealed record Shape(double[] Samples, int Lead, double Delay, int Durat
     /// <summary>That time, in scans.</summary>
     public int Width { get; } = Samples.Count(sample => sample >= 0.5);
 
-    /// <summary>The response to brief events, faster and slower and between scans, and to sustained ones. The first is the kernel itself.</summary>
+    /// <summary>The response to brief events, faster and slower and between scans, and to sustained ones. The kernel is first, and they last.</summary>
     public static Shape[] Family(double[] kernel, int lead, double tr, int scans)
     {
         double[] padded = [0, 0, .. kernel, 0, 0];
