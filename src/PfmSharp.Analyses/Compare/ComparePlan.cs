@@ -58,19 +58,27 @@ internal sealed class ComparePlan : Plan
         new Output<Comparison>(
             "unexplained", OutputRole.Table, "A row for each moment that no trial explains",
             found => new TableContent(table => TimedMoment.Write(table, found.Unexplained, Run.Space))),
-        Maps("agreement", "For each trial type, the correlation of a voxel's activity with the trials", agreement => agreement.R),
+        Maps("agreement", "For each trial type, the correlation of a voxel's neural signal with the trials", agreement => agreement.R),
         Maps("chance", "For each trial type, the 95th percentile of that correlation under shifted onsets", agreement => agreement.Chance),
         Maps("p", "For each trial type, the share of shifted onsets that agree as well; not corrected over voxels", agreement => agreement.P),
     ];
 
-    public override Cost Cost =>
-        result.CostOfFinding + new Cost(3.0 * sizeof(float) * Run.Count * stimulus.Trials.DistinctBy(trial => trial.Type).Count(), 0);
+    public override Cost Cost
+    {
+        get
+        {
+            // The moments are found before the neural signal is read, and the scans at which a voxel is active are listed beside that.
+            Cost moments = result.CostOfMoments(options.Fwe, Run.Count);
+            double maps = 3.0 * sizeof(float) * Run.Count * stimulus.Trials.DistinctBy(trial => trial.Type).Count();
+            return moments with { Bytes = Math.Max(moments.Bytes, (2 * result.Bytes) + result.CostOfEvents.Bytes + maps) };
+        }
+    }
 
     protected override Result Compute()
     {
         RunEvents run = result.Load(Run, options.Fwe);
         DetectedRun.Explain(Context, result.HasMoments(options.Fwe) ? [] : [result], run.Moments.AreTested ? [] : [result], options.Fwe);
-        var found = new Comparison(run, stimulus, options, Context);
+        var found = new Comparison(run, result.LoadSignal(Run, run), stimulus, options, Context);
         int unexplained = found.Unexplained.Count();
         string summary = $"{found.Detected:N0} of {Words.Count(found.Covered, "trial")} detected, "
             + $"and {unexplained:N0} of {Words.Count(run.Moments.Moments.Length, "moment")} unexplained";
@@ -109,7 +117,7 @@ internal sealed class ComparePlan : Plan
             .Add(isTested ? MomentStep.Sentences(methods, result.Settings(options.Fwe)) : MomentStep.UntestedSentence)
             .Add($"A trial counted as detected if a moment began within {Numbers.Brief(options.Window)} s of it, or if the voxels that "
                 + "responded to the other trials of its type had more events in it than in 95 % of the windows between trials.")
-            .Add("Each voxel's activity was correlated with the trials of each type, and chance was measured by moving every trial to a "
-                + $"random time, {Agreement.Shifts} times.");
+            .Add($"Each voxel's {(result.HasNeural ? "neural signal" : "activity")} was correlated with the trials of each type, and chance "
+                + $"was measured by moving every trial to a random time, {Agreement.Shifts} times.");
     }
 }

@@ -1,6 +1,7 @@
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Moments;
 using PfmSharp.Core.Compare;
+using PfmSharp.Core.Moments;
 using PfmSharp.Core.Networks;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Statistics;
@@ -20,6 +21,9 @@ internal sealed class Comparison
     /// <summary>Of a trial's moments, one that resembles its type less than this share of the best is of another network.</summary>
     private const double LeastLikeness = 0.3;
 
+    /// <summary>A moment is where a type's other trials have their events if this share of its voxels are.</summary>
+    private const double LeastResponding = 0.25;
+
     /// <summary>Above this, a moment beside a trial says little.</summary>
     private const double HighChance = 0.5;
 
@@ -32,7 +36,7 @@ internal sealed class Comparison
     private readonly TrialEvidence?[] evidence;
     private readonly int[][] momentsOf;
 
-    public Comparison(RunEvents run, Stimulus stimulus, CompareOptions options, AnalysisContext context)
+    public Comparison(RunEvents run, float[][] signal, Stimulus stimulus, CompareOptions options, AnalysisContext context)
     {
         (this.run, trials, moments, window) = (run, stimulus.Trials, run.Moments.Moments, options.Window);
         double[] times = [.. Enumerable.Range(0, run.Layout.Scans).Select(scan => run.Clock.TimeOf(scan))];
@@ -50,13 +54,14 @@ internal sealed class Comparison
         foreach ((int index, int[] type) in types.Index())
         {
             Window[] own = Array.ConvertAll(type, trial => windows[trial]!.Value);
-            Agreements[index] = Agreement.Of(run.Events, run.Layout, own, new SeededRandom(options.Seed, index), context.Loop());
+            Agreements[index] = Agreement.Of(signal, run.Layout, own, new SeededRandom(options.Seed, index), context.Loop());
             foreach ((int trial, TrialEvidence shown) in type.Zip(test.Test(own, context.Cancellation)))
             {
                 evidence[trial] = shown;
             }
 
             DropStrangers(type, patterns);
+            DropArtefacts(type, patterns, (trial, moment) => test.ShareResponding(VoxelsOf(moment), moment.Sign, windows[trial]!.Value, own));
         }
 
         ChanceOfMoment = covered.CountBy(trial => trials[trial].Duration)
@@ -88,14 +93,25 @@ internal sealed class Comparison
         {
             TrialEvidence? shown = evidence[index];
             int? moment = momentsOf[index] is [int strongest, ..] ? strongest : null;
-            double onset = moment is { } own ? moments[own].Onset : IsDetected(index) ? run.Clock.TimeOf(shown!.Scan) : double.NaN;
             table.Number(trial.Onset).Number(trial.Duration).Text(trial.Type).Number(shown is null ? double.NaN : IsDetected(index) ? 1 : 0);
-            table.Number(Math.Round(onset - trial.Onset, 3)).Number(shown?.Voxels ?? double.NaN).Number((float)(shown?.Amplitude ?? double.NaN));
+            table.Number(Math.Round(Latency(index), 3)).Number(shown?.Voxels ?? double.NaN).Number((float)(shown?.Amplitude ?? double.NaN));
             table.Number((float)(shown?.P ?? double.NaN)).Number(moment + 1 ?? double.NaN).EndRow();
         }
     }
 
     private bool IsDetected(int trial) => momentsOf[trial].Length > 0 || evidence[trial]?.P <= TrialP;
+
+    /// <summary>That of its moment, unless that lies deep in a block whose start the events show.</summary>
+    private double Latency(int trial)
+    {
+        double ofMoment = momentsOf[trial] is [int strongest, ..] ? moments[strongest].Onset - trials[trial].Onset : double.NaN;
+        return evidence[trial] is { P: <= TrialP } shown && !(Math.Abs(ofMoment) <= window)
+            ? run.Clock.TimeOf(shown.Scan) - trials[trial].Onset
+            : ofMoment;
+    }
+
+    private int[] VoxelsOf(Moment moment) =>
+        [.. moment.Map.Places.Select(place => Array.BinarySearch(run.Voxels, place)).Where(voxel => voxel >= 0)];
 
     /// <summary>Null if the trial lies outside the run, or all its scans are censored.</summary>
     private Window? WindowOf(Trial trial, double[] times)
@@ -128,6 +144,24 @@ internal sealed class Comparison
             {
                 momentsOf[trial] = [.. own.Where((_, i) => likeness[i] >= LeastLikeness * likeness.Max())];
             }
+        }
+    }
+
+    /// <summary>
+    /// In a long or dense task any jerk of the head falls in some trial. So a moment that lowers the signal, or whose trial is detected without
+    /// it, must be like the type's other trials: like one of their moments, or where they have their events.
+    /// </summary>
+    private void DropArtefacts(int[] type, double[][] patterns, Func<int, Moment, double> shareResponding)
+    {
+        int[] all = [.. type.SelectMany(trial => momentsOf[trial]).Distinct()];
+        foreach (int trial in type)
+        {
+            int[] others = [.. all.Except(momentsOf[trial])];
+            bool Recurs(int moment) => Array.Exists(others, other =>
+                moments[other].Found.Sign == moments[moment].Found.Sign && Rows.Dot(patterns[moment], patterns[other]) > LeastLikeness);
+            bool IsDoubtful(int moment) => moments[moment].Found.Sign < 0 || evidence[trial]!.P <= TrialP;
+            momentsOf[trial] = Array.FindAll(momentsOf[trial], moment =>
+                !IsDoubtful(moment) || Recurs(moment) || shareResponding(trial, moments[moment].Found) >= LeastResponding);
         }
     }
 

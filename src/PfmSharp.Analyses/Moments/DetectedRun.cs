@@ -23,6 +23,10 @@ internal sealed record RunEvents(int[] Voxels, DetectedEvent[][] Events, ScanLay
 /// <summary>A result of <c>pfm detect</c> as the input of a later step. It holds the manifest alone, so a study's worth is small.</summary>
 internal sealed class DetectedRun
 {
+    private const string NeuralName = "neural";
+
+    private const double BytesPerEvent = 100;
+
     private readonly AnalysisContext context;
     private readonly JsonRecord manifest;
 
@@ -50,8 +54,18 @@ internal sealed class DetectedRun
     /// <summary>The time of the scans that were fitted.</summary>
     public double Seconds => Math.Max(1, Scans - manifest.Length("censored")) * Tr;
 
-    /// <summary>What it takes to read the input again and search it.</summary>
-    public Cost CostOfFinding => MomentStep.CostOfFinding(manifest["summary"].Number("voxels") * Scans, copies: 2);
+    /// <summary>Whether it has <c>P_neural</c>, which the results of release 1.0 lack.</summary>
+    public bool HasNeural => manifest["outputs"].Has(NeuralName);
+
+    /// <summary>Of the series that were analysed, as 32-bit numbers.</summary>
+    public double Bytes => (double)Voxels * Scans * sizeof(float);
+
+    public Cost CostOfEvents => new(BytesPerEvent * manifest["summary"].Number("events"), 0);
+
+    private int Voxels => manifest["summary"].Whole("voxels");
+
+    /// <summary>Of activity that raises the signal: with several echoes it is a fall in R2*.</summary>
+    private int RisingSign => manifest.Length("echo_times") > 1 ? -1 : 1;
 
     /// <param name="context">Its outputs may not replace the result's files.</param>
     /// <param name="name">The result's prefix, or its manifest.</param>
@@ -101,6 +115,11 @@ internal sealed class DetectedRun
 
     public bool HasMoments(double fwe) => manifest.Has(MomentStep.RecordKey) && manifest[MomentStep.RecordKey].Number("fwe") == fwe;
 
+    /// <summary>What it takes to read the maps of its moments, which have so many places, or else to read its input again and search it.</summary>
+    public Cost CostOfMoments(double fwe, int places) => HasMoments(fwe)
+        ? new Cost(3.0 * sizeof(float) * places * manifest[MomentStep.RecordKey].Number("count"), 1)
+        : MomentStep.CostOfFinding(Voxels, Scans, Settings(fwe)) + new Cost(Bytes, 0) + CostOfEvents;
+
     /// <summary>How its moments at this level were found, or will be.</summary>
     public MomentSettings Settings(double fwe) => HasMoments(fwe)
         ? MomentStep.SettingsIn(manifest)
@@ -119,7 +138,7 @@ internal sealed class DetectedRun
         SavedDetect saved = Saved(quiet);
         (DetectView view, Space space, int[] voxels) = saved.Read(withData: !HasMoments(fwe));
         RunClock clock = saved.Run?.Clock ?? RunClock.Even(manifest.OptionalNumber("start_time") ?? 0, Tr, Scans);
-        int sign = manifest.Length("echo_times") > 1 ? -1 : 1;
+        int sign = RisingSign;
         DetectedEvent[][] events = Array.ConvertAll(view.Events, own =>
             Array.ConvertAll(own, one => one with { Amplitude = sign * one.Amplitude, T = sign * one.T }));
 
@@ -132,14 +151,55 @@ internal sealed class DetectedRun
             }
 
             Places places = MomentStep.PlacesOf(space, voxels, activity.Neighbours);
+            var detection = new DetectionSettings { Tr = Tr };
             MomentSet found = view.Input is { } input
-                ? DetectionMoments.Find(new DetectionProblem(input, view.Design, new DetectionSettings { Tr = Tr }), places, Settings(fwe), context.Loop())
+                ? DetectionMoments.Find(new DetectionProblem(input, view.Design, detection), view.Classes, places, Settings(fwe), context.Loop())
                 : DetectionMoments.FromEvents(events, view.Design, Tr, places, Settings(fwe), context.Loop());
             return RunMoments.Of(found, voxels, clock);
         }
 
         return new RunEvents(voxels, events, view.Design.Layout, clock, HasMoments(fwe) ? ReadMoments(activity) : Find());
     }
+
+    /// <summary>[scan][voxel]: <c>P_neural</c>, or the events where there is none; above 0 where the signal rises.</summary>
+    public float[][] LoadSignal(Run activity, RunEvents run)
+    {
+        if (!HasNeural)
+        {
+            float[][] frames = DetectionResult.Frames(Scans, run.Voxels.Length);
+            foreach ((int voxel, DetectedEvent[] events) in run.Events.Index())
+            {
+                Array.ForEach(events, one => Array.ForEach(frames[one.Start..one.End], frame => frame[voxel] += one.Amplitude));
+            }
+
+            return frames;
+        }
+
+        Dataset neural = OpenOutput(NeuralName, activity.Space);
+        activity.CheckSeries(neural, "neural signal");
+        float[][] signal = Finite(neural, Alignment.LoadFrames(neural, "neural signal", activity.Space, run.Voxels, context.Workers));
+        return RisingSign > 0 ? signal : Negated(signal);
+    }
+
+    private static float[][] Negated(float[][] frames)
+    {
+        foreach (float[] frame in frames)
+        {
+            foreach (ref float value in frame.AsSpan())
+            {
+                value = -value;
+            }
+        }
+
+        return frames;
+    }
+
+    private static float[][] Finite(Dataset dataset, float[][] frames) => Array.TrueForAll(frames, frame => Array.TrueForAll(frame, float.IsFinite))
+        ? frames
+        : throw new DatasetException(dataset.Name.Text, "has values that are not finite, so it has changed since the run");
+
+    private Dataset OpenOutput(string output, Space space) =>
+        Dataset.Open(manifest["outputs"].File(output) + (space is TableSpace { SeriesInRows: true } ? "'" : ""), context.Cancellation);
 
     private SavedDetect Saved(AnalysisContext quiet) => new(new SavedSource(DetectPlan.Detect, manifest, quiet));
 
@@ -164,16 +224,10 @@ internal sealed class DetectedRun
             return [];
         }
 
-        string name = manifest["outputs"].File(output);
-        var maps = Dataset.Open(space is TableSpace { SeriesInRows: true } ? name + "'" : name, context.Cancellation);
+        Dataset maps = OpenOutput(output, space);
         float[][] frames = Alignment.IsList(maps, space)
             ? [Alignment.LoadMap(maps, "map", space, null, context.Workers)]
             : Alignment.LoadFrames(maps, "map", space, null, context.Workers);
-        if (!Array.TrueForAll(frames, frame => Array.TrueForAll(frame, float.IsFinite)))
-        {
-            throw new DatasetException(name, "has values that are not finite, so it has changed since the run");
-        }
-
-        return Array.ConvertAll(frames, SparseMap.Of);
+        return Array.ConvertAll(Finite(maps, frames), SparseMap.Of);
     }
 }

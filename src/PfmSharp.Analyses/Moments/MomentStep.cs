@@ -3,6 +3,7 @@ using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Core.Detection;
 using PfmSharp.Core.Moments;
+using PfmSharp.Core.Responses;
 using PfmSharp.Core.Space;
 using PfmSharp.IO;
 using PfmSharp.IO.Json;
@@ -19,7 +20,11 @@ internal sealed class MomentStep
 
     public const string UntestedSentence = "Where a run's data were not at hand, its moments were taken from the detected events, untested.";
 
-    private const double SecondsPerSample = 6e-7;
+    /// <summary>On one core: to group the voxels and map the moments, and to search one scan of one group in one surrogate.</summary>
+    private const double SecondsPerSample = 2e-7, SecondsPerSearchedScan = 1e-7;
+
+    /// <summary>For what is found in a group of one surrogate, for a group's series and scores at a scan, and for a voxel's share in the maps.</summary>
+    private const double BytesPerSearch = 300, BytesPerGroupAndScan = 100, BytesPerVoxel = 400;
 
     private static readonly Citation Surrogates = new(
         "Prichard and Theiler, 1994",
@@ -40,13 +45,16 @@ internal sealed class MomentStep
     {
         (AnalysisContext context, Run run, DetectionProblem problem) = (detected.Plan.Context, detected.Run, detected.Problem);
         settings = asked with { Seed = problem.Settings.Seed, RisingOnly = problem.Settings.Positive };
-        MomentSet set = DetectionMoments.Find(problem, PlacesOf(run.Space, run.Voxels, run.Neighbours), settings, context.Loop());
+        ResponseClasses? classes = detected.Result.Classes;
+        MomentSet set = DetectionMoments.Find(problem, classes, PlacesOf(run.Space, run.Voxels, run.Neighbours), settings, context.Loop());
         (found, threshold) = (RunMoments.Of(set, run.Voxels, run.Clock), set.Threshold);
-        context.Note("moments", $"{Words.Count(Count, "moment")} at a corrected p of {Numbers.Brief(settings.Fwe)} or less", Count);
+        string hint = Count == 0 ? "; a regular or dense task makes none, since the surrogates keep its rhythm" : "";
+        context.Note("moments", $"{Words.Count(Count, "moment")} at a corrected p of {Numbers.Brief(settings.Fwe)} or less{hint}", Count);
         if (detected.Plan.Parcels.Length > 0)
         {
             long voxels = (long)run.Count * DetectionMoments.RateSurrogates;
-            surrogateEvents = context.WithProgress("surrogates", voxels, loop => DetectionMoments.SurrogateEvents(problem, settings.Seed, loop));
+            surrogateEvents = context.WithProgress(
+                "surrogates", voxels, loop => DetectionMoments.SurrogateEvents(problem, classes, settings.Seed, loop));
         }
     }
 
@@ -73,14 +81,22 @@ internal sealed class MomentStep
         return new Places(grid is null ? null : new VoxelSet(mask, grid), areParcels);
     }
 
-    public static Cost CostOfFinding(double samples, int copies) => new(samples * sizeof(float) * copies, samples * SecondsPerSample);
+    /// <summary>Beyond that of holding the run.</summary>
+    public static Cost CostOfFinding(int voxels, int scans, MomentSettings settings)
+    {
+        (double samples, double groups) = ((double)voxels * scans, Grouping.Most(voxels));
+        double ofSurrogates = settings.Surrogates * ((groups * BytesPerSearch) + (2.0 * sizeof(double) * scans));
+        return new Cost(
+            (samples * sizeof(float)) + (voxels * BytesPerVoxel) + (groups * scans * BytesPerGroupAndScan) + ofSurrogates,
+            (samples * SecondsPerSample) + (settings.Surrogates * groups * scans * SecondsPerSearchedScan));
+    }
 
     /// <summary>Beyond that of the detection, which takes <paramref name="detectionSeconds"/>.</summary>
     public static Cost CostOf(DetectOptions options, Run run, double detectionSeconds)
     {
         (double samples, bool hasRates) = ((double)run.Count * run.FrameCount, options.Parcels is not null);
         var rates = new Cost(2 * samples * sizeof(float), DetectionMoments.RateSurrogates * detectionSeconds);
-        return options.Moments is null ? new Cost(0, 0) : CostOfFinding(samples, copies: 1) + (hasRates ? rates : new Cost(0, 0));
+        return options.Moments is { } asked ? CostOfFinding(run.Count, run.FrameCount, asked) + (hasRates ? rates : new Cost(0, 0)) : new Cost(0, 0);
     }
 
     public static IEnumerable<Output> Outputs(DetectOptions options)

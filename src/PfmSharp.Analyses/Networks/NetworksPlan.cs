@@ -74,10 +74,15 @@ internal sealed class NetworksPlan : Plan
         Table("occurrences", "A row for each moment, with its run and network", (tables, to) => tables.Occurrences(to)),
     ];
 
-    public override Cost Cost => new(
-        results.Max(result => result.HasMoments(options.Fwe) ? 0 : result.CostOfFinding.Bytes) + (results.Length * BytesPerRun)
-            + (12.0 * Run.Count * (options.K ?? Patterns.MostNetworks)),
-        results.Sum(result => result.HasMoments(options.Fwe) ? 1 : result.CostOfFinding.Seconds));
+    public override Cost Cost
+    {
+        get
+        {
+            Cost[] runs = Array.ConvertAll(results, result => result.CostOfMoments(options.Fwe, Run.Count));
+            double maps = 3.0 * sizeof(float) * Run.Count * (options.K ?? Patterns.MostNetworks);
+            return new Cost(runs.Max(run => run.Bytes) + (results.Length * BytesPerRun) + maps, runs.Sum(run => run.Seconds));
+        }
+    }
 
     protected override Result Compute()
     {

@@ -23,7 +23,7 @@ internal sealed class CompareCommand : MethodCommand
         Usage = "RESULT -events FILE.tsv -prefix P [options]",
         Positionals = ["RESULT"],
         Description = """
-            Says which trials the blind analysis found, which of its moments no trial explains, and where the events agree with each type of
+            Says which trials the blind analysis found, which of its moments no trial explains, and which voxels agree with each type of
             trial. RESULT is the prefix of 'pfm detect', or its record. If that was run without -moments, they are found now, in its input.
 
             docs/findings.md says what each null does and does not rule out.
@@ -39,7 +39,7 @@ internal sealed class CompareCommand : MethodCommand
             new("Outputs", """
                   P_trials.tsv       a row for each trial: detected (0 or 1), latency in seconds, size in voxels
                   P_unexplained.tsv  the moments that no trial explains, by onset
-                  P_agreement.EXT    for each trial type, the correlation of a voxel's activity with the trials
+                  P_agreement.EXT    for each trial type, the correlation of a voxel's neural signal with the trials
                   P_chance.EXT       the 95th percentile of that when the onsets are shifted
                   P_p.EXT            the share of such shifts that agree as well
                   P.json             the settings, trial types, warnings and methods

@@ -66,6 +66,14 @@ internal sealed class TrialTest
         });
     }
 
+    /// <summary>The share of some voxels that go a given way in the trials of a type, leaving out those that overlap one of them.</summary>
+    public double ShareResponding(int[] some, int sign, Window trial, Window[] trials)
+    {
+        var votes = new int[voxels];
+        Array.ForEach(Array.FindAll(trials, other => !other.Overlaps(trial)), other => Vote(votes, other, 1));
+        return some.Count(voxel => sign * votes[voxel] > 0) / Math.Max(1.0, some.Length);
+    }
+
     private (double P, int Scan) Match(Window trial, Window[] overlapping, int trials, int[] allVotes)
     {
         if (rest.Length < FewestRestScans || overlapping.Length == trials)

@@ -1,5 +1,7 @@
+using PfmSharp.Core.Deconvolution;
 using PfmSharp.Core.Detection;
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Responses;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Space;
@@ -25,8 +27,9 @@ internal static class DetectionMoments
 
     private const long RateStream = 0x526174, StandInStream = 1L << 40;
 
-    public static MomentSet Find(DetectionProblem problem, Places places, MomentSettings settings, VoxelLoop loop) =>
-        Find(Clean(problem, loop), problem.Design, places, settings, loop);
+    /// <summary>With <paramref name="classes"/>, the voxels that have no response are left out.</summary>
+    public static MomentSet Find(DetectionProblem problem, ResponseClasses? classes, Places places, MomentSettings settings, VoxelLoop loop) =>
+        Find(Clean(problem, classes, loop), problem.Design, places, settings, loop);
 
     /// <summary>
     /// The moments of a run whose data are lost, from its events' responses in white noise of the size that their t implies. That keeps too
@@ -59,7 +62,7 @@ internal static class DetectionMoments
     }
 
     /// <summary>The events that the same detection finds in each voxel of a surrogate, as a mean over <see cref="RateSurrogates"/>.</summary>
-    public static double[] SurrogateEvents(DetectionProblem problem, long seed, VoxelLoop loop)
+    public static double[] SurrogateEvents(DetectionProblem problem, ResponseClasses? classes, long seed, VoxelLoop loop)
     {
         var counts = new double[problem.Input.Voxels];
         VoxelLoop silent = loop with { Progress = null };
@@ -67,10 +70,13 @@ internal static class DetectionMoments
         {
             DetectionProblem surrogate = problem with
             {
-                Input = problem.Input with { Echoes = [SurrogateFrames(problem, phases, silent)], EchoTimes = [], Units = Units.Percent },
+                Input = problem.Input with { Echoes = [SurrogateFrames(Clean(problem, classes, silent), phases, silent)], EchoTimes = [], Units = Units.Percent },
                 Settings = problem.Settings with { S0 = S0Model.None, Stability = problem.Settings.Stability with { Auc = null } },
             };
-            foreach ((int voxel, DetectedEvent[] events) in Detector.Run(surrogate, DenseSeries.None, loop).Events.Index())
+            DetectionResult found = classes is null
+                ? Detector.Run(surrogate, DenseSeries.None, loop)
+                : Detector.Run(surrogate, classes, DenseSeries.None, loop);
+            foreach ((int voxel, DetectedEvent[] events) in found.Events.Index())
             {
                 counts[voxel] += (double)events.Length / RateSurrogates;
             }
@@ -81,13 +87,12 @@ internal static class DetectionMoments
 
     private static MomentSet Find(CleanRun run, Design design, Places places, MomentSettings settings, VoxelLoop loop)
     {
-        Shape[] shapes = Shape.Family(design.Response.Functions[0], 0, run.Tr, run.Scans);
+        Shape[] shapes = Shape.Family(design.Response.Functions[0], design.Response.Lead, run.Tr, run.Scans);
         return MomentFinder.Find(run, shapes, places.Neighbours, places.Fewest(run.Series.Length), settings, loop);
     }
 
-    private static float[][] SurrogateFrames(DetectionProblem problem, PhaseRandomiser phases, VoxelLoop loop)
+    private static float[][] SurrogateFrames(CleanRun run, PhaseRandomiser phases, VoxelLoop loop)
     {
-        CleanRun run = Clean(problem, loop);
         run.Randomise(phases, loop);
         float[][] frames = DetectionResult.Frames(run.Scans, run.Series.Length);
         foreach (int voxel in run.Voxels)
@@ -102,13 +107,13 @@ internal static class DetectionMoments
         return frames;
     }
 
-    private static CleanRun Clean(DetectionProblem problem, VoxelLoop loop)
+    private static CleanRun Clean(DetectionProblem problem, ResponseClasses? classes, VoxelLoop loop)
     {
         SeriesReader NewReader()
         {
             var series = new VoxelSeries(problem.Design);
             var echoes = new EchoCombiner(problem.Input, problem.Settings, series);
-            return voxel => echoes.Load(voxel) == SkipReason.None ? series.Values : null;
+            return voxel => classes?.OfVoxel[voxel] != KernelBank.None && echoes.Load(voxel) == SkipReason.None ? series.Values : null;
         }
 
         return new CleanRun(problem.Design.Layout, problem.Design.Nuisance, problem.Settings.Tr, problem.Input.Voxels, NewReader, loop);

@@ -52,6 +52,9 @@ internal sealed class Grouping
         return [.. parts.Prepend(all).DistinctBy(group => (group.Length, group[0], group.Sum(voxel => (long)voxel * voxel % int.MaxValue)))];
     }
 
+    /// <summary>At most how many groups so many voxels make.</summary>
+    public static int Most(int voxels) => 1 + Math.Min(voxels, Coarse) + Math.Min(voxels, Middle) + Math.Min(Middle * MostPieces, voxels / FineSize);
+
     private int[][] Split(int[] voxels, int k, VoxelLoop loop)
     {
         if (k < 2 || k == voxels.Length)

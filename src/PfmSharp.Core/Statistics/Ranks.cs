@@ -75,7 +75,7 @@ internal static class Ranks
     }
 
     /// <summary>Quickselect: gives the value of this rank, and moves the smaller values before it.</summary>
-    private static double Select(Span<double> values, int rank)
+    public static double Select(Span<double> values, int rank)
     {
         while (values.Length > 1)
         {

@@ -21,7 +21,10 @@ public sealed class DetectResponseTests : ResponseRun
         Assert.InRange(slow.Average(voxel => volume.Count(frame => frame[voxel] != 0)), 5, 5.5);
         Assert.InRange(slow.Average(voxel => canonical.Count(frame => frame[voxel] != 0)), 8, 30);
         Assert.InRange(EventScore.Flagged(volume, Enumerable.Range(2 * PerSlab, PerSlab)), 0, 0.12);
-        Assert.All(Onsets[1], onset => Assert.Equal(2, Read("p_neural.nii")[onset / 2][PerSlab..(2 * PerSlab)].Average(), 0.4));
+
+        // The neural signal keeps its doubt about an onset, so a scan's neighbours hold some of it.
+        float[] neural = Array.ConvertAll(Read("p_neural.nii"), frame => frame[PerSlab..(2 * PerSlab)].Average());
+        Assert.All(Onsets[1], onset => Assert.Equal(2, neural[((onset / 2) - 1)..((onset / 2) + 2)].Sum(), 0.4));
 
         Assert.Equal(volume, Activity($"{Input} {Parcels} -hrf @r_hrfs.1D -idx_hrf @r_idx.nii -jobs 3"));
         Assert.Equal(volume, Activity($"{Input} {Parcels} -hrf auto"));
