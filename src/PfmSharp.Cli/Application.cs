@@ -32,6 +32,12 @@ internal static class Application
 
     private static int Dispatch(Commands commands, CommandSpec spec, string[] words, string[] rest, Terminal terminal, CancellationToken cancellation)
     {
+        if (words.Length == 0)
+        {
+            terminal.Out.Write(Overview.Of(commands));
+            return ExitCode.Done;
+        }
+
         if (rest is ["-version" or "--version"])
         {
             (spec, words) = (commands.Main, rest);
@@ -41,7 +47,7 @@ internal static class Application
             throw new UsageException($"'{first}' is not a command of pfm. Did you mean {meant}?");
         }
 
-        Arguments arguments = ArgumentParser.Parse(spec, words.Length == 0 ? [CommonFlags.Help.Name] : rest);
+        Arguments arguments = ArgumentParser.Parse(spec, rest);
         if (arguments.Has(CommonFlags.Help))
         {
             ShowHelp(commands, spec, terminal.Out);
@@ -56,11 +62,7 @@ internal static class Application
         output.Write(HelpText.For(spec));
         if (spec.Name.Length == 0)
         {
-            output.WriteLine("\nOther commands, each with its own -help:");
-            foreach (CommandSpec other in commands.All.Skip(1))
-            {
-                output.WriteLine($"  {other.FullName,-16}{other.Summary}");
-            }
+            output.Write($"\nOther commands, each with its own -help:\n{Overview.Subcommands(commands)}\n{Overview.Manual}\n");
         }
     }
 }

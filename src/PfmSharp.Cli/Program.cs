@@ -10,4 +10,5 @@ var terminal = new Terminal(
     new StreamWriter(Console.OpenStandardOutput(), utf8) { NewLine = "\n" },
     new StreamWriter(Console.OpenStandardError(), utf8) { AutoFlush = true },
     Interactive: !Console.IsErrorRedirected);
-return Application.Run(args, terminal, interruption);
+string[] words = args.Length == 0 && ProgramName.Is3dPfm ? ["-help"] : args;
+return Application.Run(words, terminal, interruption);

@@ -2,6 +2,7 @@ using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Core.Lag;
 using PfmSharp.Core.Lag.Similarity;
+using PfmSharp.Core.Voxels;
 using PfmSharp.IO;
 using PfmSharp.IO.Json;
 using PfmSharp.IO.Names;
@@ -147,6 +148,8 @@ internal sealed class LagPlan : Plan
 
         int count = analysis.Survey.Voxels.Count;
         Context.Note("analysed", $"analysing {count:N0} of {Words.Count(input.VoxelCount, input.Grid is null ? "series" : "voxel")}", count);
+        int first = settings.SimilarityFrames.Start.Value;
+        UnsteadyStart.Diagnose(input.Frames.AsSpan(first), analysis.Survey.Voxels.Voxels, Context.Report);
         return Context.WithProgress("finding delays", analysis.Work, analysis.Run);
     }
 

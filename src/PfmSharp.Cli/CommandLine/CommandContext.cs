@@ -9,6 +9,8 @@ namespace PfmSharp.Cli.CommandLine;
 /// <summary>What a running command is given.</summary>
 internal sealed class CommandContext
 {
+    private static readonly TimeSpan ShortRun = TimeSpan.FromSeconds(2);
+
     public CommandContext(CommandSpec spec, Arguments arguments, IReadOnlyList<string> words, Terminal terminal, CancellationToken cancellation)
     {
         Arguments = arguments;
@@ -16,7 +18,11 @@ internal sealed class CommandContext
         Terminal = terminal;
         Cancellation = cancellation;
         Jobs = arguments.Get(CommonFlags.Jobs) ?? AvailableCores();
-        Log = new Log(terminal, arguments.Get(CommonFlags.Verbosity), spec.FlagName) { ProgressLines = arguments.Get(CommonFlags.Segments) };
+        Log = new Log(terminal, arguments.Get(CommonFlags.Verbosity), spec.FlagName)
+        {
+            ProgressLines = arguments.Get(CommonFlags.Segments),
+            ProgressFrom = arguments.Has(CommonFlags.Segments) ? TimeSpan.Zero : ShortRun,
+        };
     }
 
     public static string Version => Provenance.CurrentVersion;

@@ -16,7 +16,8 @@ internal static class CommonFlags
         "-verb", "V", new(0), "0 prints only warnings and errors, 1 also progress and a summary, 2 also details.").Or(1);
 
     public static readonly Flag<int> Segments = Flag.Whole(
-        "-nSeg", "S", new(1), "How many progress lines to print when standard error is not a terminal.").Or(10);
+        "-nSeg", "S", new(1),
+        "How many progress lines to print when standard error is not a terminal. Unless it is given, the first two seconds have none.").Or(10);
 
     public static readonly Flag<bool> Overwrite = Flag.Switch(
         "-overwrite", "Replace existing outputs. Without it, an existing output is an error before any work starts.");

@@ -16,15 +16,19 @@ internal static class DetectFlags
 
     public const double PcgFactor = 0.8, L21Factor = 2;
 
-    /// <summary>In milliseconds. Nothing is left of a gradient echo by then.</summary>
-    private const double LongestEchoTime = 1000;
-
     private const int MostSubsets = 10_000;
 
-    public static readonly Flag<string[]> Input = Flag.Texts("-input", "DSET...", RunFlags.Input.Help + " Several datasets are the echoes of one run.");
+    /// <summary>In seconds or milliseconds. Nothing is left of a gradient echo after a second.</summary>
+    public static readonly Bounds EchoTimeBounds = Bounds.Positive(1000);
+
+    public static readonly Flag<string[]> Input = Flag.Texts(
+        "-input", "DSET...",
+        RunFlags.Input.Help + " Several datasets are the echoes of one run. As in 3dMEPFM, each may be followed by its echo time.");
+
+    public static readonly Flag<bool> R2Only = Flag.Switch("-R2only", "3dMEPFM's name for -S0 none, the default.");
 
     public static readonly Flag<double[]?> EchoTimes = Flag.Numbers(
-        "-TE", "MS...", Bounds.Positive(LongestEchoTime),
+        "-TE", "MS...", EchoTimeBounds,
         "The echo times, in the order of -input. Values above 1 are milliseconds, and others seconds. Default: EchoTime from the BIDS sidecars.");
 
     public static readonly Flag<Units?> InputUnits = Flag.Choice<Units>(
@@ -182,7 +186,7 @@ internal static class DetectFlags
     public static FlagGroup[] Groups =>
     [
         new("Data", Input, EchoTimes, RunFlags.Mask, RunFlags.Atlas, RunFlags.Tr, InputUnits),
-        new("Model", Hrf, Pfm.PfmFlags.HrfIndex, Pfm.PfmFlags.HrfVolume, Model, OneScan, Positive, S0, S0Threshold),
+        new("Model", Hrf, Pfm.PfmFlags.HrfIndex, Pfm.PfmFlags.HrfVolume, Model, OneScan, Positive, S0, S0Threshold, R2Only),
         new("Noise and confounds", Polort, Lhs, Censor, CensorScans, NoCensor, Band, Concat, Lag, Ar, ArMax),
         new("Selection", Criteria, Alpha, Events, Gamma, Rss, Factor, MaxDf, Seed),
         new("Pooling over space", Pool, NoPool, Parcels, Kappa),
@@ -198,7 +202,6 @@ internal static class DetectFlags
         ("algorithm", "the rules that follow a path follow the LASSO's"),
         ("nonzeros", "use -nevents"),
         ("outALL", "use -prefix with -save all"),
-        ("R2only", "that is the default; see -S0"),
         ("rho", "use -S0 free or -S0 sparse"),
         ("factor_MAD", "use -factor"),
         ("do_prior_debias", "use -rss refit"),

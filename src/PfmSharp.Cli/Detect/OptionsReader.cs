@@ -5,7 +5,6 @@ using PfmSharp.Cli.Pfm;
 using PfmSharp.Core.Detection;
 using PfmSharp.Core.Hrf;
 using PfmSharp.Core.Detection.Model;
-using PfmSharp.IO;
 
 using static PfmSharp.Cli.Detect.DetectFlags;
 
@@ -16,15 +15,14 @@ internal static class OptionsReader
 {
     public static DetectOptions Read(Arguments given)
     {
-        string[] inputs = given.Required(Input);
+        (string[] inputs, double[]? echoTimes) = EchoInputs.Read(given);
         DetectionChoices choices = Choices(given);
         CheckRule(given, choices);
         CheckModel(given, choices);
-        CheckInputs(given, inputs);
         var options = new DetectOptions(RunFlags.Request(given, inputs[0]), choices)
         {
             LaterEchoes = inputs[1..],
-            EchoTimes = given.Get(EchoTimes) is { } times ? InSeconds(times, inputs.Length) : null,
+            EchoTimes = echoTimes,
             Units = given.Get(InputUnits),
             Hrf = given.Get(DetectFlags.Hrf),
             HrfIndex = given.Get(PfmFlags.HrfIndex),
@@ -121,6 +119,7 @@ internal static class OptionsReader
     private static void CheckModel(Arguments given, DetectionChoices choices)
     {
         given.AtMostOne(Ar, ArMax);
+        given.AtMostOne(S0, R2Only);
         double lowest = TemporalFilter.LowestLowPass;
         Refuse(choices.Band?.High < lowest, $"{Band} takes frequencies in Hz, and no response survives a HIGH below {lowest}.");
         bool blocks = choices.Model == ActivityModel.Block;
@@ -144,26 +143,6 @@ internal static class OptionsReader
             options.HrfVaries && options.Choices.Rule == SelectionRule.Stability,
             $"{Criteria} stability sets one threshold for one response, so it cannot take {PfmFlags.HrfVolume}, {PfmFlags.HrfIndex} "
             + $"or {DetectFlags.Hrf} {DetectOptions.AutomaticHrf}.");
-    }
-
-    private static void CheckInputs(Arguments given, string[] inputs)
-    {
-        foreach (Flag flag in (Flag[])[S0, EchoTimes])
-        {
-            Refuse(inputs.Length == 1 && given.Has(flag), $"{flag} needs two or more echoes after {Input}.");
-        }
-
-        // 3dMEPFM takes each echo's time after its name.
-        string? number = Array.Find(inputs, name => Numbers.Finite(name) is not null && !File.Exists(name));
-        Refuse(number is not null, $"{Input} takes only datasets, not '{number}'; give echo times with {EchoTimes}.");
-    }
-
-    private static double[] InSeconds(double[] times, int echoes)
-    {
-        int milliseconds = times.Count(time => time > 1);
-        Refuse(times.Length != echoes, $"{EchoTimes} has {Words.Count(times.Length, "value")}, but {Input} has {echoes} datasets.");
-        Refuse(milliseconds > 0 && milliseconds < echoes, $"{EchoTimes} mixes units: values above 1 are milliseconds, and the others seconds.");
-        return milliseconds > 0 ? Array.ConvertAll(times, time => time / 1000) : times;
     }
 
     private static string[] Saved(string[] names, DetectOptions options)

@@ -13,7 +13,7 @@ internal static class InfoCommand
     public static CommandSpec Spec => new()
     {
         Name = "info",
-        Summary = "show what pfm understands of a file",
+        Summary = "Show what pfm understands of a file.",
         Usage = "DSET [-json] [-header]",
         Description = """
             Reads a dataset or a table, with any selectors, as the other commands would, and prints its format, grid, TR and where that came from,

@@ -28,6 +28,12 @@ internal sealed class Progress(Log log, string label, long total, int lines, boo
             done = Math.Min(total, done + items);
             double seconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
             long segments = Math.Min(lines, total);
+            if (!interactive && log.Elapsed < log.ProgressFrom)
+            {
+                linesPrinted = done * segments / total;
+                return;
+            }
+
             while (!interactive && linesPrinted < done * segments / total)
             {
                 linesPrinted++;

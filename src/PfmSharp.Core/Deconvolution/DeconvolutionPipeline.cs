@@ -70,6 +70,11 @@ internal sealed class DeconvolutionPipeline
     /// <param name="loop">Its progress is told of each voxel once.</param>
     public DeconvolutionResult Run(float[][] frames, KernelBank kernels, float[][][] regressorFrames, Extras extras, VoxelLoop loop)
     {
+        if (!Array.Exists(regressors, FitsFirstScanAlone))
+        {
+            UnsteadyStart.Diagnose(frames, null, report);
+        }
+
         int voxelwise = 0;
         LhsColumn[] columns = Array.ConvertAll(
             regressors, column => new LhsColumn(column.Values, column.Values is null ? regressorFrames[voxelwise++] : null));
@@ -93,6 +98,9 @@ internal sealed class DeconvolutionPipeline
         tally.DiagnoseStalls(report, name ?? (series => $"{series}"));
         return tally.Summary();
     }
+
+    private static bool FitsFirstScanAlone(Regressor regressor) =>
+        regressor.Values is [not 0, ..] values && !values.AsSpan(1).ContainsAnyExcept(0);
 
     private string Name(int column) => column == SharedDesign.Intercept ? "the intercept" : regressors[column].Name;
 

@@ -37,7 +37,7 @@ internal static class DetectionReview
         int constant = result.CountOf(SkipReason.Constant);
         int wanted = found.Problem.Settings.EventCount;
         int crowded = result.Events.Where((events, voxel) => events.Length < wanted && result.Skipped[voxel] == SkipReason.None).Count();
-        string noBaseline = $"skipped, since a mean at or below 0 gives no percent change (see {Setting.Named("units")})";
+        string noBaseline = $"skipped, since a mean near or below 0 gives no percent change (see {Setting.Named("units")})";
         Warn("not-finite", result.CountOf(SkipReason.NotFinite), "skipped for NaN or infinity");
         Warn("no-baseline", result.CountOf(SkipReason.NoBaseline), noBaseline);
         Warn("nothing-analysed", constant == voxels ? voxels : 0, "are constant, or all drift and confounds, so nothing was analysed");

@@ -11,7 +11,7 @@ internal enum SkipReason : byte
     None,
     NotFinite,
 
-    /// <summary>Raw data whose mean is not above 0 have no percent change.</summary>
+    /// <summary>Raw data whose mean is not above their s.d. have no percent change to speak of.</summary>
     NoBaseline,
 
     /// <summary>Constant, or all drift and confounds.</summary>
@@ -137,7 +137,8 @@ internal sealed class EchoCombiner(DetectionInput input, DetectionSettings setti
             Span<double> run = values.AsSpan(start..end);
             ReadOnlySpan<double> kept = layout.KeptWeights.AsSpan(start..end);
             double count = Rows.Dot(kept, kept), mean = Rows.Dot(run, kept) / count;
-            if (count > 0 && mean <= 0)
+            double variance = (Rows.Dot(run, run) / count) - (mean * mean);
+            if (count > 0 && (mean <= 0 || mean * mean <= variance))
             {
                 return false;
             }

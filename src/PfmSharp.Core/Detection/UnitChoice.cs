@@ -10,6 +10,9 @@ internal static class UnitChoice
     /// <summary>No fMRI noise is this large as a fraction, or this small in percent.</summary>
     private const double LargestFraction = 0.1, SmallestPercent = 0.03;
 
+    /// <summary>Tissue has a temporal SNR of 20 or more, and the air around the head one of about 2.</summary>
+    private const double FaintestRatio = 4;
+
     private static string UnitsSetting => Setting.Named("units");
 
     public static Units Decide(RunData data, ScanLayout layout, VoxelLoop loop, Action<Diagnostic> report)
@@ -33,7 +36,23 @@ internal static class UnitChoice
             report(Diagnostic.Warning("units-doubtful", $"{text}; if so, amplitudes are off by a factor of 100"));
         }
 
+        if (units == Units.Raw)
+        {
+            DiagnoseFaint(surveys[0], report);
+        }
+
         return units;
+    }
+
+    private static void DiagnoseFaint(SeriesSurvey survey, Action<Diagnostic> report)
+    {
+        int faint = survey.Mean.Zip(survey.Deviation, (mean, deviation) => mean / deviation).Count(ratio => ratio is > 1 and < FaintestRatio);
+        if (faint > 0)
+        {
+            string text = $"{faint:N0} of the {survey.Mean.Length:N0} series have a mean of under {FaintestRatio} times their s.d., "
+                + "as outside the brain, so their percent changes are huge";
+            report(Diagnostic.Warning("faint-series", text, $"leave them out with {Setting.Named("mask")}", faint));
+        }
     }
 
     private static Units Guess(SeriesSurvey[] surveys, string[] names)

@@ -155,7 +155,7 @@ public sealed class ParticipantTests : IDisposable
     [InlineData(1, "--participant-label 3 matches no run", "--participant-label", "3")]
     [InlineData(1, "Found: rest", "--task", "motor")]
     [InlineData(1, "Found: T1w", "--space", "MNI")]
-    [InlineData(2, "one of detect, lag, pfm", "--command", "hrf")]
+    [InlineData(2, "one of detect, response, lag, pfm", "--command", "hrf")]
     [InlineData(2, "-alpha takes a number", "--command", "detect -alpha 7")]
     [InlineData(2, "-prefix cannot be given", "--command", "detect -prefix x")]
     [InlineData(2, "'-beta yes'", "--command", "pfm -beta x")]

@@ -116,7 +116,10 @@ public sealed class ResumingTests : IDisposable
         Directory.CreateDirectory(Path.Join(study.Out, "logs"));
         using var held = new FileStream(Path.Join(study.Out, "logs", Name("01") + "_detect.log"), FileMode.Create, FileAccess.Write, FileShare.None);
 
-        Assert.Contains("another process is working on this run", study.Participant().Fails(1, Name("01")).Error);
+        string log = study.Participant().Succeeds().Error;
+
+        Assert.Contains($"{Name("01")} is busy", log);
+        Assert.Contains("1 busy, 0 failed", log);
         Assert.All(study.Results(), path => Assert.Contains(Name("02"), path));
     }
 
