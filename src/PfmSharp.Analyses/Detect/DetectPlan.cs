@@ -36,6 +36,7 @@ internal sealed class DetectPlan : Plan
         maps = new VoxelInputs(context, Run, options);
         Regressors = new Regressors(context, Run, options.Lhs);
         settings = new DetectionSettings(options.Choices, Run.Tr) { Stability = maps.Stability };
+        NoteSlices();
         pipeline = new DetectionPipeline(settings, Describe(), context.Report);
         responses = options.HrfVaries ? new VoxelResponses(context, Run, options, maps.Parcels) : null;
         Outputs = [.. DetectOutputs.For(options), .. responses?.Outputs ?? [], .. MomentStep.Outputs(options)];
@@ -110,6 +111,15 @@ internal sealed class DetectPlan : Plan
 
     /// <summary>A regressor that differs by voxel, as the search takes it.</summary>
     public static VoxelConfound Confound(float[][] frames) => (voxel, series) => Series.Gather(frames, voxel, series);
+
+    private void NoteSlices()
+    {
+        if (Run.Clock.Slices is { } slices)
+        {
+            string source = IO.Bids.Sidecar.Describe(slices.Source);
+            Context.Note("slice-times", $"each event's onset includes the time of its slice along {slices.AxisName}, from {source}");
+        }
+    }
 
     private VoxelConfound[] Confounds(float[][][] voxelwise, float[][] frames, ScanLayout layout)
     {

@@ -22,6 +22,12 @@ internal sealed class Recording(AnalysisContext context, RecordingChoice choice,
     /// <summary>With no rate given, the share by which the samples may outnumber the scans without doubt.</summary>
     private const double SpareShare = 0.1;
 
+    /// <summary>Filtering more samples than this would take longer than all the rest, and gigabytes.</summary>
+    private const int MostSamples = 250_000;
+
+    /// <summary>In Hz. Averaging down to it changes a pulse by under 0.1 %, and slower signals by less.</summary>
+    private const double LowestRate = 50;
+
     private static string RateSetting => Setting.Named("regressorfreq");
 
     private static string StartSetting => Setting.Named("regressorstart");
@@ -58,7 +64,7 @@ internal sealed class Recording(AnalysisContext context, RecordingChoice choice,
         CheckLength(values.Length / rate, scans, rateIsAssumed: rateOrigin is null, values.Length);
 
         (int first, int count) = kept.GetOffsetAndLength(scans);
-        return Bridged(new Waveform(values, rate, start + choice.Offset - FirstScanTime(first)), count * clock.Tr);
+        return Thinned(Bridged(new Waveform(values, rate, start + choice.Offset - FirstScanTime(first)), count * clock.Tr));
     }
 
     private (double Hertz, string? Origin) Rate(Sidecar sidecar)
@@ -159,6 +165,18 @@ internal sealed class Recording(AnalysisContext context, RecordingChoice choice,
             : Diagnostic.Note("recording-gaps", $"{choice.Name}: its missing samples lie outside the run"));
         MissingSamples.Bridge(values);
         return signal;
+    }
+
+    private Waveform Thinned(Waveform signal)
+    {
+        int samples = (int)Math.Min(signal.Rate / LowestRate, Math.Ceiling((double)signal.Values.Length / MostSamples));
+        if (samples < 2)
+        {
+            return signal;
+        }
+
+        context.Note("recording-thinned", $"{choice.Name}: averaged down to {Numbers.Brief(signal.Rate / samples)} Hz before it is filtered");
+        return signal.Averaged(samples);
     }
 
     private void Doubt(string text, string? remedy = null) => context.Warn("doubtful-recording", $"{choice.Name}: {text}", remedy);

@@ -9,8 +9,6 @@ namespace PfmSharp.Cli.CommandLine;
 /// <summary>What a running command is given.</summary>
 internal sealed class CommandContext
 {
-    private static readonly TimeSpan ShortRun = TimeSpan.FromSeconds(2);
-
     public CommandContext(CommandSpec spec, Arguments arguments, IReadOnlyList<string> words, Terminal terminal, CancellationToken cancellation)
     {
         Arguments = arguments;
@@ -21,7 +19,7 @@ internal sealed class CommandContext
         Log = new Log(terminal, arguments.Get(CommonFlags.Verbosity), spec.FlagName)
         {
             ProgressLines = arguments.Get(CommonFlags.Segments),
-            ProgressFrom = arguments.Has(CommonFlags.Segments) ? TimeSpan.Zero : ShortRun,
+            SparesProgress = !arguments.Has(CommonFlags.Segments),
         };
     }
 

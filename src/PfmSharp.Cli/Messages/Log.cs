@@ -15,8 +15,8 @@ internal sealed class Log(Terminal terminal, int verbosity, Func<string, string>
     /// <summary>How many lines a <see cref="Progress"/> prints where it cannot draw a bar; 0 shows no progress at all.</summary>
     public int ProgressLines { get; set; }
 
-    /// <summary>Until then no progress lines are printed, which spares short runs.</summary>
-    public TimeSpan ProgressFrom { get; init; }
+    /// <summary>Whether a short run has no progress lines, and lines that fall due together become one.</summary>
+    public bool SparesProgress { get; init; }
 
     /// <summary>Also told every line, whatever the verbosity, for a log file.</summary>
     public Action<string>? Copy { get; set; }

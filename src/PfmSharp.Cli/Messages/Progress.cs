@@ -9,6 +9,8 @@ internal sealed class Progress(Log log, string label, long total, int lines, boo
     private const int BarWidth = 24;
     private const double SecondsBetweenDraws = 0.1;
 
+    private static readonly TimeSpan ShortRun = TimeSpan.FromSeconds(2);
+
     private readonly Lock gate = new();
     private readonly long started = Stopwatch.GetTimestamp();
     private long done;
@@ -28,13 +30,13 @@ internal sealed class Progress(Log log, string label, long total, int lines, boo
             done = Math.Min(total, done + items);
             double seconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
             long segments = Math.Min(lines, total);
-            if (!interactive && log.Elapsed < log.ProgressFrom)
+            long due = done * segments / total;
+            if (log.SparesProgress)
             {
-                linesPrinted = done * segments / total;
-                return;
+                linesPrinted = Math.Max(linesPrinted, log.Elapsed < ShortRun ? due : due - 1);
             }
 
-            while (!interactive && linesPrinted < done * segments / total)
+            while (!interactive && linesPrinted < due)
             {
                 linesPrinted++;
                 log.Info($"{label}: {100 * linesPrinted / segments}%{(linesPrinted < segments ? TimeLeft(seconds) : "")}");

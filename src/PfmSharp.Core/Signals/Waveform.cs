@@ -23,6 +23,18 @@ internal sealed record Waveform(double[] Values, double Rate, double Start = 0)
         return new Waveform(samples, rate, start);
     }
 
+    /// <summary>The means of so many samples at a time, each at the middle of its stretch.</summary>
+    public Waveform Averaged(int samples)
+    {
+        var means = new double[Values.Length / samples];
+        for (int i = 0; i < means.Length * samples; i++)
+        {
+            means[i / samples] += Values[i] / samples;
+        }
+
+        return new Waveform(means, Rate / samples, Start + ((samples - 1) / (2 * Rate)));
+    }
+
     public Waveform MirrorPadded(int samples)
     {
         var padded = new double[Values.Length + (2 * samples)];

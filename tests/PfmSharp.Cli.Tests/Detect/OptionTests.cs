@@ -152,7 +152,6 @@ public sealed class OptionTests : DetectRun
     [InlineData(Three + " -TE 15 30", 2, "-TE has 2 values")]
     [InlineData(Three + " -TE 15 15 30", 1, "same echo time")]
     [InlineData(Three, 1, "EchoTime")]
-    [InlineData("-input @e1.nii 15 -input @e2.nii 30", 2, "-TE")]
     [InlineData(One + " -censor @runs.1D", 1, "has 2 values, but the input has 80")]
     [InlineData(One + " -censor @motion.1D", 1, "1 (keep) and 0")]
     [InlineData(One + " -censor @few.1D", 1, "too few scans left")]

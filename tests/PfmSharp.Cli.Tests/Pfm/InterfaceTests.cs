@@ -39,6 +39,7 @@ public class InterfaceTests : SmallRun
         Pfm("-input sim.nii.gz -beta plain.nii").Succeeds();
 
         Assert.Equal(Read("plain.nii"), Read("linked.nii"));
+        Assert.Equal(InProcess.Pfm("-help").Out, Shell.Run(Folder.Path, Folder["3dPFM"]).Succeeds().Out);
     }
 
     [Theory]
@@ -103,16 +104,34 @@ public class InterfaceTests : SmallRun
     }
 
     [Fact]
+    public void Without_words_one_screen_names_the_commands()
+    {
+        string screen = PfmProcess.Run(Folder.Path).Succeeds().Out;
+
+        Assert.InRange(screen.Split('\n').Length, 10, 24);
+        Assert.All(Commands.Standard.Names, command => Assert.Contains($"pfm {command} ", screen));
+    }
+
+    [Fact]
+    public void A_stage_that_ends_at_once_prints_no_progress_lines()
+    {
+        var log = new Messages.Log(Messages.Terminal.Nowhere, verbosity: 1, key => key) { ProgressLines = 10, SparesProgress = true };
+
+        log.Begin("fitting", 100).Advance(100);
+
+        Assert.Empty(log.Transcript);
+    }
+
+    [Fact]
     public void Every_command_tells_the_version() =>
         Assert.All(Commands.Standard.Names, command => Assert.Equal(InProcess.Pfm("-version").Out, InProcess.Pfm(command, "--version").Succeeds().Out));
 
     [Fact]
     public void The_help_has_every_option_examples_and_the_paper()
     {
-        var help = InProcess.Pfm().Succeeds().Out;
+        var help = InProcess.Pfm("-help").Succeeds().Out;
         var options = InProcess.Pfm("-show_allowed_options").Succeeds().Out.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
-        Assert.Equal(help, InProcess.Pfm("-help").Out);
         Assert.Empty(Plain.Concat([.. Raw, .. PlainLhs, .. RawLhs]).Select(name => "-" + name).Except(options));
         Assert.All([.. options, "Examples", "Caballero"], word => Assert.Contains(word, help));
     }
