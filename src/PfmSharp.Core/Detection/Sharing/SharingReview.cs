@@ -30,8 +30,9 @@ internal static class SharingReview
         int analysed = result.CountOf(SkipReason.None);
         if (result.Has(DenseSeries.Neural) && sharing.DenseVoxels > LeastDenseShare * analysed)
         {
-            string text = $"in {sharing.DenseVoxels:N0} of the {analysed:N0} {unit}, activity is too dense or too smooth for single events";
-            Diagnostic dense = Diagnostic.Warning("dense-activity", text, "P_neural holds it, and P_activity does not", sharing.DenseVoxels);
+            string text = $"{sharing.DenseVoxels:N0} of the {analysed:N0} {unit} have fluctuations that are too dense or too smooth for single events, "
+                + "as in a rapid design or at rest";
+            Diagnostic dense = Diagnostic.Warning("dense-activity", text, "P_neural holds them, and P_activity does not", sharing.DenseVoxels);
             report(sharing.DenseVoxels > result.Flagged ? dense : dense with { Severity = Severity.Note });
         }
     }

@@ -26,10 +26,10 @@ internal sealed class DurationLaw(int ages)
     /// <summary>The scans that a spell is expected to spend at each age.</summary>
     public double[] Occupancy { get; } = new double[ages];
 
-    public void Start(double meanScans)
+    public void Start(double meanScans, bool isRegular)
     {
         rate = Math.Clamp(1 / meanScans, 1e-3, 0.7);
-        (logMedian, logDeviation, regularShare) = (-Math.Log(rate), 1, 0.5);
+        (logMedian, logDeviation, regularShare) = isRegular ? (-Math.Log(rate), 0.2, MostRegularShare) : (-Math.Log(rate), 1, 0.5);
         Tabulate();
     }
 

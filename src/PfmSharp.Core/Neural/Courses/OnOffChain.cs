@@ -8,7 +8,7 @@ namespace PfmSharp.Core.Neural.Courses;
 internal sealed class OnOffChain
 {
     /// <summary>Regular spells may last this long. Longer ones are geometric.</summary>
-    private const double LongestRegularSeconds = 48;
+    private const double LongestRegularSeconds = 64;
 
     private const int FewestAges = 8, MostAges = 96;
 
@@ -37,10 +37,10 @@ internal sealed class OnOffChain
     /// <summary>The posterior probability of being on at each scan.</summary>
     public double[] On { get; }
 
-    public void Start(double offScans, double onScans)
+    public void Start(double offScans, double onScans, bool isRegular = false)
     {
-        laws[0].Start(offScans);
-        laws[1].Start(onScans);
+        laws[0].Start(offScans, isRegular);
+        laws[1].Start(onScans, isRegular);
     }
 
     /// <summary>Fills <see cref="On"/> by the forward–backward recursions, gives the log-likelihood, and then learns the durations.</summary>

@@ -39,6 +39,9 @@ internal sealed class OnOffDeconvolver
     /// <summary>A response with more than this many times the series' variance means that the rounds have run away.</summary>
     private const double WildestFit = 2;
 
+    /// <summary>The variance of the activity about a rhythm's square wave, over that of the wave.</summary>
+    private const double RhythmDoubt = 0.3;
+
     private const double LeastVisibility = 1e-3;
 
     private readonly SpectralModel model;
@@ -59,8 +62,9 @@ internal sealed class OnOffDeconvolver
     public NeuralCourse Deconvolve(double[] series)
     {
         double scale = linear.Take(series), sign = series.Sum(value => value * value * value) < 0 ? -1 : 1;
-        double signalEvidence = linear.Fit(signal: 0.5, model.Misfit) - linear.Fit(signal: 0, model.Misfit);
-        NeuralCourse[] courses = [Run(prior.StartSustained, 1, model.Misfit), Run(prior.StartBrief, sign, model.Misfit)];
+        double noiseAlone = linear.Fit(signal: 0, model.Misfit), gaussian = linear.Fit(signal: 0.5, model.Misfit);
+        NeuralCourse[] courses = Rhythm.Find(model, series, linear) is { } rhythm ? [RunFrom(rhythm, gaussian)] : [];
+        courses = [.. courses, Run(prior.StartSustained, 1, model.Misfit), Run(prior.StartBrief, sign, model.Misfit)];
         NeuralCourse course = NeuralCourse.Blend(courses, Temperature);
         if (course.MayHaveEvents && !course.IsSustained(model))
         {
@@ -68,7 +72,7 @@ internal sealed class OnOffDeconvolver
         }
 
         bool isDense = !EventTimer.Suits(course) && !course.HasRegularBlocks(model);
-        return (isDense ? WithGaussian(course) : course).Times(scale) with { SignalEvidence = signalEvidence };
+        return (isDense ? WithGaussian(course) : course).Times(scale) with { SignalEvidence = gaussian - noiseAlone };
     }
 
     // Dense events overlap and add up, which two levels describe no better than a Gaussian does, so the two posteriors are averaged.
@@ -93,6 +97,21 @@ internal sealed class OnOffDeconvolver
         double variance = Math.Max(0.1, linear.SignalWeights[0] + linear.SignalWeights[1]) / model.ResponseEnergy;
         linear.SignalWeights.Clear();
         start(sign * Math.Sqrt(variance));
+        return Settle(white, variance, gaussian);
+    }
+
+    // Long regular blocks pass for slow noise, and the rounds never leave that answer unless they start from the blocks.
+    private NeuralCourse RunFrom(Rhythm rhythm, double gaussian)
+    {
+        rhythm.Fill(linear.Guess);
+        linear.Fit(signal: 0.1, model.Misfit);
+        linear.SignalWeights.Clear();
+        prior.StartRegular(rhythm.Height, rhythm.Period);
+        return Settle(model.Misfit, RhythmDoubt * rhythm.Height * rhythm.Height, gaussian);
+    }
+
+    private NeuralCourse Settle(double white, double variance, double gaussian)
+    {
         double evidence = Propagate(white, variance) - gaussian, mean = prior.Mean.Average();
         double[] response = fourier.Respond(Array.ConvertAll(prior.Mean, value => value - mean));
         bool settled = double.IsFinite(evidence) && Rows.Dot(response, response) < WildestFit * model.Layout.KeptCount;

@@ -34,14 +34,21 @@ internal sealed class OnOffPrior(SpectralModel model)
     public void StartSustained(double deviation)
     {
         (OffLevel, OnLevel, OnVariance) = (-0.8 * deviation, 0.8 * deviation, 0.2 * deviation * deviation);
-        chain.Start(12 / model.Tr, 12 / model.Tr);
+        chain.Start(12 / model.Pace, 12 / model.Pace);
+    }
+
+    /// <summary>A first guess: a square wave with a period in scans.</summary>
+    public void StartRegular(double height, double period)
+    {
+        (OffLevel, OnLevel, OnVariance) = (-height, height, 0.1 * height * height);
+        chain.Start(period / 2, period / 2, isRegular: true);
     }
 
     /// <summary>A first guess: a spike every 30 s, of the sign of <paramref name="deviation"/>.</summary>
     public void StartBrief(double deviation)
     {
         (OffLevel, OnLevel, OnVariance) = (-0.2 * deviation, 2 * deviation, 2 * deviation * deviation);
-        chain.Start(30 / model.Tr, 3 / model.Tr);
+        chain.Start(30 / model.Pace, 3 / model.Pace);
     }
 
     /// <summary>

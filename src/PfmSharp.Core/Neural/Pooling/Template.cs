@@ -27,7 +27,7 @@ internal sealed class Template
     public Template(double[] series, NeuralCourse course, SpectralModel model, Fourier fourier)
     {
         (Series, Course, IsSustained) = (series, course, course.IsSustained(model));
-        double needed = LeastEventEvidence + (EvidencePerSecond * model.Layout.KeptCount * model.Tr);
+        double needed = LeastEventEvidence + (EvidencePerSecond * model.Layout.KeptCount * model.Pace);
         needed *= IsSustained && !course.HasRegularBlocks(model) ? IrregularFactor : 1;
         Eventfulness = course.EventEvidence / needed;
         double eventful = Odds.Probability((Eventfulness - 0.5) / Doubt);

@@ -29,6 +29,9 @@ internal sealed class TemplateMatcher
     /// <summary>A template that correlates less than this could add nothing that shows.</summary>
     private const double LeastCorrelation = 0.03;
 
+    /// <summary>Fewer neighbours than this may be in a voxel's cluster by chance.</summary>
+    private const int FewestPeers = 6;
+
     private readonly Signatures voxels;
     private readonly Clustering clusters;
     private readonly Template[] templates;
@@ -95,7 +98,7 @@ internal sealed class TemplateMatcher
             double variance = scale * scale * Math.Max(0, 1 - (r * r)) / freedom;
             double share = clusters.Labels[place] == k ? clusters.Weights[place] / clusterWeights[k] : 0;
             matches[rank] = new Match(
-                templates[k], (float)(present * odds[k] / total), (float)(r * scale), (float)variance, (float)r, (float)neighbours, (float)share);
+                templates[k], (float)(present * odds[k] / total), (float)((AmongPeers(place, k) ?? r) * scale), (float)variance, (float)r, (float)neighbours, (float)share);
             odds[k] = 0;
         }
     }
@@ -131,6 +134,21 @@ internal sealed class TemplateMatcher
         }
 
         return neighbours.Length > 0;
+    }
+
+    // At a region's edge the neighbours outside it would shrink the gain, so a cluster's member is pooled with the other members only.
+    private double? AmongPeers(int place, int template)
+    {
+        (double sum, int count) = (0, 0);
+        foreach (int neighbour in voxels.Neighbours(place, stackalloc int[Signatures.MostNeighbours]))
+        {
+            if (clusters.Labels[neighbour] == template)
+            {
+                (sum, count) = (sum + Of(neighbour)[template], count + 1);
+            }
+        }
+
+        return clusters.Labels[place] == template && count >= FewestPeers ? Pool(Of(place)[template], sum / count) : null;
     }
 
     // James–Stein shrinkage towards the neighbours. Correlations near 1 are the more exact.

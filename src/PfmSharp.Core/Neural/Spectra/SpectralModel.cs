@@ -17,7 +17,7 @@ internal sealed class SpectralModel
     /// <summary>A response-shaped spectrum without what is slower than this lets a Gaussian model follow a broad peak.</summary>
     private const double BriskHertz = 0.05;
 
-    private const double MisfitSeconds = 0.6;
+    private const double MisfitSeconds = 0.6, SlowestPace = 2.5;
 
     /// <summary>Keeps every noise spectrum above 0 where a filter has left nothing.</summary>
     private const double LeastGain = 1e-3;
@@ -78,7 +78,10 @@ internal sealed class SpectralModel
     /// The white noise that is always assumed in a series of variance 1. It stands for the error of the response: without it, a clean series
     /// whose response is a little too brisk is explained by wild activity. Its density does not depend on the TR.
     /// </summary>
-    public double Misfit => MisfitSeconds / Tr;
+    public double Misfit => MisfitSeconds / Pace;
+
+    /// <summary>The TR, up to that beyond which scans are independent views of the response. Priors that are set in seconds count scans by it.</summary>
+    public double Pace => Math.Min(Tr, SlowestPace);
 
     public CoarseGrid Coarse => LazyInitializer.EnsureInitialized(ref field, () => new CoarseGrid(this));
 
