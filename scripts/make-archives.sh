@@ -17,7 +17,7 @@ for runtime in "${runtimes[@]}"; do
 done
 
 project=src/PfmSharp.Cli
-version=$(dotnet msbuild $project -getProperty:Version)
+version=$(dotnet msbuild $project -getProperty:Version | tr -d '\r')
 archives=$PWD/artifacts/archives
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -36,8 +36,10 @@ for runtime in "${runtimes[@]}"; do
         -p:PublishSingleFile=true -p:PublishTrimmed=true
 
     mkdir "$folder"
-    cp -R LICENSE THIRD-PARTY.md CITATION.cff "$work/completion" "$folder"
-    packages=$(dotnet nuget locals global-packages --list --force-english-output)
+    cp -R README.md CONTRIBUTING.md LICENSE THIRD-PARTY.md CITATION.cff docs "$work/completion" "$folder"
+    mkdir "$folder/samples"
+    cp samples/README.md samples/*.sh samples/*.nii.gz "$folder/samples"
+    packages=$(dotnet nuget locals global-packages --list --force-english-output | tr -d '\r')
     notices=("${packages#global-packages: }/microsoft.netcore.app.runtime.$runtime"/*/THIRD-PARTY-NOTICES.TXT)
     cp "${notices[${#notices[@]} - 1]}" "$folder/DOTNET-NOTICES.txt"
     chmod 644 "$folder/DOTNET-NOTICES.txt"

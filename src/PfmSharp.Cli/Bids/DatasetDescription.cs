@@ -52,14 +52,14 @@ internal static class DatasetDescription
             ["BIDSVersion"] = "1.10.0",
             ["DatasetType"] = "derivative",
             ["GeneratedBy"] = new[] { new Fields { ["Name"] = Generator, ["Version"] = CommandContext.Version } },
-            ["DatasetLinks"] = new Fields { [SourceLink] = Study.Relative(study.Out, study.Source) },
+            ["DatasetLinks"] = new Fields { [SourceLink] = FileReference.Relative(study.Out, study.Source) },
         };
         string path = Path.Join(study.Out, FileName);
         WriteIfAbsent(path, JsonText.Format(description, path));
     }
 
     /// <summary>How a sidecar names a file of fMRIPrep's.</summary>
-    public static string Uri(Study study, string source) => $"bids:{SourceLink}:{Study.Relative(study.Source, source)}";
+    public static string Uri(Study study, string source) => $"bids:{SourceLink}:{FileReference.Relative(study.Source, source)}";
 
     private static void AddIgnored(string path)
     {

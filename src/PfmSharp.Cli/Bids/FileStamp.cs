@@ -16,7 +16,7 @@ internal sealed record FileStamp(string Name, long Bytes, long Modified, string 
     private const int AlwaysHashed = 1 << 20;
 
     public static string NameOf(string path, string source) =>
-        Study.Relative(source, path) is var relative && !relative.StartsWith("../", StringComparison.Ordinal) ? relative : Path.GetFullPath(path);
+        FileReference.Relative(source, path) is var relative && !relative.StartsWith("../", StringComparison.Ordinal) ? relative : Path.GetFullPath(path);
 
     public static FileStamp Of(string path, string source, CancellationToken cancellation) =>
         Read(path, file => new FileStamp(NameOf(path, source), file.Length, TimeOf(file), HashOf(file, cancellation)));

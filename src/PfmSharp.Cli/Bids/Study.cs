@@ -54,7 +54,4 @@ internal sealed class Study
 
     public List<Job> Jobs(StudyCommand command) =>
         new Discovery(Source, Arguments, Log).Find(command.Method.JoinsEchoes).ConvertAll(run => new Job(this, command, run));
-
-    /// <summary>With forward slashes on every system, for records, links and URIs.</summary>
-    public static string Relative(string folder, string path) => Path.GetRelativePath(folder, path).Replace(Path.DirectorySeparatorChar, '/');
 }

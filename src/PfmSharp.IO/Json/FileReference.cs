@@ -27,6 +27,9 @@ internal sealed record FileReference(string Name, bool KeepsRoot = false)
 
         string folder = Path.GetDirectoryName(RealPath.Entry(record))!;
         string selectors = Name[name.Path.Length..];
-        return Path.GetRelativePath(folder, RealPath.Entry(name.Path)) + selectors;
+        return Relative(folder, RealPath.Entry(name.Path)) + selectors;
     }
+
+    /// <summary>With forward slashes, which every system reads.</summary>
+    public static string Relative(string folder, string path) => Path.GetRelativePath(folder, path).Replace(Path.DirectorySeparatorChar, '/');
 }

@@ -1,4 +1,5 @@
 using PfmSharp.Cli.CommandLine;
+using PfmSharp.IO.Json;
 using static PfmSharp.IO.InertText;
 
 namespace PfmSharp.Cli.Bids.Group;
@@ -96,7 +97,7 @@ internal static class IndexPage
         : $"<details><summary>{Words.Count(warnings.Count, "warning")}</summary>{string.Join("<br>", warnings.Select(Xml))}</details>";
 
     private static string Address(string folder, string path) =>
-        string.Join('/', Study.Relative(folder, path).Split('/').Select(Uri.EscapeDataString));
+        string.Join('/', FileReference.Relative(folder, path).Split('/').Select(Uri.EscapeDataString));
 
     private static string Figure(double value) => Math.Abs(value) switch
     {
