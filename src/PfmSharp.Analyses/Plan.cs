@@ -1,5 +1,6 @@
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Results;
+using PfmSharp.Analyses.Views;
 using PfmSharp.IO;
 using PfmSharp.IO.Writing;
 
@@ -39,13 +40,19 @@ internal abstract class Plan(Method method, AnalysisContext context, Run run)
 
     public abstract Cost Cost { get; }
 
+    /// <summary>With that of the page, if one is wanted.</summary>
+    public Cost WholeCost => context.WantsView ? Cost + CostOfView : Cost;
+
     /// <summary>Whether the series that it writes are 0 outside a mask.</summary>
     public virtual bool IsMasked => run.Request.Mask is not null;
+
+    /// <summary>A method whose view loads more than its analysis had in memory adds that.</summary>
+    protected virtual Cost CostOfView => ViewCost.Of(run.Count, run.FrameCount);
 
     /// <summary>Refuses a run that cannot fit in memory, and otherwise loads and analyses it.</summary>
     public Result Execute()
     {
-        MemoryCheck.Require(run.Dataset.Name.Text, Cost.Bytes);
+        MemoryCheck.Require(run.Dataset.Name.Text, WholeCost.Bytes);
         return Compute();
     }
 

@@ -74,6 +74,8 @@ internal sealed class ComparePlan : Plan
         }
     }
 
+    protected override Cost CostOfView => base.CostOfView + result.CostOfShowing;
+
     protected override Result Compute()
     {
         RunEvents run = result.Load(Run, options.Fwe);

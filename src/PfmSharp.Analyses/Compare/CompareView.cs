@@ -26,6 +26,7 @@ internal static class CompareView
                 Title = own.Title,
                 Command = own.Command,
                 Methods = own.Methods,
+                Decisions = [.. view.Account.Decisions, .. own.Decisions],
                 Warnings = [.. own.Warnings.Union(view.Account.Warnings)],
             },
             Basis = (manifest, detection.Input),
@@ -59,7 +60,7 @@ internal static class CompareView
                 {
                     Link = row => new RowLink(onsets[row], Title(types[row])),
                     Caption = $"At random onsets, {100 * summary.Number("chance_of_moment"):0} % of trials would have a moment. "
-                        + "Click a row for its time and its type's map.",
+                        + "Times are in seconds. Click a row for its time and its type's map.",
                 },
                 Latencies(trials),
                 new TablePanel("Moments that no trial explains", unexplained) { Link = DetectPanels.MomentLinks(unexplained) },

@@ -106,9 +106,9 @@ internal sealed class PfmPlan : Plan
         bool isModel = Core.Hrf.ResponseModel.IsModel(response.Hrf);
         return new Fields
         {
-            ["hrf"] = response.Volume is not null ? null : isModel ? response.Hrf : new FileReference(response.Hrf, KeepsRoot: true),
-            ["idx_hrf"] = FileReference.To(response.Index, keepsRoot: true),
-            ["hrf_vol"] = FileReference.To(response.Volume, keepsRoot: true),
+            ["hrf"] = response.Volume is not null ? null : isModel ? response.Hrf : new FileReference(response.Hrf),
+            ["idx_hrf"] = FileReference.To(response.Index),
+            ["hrf_vol"] = FileReference.To(response.Volume),
             ["algorithm"] = settings.Algorithm,
             ["criteria"] = (settings.Nonzeros ?? settings.Events) is null ? settings.Criterion : null,
             ["nonzeros"] = settings.Nonzeros,
@@ -117,7 +117,7 @@ internal sealed class PfmPlan : Plan
             ["maxiter"] = settings.MaxSteps,
             ["maxiterfactor"] = settings.StepsPerScan,
             ["quick"] = settings.Quick,
-            ["LHS"] = Array.ConvertAll(options.Lhs, set => new FileReference(set, KeepsRoot: true)),
+            ["LHS"] = Array.ConvertAll(options.Lhs, set => new FileReference(set)),
             ["nosvd"] = !settings.PseudoInverse,
             ["outALL"] = options.SetName,
         };

@@ -40,8 +40,8 @@ internal sealed class SavedPfm : SavedResult
         int scans = beta.FrameCount;
         float[][]? Frames(string name) => Kept(name) is { } dataset ? LoadFrames(AsWritten(dataset), Space, voxels, scans) : null;
 
-        Activity? t = Frames("Tstats_beta") is { } statistics ? new(scans, voxels.Length, OutputContent.Frames(statistics).Fill) : null;
-        var activity = new Activity(scans, voxels.Length, OutputContent.Frames(LoadFrames(beta, Space, voxels, scans)).Fill) { Statistic = t };
+        Activity? t = Frames("Tstats_beta") is { } statistics ? new(scans, voxels.Length, Activity.Sparse(statistics)) : null;
+        var activity = new Activity(scans, voxels.Length, Activity.Sparse(LoadFrames(beta, Space, voxels, scans))) { Statistic = t };
         float[][]? whole = Frames("fitts"), ofEvents = Frames("betafitts");
         float[][]? data = run?.Load() ?? (whole is null ? null : Added(Frames("resid"), whole));
         float[][]? fit = whole ?? ofEvents;

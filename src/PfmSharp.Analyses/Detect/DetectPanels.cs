@@ -65,7 +65,7 @@ internal static class DetectPanels
     private static Panel[] RatePanels(OutputTable rates)
     {
         double[] chance = rates.Values("surrogate_rate"), found = rates.Values("rate");
-        double[] diagonal = [0, chance.Concat(found).Where(double.IsFinite).DefaultIfEmpty().Max()];
+        double[] diagonal = [0, 1.5 * chance.Where(double.IsFinite).DefaultIfEmpty().Max()];
         Curve[] curves = [new("parcels", chance, found, CurveStyle.Points), new("as by chance", diagonal, diagonal, CurveStyle.Reference)];
         return
         [

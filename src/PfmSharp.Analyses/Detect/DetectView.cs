@@ -18,6 +18,8 @@ namespace PfmSharp.Analyses.Detect;
 /// <param name="Input">The echo of <see cref="ShownEcho"/> alone; null if it is lost.</param>
 internal sealed record DetectView(JsonRecord Record, Design Design, DetectedEvent[][] Events, float[][]? FurtherWeights, DetectionInput? Input)
 {
+    private const double TResolution = 0.01;
+
     /// <summary>Where the response differs by member.</summary>
     public ResponseClasses? Classes { get; init; }
 
@@ -48,11 +50,17 @@ internal sealed record DetectView(JsonRecord Record, Design Design, DetectedEven
         float Signed(int member, int scan) => Sign * frames.Activity(member, scan);
         return new ResultView(Describe(), space, voxels, Design.Scans, Record.Positive("tr"))
         {
-            Maps = [MapView.OfCounts(Array.ConvertAll(Events, events => (float)events.Length))],
+            Maps = [MapView.OfCounts(Array.ConvertAll(Events, events => (float)events.Length)), new("Largest t", LargestT, TResolution)],
+            FirstMap = 1,
+            Panels = Classes is { } classes ? [ResponseChart.Of("The responses that were fitted", classes.Kernels, classes.OfVoxel, Record.Positive("tr"))] : [],
             Activity = new Activity(Design.Scans, voxels.Length, (scan, frame) => frames.Fill(scan, frame, Signed))
             {
                 Title = Sign < 0 ? "−ΔR2* (1/s)" : $"Amplitude ({unit})",
                 Sign = Sign,
+                Sharing = Record["summary"].OptionalNumber("sharing_events") > 0
+                    ? "These events have one t because they are a time course that many series share. The t is that of the whole course here, "
+                        + "and is no evidence for any one event."
+                    : null,
                 Listed = member => Array.ConvertAll(Events[member], Listed),
             },
             Layout = Design.Layout,
@@ -62,6 +70,9 @@ internal sealed record DetectView(JsonRecord Record, Design Design, DetectedEven
         };
     }
 
+    /// <summary>In size, and positive where the signal rises.</summary>
+    private float[] LargestT() => Array.ConvertAll(Events, own => own.Length == 0 ? float.NaN : Sign * Listed(own.MaxBy(one => Math.Abs(one.T))).T);
+
     private static ListedEvent Listed(DetectedEvent one) => new(one.Start, one.End - one.Start, one.Amplitude, MathF.Round(one.T, 2));
 
     private Account Describe()
@@ -70,7 +81,7 @@ internal sealed record DetectView(JsonRecord Record, Design Design, DetectedEven
         string?[] notes =
         [
             Sign < 0 ? $"Of the {EchoTimes.Length} echoes, the series are those of echo {echo + 1} ({Numbers.Brief(1000 * EchoTimes[echo])} ms). "
-                + "Activity is shown as −ΔR2*, so that what raises the signal points up; the files and the list of events hold ΔR2*." : null,
+                + "Activity is shown as −ΔR2*, so that what raises the signal points up; so does the map of t. The files and the list of events hold ΔR2*." : null,
             Input?.Units == Units.Raw && Design.Layout.Runs.Length > 1 ? "Each run's signal is in percent of that run's mean." : null,
             cluster > 1 ? $"The activation time series counts all active voxels; that of the run's table counts only clusters of {cluster} or more." : null,
         ];

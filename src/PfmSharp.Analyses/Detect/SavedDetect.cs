@@ -54,7 +54,7 @@ internal sealed class SavedDetect : SavedResult
     {
         Space space = run?.Space ?? activity.Space;
         int[] voxels = run?.Voxels ?? WithoutInput(space);
-        (ScanLayout layout, Response response) = (ReadLayout(), ReadResponse());
+        (ScanLayout layout, Response response) = (SavedLayout.Read(Manifest), ReadResponse());
         (double[][] tables, VoxelConfound[] confounds) = withData ? ReadConfounds() : ([], []);
         double[][] nuisance = [.. layout.Drifts(Settings.Whole("polort", -1, scans)), .. tables, .. ReadJumps(layout)];
         var design = new Design(layout, response, nuisance, confounds.Length, NoiseRecord.ReadFilter(Manifest));
@@ -128,35 +128,10 @@ internal sealed class SavedDetect : SavedResult
     }
 
     private IEnumerable<double[]> ReadJumps(ScanLayout layout) => Manifest.Has("spoilt") && Manifest["spoilt"].Is("left_out")
-        ? ReadScans("jump", Manifest["spoilt"]).Select(scan => Screening.Step(layout, scan))
+        ? SavedLayout.Scans(Manifest["spoilt"], "jump", scans).Select(scan => Screening.Step(layout, scan))
         : [];
 
     private Units ReadUnits() => Enum.TryParse(Settings.Text("units"), ignoreCase: true, out Units units) ? units : throw Manifest.Damaged("units");
-
-    private int[] ReadScans(string name, JsonRecord? within = null)
-    {
-        double[] listed = (within ?? Manifest).Numbers(name);
-        if (Array.Exists(listed, scan => scan < 0 || scan >= scans))
-        {
-            throw Manifest.Damaged(name);
-        }
-
-        return Array.ConvertAll(listed, scan => (int)scan);
-    }
-
-    private ScanLayout ReadLayout()
-    {
-        int[] starts = ReadScans("run_starts");
-        if (starts is not [0, ..] || !Selector.IsAscending(starts))
-        {
-            throw Manifest.Damaged("run_starts");
-        }
-
-        var kept = new bool[scans];
-        Array.Fill(kept, true);
-        Array.ForEach(ReadScans("censored"), scan => kept[scan] = false);
-        return new ScanLayout(scans, starts, kept);
-    }
 
     private Response ReadResponse()
     {

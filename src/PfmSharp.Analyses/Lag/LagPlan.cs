@@ -49,6 +49,7 @@ internal sealed class LagPlan : Plan
         ManifestLabel = "runoptions",
         Measures = LagMeasures.All,
         Open = source => new SavedLag(source),
+        Illustrate = LagView.Add,
         GroupMeasure = LagMeasures.Delay,
     };
 

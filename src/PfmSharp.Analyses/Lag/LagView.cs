@@ -8,8 +8,10 @@ namespace PfmSharp.Analyses.Lag;
 /// <summary>What a page shows of <c>pfm lag</c>.</summary>
 internal static class LagView
 {
-    /// <summary>In seconds, and as a correlation.</summary>
-    private const double DelayResolution = 0.01, StrengthResolution = 0.001;
+    /// <summary>In seconds, as a correlation, and in decades of p.</summary>
+    private const double DelayResolution = 0.01, StrengthResolution = 0.001, LevelResolution = 0.01;
+
+    private const string Significance = "neglog10p_map";
 
     public static ResultView Of(JsonRecord manifest, LagOutcome outcome)
     {
@@ -44,13 +46,29 @@ internal static class LagView
         string delays = manifest["settings"].Is("norefinedelay") ? "maxtime" : "maxtimerefined";
         string?[] notes =
         [
-            manifest.OptionalNumber("significant_percent") is { } percent
-                ? $"{percent:0.#} % of the {manifest.Whole("voxels"):N0} analysed series have p < 0.05, where chance gives 5 %."
-                : null,
             $"Delays are those of {delays}, positive for later, and strengths those of maxcorr. Both are drawn only where the peak fit is good.",
             manifest.Whole("first_frame") is > 0 and int first ? $"Scan 0 here is scan {first} of the input." : null,
         ];
         Account account = Account.Of(LagPlan.Lag, manifest, record => LagMethods.Of(record, record.Text("pfm_version")));
-        return account with { Notes = [.. notes.OfType<string>()] };
+        return account with
+        {
+            Notes = [.. notes.OfType<string>()],
+            Facts = manifest.OptionalNumber("significant_percent") is { } percent ? [("have p < 0.05 (by chance 5 %)", $"{percent:0.#} %")] : [],
+        };
+    }
+
+    /// <summary>A good fit is no finding, since noise has peaks too. So the page opens with the significant delays, where they were tested.</summary>
+    public static ResultView Add(ResultView view, OutputReader outputs)
+    {
+        if (!outputs.Has(Significance))
+        {
+            return view;
+        }
+
+        MapView delays = view.Maps[0];
+        float[] levels = outputs.Volume(outputs.Values(Significance), 0);
+        float[] significant = [.. delays.Values().Zip(levels, (delay, level) => level > -Math.Log10(0.05) ? delay : float.NaN)];
+        MapView map = delays with { Title = "Delay where p < 0.05 (s)", ValueTitle = delays.Title, Values = () => significant, IsOneOfMany = true };
+        return view with { Maps = [.. view.Maps, map, new("−log10 p", () => levels, LevelResolution)], FirstMap = view.Maps.Length };
     }
 }

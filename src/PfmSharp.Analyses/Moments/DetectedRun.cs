@@ -67,6 +67,9 @@ internal sealed class DetectedRun
     /// <summary>Of activity that raises the signal: with several echoes it is a fall in R2*.</summary>
     private int RisingSign => manifest.Length("echo_times") > 1 ? -1 : 1;
 
+    /// <summary>What it takes to read the input and the neural estimate for a page.</summary>
+    public Cost CostOfShowing => new(2.0 * sizeof(float) * manifest["summary"].Number("voxels") * Scans, 0);
+
     /// <param name="context">Its outputs may not replace the result's files.</param>
     /// <param name="name">The result's prefix, or its manifest.</param>
     public static DetectedRun Open(AnalysisContext context, string name)

@@ -84,6 +84,8 @@ internal sealed class NetworksPlan : Plan
         }
     }
 
+    protected override Cost CostOfView => base.CostOfView + results[0].CostOfShowing;
+
     protected override Result Compute()
     {
         using var study = new StudyMoments(Run.Count, options.Seed);

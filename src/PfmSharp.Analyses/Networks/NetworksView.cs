@@ -29,6 +29,7 @@ internal static class NetworksView
         {
             Maps = [new MapView("No network was found", () => new float[space.Count], 1) { IsZeroEmpty = true, IsOneOfMany = true }],
             Background = background,
+            HasOneRun = false,
         };
     }
 

@@ -40,7 +40,11 @@ internal sealed class ResponsePlan : Plan
         Outputs = ResponseOutputs.For(regions.Labels);
     }
 
-    public static Method Response { get; } = new("response", "Haemodynamic responses") { Measures = [Told, MedianPeak, MedianWidth] };
+    public static Method Response { get; } = new("response", "Haemodynamic responses")
+    {
+        Measures = [Told, MedianPeak, MedianWidth],
+        Illustrate = ResponseView.Add,
+    };
 
     public override IReadOnlyList<Output> Outputs { get; }
 
@@ -74,6 +78,7 @@ internal sealed class ResponsePlan : Plan
 
         return new Fields
         {
+            ["run_starts"] = Array.ConvertAll(layout.Runs, run => run.Start),
             ["censored"] = Enumerable.Range(0, layout.Scans).Where(scan => !layout.Kept[scan]),
             ["settings"] = new Fields
             {

@@ -11,8 +11,9 @@ internal static class Manifest
 {
     /// <param name="result">With the diagnostics so far.</param>
     /// <param name="files">Where each output is.</param>
-    /// <param name="isEmbedded">Whether it goes into every output, which may be moved alone; it is then kept short.</param>
-    public static Fields Of(Result result, IEnumerable<WrittenOutput> files, bool isEmbedded)
+    /// <param name="isEmbedded">Whether it goes into every output and so is kept short.</param>
+    /// <param name="keepsRoots">Whether the inputs' absolute names stay absolute, for outputs that may be moved alone.</param>
+    public static Fields Of(Result result, IEnumerable<WrittenOutput> files, bool isEmbedded, bool keepsRoots)
     {
         (Method method, AnalysisContext context) = (result.Plan.Method, result.Plan.Context);
         var manifest = new Fields
@@ -23,7 +24,8 @@ internal static class Manifest
             ["command"] = context.Provenance.CommandLine,
             ["warnings"] = context.Warnings,
         };
-        manifest.With(Describe(result.Plan.Run, keepsRoot: isEmbedded)).With(result.Record);
+        Fields ofInputs = Describe(result.Plan.Run).With(result.Record);
+        manifest.With(keepsRoots ? Rooted(ofInputs) : ofInputs);
 
         Fields outputs = [], contents = [];
         foreach ((Output output, string path) in files)
@@ -80,17 +82,34 @@ internal static class Manifest
         _ => "text",
     };
 
-    private static Fields Describe(Run run, bool keepsRoot)
+    private static Fields Rooted(Fields fields)
     {
-        var fields = new Fields { ["inputs"] = new[] { new FileReference(run.Request.Input, keepsRoot) } };
+        var rooted = new Fields();
+        foreach ((string key, object? value) in fields)
+        {
+            rooted[key] = value switch
+            {
+                FileReference file => file with { KeepsRoot = true },
+                FileReference[] files => Array.ConvertAll(files, file => file with { KeepsRoot = true }),
+                Fields inner => Rooted(inner),
+                _ => value,
+            };
+        }
+
+        return rooted;
+    }
+
+    private static Fields Describe(Run run)
+    {
+        var fields = new Fields { ["inputs"] = new[] { new FileReference(run.Request.Input) } };
         if (run.Request.Mask is { } mask)
         {
-            fields["mask"] = new FileReference(mask, keepsRoot);
+            fields["mask"] = new FileReference(mask);
         }
 
         if (run.Request.Atlas is { } atlas)
         {
-            fields["atlas"] = new FileReference(atlas, keepsRoot);
+            fields["atlas"] = new FileReference(atlas);
         }
 
         fields["tr"] = run.Tr;

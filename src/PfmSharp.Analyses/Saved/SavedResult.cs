@@ -137,6 +137,9 @@ internal abstract class SavedResult(SavedSource source)
         return Alignment.LoadFrames(dataset, "dataset", own, voxels, Context.Workers);
     }
 
+    /// <summary>Release 1.0 recorded no roles. Of its outputs, only maps are read by name.</summary>
+    private string RoleOf(string name) => Manifest.Has("contents") ? Manifest["contents"][name].Text("role") : "map";
+
     private bool IsStillThere(string name)
     {
         if (!Manifest["outputs"].Has(name))
@@ -144,19 +147,19 @@ internal abstract class SavedResult(SavedSource source)
             return false;
         }
 
-        bool isTable = Manifest["contents"][name].Text("role") is "table" or "events";
+        bool isTable = RoleOf(name) is "table" or "events";
         return Optional<object>(() => isTable ? ReadTable(name) : Context.Open(Output(name)), "the page does without it.") is not null;
     }
 
     private OutputContent ReadValues(string name, Space space, int[] voxels)
     {
         Dataset dataset = Context.Open(Output(name));
-        if (Manifest["contents"][name].Text("role") == "activity")
+        if (RoleOf(name) == "activity")
         {
             return OutputContent.Frames(LoadFrames(AsWritten(dataset), space, voxels, Manifest.Whole("frames")));
         }
 
-        if (Manifest["contents"][name].Text("role") == "map" && Alignment.IsList(dataset, space))
+        if (RoleOf(name) == "map" && Alignment.IsList(dataset, space))
         {
             return OutputContent.Map(name, LoadMap(Output(name), space, voxels));
         }

@@ -3,12 +3,15 @@ using PfmSharp.IO.Writing;
 
 namespace PfmSharp.Analyses.Views;
 
-/// <summary>The activity that is not 0, scan by scan. A positive amplitude raises the signal.</summary>
+/// <summary>
+/// The activity that is not 0, scan by scan. A positive amplitude raises the signal. It keeps no copy, so its memory does not grow with
+/// what a run finds.
+/// </summary>
 internal sealed class Activity(int scans, int count, FrameSource source)
 {
-    private readonly EventTable events = EventTable.OfFrames(count, scans, (scan, frame) => source(scan, frame));
+    private readonly float[] frame = new float[count];
 
-    public int Scans => events.Columns;
+    public int Scans => scans;
 
     public string Title { get; init; } = "Amplitude (input units)";
 
@@ -18,23 +21,39 @@ internal sealed class Activity(int scans, int count, FrameSource source)
     /// <summary>A member's events, where they are known one by one. Otherwise each active scan counts as one.</summary>
     public Func<int, ListedEvent[]>? Listed { get; init; }
 
+    /// <summary>What it means when all of a member's events have the same t; null if nothing.</summary>
+    public string? Sharing { get; init; }
+
     /// <summary>The t at each active scan, for events that are not <see cref="Listed"/>.</summary>
     public Activity? Statistic { get; init; }
+
+    /// <summary>From frames that are mostly 0, and need not be kept.</summary>
+    public static FrameSource Sparse(float[][] frames)
+    {
+        var events = EventTable.OfFrames(frames[0].Length, frames.Length, (scan, values) => frames[scan].CopyTo(values, 0));
+        return (scan, values) => events.Scatter(scan, 0, values);
+    }
 
     /// <summary>The members that are active at a scan, ascending, and their amplitudes.</summary>
     public (int[] Members, float[] Amplitudes) At(int scan)
     {
-        var amplitudes = new List<float>();
-        for (int tile = 0; tile < events.Tiles; tile++)
+        (List<int> members, List<float> amplitudes) = ([], []);
+        Visit(scan, (_, member, amplitude) =>
         {
-            amplitudes.AddRange(events.In(tile, scan).Channel(0));
-        }
-
-        return ([.. events.VoxelsIn(scan)], [.. amplitudes]);
+            members.Add(member);
+            amplitudes.Add(amplitude);
+        });
+        return ([.. members], [.. amplitudes]);
     }
 
     /// <summary>Gives each scan, member and amplitude, in order of time.</summary>
-    public void ForEach(Action<int, int, float> visit) => events.ForEach(0, visit);
+    public void ForEach(Action<int, int, float> visit)
+    {
+        for (int scan = 0; scan < scans; scan++)
+        {
+            Visit(scan, visit);
+        }
+    }
 
     /// <summary>For each member, the scans at which it is active.</summary>
     public float[] Counts()
@@ -63,6 +82,19 @@ internal sealed class Activity(int scans, int count, FrameSource source)
         }
 
         return [.. chosen.Select(WithT)];
+    }
+
+    private void Visit(int scan, Action<int, int, float> visit)
+    {
+        Array.Clear(frame);
+        source(scan, frame);
+        for (int member = 0; member < frame.Length; member++)
+        {
+            if (frame[member] != 0 && float.IsFinite(frame[member]))
+            {
+                visit(scan, member, frame[member]);
+            }
+        }
     }
 }
 

@@ -26,9 +26,14 @@ internal sealed record ChartPanel(string Title, string XTitle, string YTitle, Cu
     /// <summary>Whether the x axis takes whole numbers only.</summary>
     public bool CountsAlongX { get; init; }
 
-    /// <summary>For each member the place of its own curve, which is drawn on top while the member is chosen; -1 for none.</summary>
-    public int[]? CurveOfMember { get; init; }
+    /// <summary>Curves of which only the chosen member's is drawn.</summary>
+    public MemberCurves? Own { get; init; }
 }
+
+/// <param name="X">That of all curves.</param>
+/// <param name="Y">Each curve.</param>
+/// <param name="OfMember">The place of each member's curve; -1 for none.</param>
+internal sealed record MemberCurves(double[] X, double[][] Y, int[] OfMember);
 
 internal enum CurveStyle
 {

@@ -19,8 +19,14 @@ internal sealed record ResultView(Account Account, Space Space, int[] Voxels, in
     /// <summary>The place of the map that is shown first.</summary>
     public int FirstMap { get; init; }
 
+    /// <summary>Without activity, how clear each member's finding is. Null takes the size of its value in the first map.</summary>
+    public float[]? Strength { get; init; }
+
     /// <summary>The manifest and the input that give the times, where they are those of an earlier result that this one was made from.</summary>
     public (JsonRecord Manifest, Dataset? Input)? Basis { get; init; }
+
+    /// <summary>False for the result of several runs, whose <see cref="Scans"/> and <see cref="Tr"/> are the first one's.</summary>
+    public bool HasOneRun { get; init; } = true;
 
     /// <summary>How many of the input's first scans the command itself left out.</summary>
     public int SkippedScans { get; init; }
@@ -73,6 +79,9 @@ internal sealed record Account(string Title, string Input, string Command, IRead
     /// <summary>Sentences on what the page shows otherwise than a reader might expect.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 
+    /// <summary>What the run noted that it had found, assumed or chosen.</summary>
+    public IReadOnlyList<string> Decisions { get; init; } = [];
+
     /// <summary>The method's own totals, for the top of the page.</summary>
     public IReadOnlyList<(string Name, string Value)> Facts { get; init; } = [];
 
@@ -87,8 +96,16 @@ internal sealed record Account(string Title, string Input, string Command, IRead
         string[] inputs = manifest.Has("inputs") ? manifest.Texts("inputs") : [manifest.Text("input")];
         Methods methods = Methods.From(manifest) ?? describe?.Invoke(manifest) ?? throw manifest.Damaged("methods");
         string names = string.Join(", ", inputs.Select(Path.GetFileName));
-        return new Account(method.Title, names, manifest.Text("command"), manifest.Texts("warnings"), methods);
+        return new Account(method.Title, names, manifest.Text("command"), manifest.Texts("warnings"), methods)
+        {
+            Decisions = [.. DecisionsIn(manifest)],
+        };
     }
+
+    private static IEnumerable<string> DecisionsIn(JsonRecord manifest) =>
+        from said in manifest.Has("diagnostics") ? manifest.Items("diagnostics") : []
+        where said.Text("severity") == "note"
+        select new Diagnostic(Severity.Note, said.Text("code"), said.Text("text"), said.OptionalText("remedy")).Message;
 }
 
 /// <param name="Title">Its name, with the unit.</param>

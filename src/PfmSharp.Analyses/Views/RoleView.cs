@@ -1,4 +1,5 @@
 using PfmSharp.Analyses.Results;
+using PfmSharp.Analyses.Saved;
 using PfmSharp.Core.Voxels;
 using PfmSharp.IO.Json;
 using PfmSharp.IO.Spaces;
@@ -37,6 +38,7 @@ internal sealed record RoleView(Method Method, OutputReader Outputs)
         {
             Maps = maps.Length > 0 ? maps : [mean],
             Activity = activity,
+            Layout = SavedLayout.IsIn(Manifest) ? SavedLayout.Read(Manifest) : null,
             Background = background,
             Traces = data is null ? null : members => new Traces(Gather.From(data, members), null),
             Panels = Method.Illustrate is null ? [.. Tables()] : [],

@@ -21,6 +21,8 @@ internal sealed class BidsNaming(string root, string[] sources) : RapidtideNamin
 
     public override bool DescribesAll => true;
 
+    public override bool MovesWithInputs => true;
+
     public override Fields Sidecar(Output output, Plan plan, Fields own)
     {
         bool isBold = Suffix(output, plan) == "bold";

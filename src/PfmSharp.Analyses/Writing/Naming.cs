@@ -12,6 +12,9 @@ internal abstract class Naming
     /// <summary>Whether, as in BIDS, every dataset and table gets a sidecar, and events are in the order of their onsets.</summary>
     public virtual bool DescribesAll => false;
 
+    /// <summary>Whether an output is expected to move only together with the inputs, as in a study.</summary>
+    public virtual bool MovesWithInputs => false;
+
     /// <summary>A file's whole name, or for a dataset the prefix whose extension chooses its format.</summary>
     public abstract string PathOf(Output output, Plan plan);
 

@@ -95,7 +95,8 @@ internal sealed class ResultWriter : IDisposable
     private Fields ManifestOf(Result result) => Manifest.Of(
         result,
         targets.FindAll(target => !target.IsLeftOut).ConvertAll(target => new WrittenOutput(target.Output, target.Path)),
-        isEmbedded: manifestFile is null);
+        isEmbedded: manifestFile is null,
+        keepsRoots: manifestFile is null && !naming.MovesWithInputs);
 
     private void WriteData(Result result, Fields? manifest)
     {

@@ -85,7 +85,7 @@ internal sealed record Job(Study Study, StudyCommand Command, BoldRun Run)
     {
         Study.Context.Cancellation.ThrowIfCancellationRequested();
         using AnalysisContext context = ContextFor(invocation, Terminal.Nowhere, jobs).Begin(Study.WritesReports);
-        return invocation.Options.Prepare(context).Cost;
+        return invocation.Options.Prepare(context).WholeCost;
     }
 
     /// <summary>Why it has to be done, or null if it is finished.</summary>

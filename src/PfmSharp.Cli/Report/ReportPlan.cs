@@ -46,11 +46,10 @@ internal sealed class ReportPlan
     /// <summary>The result with the named files in its record, so that a later page finds them.</summary>
     public Result Recorded(Result result)
     {
-        bool keepsRoot = result.Plan.Method.ManifestLabel is null;
         var files = new Fields
         {
-            ["events"] = FileReference.To(request.Events, keepsRoot),
-            ["displacement"] = FileReference.To(request.Displacement, keepsRoot),
+            ["events"] = FileReference.To(request.Events),
+            ["displacement"] = FileReference.To(request.Displacement),
         };
         return (request.Events ?? request.Displacement) is null ? result : result with { Record = [.. result.Record, new(Field, files)] };
     }

@@ -8,7 +8,7 @@ namespace PfmSharp.IO.Json;
 /// <param name="KeepsRoot">Whether an absolute name stays absolute.</param>
 internal sealed record FileReference(string Name, bool KeepsRoot = false)
 {
-    public static FileReference? To(string? name, bool keepsRoot = false) => name is null ? null : new FileReference(name, keepsRoot);
+    public static FileReference? To(string? name) => name is null ? null : new FileReference(name);
 
     /// <summary>The name by which to open, from here, what <paramref name="record"/> calls <paramref name="name"/>.</summary>
     public static string Resolve(string record, string name)

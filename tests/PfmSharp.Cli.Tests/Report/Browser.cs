@@ -95,6 +95,13 @@ public sealed class Browser : IDisposable
         Press("Enter", 13);
     }
 
+    /// <summary>Takes an option of a menu, whose list a headless browser does not show.</summary>
+    public void Choose(string selector, string value)
+    {
+        Run($"Object.assign(document.querySelector('{selector}'), {{ value: '{value}' }}).dispatchEvent(new Event('change'))");
+        Settle();
+    }
+
     /// <summary>The red, green, blue and opacity of a canvas at a point.</summary>
     public int[] Pixel(string selector, (double X, double Y) at) =>
         Run($"[...document.querySelector('{selector}').getContext('2d').getImageData({(int)at.X}, {(int)at.Y}, 1, 1).data]").Deserialize<int[]>();

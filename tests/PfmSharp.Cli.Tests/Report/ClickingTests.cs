@@ -35,7 +35,8 @@ public sealed class ClickingTests(Browser browser) : IClassFixture<Browser>, IDi
             browser.Click("#member-title");
 
             Assert.StartsWith($"Voxel {string.Join(' ', Indices(voxel))}, at ", browser.Text("#member-title"));
-            Assert.Equal($"Number of events: {counts[voxel]}. Amplitude at {2 * scan} s: {activity[scan][voxel]:G4}.", browser.Text("#member-values"));
+            Assert.StartsWith($"Number of events: {counts[voxel]}. Largest t: ", browser.Text("#member-values"));
+            Assert.EndsWith($". Amplitude at {2 * scan} s: {activity[scan][voxel]:G4}.", browser.Text("#member-values"));
             Assert.Equal($"Active at {2 * scan} s (scan {scan})", browser.Text("#moment-title"));
             Assert.StartsWith($"The signal rises in {activity[scan].Count(value => value > 0)} and falls in {activity[scan].Count(value => value < 0)} ", browser.Text("#moment-hint"));
             int[] active = browser.Pixel("#moment-plot", Point("#moment-plot", voxel));

@@ -1,3 +1,5 @@
+using PfmSharp.Cli.Tests.Bids;
+
 namespace PfmSharp.Cli.Tests.Report;
 
 /// <summary>What is refused, and what a page says when it must do without something.</summary>
@@ -99,6 +101,35 @@ public sealed class FaultTests : IDisposable
 
         work.Pfm("report @d").Fails(1, file, message);
         Assert.DoesNotContain(work.Names(), name => name.Contains("html"));
+    }
+
+    [Fact]
+    public void Plain_pfm_finds_its_input_in_a_study_that_has_moved()
+    {
+        using FakeStudy study = new FakeStudy().With("01");
+        study.Participant("--command", "pfm -maxiter 4").Succeeds();
+        Directory.Move(study.Folder, work["moved"]);
+
+        work.Pfm($"report @moved/out/sub-01/func/{FakeStudy.Name("01")}_desc-pfmBeta_bold.nii.gz -report @page.html").Succeeds();
+        Assert.DoesNotContain("no data", work.Page("page.html").Lacks);
+        Assert.All(work.Page("page.html").Series(), member => Assert.NotNull(member.Data));
+    }
+
+    [Fact]
+    public void The_memory_for_the_page_is_asked_for_before_any_solving()
+    {
+        work.Pfm("simulate -prefix @large.nii -size 30 30 20 -scans 120 -hrf SPMG1").Succeeds();
+        Outcome Limited(params string[] words)
+        {
+            var start = PfmProcess.StartInfo(work.Path, words);
+            start.Environment["DOTNET_GCHeapHardLimit"] = "0x4000000";
+            return PfmProcess.Run(start);
+        }
+
+        string[] fit = ["-input", "large.nii", "-maxiter", "1", "-jobs", "1", "-beta", "b.nii"];
+        Assert.DoesNotContain("%", Limited([.. fit, "-report", "page.html"]).Fails(1, "large.nii", "needs about").Error);
+        Limited(fit).Succeeds();
+        Limited("report", "b.nii").Fails(1, "b.nii", "needs about");
     }
 
     [Fact]

@@ -67,6 +67,8 @@ public sealed class WorkingTests(Browser browser) : IClassFixture<Browser>, IDis
         string[][] table = [.. File.ReadLines(work["d_events.tsv"]).Select(line => line.Split('\t')).Where(row => string.Join(' ', row[6..9]) == voxel)];
         Assert.Equal(["Onset (s)", "Duration (s)", amplitude, "t", "Scan"], rows[0]);
         Assert.Equal(table.SelectMany(row => row[..5]).Select(Number), rows[1..].SelectMany(row => row).Select(Number), (a, b) => Math.Abs(a - b) <= 5e-4 * Math.Abs(a));
+        double largest = table.Select(row => Number(row[3])).MaxBy(Math.Abs) * (options.Contains("-TE") ? -1 : 1);
+        Assert.Contains($"Largest t: {largest}. ".Replace('-', '−'), browser.Text("#member-values"));
         browser.Click("#member-events tbody tr:last-child");
         Assert.EndsWith($"(scan {table[^1][4]})", browser.Text("#moment-title"));
     }
@@ -205,6 +207,7 @@ public sealed class WorkingTests(Browser browser) : IClassFixture<Browser>, IDis
         browser.Visit(Path.Join(study.Out, "index.html"));
         browser.Screenshot("index");
         Assert.Equal(("1 run: 1 done; 0 outliers", "log"), (browser.Text("h1"), browser.Text("a[href$=log]")));
+        Assert.EndsWith("_desc-detectEventRate_map.nii.gz", browser.Text("a[href$=gz]"));
         Assert.Equal(Browser.Width, browser.Run("document.documentElement.scrollWidth").GetInt32());
     }
 

@@ -69,7 +69,6 @@ internal static class GroupLevel
         List<GroupColumn> columns = GroupColumn.For(rows);
         LineColumn<GroupRow> OfRow(GroupColumn column) => new(column.Name, column.Description, column.Text, column.Text is null ? row => row[column.Name] : null);
         GroupTable.Write(files.Outputs, Path.Join(study.Out, Table), participants, rows, row => row, columns.Select(OfRow));
-        files.Outputs.PlanFile(Path.Join(study.Out, Page)).WriteText(IndexPage.For(study, columns, rows, Table));
 
         var maps = new GroupMaps(study, files);
         foreach (RunSet set in RunSet.Of(rows))
@@ -79,12 +78,14 @@ internal static class GroupLevel
 
         maps.WriteTable(participants);
         files.Outputs.Commit();
+        IndexPage.Write(study, columns, rows, Table);
 
         // Afterwards, so that their failure does not cost the rest.
         if (withNetworks is not null)
         {
             GroupNetworks.Write(study, withNetworks, files, participants);
             files.Outputs.Commit();
+            IndexPage.Write(study, columns, rows, Table);
         }
     }
 }

@@ -71,7 +71,8 @@ internal static class GroupNetworks
         {
             Jobs = study.Context.Jobs,
         };
-        Result result = command.Analyse(context, command.Options(given), new PrefixNaming(prefix), given.Get(ReportFlags.Report));
+        var link = new StudyLink(IndexPage.AddressFrom(study, Path.GetDirectoryName(prefix)!), Warnings: [], Confounds: null);
+        Result result = command.Analyse(context, command.Options(given), new PrefixNaming(prefix), given.Get(ReportFlags.Report), link);
         return Array.ConvertAll(Tables, table => Cells(result, table.Output));
     }
 

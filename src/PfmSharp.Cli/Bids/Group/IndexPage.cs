@@ -1,5 +1,6 @@
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.IO.Json;
+using PfmSharp.IO.Writing;
 using static PfmSharp.IO.InertText;
 
 namespace PfmSharp.Cli.Bids.Group;
@@ -35,7 +36,15 @@ internal static class IndexPage
     /// <summary>The page's relative address, for a report in one of the study's folders.</summary>
     public static string AddressFrom(Study study, string folder) => Address(folder, Path.Join(study.Out, Name));
 
-    public static string For(Study study, List<GroupColumn> columns, List<GroupRow> rows, string table)
+    /// <summary>It links to the group's files that are there now.</summary>
+    public static void Write(Study study, List<GroupColumn> columns, List<GroupRow> rows, string table)
+    {
+        using var files = new OutputSet(overwrite: true, study.Context.Provenance, study.Context.Cancellation);
+        files.PlanFile(Path.Join(study.Out, Name)).WriteText(For(study, columns, rows, table));
+        files.Commit();
+    }
+
+    private static string For(Study study, List<GroupColumn> columns, List<GroupRow> rows, string table)
     {
         List<GroupColumn> measures = columns.FindAll(column => column.Text is null);
         IEnumerable<string> tables = rows.GroupBy(row => row.Job.Command.Name).Select(same => Table(study, same.Key, [.. same], measures));
@@ -52,7 +61,9 @@ internal static class IndexPage
             <h1>{Summary(rows)}</h1>
             <p>Unfinished runs and outliers come first. {Outliers.Rule} A mark asks for a look; it is no reason by itself to exclude a run.
             The same figures are in <a href="{table}">{table}</a>.</p>
-            {string.Concat(tables)}<h2>Columns</h2>
+            {string.Concat(tables)}<h2>The group's results</h2>
+            <ul>{string.Concat(GroupFiles(study, rows).Select(path => $"<li>{Link(study, path, Study.Relative(study.Out, path))}</li>"))}</ul>
+            <h2>Columns</h2>
             <dl>{string.Concat(measures.Select(column => $"<dt>{column.Name}</dt><dd>{Xml(column.Description)}</dd>"))}</dl>
             <h2>Settings</h2>
             <ul>{string.Concat(settings.Select(text => $"<li><code>{Xml(text)}</code></li>"))}</ul>
@@ -63,6 +74,21 @@ internal static class IndexPage
             """;
     }
 
+    /// <summary>The reports, the tables and the mean maps, without their sidecars.</summary>
+    private static IEnumerable<string> GroupFiles(Study study, List<GroupRow> rows)
+    {
+        string[] folders = [.. RunSet.Of(rows).Select(set => Path.GetDirectoryName(set.Root(study))!).Distinct().Where(Directory.Exists)];
+        IEnumerable<string> Among(string[] places, string pattern) => places
+            .SelectMany(folder => Directory.EnumerateFiles(folder, pattern))
+            .Where(path => Path.GetExtension(path) != ".json")
+            .Order(StringComparer.Ordinal);
+        return [.. Among(folders, "*_report.html"), .. Among([study.Out], "group*.tsv"), .. Among(folders, "*_map.*")];
+    }
+
+    /// <summary>Null for a file that is not there.</summary>
+    private static string? Link(Study study, string path, string text) =>
+        File.Exists(path) ? $"<a href=\"{Address(study.Out, path)}\">{Xml(text)}</a>" : null;
+
     /// <summary>With only the measures that this command gives.</summary>
     private static string Table(Study study, string command, List<GroupRow> rows, List<GroupColumn> all)
     {
@@ -70,7 +96,7 @@ internal static class IndexPage
         string Heading(GroupColumn column) => $"<th class=\"number\" title=\"{Xml(column.Description)}\">{column.Name.Replace('_', ' ')}</th>";
         IEnumerable<GroupRow> ordered = rows.OrderBy(row => row.Status == GroupRow.Done).ThenBy(row => row.Outlying.Count == 0);
         return $"""
-            <h2>{command}</h2>
+            <h2>{command}: {Summary(rows)}</h2>
             <table>
             <thead><tr><th>run and its report</th><th>status</th><th>log</th>{string.Concat(measures.Select(Heading))}<th>notes</th></tr></thead>
             <tbody>
@@ -82,14 +108,13 @@ internal static class IndexPage
 
     private static string Row(Study study, GroupRow row, List<GroupColumn> measures)
     {
-        string? Link(string path, string text) => File.Exists(path) ? $"<a href=\"{Address(study.Out, path)}\">{Xml(text)}</a>" : null;
         string Cell(GroupColumn column) =>
             $"<td class=\"number{(row.Outlying.Contains(column.Name) ? " outlier" : "")}\">{Figure(row[column.Name])}</td>";
 
         bool done = row.Status == GroupRow.Done;
-        string? report = done ? Link(Path.Join(row.Job.Folder, row.Job.ReportName), row.Job.Name) : null;
+        string? report = done ? Link(study, Path.Join(row.Job.Folder, row.Job.ReportName), row.Job.Name) : null;
         return $"<tr{(done ? "" : " class=\"unfinished\"")}><td class=\"run\">{report ?? Xml(row.Job.Name)}</td>"
-            + $"<td class=\"status\">{row.Status}</td><td>{Link(row.Job.LogPath, "log")}</td>{string.Concat(measures.Select(Cell))}"
+            + $"<td class=\"status\">{row.Status}</td><td>{Link(study, row.Job.LogPath, "log")}</td>{string.Concat(measures.Select(Cell))}"
             + $"<td class=\"notes\">{(done ? Warnings(row.Record!.Warnings) : Xml(row.Note))}</td></tr>\n";
     }
 

@@ -25,7 +25,9 @@ class Overview {
         this.strips = strips.filter(strip => strip[1]);
         byId("overview").hidden = this.strips.length === 0;
         byId("overview-title").textContent = activity ? "Activation time series" : probe ? "The moving signal (probe) at zero delay" : "The run";
-        legend(byId("overview-legend"), [activity && ["signal rises", RISING], activity && ["signal falls", FALLING]]);
+        legend(byId("overview-legend"), [
+            activity && ["signal rises", RISING], activity && ["signal falls", FALLING], meanNeural && ["mean neural estimate", NEURAL, "line"],
+        ]);
         (this.strips.length ? byId("overview") : byId("member")).append(byId("trial-legend"));
         legend(byId("trial-legend"), page.backdrop.entries());
         offerExport(byId("overview"));
@@ -52,7 +54,7 @@ class Overview {
 
     drawNeural(canvas, options) {
         const { page } = this, { meanNeural, activity } = page.result;
-        const axis = padded(extentInView(page, [meanNeural]), `Mean neural${unitOf(activity.title).replace(/ units/, "")}`);
+        const axis = padded(extentInView(page, [meanNeural]), `Neural${unitOf(activity.title).replace(/ units/, "")}`);
         const plot = new TimePlot(page, canvas, page.scaled(52), axis, options);
         plot.steps(meanNeural, NEURAL, 1.2);
         plot.finish(scan => Math.abs(meanNeural[scan]));
@@ -164,6 +166,8 @@ class MemberView {
         const { result, shown, series } = this.page, hasT = series.events.some(one => !Number.isNaN(one.t));
         const names = ["Onset (s)", "Duration (s)", result.activity.title.replace(/^−/, ""), ...hasT ? ["t"] : [], "Scan"];
         this.listed = series;
+        const isShared = result.activity.sharing && series.events.length > 1 && series.events.every(one => one.t === series.events[0].t);
+        byId("member-sharing").textContent = isShared ? result.activity.sharing : "";
         this.list.fill(names, series.events.map(({ scan, scans, amplitude, t }) => ({
             cells: [
                 formatTime(result.timeOf(scan) + result.sliceTime(shown)), formatTime(scans * result.tr), formatNumber(amplitude, 4),
@@ -178,8 +182,9 @@ class MemberView {
         const where = result.grid ? `, at ${result.position(shown).map(mm => formatNumber(Math.round(mm), 6)).join(", ")} mm` : "";
         byId("member-title").textContent = result.names[shown] || capitalised(result.name(shown)) + where;
 
-        const word = value => Number.isNaN(value) ? result.probe ? "no good fit" : "none" : formatNumber(value, 5);
-        const values = of => result.maps.filter(map => !map.isOneOfMany).map(map => `${map.title}: ${word(map.values[of])}.`).join(" ");
+        const none = result.probe ? "No good fit." : result.maps[0].isOneOfMany ? "" : "No estimate.";
+        const listed = of => result.maps.filter(map => !map.isOneOfMany && !Number.isNaN(map.values[of]));
+        const values = of => listed(of).map(map => `${map.title}: ${formatNumber(map.values[of], 5)}.`).join(" ") || none;
         const amplitude = series?.activity[scan];
         const now = amplitude ? ` Amplitude at ${formatTime(result.timeOf(scan))} s: ${formatNumber(amplitude, 4)}.` : "";
         byId("member-values").textContent = values(shown) + now;

@@ -3,12 +3,12 @@
 /** A CSS pixel is 1/96 inch, so this gives 384 dots an inch. */
 const PRINT_SCALE = 4;
 
-/** Fills an element with entries [label, colour, shape]. The shape is "line", "dashed", or none for a patch. */
+/** Fills an element with entries [label, colour, shape]. The shape is "line", "dashed", "dot", or none for a patch. */
 function legend(place, entries) {
     place.entries = entries.filter(Boolean);
     place.replaceChildren(...place.entries.map(([label, colour, shape = ""]) => {
         const swatch = element("i", { className: shape });
-        swatch.style.borderTopColor = colour;
+        swatch.style.borderColor = colour;
         return element("span", {}, swatch, label);
     }));
 }
@@ -52,8 +52,8 @@ function layOut(section, further) {
     for (const [text, colour, shape] of entries) {
         const room = textWidth(text) + 32;
         if (x > 0 && x + room > width) [x, y] = [0, y + LINE];
-        const swatch = shape ? { path: "M0 8h14", stroke: colour, width: 2, dash: shape === "dashed" ? [4, 2] : undefined }
-            : { path: rectangle(0, 4, 14, 8), fill: colour };
+        const swatch = shape === "line" || shape === "dashed" ? { path: "M0 8h14", stroke: colour, width: 2, dash: shape === "dashed" ? [4, 2] : undefined }
+            : { path: shape === "dot" ? dot(7, 8) : rectangle(0, 4, 14, 8), fill: colour };
         layers.push({ x: MARGIN + x, y, marks: [swatch, { text, x: 18, y: 8, align: "left", fill: MUTED }] });
         x += room;
     }

@@ -111,11 +111,12 @@ function lookOf(result, map) {
     const { valueTitle, low, high, isZeroEmpty } = map, index = result.maps.indexOf(map);
     const values = isZeroEmpty ? map.values.map(value => value || NaN) : map.values, reach = Math.max(-low, high);
     if (result.activity && index === 0) return { values, finest: 1, scale: new Scale(valueTitle, HEAT, 1, high) };
-    if (isZeroEmpty && low < 0) return { values, scale: new Scale(valueTitle, BLUE_RED, -reach, reach) };
+    if (low < 0 && (isZeroEmpty || result.activity)) return { values, scale: new Scale(valueTitle, SIGNED, -reach, reach) };
 
     // A map of a few regions has as few values, of which the least and the greatest are no outliers.
-    const colours = map.isOneOfMany || result.probe && index > 0 ? HEAT : VIRIDIS, room = high > low ? 0 : Math.abs(high) / 10;
-    return { values, scale: new Scale(valueTitle, colours, low - room, high + room) };
+    const room = high > low ? 0 : Math.abs(high) / 10;
+    const isStrength = result.probe ? valueTitle !== result.maps[0].valueTitle : map.isOneOfMany || result.activity;
+    return { values, scale: new Scale(valueTitle, isStrength ? HEAT : VIRIDIS, low - room, high + room) };
 }
 
 class MapView {

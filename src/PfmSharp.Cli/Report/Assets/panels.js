@@ -42,30 +42,34 @@ class TablePanel extends Panel {
 
 class ChartPanel extends Panel {
     async build() {
-        const { curves, curveOfMember } = this.panel, reader = curveOfMember && await Reader.unpack(curveOfMember);
-        this.owners = reader && filled(Int32Array, this.page.result.count, () => reader.whole() - 1);
+        const { curves, own } = this.panel, reader = own && await Reader.unpack(own.packed);
+        this.owners = own && filled(Int32Array, this.page.result.count, () => reader.whole() - 1);
+        this.ownCurves = Array.from({ length: own?.count }, () => reader.curve(own.x.length));
         this.canvas = this.addCanvas({ className: "still" });
         this.key = this.add("p", { className: "legend" });
         let next = 0;
         for (const curve of curves) {
             curve.points = curve.x.map((x, i) => [x ?? NaN, curve.y[i] ?? NaN]);
-            curve.colour = curve.style === FAINT ? PALE : curve.style === REFERENCE ? INK : CURVE_COLOURS[next++ % CURVE_COLOURS.length];
+
+            // A type of trial keeps the colour that it has above the time series.
+            curve.colour = { [FAINT]: PALE, [REFERENCE]: INK }[curve.style] ?? this.page.backdrop.colourOf(curve.label)
+                ?? CURVE_COLOURS[next++ % CURVE_COLOURS.length];
         }
     }
 
     draw() {
-        const { page, panel: { curves, xTitle, yTitle, countsAlongX } } = this, own = curves[this.owners?.[page.member]];
+        const { page, panel: { curves, xTitle, yTitle, countsAlongX } } = this, own = this.ownCurves[this.owners?.[page.member]];
         const range = axis => extent(...curves.map(curve => curve.points.map(point => point[axis])));
         const [low, high] = range(0), room = (high - low) / 50 || 1;
         const xAxis = { low: low - room, high: high + room, title: xTitle, finest: countsAlongX ? 1 : 0 };
-        const plot = new Plot(this.canvas, 150, xAxis, padded(extent(range(1), [0]), yTitle));
+        const plot = new Plot(this.canvas, 150, xAxis, padded(extent(range(1), [0], own), yTitle));
         plot.axes();
         for (const { points, colour, style } of curves) {
             if (style === POINTS || countsAlongX && style === LINE) plot.dots(points, colour);
             if (style !== POINTS) plot.line(points, colour, style === FAINT ? 1 : 1.6, { dash: style === REFERENCE ? [5, 3] : undefined });
         }
-        if (own) plot.line(own.points, RISING, 2.2);
-        const entries = curves.map(({ label, colour, style }) => [label, [label, colour, ["line", "dashed", "line"][style]]]);
+        if (own) plot.line(this.panel.own.x.map((x, i) => [x, own[i]]), RISING, 2.2);
+        const entries = curves.map(({ label, colour, style }) => [label, [label, colour, ["line", "dashed", "line", "dot"][style]]]);
         legend(this.key, [...new Map(entries).values(), own && [page.result.name(page.member), RISING, "line"]]);
     }
 }

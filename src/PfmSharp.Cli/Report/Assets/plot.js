@@ -40,8 +40,9 @@ class Plot extends Surface {
             this.text(labels[i], left - 5, this.y(tick), "right");
         });
 
-        // A title that is longer than its axis breaks before its last word.
-        const lines = textWidth(yAxis.title) > bottom - top + 8 ? yAxis.title.split(/ (?=\S+$)/) : [yAxis.title];
+        // A title that is longer than its axis breaks before its unit, or else before its last word.
+        const gap = yAxis.title.includes(" (") ? / (?=\()/ : / (?=\S+$)/;
+        const lines = textWidth(yAxis.title) > bottom - top + 8 ? yAxis.title.split(gap) : [yAxis.title];
         if (yAxis.title) lines.forEach((line, i) => this.uprightText(line, (yAxis.plain ? left - 14 : 7) + 12 * i, (top + bottom) / 2));
         if (!xAxis.title) return;
         this.box(left, bottom, right - left, 1, AXIS);
@@ -64,13 +65,12 @@ class Plot extends Surface {
     }
 
     dots(points, fill) {
-        const dot = ([x, y]) => `M${tidy(this.x(x) - 3)} ${tidy(this.y(y))}a3 3 0 1 0 6 0a3 3 0 1 0 -6 0`;
-        this.add({ path: points.filter(point => point.every(Number.isFinite)).map(dot).join(""), fill });
+        this.add({ path: points.filter(point => point.every(Number.isFinite)).map(([x, y]) => dot(this.x(x), this.y(y))).join(""), fill });
     }
 
     /** The left and the width of a span of the x axis, which is never too thin to see. */
-    band(from, span) {
-        const width = this.x(from + span) - this.x(from), spare = Math.max(0, 1.5 - width);
+    band(from, span, thinnest = 1.5) {
+        const width = this.x(from + span) - this.x(from), spare = Math.max(0, thinnest - width);
         return [this.x(from) - spare / 2, width + spare];
     }
 
@@ -84,9 +84,9 @@ class Plot extends Surface {
     }
 
     /** Spans [from, span] of the x axis, between two heights on the canvas. */
-    stripes(spans, fill, top = this.top, height = this.bottom - this.top) {
+    stripes(spans, fill, top = this.top, height = this.bottom - this.top, thinnest) {
         const seen = spans.filter(([from, span]) => from <= this.xAxis.high && from + span >= this.xAxis.low);
-        const path = seen.map(one => this.band(...one)).map(([x, width]) => rectangle(x, top, width, height)).join("");
+        const path = seen.map(one => this.band(...one, thinnest)).map(([x, width]) => rectangle(x, top, width, height)).join("");
         this.add({ path, fill, clip: [this.left, 0, this.right - this.left, this.height] });
     }
 

@@ -16,6 +16,8 @@ function tidy(length) { return Math.round(length * 100) / 100; }
 
 function rectangle(x, y, width, height) { return `M${tidy(x)} ${tidy(y)}h${tidy(width)}v${tidy(height)}h${-tidy(width)}z`; }
 
+function dot(x, y) { return `M${tidy(x - 3)} ${tidy(y)}a3 3 0 1 0 6 0a3 3 0 1 0 -6 0`; }
+
 function paint(pen, mark) {
     pen.save();
     if (mark.clip) pen.clip(new Path2D(rectangle(...mark.clip)));

@@ -35,5 +35,14 @@ class Table {
                 : map !== undefined ? map === page.map : member === page.member;
             line.classList.toggle("current", isCurrent);
         }
+        this.reveal(this.place.querySelector(".current"));
+    }
+
+    /** Scrolls the table, and never the page, to a row that has just become current. */
+    reveal(line) {
+        const { place } = this, heading = place.querySelector("th")?.offsetHeight;
+        const isHidden = line && (line.offsetTop < place.scrollTop + heading || line.offsetTop + line.offsetHeight > place.scrollTop + place.clientHeight);
+        if (isHidden && line !== this.revealed && !place.contains(document.activeElement)) place.scrollTop = line.offsetTop - place.clientHeight / 2;
+        this.revealed = line;
     }
 }

@@ -45,6 +45,8 @@ class Backdrop {
         this.boundaries = result.runStarts.map(scan => result.axisTime(scan));
     }
 
+    colourOf(type) { return this.types.find(one => one[0] === type)?.[1]; }
+
     entries() {
         return [
             this.trials.length && ["Stimulus", "#d5dae1"],
@@ -64,7 +66,7 @@ class Backdrop {
 
     drawAbove(plot) {
         const isTopmost = plot.canvas === plot.canvas.closest("section").querySelector("canvas:not([hidden])");
-        for (const [, colour, spans] of isTopmost ? this.types : []) plot.stripes(spans, colour, plot.top - 5, 4);
+        for (const [, colour, spans] of isTopmost ? this.types : []) plot.stripes(spans, colour, plot.top - 5, 4, 4);
         const path = this.boundaries.map(time => `M${tidy(plot.x(time))} ${plot.top}V${plot.bottom}`).join("");
         plot.add({ path, stroke: INK, width: 1, dash: [4, 2], opacity: 0.7, clip: plot.clip });
     }

@@ -31,6 +31,7 @@ internal static class ActiveScans
 
         json.WriteStartObject("activity");
         json.WriteString("title", activity.Title);
+        json.WriteString("sharing", activity.Sharing);
         json.WriteNumber("sign", activity.Sign);
         json.WriteNumbers("rising", rising);
         json.WriteNumbers("falling", falling);

@@ -93,6 +93,6 @@ internal sealed class MemberChoice
     }
 
     private static (double[] Strength, double[] Position) OfMaps(ResultView model) => (
-        Array.ConvertAll(model.Maps[model.Probe is null ? 0 : 1].Values(), value => (double)Math.Abs(value)),
+        Array.ConvertAll(model.Strength ?? model.Maps[model.Probe is null ? 0 : 1].Values(), value => (double)Math.Abs(value)),
         Array.ConvertAll(model.Maps[0].Values(), value => (double)value));
 }

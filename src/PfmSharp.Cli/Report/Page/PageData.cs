@@ -1,4 +1,3 @@
-using System.Text;
 using System.Text.Json;
 using PfmSharp.Analyses.Views;
 using PfmSharp.Core.Voxels;
@@ -24,11 +23,11 @@ internal static class PageData
     /// <param name="omissions">Gains a sentence for each thing that was left out.</param>
     /// <param name="loop">Threads and cancellation.</param>
     /// <param name="budget">The most characters.</param>
-    public static string Format(PageContent content, List<string> omissions, VoxelLoop loop, int budget)
+    public static MemoryStream Format(PageContent content, List<string> omissions, VoxelLoop loop, int budget)
     {
         ResultView model = content.Model;
         var choice = new MemberChoice(model, content.Named);
-        using var bytes = new MemoryStream();
+        var bytes = new MemoryStream();
         using (var json = new Utf8JsonWriter(bytes))
         {
             json.WriteStartObject();
@@ -50,7 +49,7 @@ internal static class PageData
             json.WriteEndObject();
         }
 
-        return Encoding.UTF8.GetString(bytes.GetBuffer(), 0, (int)bytes.Length);
+        return bytes;
     }
 
     private static void WritePlaces(Utf8JsonWriter json, ResultView model, int roomForNames, List<string> omissions)
@@ -109,7 +108,10 @@ internal static class PageData
     private static void WriteMap(Utf8JsonWriter json, MapView map)
     {
         float[] values = map.Values(), shown = Array.FindAll(values, value => float.IsFinite(value) && value != 0);
-        double step = Math.Max(map.Resolution, shown.Select(Math.Abs).DefaultIfEmpty().Max() / (double)short.MaxValue);
+        double largest = shown.Select(Math.Abs).DefaultIfEmpty().Max();
+
+        // With a power of ten, whole numbers stay whole and the page prints no digit that it does not know.
+        double step = Math.Max(map.Resolution, Math.Pow(10, Math.Ceiling(Math.Log10(largest / short.MaxValue))));
         json.WriteString("title", map.Title);
         json.WriteString("valueTitle", map.ValueTitle ?? map.Title);
         json.WriteBoolean("isZeroEmpty", map.IsZeroEmpty);

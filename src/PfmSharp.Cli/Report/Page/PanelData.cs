@@ -67,10 +67,26 @@ internal sealed class PanelData(Utf8JsonWriter json, List<string> omissions)
             json.WriteRounded("y", curve.Y);
         });
         Cut(chart, written, chart.Curves.Length, "curves");
-        if (chart.CurveOfMember is { } curves)
+        if (chart.Own is { } own)
         {
-            json.WriteBase64String("curveOfMember", Packing.Pack(writer => Array.ForEach(curves, curve => writer.Write7BitEncodedInt(curve + 1))));
+            WriteOwn(own);
         }
+    }
+
+    private void WriteOwn(MemberCurves own)
+    {
+        json.WriteStartObject("own");
+        json.WriteRounded("x", own.X);
+        json.WriteNumber("count", own.Y.Length);
+        json.WriteBase64String("packed", Packing.Pack(writer =>
+        {
+            Array.ForEach(own.OfMember, curve => writer.Write7BitEncodedInt(curve + 1));
+            foreach (float[] curve in own.Y.Select(values => Array.ConvertAll(values, value => (float)value)))
+            {
+                Curves.Write(writer, curve, Curves.StepFor(curve, null, null, null));
+            }
+        }));
+        json.WriteEndObject();
     }
 
     private void WriteMatrix(MatrixPanel matrix)

@@ -21,7 +21,7 @@ internal static class ReportPage
     {
         ResultView model = content.Model;
         List<string> notes = [.. model.Account.Notes], omissions = [];
-        string data = PageData.Format(content, omissions, loop, budget);
+        using MemoryStream data = PageData.Format(content, omissions, loop, budget);
         if (data.Length > budget)
         {
             notes.Add($"The maps of {model.Voxels.Length:N0} {model.Unit} alone make this page larger than usual. A mask would make it smaller.");
@@ -39,14 +39,15 @@ internal static class ReportPage
             ["policy"] = $"default-src 'none'; script-src '{Hash(script)}'; style-src '{Hash(style)}'; img-src data:; base-uri 'none'; form-action 'none'",
             ["style"] = style,
             ["script"] = script,
-            ["data"] = data,
             ["title"] = Text(account.Title),
             ["input"] = Text(account.Input),
             ["command"] = Text(account.Command),
-            ["facts"] = string.Concat(Facts(model).Concat(account.Facts).Select(fact => $"<div><dt>{Text(fact.Name)}</dt><dd>{Text(fact.Value)}</dd></div>")),
+            ["facts"] = string.Concat(Facts(model).Concat(account.Facts).Select(Fact)),
             ["warnings"] = Items(account.Warnings),
             ["lacks"] = Items(account.Lacks),
             ["notes"] = Items([.. omissions, .. notes]),
+            ["decisions"] = Items(account.Decisions),
+            ["noted"] = account.Decisions.Count > 0 ? "<a href=\"#decided\">What the run decided</a>" : "",
             ["abridged"] = omissions.Count > 0 ? "<a href=\"#about\">Abridged to stay small</a>" : "",
             ["index"] = content.Index is { } address ? $"<a href=\"{Text(address)}\">Study index</a>" : "",
             ["methods"] = Text(account.Methods.Paragraph),
@@ -57,7 +58,24 @@ internal static class ReportPage
         // One pass over the template, so that braces in a field are never taken for another field.
         foreach ((int index, string part) in Asset("page.html").Split(["{{", "}}"], StringSplitOptions.None).Index())
         {
-            page.Write(index % 2 == 0 ? part : fields[part]);
+            if (part == "data")
+            {
+                Copy(data, page);
+            }
+            else
+            {
+                page.Write(index % 2 == 0 ? part : fields[part]);
+            }
+        }
+    }
+
+    /// <summary>Piece by piece, since one string would take twice the memory again. The JSON's encoder leaves only ASCII.</summary>
+    private static void Copy(MemoryStream data, TextWriter page)
+    {
+        const int Piece = 1 << 14;
+        for (int start = 0; start < data.Length; start += Piece)
+        {
+            page.Write(Encoding.ASCII.GetString(data.GetBuffer(), start, (int)Math.Min(Piece, data.Length - start)));
         }
     }
 
@@ -68,14 +86,14 @@ internal static class ReportPage
         int findings = first.Count(value => model.Activity is null ? !float.IsNaN(value) : value > 0);
         string found = $"{findings:N0} ({100.0 * findings / count:0.#} %)";
         yield return (model.Unit, $"{count:N0}");
-        if (model.Account.Facts.Count == 0 || model.Traces is not null)
+        if (model.HasOneRun)
         {
             yield return ("scans", $"{model.Scans:N0} × {Numbers.Brief(model.Tr)} s");
         }
 
         if (model.Layout is { } layout && layout.KeptCount < layout.Scans)
         {
-            yield return ("scans left out", $"{layout.Scans - layout.KeptCount:N0}");
+            yield return (layout.Scans - layout.KeptCount > 1 ? "scans left out" : "scan left out", $"{layout.Scans - layout.KeptCount:N0}");
         }
 
         if (model.Account.Warnings.Count > 0)
@@ -97,6 +115,8 @@ internal static class ReportPage
     }
 
     private static string Text(string text) => InertText.Xml(text);
+
+    private static string Fact((string Name, string Value) fact) => $"<div><dt>{Text(fact.Name)}</dt><dd>{Text(fact.Value)}</dd></div>";
 
     private static string Items(IEnumerable<string> items) => string.Concat(items.Select(item => $"<li>{Text(item)}</li>"));
 

@@ -27,12 +27,47 @@ internal static class StoredSeries
         int most = (int)Math.Max(1, budget / (BytesPerListing + (FewestBytesPerSample * model.Scans)));
         int[] carpet = choice.Carpet(Math.Clamp(most / 8, 1, CarpetRows));
         int[] members = choice.ByPriority(carpet, most);
+        int perBlock = (int)Math.Max(1, Math.Min(BlockSamples, budget / BudgetPerBlockSample) / model.Scans);
+        int perBatch = perBlock * Math.Max(1, ViewCost.SamplesAtOnce / model.Scans / perBlock);
+
+        // Batches are gathered only until the page is full.
+        long used = 0;
+        bool Fits(Block block, int index) => (used += block.Bytes.Length + (perBlock * BytesPerListing)) <= budget || index * perBlock < choice.Needed;
+        Block[] blocks = [.. members.Chunk(perBatch).SelectMany(batch => Pack(model, batch, perBlock, loop)).TakeWhile(Fits)];
+        int[] stored = [.. members.Take(blocks.Length * perBlock)];
+        if (stored.Length < choice.Candidates && (model.Traces is not null || model.Activity is not null))
+        {
+            omissions.Add($"It holds the series of {stored.Length:N0} of the {choice.Candidates:N0} {model.Unit}: the strongest, and an even "
+                + $"spread. A click on another shows the nearest that it holds, and says so; {ReportFlags.Voxel} adds one. The maps hold all.");
+        }
+
+        json.WriteStartObject("series");
+        json.WriteString("title", model.SignalTitle);
+        json.WriteStrings("curves", blocks.FirstOrDefault()?.Curves ?? []);
+        json.WriteNumbers("carpet", carpet.Intersect(stored).Select(member => (double)member));
+        json.WriteBoolean("complete", stored.Length >= choice.Candidates);
+        json.WriteNumber("perBlock", perBlock);
+        json.WriteNumbers("members", stored.Select(member => (double)member));
+        json.WriteStartArray("blocks");
+        foreach (Block block in blocks)
+        {
+            json.WriteBase64StringValue(block.Bytes);
+            json.Flush();
+        }
+
+        json.WriteEndArray();
+        json.WriteEndObject();
+    }
+
+    private static Block[] Pack(ResultView model, int[] members, int perBlock, VoxelLoop loop)
+    {
         Traces traces = model.Traces?.Invoke(members) ?? new Traces(null, null);
         float[][]? neural = model.Neural is null ? null : Gather.From(model.Neural, model.Scans, model.Voxels.Length, members, loop);
         ListedEvent[][]? events = model.Activity?.Of(members);
-        int perBlock = (int)Math.Max(1, Math.Min(BlockSamples, budget / BudgetPerBlockSample) / model.Scans);
-        var blocks = new byte[Tile.CountFor(members.Length, perBlock)][];
-        loop.Run(members.Length, perBlock, tile => blocks[tile.Index] = Packing.Pack(writer =>
+        (string Name, float[][]? Values)[] curves = [("data", traces.Data), ("fit", traces.Fit), ("baseline", traces.Baseline), ("neural", neural)];
+        string[] names = [.. curves.Where(curve => curve.Values is not null).Select(curve => curve.Name)];
+        var blocks = new Block[Tile.CountFor(members.Length, perBlock)];
+        loop.Run(members.Length, perBlock, tile => blocks[tile.Index] = new Block(names, Packing.Pack(writer =>
         {
             for (int i = tile.Start; i < tile.Start + tile.Count; i++)
             {
@@ -42,30 +77,8 @@ internal static class StoredSeries
                 Curves.Write(writer, neural?[i], NeuralCoarseness * Curves.StepFor(neural?[i], null, null, null));
                 WriteEvents(writer, events?[i] ?? []);
             }
-        }));
-
-        long used = 0;
-        bool Fits(byte[] block, int index) => (used += block.Length + (perBlock * BytesPerListing)) <= budget || index * perBlock < choice.Needed;
-        blocks = [.. blocks.TakeWhile(Fits)];
-        int[] stored = [.. members.Take(blocks.Length * perBlock)];
-        if (stored.Length < choice.Candidates && (model.Traces is not null || events is not null))
-        {
-            omissions.Add($"It holds the series of {stored.Length:N0} of the {choice.Candidates:N0} {model.Unit}: the strongest, and an even "
-                + $"spread. A click on another shows the nearest that it holds, and says so; {ReportFlags.Voxel} adds one. The maps hold all.");
-        }
-
-        (string Name, float[][]? Values)[] curves = [("data", traces.Data), ("fit", traces.Fit), ("baseline", traces.Baseline), ("neural", neural)];
-        json.WriteStartObject("series");
-        json.WriteString("title", model.SignalTitle);
-        json.WriteStrings("curves", curves.Where(curve => curve.Values is not null).Select(curve => curve.Name));
-        json.WriteNumbers("carpet", carpet.Intersect(stored).Select(member => (double)member));
-        json.WriteBoolean("complete", stored.Length >= choice.Candidates);
-        json.WriteNumber("perBlock", perBlock);
-        json.WriteNumbers("members", stored.Select(member => (double)member));
-        json.WriteStartArray("blocks");
-        Array.ForEach(blocks, block => json.WriteBase64StringValue(block));
-        json.WriteEndArray();
-        json.WriteEndObject();
+        })));
+        return blocks;
     }
 
     private static void WriteEvents(BinaryWriter writer, ListedEvent[] events)
@@ -79,4 +92,7 @@ internal static class StoredSeries
             writer.Write(one.T);
         }
     }
+
+    /// <summary>Some members' packed series, and the names of the curves that each has.</summary>
+    private sealed record Block(string[] Curves, byte[] Bytes);
 }
