@@ -64,7 +64,7 @@ public sealed class GroupTests : IDisposable
         Assert.DoesNotContain("<b>", Page);
         Assert.Contains("sub-&lt;b&gt;#1 &amp; &quot;2&quot;_task-rest", Page);
         string[] links = [.. Regex.Matches(Page, "href=\"([^\"#]*)\"").Select(link => Uri.UnescapeDataString(link.Groups[1].Value))];
-        Assert.Equal([".tsv", ".html", ".log"], links.Select(Path.GetExtension));
+        Assert.Equal([".tsv", ".html", ".log", ".tsv", ".tsv", ".gz", ".gz"], links.Select(Path.GetExtension));
         Assert.All(links, link => Assert.True(File.Exists(Path.Join(study.Out, link)), link));
     }
 }

@@ -90,7 +90,7 @@ public sealed class PanelTests(Browser browser) : IClassFixture<Browser>, IDispo
         var random = new Random(2);
         string Noise() => string.Join(' ', Enumerable.Range(0, 12).Select(_ => 1000 + random.NextDouble()));
         work.Write("half.1D", [.. File.ReadAllLines(work["delayed.1D"]).Select(line => $"{line} {Noise()}")]);
-        work.Pfm("lag @half.1D @l -TR 1 --numnull 500 --passes 1 -report @page.html").Succeeds();
+        work.Pfm("lag @half.1D @l -TR 1 --passes 1 -report @page.html").Succeeds();
         browser.Open(work["page.html"]);
 
         int significant = work.Page("page.html").Map(2).Count(double.IsFinite);

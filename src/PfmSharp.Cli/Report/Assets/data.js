@@ -68,10 +68,12 @@ class Result {
     /** Gives a map its `values`. */
     async unpackMap(map) {
         if (map.values) return;
-        const reader = await Reader.unpack(map.packed);
+
+        // The page prints no digit that the steps do not hold.
+        const reader = await Reader.unpack(map.packed), digit = 10 ** Math.ceil(Math.log10(map.step) - 1e-9);
         map.values = filled(Float32Array, this.count, () => {
             const code = reader.int16();
-            return code === NO_VALUE ? NaN : code * map.step;
+            return code === NO_VALUE ? NaN : Math.round(code * map.step / digit) * digit;
         });
     }
 

@@ -108,10 +108,8 @@ internal static class PageData
     private static void WriteMap(Utf8JsonWriter json, MapView map)
     {
         float[] values = map.Values(), shown = Array.FindAll(values, value => float.IsFinite(value) && value != 0);
-        double largest = shown.Select(Math.Abs).DefaultIfEmpty().Max();
-
-        // With a power of ten, whole numbers stay whole and the page prints no digit that it does not know.
-        double step = Math.Max(map.Resolution, Math.Pow(10, Math.Ceiling(Math.Log10(largest / short.MaxValue))));
+        double finest = Array.TrueForAll(shown, float.IsInteger) ? Math.Max(1, map.Resolution) : map.Resolution;
+        double step = Math.Max(finest, shown.Select(Math.Abs).DefaultIfEmpty().Max() / (double)short.MaxValue);
         json.WriteString("title", map.Title);
         json.WriteString("valueTitle", map.ValueTitle ?? map.Title);
         json.WriteBoolean("isZeroEmpty", map.IsZeroEmpty);
