@@ -62,7 +62,7 @@ internal static class IndexPage
             <p>Unfinished runs and outliers come first. {Outliers.Rule} A mark asks for a look; it is no reason by itself to exclude a run.
             The same figures are in <a href="{table}">{table}</a>.</p>
             {string.Concat(tables)}<h2>The group's results</h2>
-            <ul>{string.Concat(GroupFiles(study, rows).Select(path => $"<li>{Link(study, path, Study.Relative(study.Out, path))}</li>"))}</ul>
+            <ul>{string.Concat(GroupFiles(study, rows).Select(path => $"<li>{Link(study, path, FileReference.Relative(study.Out, path))}</li>"))}</ul>
             <h2>Columns</h2>
             <dl>{string.Concat(measures.Select(column => $"<dt>{column.Name}</dt><dd>{Xml(column.Description)}</dd>"))}</dl>
             <h2>Settings</h2>

@@ -111,7 +111,9 @@ function lookOf(result, map) {
     const { valueTitle, low, high, isZeroEmpty } = map, index = result.maps.indexOf(map);
     const values = isZeroEmpty ? map.values.map(value => value || NaN) : map.values, reach = Math.max(-low, high);
     if (result.activity && index === 0) return { values, finest: 1, scale: new Scale(valueTitle, HEAT, 1, high) };
-    if (low < 0 && (isZeroEmpty || result.activity)) return { values, scale: new Scale(valueTitle, SIGNED, -reach, reach) };
+
+    // Even a few values below 0 need the signed colours, or they would pass for weak ones above it.
+    if ((isZeroEmpty || result.activity) && extent(values)[0] < 0) return { values, scale: new Scale(valueTitle, SIGNED, -reach, reach) };
 
     // A map of a few regions has as few values, of which the least and the greatest are no outliers.
     const room = high > low ? 0 : Math.abs(high) / 10;
@@ -179,7 +181,7 @@ class MomentView {
         const counts = activity && `${formatCount(activity.rising[scan])} and falls in ${formatCount(activity.falling[scan])}`;
         byId("moment-title").textContent = `${what} at ${formatTime(seconds)} s (scan ${scan})`;
         byId("moment-hint").textContent = [
-            activity && !neural && `The signal rises in ${counts} ${result.unit}.`,
+            activity && !neural && `The signal rises in ${counts} ${activity.falling[scan] === 1 ? result.noun : result.unit}.`,
             !neural && activity?.complete === false && "Only the largest are drawn.",
             neural && !result.series.complete && `Only the ${result.unit} whose series the page holds are drawn.`,
             result.censored.includes(scan) && "This scan was left out.",
