@@ -17,15 +17,16 @@ internal sealed class DetectCommand : MethodCommand
     public override CommandSpec Spec => new()
     {
         Name = Name,
-        Summary = "Find the events in a raw run, at a known rate of false voxels.",
+        Summary = "Find when each voxel was active, at a known false-positive rate.",
         Usage = "-input DSET [DSET ...] -prefix P [options]",
         Description = """
-            Finds when each voxel was active, without knowing the paradigm. Raw data become percent change; drift, confounds and serial
-            correlation are fitted together with the events; and a voxel is flagged only if its evidence exceeds what simulated noise reaches
-            in a share -alpha of voxels. Several inputs are the echoes of one run, and give changes of R2*.
+            Finds when each voxel was active, without knowing the paradigm. P_activity holds the events that are clear. P_neural is the best
+            estimate of the neural signal at every scan, and the one to use where activity is dense.
 
-            Voxels with like series share their evidence, and the data choose between brief and sustained activity. P_activity holds the events
-            that are clear. P_neural is the best estimate of the neural signal everywhere, and the one to use where activity is dense.
+            Most runs need only the first group of options. The units, spoilt scans, any temporal filter, the noise and whether activity is
+            brief or sustained are all learnt from the run, and the log says what was found.
+
+              pfm detect -input bold.nii.gz -mask brain.nii.gz -LHS motion.1D -prefix sub-01
 
             docs/detect.md says which options suit which data, and docs/detect-accuracy.md how well they do.
             """,

@@ -112,7 +112,7 @@ internal static class DetectFlags
         .Or(Defaults.Rule);
 
     public static readonly Flag<double> Alpha = Flag.Number(
-        "-alpha", "A", new(LeastAlpha, MostAlpha), "The share of empty voxels that the default rule flags, {range}.").Or(Defaults.Alpha);
+        "-alpha", "A", new(LeastAlpha, MostAlpha), "The false-positive rate: the share of voxels without activity that are flagged, {range}.").Or(Defaults.Alpha);
 
     public static readonly Flag<int?> Events = Flag.Whole(
         "-nevents", "Q", new(1), "Instead of a criterion, find the best Q events in every voxel. No two are on neighbouring scans.");
@@ -185,14 +185,15 @@ internal static class DetectFlags
 
     public static FlagGroup[] Groups =>
     [
-        new("Data", Input, EchoTimes, RunFlags.Mask, RunFlags.Atlas, RunFlags.Tr, InputUnits),
+        new("What most runs need", Input, RunFlags.Prefix, RunFlags.Mask, Lhs, Concat, Alpha),
+        new("Data", EchoTimes, RunFlags.Atlas, RunFlags.Tr, InputUnits),
         new("Model", Hrf, Pfm.PfmFlags.HrfIndex, Pfm.PfmFlags.HrfVolume, Model, OneScan, Positive, S0, S0Threshold, R2Only),
-        new("Noise and confounds", Polort, Lhs, Censor, CensorScans, NoCensor, Band, Concat, Lag, Ar, ArMax),
-        new("Selection", Criteria, Alpha, Events, Gamma, Rss, Factor, MaxDf, Seed),
+        new("Noise and confounds", Polort, Censor, CensorScans, NoCensor, Band, Lag, Ar, ArMax),
+        new("Selection", Criteria, Events, Gamma, Rss, Factor, MaxDf, Seed),
         new("Pooling over space", Pool, NoPool, Parcels, Kappa),
         new("Stability selection", Subsets, Grid, Threshold, Percentile, NullMask, PerScan, Auc),
         Moments.MomentFlags.Group,
-        new("Output", RunFlags.Prefix, Save, MinCluster, CommonFlags.Overwrite),
+        new("Output", Save, MinCluster, CommonFlags.Overwrite),
         Report.ReportFlags.Group,
         new("Running", CommonFlags.Jobs, CommonFlags.Segments, CommonFlags.Verbosity),
     ];

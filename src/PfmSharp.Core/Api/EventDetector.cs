@@ -4,7 +4,7 @@ using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core;
 
-/// <summary>The default rule of <c>pfm detect</c> for a table of one echo, with its numbers: events at a known rate of false series. Thread-safe.</summary>
+/// <summary>The default rule of <c>pfm detect</c> for a table of one echo, with its numbers: events at a known false-positive rate. Thread-safe.</summary>
 public sealed class EventDetector
 {
     /// <summary>As <c>-alpha</c>: the share of empty series that are flagged, from 0.0001 to 0.5. Default: 0.05.</summary>

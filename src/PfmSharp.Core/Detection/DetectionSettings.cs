@@ -14,7 +14,7 @@ internal enum ActivityModel
 /// <summary>How a voxel's events are chosen.</summary>
 internal enum SelectionRule
 {
-    /// <summary>The search, in voxels whose evidence passes a threshold set by the false-voxel rate.</summary>
+    /// <summary>The search, in voxels whose evidence passes a threshold set by the false-positive rate.</summary>
     Alpha,
 
     /// <summary>The search, for a given number of events.</summary>

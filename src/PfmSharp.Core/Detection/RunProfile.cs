@@ -60,7 +60,8 @@ internal sealed record RunProfile(EventPrior Prior, NullSeries Noise, NoiseCheck
         var prior = new EventPrior(design, problem.Shapes, settings.Positive, durations, rising, EventPrior.SustainedCredit);
         var nulls = new NullSeries(design, noise, input.Phis is not null, settings.Seed);
         double[][] real = [.. findings.Select(finding => finding.Noise.Innovations).OfType<double[]>()];
-        return new RunProfile(prior, nulls, NoiseCheck.Of(design, settings.Tr, real, SimulatedResiduals(problem, prior, nulls, loop)));
+        bool isLimited = input.Phis is not null || settings.HighestPhi < Design.HighestPhi;
+        return new RunProfile(prior, nulls, NoiseCheck.Of(design, settings.Tr, real, SimulatedResiduals(problem, prior, nulls, loop), isLimited));
     }
 
     /// <summary>Some voxels' series without their nuisance and their likely events, of any sign and duration alike.</summary>

@@ -116,6 +116,34 @@ public sealed class NeuralTests : DetectRun
         Assert.InRange(Agreement(activity, 0, Courses[0]), -1, 0.6);
     }
 
+    [Fact]
+    public void Long_blocks_at_a_long_TR_are_not_taken_for_slow_noise()
+    {
+        const int tr = 7, period = 12;
+        var random = new SeededRandom(3);
+        double[] blocks = [.. Enumerable.Range(0, Scans).Select(t => t % period >= period / 2 ? 1.0 : 0)], response = Respond(blocks, tr);
+        double slow = 0, size = response.StandardDeviation();
+        float[] Frame(int t)
+        {
+            slow = (0.6 * slow) + (0.5 * random.NextNormal());
+            return [.. Enumerable.Range(0, Slice).Select(_ => (float)((response[t] / size) + slow + random.NextNormal()))];
+        }
+
+        Write("blocks.nii", [.. Enumerable.Range(0, Scans).Select(Frame)], (Width, Slice / Width, 1), tr);
+        Assert.InRange(Correlation.Pearson(Series(Activity("-input @blocks.nii"), 0), blocks), 0.85, 1);
+        Assert.InRange(Correlation.Pearson(Series(Read("p_neural.nii"), 0), blocks), 0.85, 1);
+    }
+
+    [Fact]
+    public void A_shared_event_between_two_scans_stays_brief()
+    {
+        var random = new SeededRandom(5);
+        double[] response = Respond([.. Courses[1].Select((value, t) => (0.7 * value) + (0.5 * Courses[1].ElementAtOrDefault(t + 1)))]);
+        Write("few.nii", [.. response.Select(value => Enumerable.Range(0, 12).Select(_ => (float)(value + random.NextNormal())).ToArray())], (12, 1, 1));
+        Assert.Contains("shared time course", Detect("-input @few.nii").Succeeds().Error);
+        Assert.InRange(Table("p_events.tsv").Average(row => row["duration"]), 2, 2.2);
+    }
+
     [Theory]
     [InlineData("spike", "")]
     [InlineData("block", "-duration 9 -nevents 3")]
@@ -155,9 +183,9 @@ public sealed class NeuralTests : DetectRun
     private static double Slope(float[][] frames, int region) =>
         In(region).Select(voxel => Series(frames, voxel).Covariance(Courses[region]) / Courses[region].Variance()).Median();
 
-    private static double[] Respond(double[] activity)
+    private static double[] Respond(double[] activity, double tr = 2)
     {
-        double[] kernel = ResponseModel.Parse("SPMG1").SampleBasis(2).Functions[0];
+        double[] kernel = ResponseModel.Parse("SPMG1").SampleBasis(tr).Functions[0];
         return [.. Enumerable.Range(0, Scans).Select(t => kernel.Take(t + 1).Select((sample, lag) => sample * activity[t - lag]).Sum())];
     }
 
@@ -168,7 +196,7 @@ public sealed class NeuralTests : DetectRun
     private void WriteRun(string name, double gain, int seed = 1)
     {
         var random = new SeededRandom(seed);
-        double[][] responses = Array.ConvertAll(Courses, Respond);
+        double[][] responses = Array.ConvertAll(Courses, course => Respond(course));
         float Sample(int t, int voxel) => (float)(1000 + (10 * ((gain * responses[RegionOf(voxel)][t]) + random.NextNormal())));
         Write(name, [.. Enumerable.Range(0, Scans).Select(t => Enumerable.Range(0, Voxels).Select(voxel => Sample(t, voxel)).ToArray())], (Width, Slice / Width, 6));
     }

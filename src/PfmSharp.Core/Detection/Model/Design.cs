@@ -17,6 +17,9 @@ internal sealed class Design
     /// <summary>Directions of the nuisance that together have less energy than this in a window are settled by the scans outside it.</summary>
     private const double LeastShareInWindow = 0.1;
 
+    /// <summary>A frequency of which the nuisance leaves less tells nothing of the noise.</summary>
+    private const double LeastUsableShare = 0.4;
+
     private readonly double[][] columns;
     private readonly List<int> dependentColumns = [];
     private Response unfiltered;
@@ -150,6 +153,11 @@ internal sealed class Design
     {
         double tr = 0.5 / grid.Nyquist, lowest = Math.Max(Filter.Low, (Layout.DefaultDriftDegree(tr) + 1) / (2 * Layout.LongestRun * tr));
         int first = grid.BinAt(1.2 * lowest) + 1, end = grid.Count - 1;
+        while (first < end / 2 && ShareLeft(first * grid.Step * tr) < LeastUsableShare)
+        {
+            first++;
+        }
+
         while (end > first && Filter.LeftPower((end - 1) * grid.Step) < 0.3)
         {
             end--;
@@ -171,6 +179,13 @@ internal sealed class Design
     {
         Layout.ClearCensored(column);
         return Nuisance.TryAdd(column);
+    }
+
+    // Of a wave with so many cycles a scan. A high -polort, or cosines among the confounds, take out more than the default drift does.
+    private double ShareLeft(double cycles)
+    {
+        double[] Wave(double phase) => [.. Enumerable.Range(0, Scans).Select(t => double.CosPi((2 * cycles * t) + phase))];
+        return (EnergyOutside(Wave(0)) + EnergyOutside(Wave(0.5))) / Layout.KeptCount;
     }
 
     private double EnergyOutside(double[] given)

@@ -34,6 +34,9 @@ internal sealed record NoiseCheck(NoiseFault Fault, double Ratio, double Hertz)
     /// <summary>Runs whose rate holds stay below this, but for <see cref="Deviations"/> standard errors of a small sample.</summary>
     private const double MostRatio = 1.45, Deviations = 4;
 
+    /// <summary>The same where the user has limited the models. The search then takes part of the excess for events, and so out of the residuals.</summary>
+    private const double MostLimitedRatio = 1.1;
+
     /// <summary>A peak stands this far above both ends of its band.</summary>
     private const double PeakRatio = 2;
 
@@ -43,7 +46,8 @@ internal sealed record NoiseCheck(NoiseFault Fault, double Ratio, double Hertz)
     /// <param name="tr">Seconds between scans.</param>
     /// <param name="real">Whitened residuals of one variance.</param>
     /// <param name="simulated">The same of simulated noise.</param>
-    public static NoiseCheck Of(Design design, double tr, double[][] real, double[][] simulated)
+    /// <param name="isLimited">Whether the user has fixed or bounded the noise models.</param>
+    public static NoiseCheck Of(Design design, double tr, double[][] real, double[][] simulated, bool isLimited)
     {
         FrequencyGrid grid = NoiseBank.GridFor(tr);
         Range usable = design.UsableBins(grid);
@@ -62,7 +66,7 @@ internal sealed record NoiseCheck(NoiseFault Fault, double Ratio, double Hertz)
         int summit = Enumerable.Range(worst, width).MaxBy(bin => ratios[bin]);
         double Beside(int side) => ratios[Math.Clamp(summit + (side * width / 2), first, grid.Count - 1)];
 
-        NoiseFault fault = ratio < MostRatio * Math.Exp(Deviations / Math.Sqrt(values)) ? NoiseFault.None
+        NoiseFault fault = ratio < (isLimited ? MostLimitedRatio : MostRatio) * Math.Exp(Deviations / Math.Sqrt(values)) ? NoiseFault.None
             : ratios[summit] < PeakRatio * Math.Max(Beside(-1), Beside(1)) ? NoiseFault.Slower
             : RunSpectrum.IsScattered(spectra, summit) ? NoiseFault.Rhythm
             : NoiseFault.SharedRhythm;

@@ -9,7 +9,7 @@ namespace PfmSharp.Core.Detection.Search;
 /// <remarks>
 /// Sizes cost more where the events are strong, by their mean F = (RSS₀ − RSS)/(k·σ²): a weak event among strong ones is probably noise, and
 /// among weak ones is not. Signs and durations are coded as draws from a Pólya urn, so each costs less the more the voxel has shown of it.
-/// The weights were set on simulations with 1 event in 33 scans. The rate of false voxels does not rest on them: <see cref="NullThresholds"/> sets it.
+/// The weights were set on simulations with 1 event in 33 scans. The false-positive rate does not rest on them: <see cref="NullThresholds"/> sets it.
 /// </remarks>
 internal sealed class EventPrior
 {

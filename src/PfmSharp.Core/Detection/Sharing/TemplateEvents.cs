@@ -12,6 +12,15 @@ namespace PfmSharp.Core.Detection.Sharing;
 /// <param name="IsSustained">Whether they are blocks.</param>
 internal sealed record TemplateEvents(Boxcar[] Boxcars, double[] Amplitudes, double[] Response, bool IsSustained)
 {
+    /// <summary>
+    /// A longer event must gain this many nats over the briefest, and this share of its own gain: a brief one between two scans is also fitted
+    /// a little better by a longer one.
+    /// </summary>
+    private const double LongerCost = 4, LongerShare = 0.07;
+
+    /// <summary>Spells that are this many apart hardly bear on each other, so they are moved together, and a run needs only this many fits.</summary>
+    private const int Turns = 4;
+
     /// <summary>Null if the template has no credible events that the settings allow.</summary>
     /// <param name="template">The activity.</param>
     /// <param name="problem">With the spike model, if the data are to choose it.</param>
@@ -59,24 +68,34 @@ internal sealed record TemplateEvents(Boxcar[] Boxcars, double[] Amplitudes, dou
         series.Set(template.Series);
         fit.Start(series, level: 0);
         fit.Replace(spells.AsSpan(0, Math.Min(spells.Length, fit.Capacity)));
-        foreach (Boxcar spell in fit.Events.ToArray())
+        (Boxcar[] boxcars, double variance) = (fit.Events.ToArray(), fit.Variance);
+        for (int turn = 0; turn < Turns; turn++)
         {
-            fit.Remove(0);
-            double Gain(Boxcar boxcar) => fit.Probe(boxcar, 0, out _) is (double product, > 0 and double energy) ? product * product / energy : 0;
-            Boxcar[] near =
-            [
-                .. from start in Enumerable.Range(spell.Start - 1, spell.Duration + 2)
-                   from end in Enumerable.Range(start + 1, spell.End + problem.Shapes.Durations[0] - start)
-                   where problem.Shapes.Allows(new Boxcar(start, end))
-                   select new Boxcar(start, end),
-            ];
-            if (near.Length > 0)
+            fit.Replace([.. boxcars.Where((_, i) => i % Turns != turn)]);
+            for (int i = turn; i < boxcars.Length; i += Turns)
             {
-                fit.Add(near.MaxBy(Gain));
+                boxcars[i] = BestNear(boxcars[i], fit, variance, problem.Shapes);
             }
         }
 
+        fit.Replace([.. boxcars.Where(problem.Shapes.Allows).Distinct()]);
         double[] weights = [.. fit.SolveWeights()];
         return fit.Events.ToArray().Select((boxcar, i) => (boxcar, weights[i * problem.Design.Response.Count]));
+    }
+
+    private static Boxcar BestNear(Boxcar spell, EventFit fit, double variance, EventShapes shapes)
+    {
+        double Merit(Boxcar boxcar)
+        {
+            double gain = fit.Probe(boxcar, 0, out _) is (double product, > 0 and double energy) ? product * product / energy : 0;
+            return boxcar.Duration > shapes.Durations[0] ? gain - Math.Max(2 * LongerCost * variance, LongerShare * gain) : gain;
+        }
+
+        IEnumerable<Boxcar> near =
+            from start in Enumerable.Range(spell.Start - 1, spell.Duration + 2)
+            from end in Enumerable.Range(start + 1, spell.End + shapes.Durations[0] - start)
+            where shapes.Allows(new Boxcar(start, end))
+            select new Boxcar(start, end);
+        return near.DefaultIfEmpty(spell).MaxBy(Merit);
     }
 }

@@ -9,7 +9,7 @@ namespace PfmSharp.Core.Detection.Sharing;
 /// <summary>Brings a run's templates to each voxel that a worker has searched: first for its events, and then for its neural signal.</summary>
 internal sealed class VoxelSharing(RunSharing run, VoxelWorker worker)
 {
-    /// <summary>The templates together may add this share of α to the rate of false voxels, where the noise is a voxel's own.</summary>
+    /// <summary>The templates together may add this share of α to the false-positive rate, where the noise is a voxel's own.</summary>
     private const double AlphaShare = 0.1;
 
     /// <summary>In nats, for the choice of a template and its gain.</summary>
@@ -45,7 +45,7 @@ internal sealed class VoxelSharing(RunSharing run, VoxelWorker worker)
         }
 
         TemplateEvents? events = !estimator.StandsAlone ? run.EventsOf(best.Template)
-            : mayMakeBlocks && TemplateEvents.Of(best.Template, run.Problem) is { IsSustained: true } blocks ? blocks
+            : mayMakeBlocks && best.Template.IsSustained ? TemplateEvents.Of(best.Template, run.Problem)
             : null;
         if (events is not null && test.Fit(events) is { } fit && IsBetter(fit, best))
         {

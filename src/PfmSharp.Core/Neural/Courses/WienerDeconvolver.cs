@@ -55,13 +55,13 @@ internal sealed class WienerDeconvolver
 
     /// <summary>Adds the posterior mean and variance of the activity in a series.</summary>
     /// <param name="series">Outside the nuisance.</param>
-    /// <param name="scepticism">The prior log odds against any activity. The variance takes even odds, so that it allows for what was doubted.</param>
+    /// <param name="scepticism">The prior log odds against any activity. The variance takes half of them, so that it allows for what was doubted.</param>
     /// <param name="mean">Added to.</param>
     /// <param name="variance">Added to.</param>
     public void AddEstimate(ReadOnlySpan<double> series, double scepticism, Span<double> mean, Span<double> variance)
     {
         double evidence = Examine(series), share = bands.Weights[^1], explained = 0;
-        (double believed, double possible) = (Odds.Probability(evidence - scepticism), Odds.Probability(evidence));
+        (double believed, double possible) = (Odds.Probability(evidence - scepticism), Odds.Probability(evidence - (scepticism / 2)));
         double priorVariance = share / model.ResponseEnergy;
         for (int band = 0; band < MostBands; band++)
         {

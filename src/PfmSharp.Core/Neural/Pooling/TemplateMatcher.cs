@@ -86,7 +86,7 @@ internal sealed class TemplateMatcher
         for (int k = 0; k < templates.Length; k++)
         {
             // The factor r² is a prior that a template which a voxel follows is in it to some size.
-            double r = pooled[k] = hasNeighbours ? Pool(Of(place)[k], around[k]) : Of(place)[k];
+            double r = pooled[k] = hasNeighbours ? Pool(Of(place)[k], around[k]).Correlation : Of(place)[k];
             total += odds[k] = r > LeastCorrelation && norms[k] > 0
                 ? priors[k] * r * r * Math.Exp(Clustering.Evidence(r, freedoms[k])) * Presence(r, around[k])
                 : 0;
@@ -95,10 +95,11 @@ internal sealed class TemplateMatcher
         for (int rank = 0; rank < matches.Length && Likeliest(odds) is var k && odds[k] > 0; rank++)
         {
             double r = pooled[k], scale = norm / norms[k], neighbours = Clustering.Evidence(around[k], freedom), present = Presence(r, around[k]);
-            double variance = scale * scale * Math.Max(0, 1 - (r * r)) / freedom;
+            (double size, double ownWeight) = AmongPeers(place, k) ?? (r, 1);
+            double variance = ownWeight * scale * scale * Math.Max(0, 1 - (r * r)) / freedom;
             double share = clusters.Labels[place] == k ? clusters.Weights[place] / clusterWeights[k] : 0;
             matches[rank] = new Match(
-                templates[k], (float)(present * odds[k] / total), (float)((AmongPeers(place, k) ?? r) * scale), (float)variance, (float)r, (float)neighbours, (float)share);
+                templates[k], (float)(present * odds[k] / total), (float)(size * scale), (float)variance, (float)r, (float)neighbours, (float)share);
             odds[k] = 0;
         }
     }
@@ -137,7 +138,7 @@ internal sealed class TemplateMatcher
     }
 
     // At a region's edge the neighbours outside it would shrink the gain, so a cluster's member is pooled with the other members only.
-    private double? AmongPeers(int place, int template)
+    private (double Correlation, double OwnWeight)? AmongPeers(int place, int template)
     {
         (double sum, int count) = (0, 0);
         foreach (int neighbour in voxels.Neighbours(place, stackalloc int[Signatures.MostNeighbours]))
@@ -152,9 +153,10 @@ internal sealed class TemplateMatcher
     }
 
     // James–Stein shrinkage towards the neighbours. Correlations near 1 are the more exact.
-    private double Pool(double own, double around)
+    private (double Correlation, double OwnWeight) Pool(double own, double around)
     {
         double gap = own - around, chance = EdgeDeviations * EdgeDeviations * (1 - (own * own)) / freedom;
-        return around + (gap * (gap * gap > chance ? Math.Max(LeastOwnWeight, 1 - (chance / (gap * gap))) : LeastOwnWeight));
+        double weight = gap * gap > chance ? Math.Max(LeastOwnWeight, 1 - (chance / (gap * gap))) : LeastOwnWeight;
+        return (around + (gap * weight), weight);
     }
 }
