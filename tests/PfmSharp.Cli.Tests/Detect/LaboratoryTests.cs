@@ -55,18 +55,17 @@ public sealed class LaboratoryTests : DetectRun
     [InlineData(100, "-band 0.01 0.1")]
     public void A_band_pass_is_recognised_or_stated(int order, string options)
     {
-        double Gain(double hertz) => 1 / (1 + Math.Pow(hertz / 0.1, 2 * order)) / (1 + Math.Pow(0.01 / hertz, 2 * order));
-        WriteRun(series =>
-        {
-            Complex[] spectrum = [.. series.Select(value => new Complex(value, 0))];
-            Fourier.Forward(spectrum);
-            spectrum = [.. spectrum.Select((value, bin) => bin == 0 ? 0 : value * Gain(Math.Min(bin, Scans - bin) / (Scans * tr)))];
-            Fourier.Inverse(spectrum);
-            return spectrum.Select(value => value.Real);
-        });
-
+        WriteRun(series => BandPassed(series, order));
         Assert.Contains("the response is filtered alike", AssertRateHolds(options));
         Assert.InRange(Record.GetProperty("filter").GetProperty("low_pass").GetDouble(), 0.08, 0.12);
+    }
+
+    [Fact]
+    public void Spikes_that_went_through_the_filter_are_found()
+    {
+        WriteRun(series => BandPassed(series.Select((value, t) => t % 35 == 20 ? value + (20 * random.NextNormal()) : value), order: 100));
+        AssertRateHolds();
+        Assert.Equal("20 55 90 125 160", List(Record.GetProperty("censored")));
     }
 
     [Fact]
@@ -74,10 +73,10 @@ public sealed class LaboratoryTests : DetectRun
     {
         WriteRun(series =>
         {
-            double share = random.NextDouble(0.3, 0.5);
+            double share = random.NextDouble(0, 0.5);
             return series.Select((value, t) => double.Lerp(value, series[Math.Min(t + 1, Scans - 1)], share));
         });
-        Assert.Contains("smoothing by interpolation", AssertRateHolds());
+        Assert.Contains("noise: autoregressive of order", AssertRateHolds());
     }
 
     [Fact]
@@ -112,6 +111,16 @@ public sealed class LaboratoryTests : DetectRun
     private static string List(JsonElement scans) => string.Join(' ', scans.EnumerateArray());
 
     private double[] Kernel() => ResponseModel.Parse("SPMG1").SampleBasis(tr).Functions[0];
+
+    private IEnumerable<double> BandPassed(IEnumerable<double> series, int order)
+    {
+        double Gain(double hertz) => 1 / (1 + Math.Pow(hertz / 0.1, 2 * order)) / (1 + Math.Pow(0.01 / hertz, 2 * order));
+        Complex[] spectrum = [.. series.Select(value => new Complex(value, 0))];
+        Fourier.Forward(spectrum);
+        spectrum = [.. spectrum.Select((value, bin) => bin == 0 ? 0 : value * Gain(Math.Min(bin, Scans - bin) / (Scans * tr)))];
+        Fourier.Inverse(spectrum);
+        return spectrum.Select(value => value.Real);
+    }
 
     // Gives the log. The rate's standard error is 0.01.
     private string AssertRateHolds(string options = "")

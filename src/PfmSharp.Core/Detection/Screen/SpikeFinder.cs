@@ -19,6 +19,14 @@ internal sealed class SpikeFinder
     /// <summary>Against the median gain. Less does no harm, however sure it is.</summary>
     private const double LeastRatio = 1.5;
 
+    /// <summary>
+    /// A low-pass spreads a few spikes over so many scans that they raise the robust s.d. themselves. There, a scan whose signs balance over
+    /// enough series needs only this many s.d. and this ratio.
+    /// </summary>
+    private const double SpreadDeviations = 2.5, SpreadRatio = 2;
+
+    private const int FewestForBalance = 100;
+
     /// <summary>In noise s.d.: the least mean over the series by which a run's first scan counts as not steady.</summary>
     private const double LeastShift = 0.3;
 
@@ -97,11 +105,14 @@ internal sealed class SpikeFinder
         }
 
         (double root, double spread) = Ranks.MedianAndMad(Array.ConvertAll(scans, t => Math.Cbrt(cappedGains[t])));
-        double highest = Math.Max(LeastRatio * Math.Pow(root, 3), Math.Pow(root + (Deviations * spread), 3));
+        double Limit(double ratio, double deviations) => Math.Max(ratio * Math.Pow(root, 3), Math.Pow(root + (deviations * spread), 3));
+        double highest = Limit(LeastRatio, Deviations);
+        double highestBalanced = design.Filter.IsLowPass && white.Length >= FewestForBalance ? Limit(SpreadRatio, SpreadDeviations) : highest;
+        bool StandsOut(int t) => cappedGains[t] > highest || (cappedGains[t] > highestBalanced && IsBalanced(t));
         double mostShift = Math.Max(LeastShift, Deviations * Ranks.RobustDeviation(Array.ConvertAll(scans, t => shifts[t])));
         double usual = Ranks.Median(Array.ConvertAll(scans, t => gains[t]));
         bool IsFirst(int t) => Array.IndexOf(layout.Kept, true, layout.RunAt(t).Start) == t;
-        List<int> found = [.. scans.Where(t => cappedGains[t] > highest || (IsFirst(t) && Math.Abs(shifts[t]) > mostShift)).Where(t => !IsResponse(t, usual))];
+        List<int> found = [.. scans.Where(t => StandsOut(t) || (IsFirst(t) && Math.Abs(shifts[t]) > mostShift)).Where(t => !IsResponse(t, usual))];
 
         int reach = spikeDesign.Response.Width;
         double least = found.Count == 0 ? 0 : LeastShareOfLargest * found.Max(t => gains[t]);
@@ -155,6 +166,8 @@ internal sealed class SpikeFinder
         return deviation * deviation * kept.Length > 1e-6 * energy ? 1 / deviation : 0;
     }
 
+    private bool IsBalanced(int scan) => Math.Abs(signedGains[scan]) < MostImbalance * gains[scan];
+
     private bool IsResponse(int scan, double usual)
     {
         responseGains ??= ResponseGains();
@@ -162,8 +175,7 @@ internal sealed class SpikeFinder
         spikeDesign.Response.AddTo(spike, layout, Boxcar.Spike(scan), [1]);
         spikes.Clean(spike, cleaned);
         responses.Correlate(cleaned, edges, scratch);
-        bool isBalanced = Math.Abs(signedGains[scan]) < MostImbalance * gains[scan];
-        double energy = Rows.Dot(cleaned, cleaned), toBeat = (isBalanced ? BalancedMargin : 1) * (gains[scan] - usual);
+        double energy = Rows.Dot(cleaned, cleaned), toBeat = (IsBalanced(scan) ? BalancedMargin : 1) * (gains[scan] - usual);
         (int runStart, int runEnd) = layout.RunAt(scan);
         foreach ((int duration, double[] excess) in Durations.Zip(responseGains))
         {
