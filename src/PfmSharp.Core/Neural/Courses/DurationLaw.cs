@@ -26,7 +26,7 @@ internal sealed class DurationLaw(int ages)
     /// <summary>The scans that a spell is expected to spend at each age.</summary>
     public double[] Occupancy { get; } = new double[ages];
 
-    public void Start(double meanScans, bool isRegular)
+    public void Start(double meanScans, bool isRegular = false)
     {
         rate = Math.Clamp(1 / meanScans, 1e-3, 0.7);
         (logMedian, logDeviation, regularShare) = isRegular ? (-Math.Log(rate), 0.2, MostRegularShare) : (-Math.Log(rate), 1, 0.5);
