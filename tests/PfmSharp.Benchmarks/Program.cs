@@ -13,19 +13,23 @@ using PfmSharp.Benchmarks.Accuracy;
     ("startup", ScalingRows.StartUp, false),
     ("lag", LagRows.Speed, false),
     ("detect", DetectRows.Ratios, false),
+    ("findings", FindingRows.Print, false),
+    ("networks-memory", FindingRows.NetworkMemory, true),
     ("release", ReleaseRows.Speed, true),
     ("hcp", ConnectomeRows.Whole, true),
     ("hcp-sampled", ConnectomeRows.Sampled, true),
     ("quick", PathStudies.Quick, true),
     ("early-ends", PathStudies.EarlyEnds, true),
     ("accuracy", (Action<Bench>)RealTasks.Print + RealTasks.PrintMasks + Networks.Print + LabRuns.Print + SimulatedEvents.Print
-        + ResponseTables.Print, true),
+        + ResponseTables.Print + FindingTables.Print, true),
     ("accuracy-real", RealTasks.Print, true),
     ("accuracy-mask", RealTasks.PrintMasks, true),
     ("accuracy-networks", Networks.Print, true),
     ("accuracy-lab", LabRuns.Print, true),
     ("accuracy-simulated", SimulatedEvents.Print, true),
     ("accuracy-response", ResponseTables.Print, true),
+    ("accuracy-findings", FindingTables.Print, true),
+    ("accuracy-findings-null", FindingTables.PrintNull, true),
 ];
 
 if (Settings.Parse(args) is not { } settings || settings.Groups.Except(groups.Select(group => group.Name)).Any())

@@ -44,18 +44,23 @@ internal sealed class NetworkRun
     /// <summary>From 1 for each network's core, and 0 for rims and overlaps.</summary>
     public int[] Labels { get; }
 
+    /// <summary>Each voxel's share in a network, which counts from 0.</summary>
+    public double[] Map(int network) => Array.ConvertAll(weights, own => own[network]);
+
     public int[] Labelled(int label) => [.. Enumerable.Range(0, Labels.Length).Where(voxel => Labels[voxel] == label)];
 
     /// <param name="seed">Each is another person with the same networks.</param>
     /// <param name="snr">A response's height in a blob's centre, in noise s.d.</param>
     /// <param name="response">Its shape, from the seconds since the event and the time to peak.</param>
-    public ScoredRun Make(int seed, double snr, Func<double, double, double> response)
+    /// <param name="counts">Each network's events, if not four.</param>
+    public ScoredRun Make(int seed, double snr, Func<double, double, double> response, int[] counts = null)
     {
         var (random, scans, tr) = (new SeededRandom(seed), localizer.Scans, localizer.Tr);
         var (phases, harmonic) = (Signal.RandomPhases(random, scans), scans / ScansPerCycle);
         var slots = Signal.Of((int)(scans * tr / 12) - 3, slot => (12 * (slot + 1)) + random.NextDouble(0, 4));
         random.Shuffle<double>(slots);
-        Trial[][] stimuli = [.. slots.Select(onset => new Trial(onset, 0)).Chunk(EventsEach).Take(Peaks.Length)];
+        counts ??= Array.ConvertAll(Peaks, _ => EventsEach);
+        Trial[][] stimuli = [.. counts.Select((count, k) => slots.Skip(counts[..k].Sum()).Take(count).Select(onset => new Trial(onset, 0)).ToArray())];
         double[][] courses =
             [.. stimuli.Zip(Peaks, (trials, peak) => Signal.Of(scans, t => trials.Sum(trial => response((t * tr) - trial.Onset, peak))))];
         double[][] series = [.. noise.Select((real, voxel) =>
