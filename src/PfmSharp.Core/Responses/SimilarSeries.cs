@@ -6,7 +6,7 @@ using PfmSharp.Core.Voxels;
 namespace PfmSharp.Core.Responses;
 
 /// <summary>
-/// Neighbourhoods for series that have no grid, such as a surface's: small groups of series that are alike, made by halving the whole again
+/// Neighbourhoods for series that have no grid, such as a surface's: small groups of series that are alike, made by splitting the whole again
 /// and again across the direction in which its series differ most.
 /// </summary>
 internal static class SimilarSeries
@@ -14,7 +14,10 @@ internal static class SimilarSeries
     /// <summary>Groups hold from half of this to this many.</summary>
     public const int LargestGroup = 100;
 
-    private const int PowerRounds = 4;
+    private const int PowerRounds = 8;
+
+    /// <summary>A part has at least one in so many of its whole's series, which bounds the number of rounds.</summary>
+    private const int MostUneven = 10;
 
     /// <summary>The direction is learnt from at most this many of a group's series.</summary>
     private const int MostSampled = 1000;
@@ -37,9 +40,9 @@ internal static class SimilarSeries
         int[][] groups = [[.. Enumerable.Range(0, rows.Length).Where(voxel => rows[voxel].Length > 0)]];
         while (Array.Exists(groups, group => group.Length > LargestGroup))
         {
-            var halves = new int[groups.Length][][];
-            loop.Run(groups.Length, 1, tile => halves[tile.Index] = Halve(rows, groups[tile.Index], scans));
-            groups = [.. halves.SelectMany(pair => pair)];
+            var parts = new int[groups.Length][][];
+            loop.Run(groups.Length, 1, tile => parts[tile.Index] = Split(rows, groups[tile.Index], scans));
+            groups = [.. parts.SelectMany(pair => pair)];
         }
 
         return new RegionSet(groups[0].Length > 0 ? groups : [[.. Enumerable.Range(0, voxels)]]);
@@ -57,7 +60,7 @@ internal static class SimilarSeries
         return unit;
     }
 
-    private static int[][] Halve(float[][] rows, int[] group, int scans)
+    private static int[][] Split(float[][] rows, int[] group, int scans)
     {
         if (group.Length <= LargestGroup)
         {
@@ -91,7 +94,27 @@ internal static class SimilarSeries
             axis = next;
         }
 
-        int[] ordered = [.. group.OrderBy(Score)];
-        return [[.. ordered[..(group.Length / 2)].Order()], [.. ordered[(group.Length / 2)..].Order()]];
+        (double[] scores, int[] ordered) = (Array.ConvertAll(group, Score), [.. group]);
+        Array.Sort(scores, ordered);
+        int cut = BestCut(scores);
+        return [[.. ordered[..cut].Order()], [.. ordered[cut..].Order()]];
+    }
+
+    /// <summary>The cut that explains most of the variance of some sorted scores. One at their middle would often go through a network.</summary>
+    private static int BestCut(double[] scores)
+    {
+        int fewest = Math.Max(LargestGroup / 2, scores.Length / MostUneven), best = fewest;
+        (double mean, double below, double most) = (scores.Average(), 0, 0);
+        for (int cut = 1; cut <= scores.Length - fewest; cut++)
+        {
+            below += scores[cut - 1] - mean;
+            double explained = below * below / cut / (scores.Length - cut);
+            if (cut >= fewest && explained > most)
+            {
+                (best, most) = (cut, explained);
+            }
+        }
+
+        return best;
     }
 }
