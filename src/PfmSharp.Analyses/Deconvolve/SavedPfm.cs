@@ -34,6 +34,16 @@ internal sealed class SavedPfm : SavedResult
 
     private Space Space => run?.Space ?? beta.Space;
 
+    /// <summary>Beta and its t are read in turn, and then kept sparse.</summary>
+    protected override double Bytes
+    {
+        get
+        {
+            string[] dense = run is null ? ["beta", "fitts", "betafitts", "resid"] : ["beta", "fitts", "betafitts"];
+            return BytesFor(run, run?.Count ?? Analysed().Length, beta.FrameCount, copies: dense.Count(Manifest["outputs"].Has));
+        }
+    }
+
     protected override ResultView Load()
     {
         int[] voxels = run?.Voxels ?? Analysed();

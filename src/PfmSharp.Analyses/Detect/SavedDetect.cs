@@ -16,6 +16,9 @@ namespace PfmSharp.Analyses.Detect;
 /// <summary>The files of <c>pfm detect</c>. It needs the manifest, the table of events and the header of the activity.</summary>
 internal sealed class SavedDetect : SavedResult
 {
+    /// <summary>In the lists that grow as the table is read, and in their final arrays.</summary>
+    private const int BytesPerEvent = 64;
+
     private readonly Dataset activity;
     private readonly Run? run;
     private readonly int scans;
@@ -42,6 +45,10 @@ internal sealed class SavedDetect : SavedResult
     public Run? Run => run;
 
     public Dataset Activity => activity;
+
+    /// <summary>The neural estimate, a byte for each sample that may be active, and the events.</summary>
+    protected override double Bytes => (BytesPerEvent * Manifest["summary"].Number("events"))
+        + BytesFor(run, run?.Count ?? activity.Space.Count, scans, copies: Manifest["outputs"].Has("neural") ? 1.25 : 0.25);
 
     protected override ResultView Load()
     {

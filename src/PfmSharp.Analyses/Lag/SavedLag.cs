@@ -36,6 +36,9 @@ internal sealed class SavedLag : SavedResult
 
     public override Dataset? Input { get; }
 
+    /// <summary>The input, a copy without its missing values, and the cleaned run.</summary>
+    protected override double Bytes => BytesFor(null, Manifest.Whole("voxels", 1), Input?.FrameCount ?? scans, copies: Input is null ? 0 : 3);
+
     protected override ResultView Load()
     {
         int[] voxels = Marked(LoadMap(Output("processed_mask"), space));

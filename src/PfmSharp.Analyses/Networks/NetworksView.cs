@@ -4,6 +4,7 @@ using PfmSharp.Analyses.Saved;
 using PfmSharp.Analyses.Views;
 using PfmSharp.IO.Json;
 using PfmSharp.IO.Names;
+using PfmSharp.IO.Spaces;
 
 namespace PfmSharp.Analyses.Networks;
 
@@ -17,7 +18,8 @@ internal static class NetworksView
         JsonRecord manifest = source.Context.OpenJson(results[0]);
         Manifest.CheckVersion(manifest, DetectPlan.Detect);
         var first = new SavedDetect(source with { Method = DetectPlan.Detect, Manifest = manifest });
-        IO.Spaces.Space space = first.Run?.Space ?? first.Activity.Space;
+        first.RequireMemory();
+        Space space = first.Run?.Space ?? first.Activity.Space;
         Background? background = first.Run is { Grid: not null } run ? Spread(Background.Of(run.Load(), source.Context.Loop()), run.Voxels, space.Count) : null;
         string inputs = Path.GetFileName(results[0]) + (results.Length > 1 ? $" and {Words.Count(results.Length - 1, "other result")}" : "");
         Account account = Account.Of(source.Method, source.Manifest) with

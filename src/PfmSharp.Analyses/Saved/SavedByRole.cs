@@ -26,6 +26,8 @@ internal sealed class SavedByRole : SavedResult
 
     public override Dataset? Input => run?.Dataset;
 
+    protected override double Bytes => BytesFor(run, run?.Count ?? space.Count, scans, copies: First(OutputRole.Activity) is null ? 0 : 1);
+
     protected override ResultView Load()
     {
         int[] voxels = run?.Voxels ?? Selector.All(space.Count);

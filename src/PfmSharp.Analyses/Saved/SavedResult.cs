@@ -35,9 +35,21 @@ internal abstract class SavedResult(SavedSource source)
     /// <summary>Whether the run wrote its tables with time along the rows, of which they bear no mark.</summary>
     protected bool SeriesInRows { get; init; }
 
+    /// <summary>The memory that <see cref="Load"/> and a page take.</summary>
+    protected abstract double Bytes { get; }
+
+    /// <summary>Refuses a result that is too large to show, before any of it is read.</summary>
+    public void RequireMemory()
+    {
+        // What an analysis before it has left behind must not count.
+        GC.Collect();
+        MemoryCheck.Require(Manifest.Path, Bytes);
+    }
+
     /// <summary>All that can be shown, with what is missing and why.</summary>
     public ResultView View()
     {
+        RequireMemory();
         ResultView view = Load();
         view = Method.Illustrate?.Invoke(view, Outputs(view.Space, view.Voxels)) ?? view;
         return view with { Account = view.Account with { Lacks = [.. view.Account.Lacks, .. lacks] } };
@@ -52,6 +64,10 @@ internal abstract class SavedResult(SavedSource source)
                 name, $"has {space.Count:N0} {space.Unit} and {scans:N0} scans, but the run that was analysed had {places:N0} and {wantedScans:N0}");
         }
     }
+
+    /// <summary>For a page, the input if it is loaded as a <paramref name="run"/>, and some <paramref name="copies"/> of the members' series.</summary>
+    protected static double BytesFor(Run? run, int members, int scans, double copies) =>
+        (run?.CostOfCopies(1).Bytes ?? 0) + (copies * sizeof(float) * members * scans) + ViewCost.Of(members, scans).Bytes;
 
     /// <summary>The places at which any of some maps is not 0.</summary>
     protected static int[] Marked(params float[][] maps) =>

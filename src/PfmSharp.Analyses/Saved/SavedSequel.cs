@@ -10,5 +10,8 @@ internal sealed class SavedSequel(SavedSource source, Func<SavedSource, ResultVi
 {
     public override Dataset? Input => null;
 
+    /// <summary>Those others ask for their own.</summary>
+    protected override double Bytes => 0;
+
     protected override ResultView Load() => basis(new SavedSource(Method, Manifest, Context, MovedInput));
 }

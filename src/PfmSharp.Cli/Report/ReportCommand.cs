@@ -1,10 +1,8 @@
 using PfmSharp.Analyses;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Analyses.Saved;
-using PfmSharp.Analyses.Views;
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Methods;
-using PfmSharp.IO;
 using PfmSharp.IO.Json;
 
 namespace PfmSharp.Cli.Report;
@@ -49,13 +47,7 @@ internal static class ReportCommand
 
         SavedResult saved = method.Open(new SavedSource(method, manifest, files, given.Get(ReportFlags.Input)));
         var request = ReportRequest.Of(given.Get(ReportFlags.Page) ?? $"{found.Root}_report.html", given);
-        var report = new ReportPlan(files, request, saved.Input);
-        ResultView view = saved.View();
-
-        // Each dataset was checked as it was read, and what that has left behind must not count.
-        GC.Collect();
-        MemoryCheck.Require(found.File, ViewCost.Of(view.Voxels.Length, view.Scans).Bytes);
-        report.Write(view, manifest);
+        new ReportPlan(files, request, saved.Input).Write(saved.View(), manifest);
         context.Log.Info($"wrote {files.Outputs.Commit()[0]}");
         return ExitCode.Done;
     }
