@@ -38,8 +38,12 @@ internal static class NetworksView
     public static ResultView Add(ResultView view, OutputReader outputs)
     {
         JsonRecord summary = outputs.Manifest["summary"];
-        (string, string)[] facts = [.. ((string[])["runs", "moments", "networks"]).Select(name => (name, $"{summary.Whole(name):N0}"))];
-        view = view with { Account = view.Account with { Facts = facts }, Panels = [Stability(outputs.Table("stability"))] };
+        (string, string) Fact(string plural) => (summary.Whole(plural) == 1 ? plural[..^1] : plural, $"{summary.Whole(plural):N0}");
+        view = view with
+        {
+            Account = view.Account with { Facts = [Fact("runs"), Fact("moments"), Fact("networks")] },
+            Panels = [Stability(outputs.Table("stability"))],
+        };
         if (!outputs.Has("maps"))
         {
             return Cropped(view);

@@ -27,9 +27,31 @@ public sealed class PanelTests(Browser browser) : IClassFixture<Browser>, IDispo
         float[][] neural = work.Read("d_neural.nii");
         Assert.All(work.Page("page.html").Series(), member =>
             Assert.Equal(neural.Select(frame => (double)frame[member.Place]), member.Neural.Values, (a, b) => Math.Abs(a - b) <= member.Neural.Step));
+
+        // Where there is only noise, the estimate must not look large.
+        StoredMember idle = work.Page("page.html").Series().Where(member => member.Listed.Length == 0).MinBy(member => member.Neural.Values.Max());
+        browser.Type("#finder", Indices(idle.Place));
+        Assert.InRange(idle.Neural.Values.Max() / browser.Range("#detail-plot").High, 0, 0.3);
         browser.Choose("#moment-kind", "neural");
         Assert.StartsWith("Neural estimate at ", browser.Text("#moment-title"));
         Assert.Contains("scaled to percent change", browser.Text("#decisions"));
+    }
+
+    [Fact]
+    public void One_negative_t_among_many_does_not_pass_for_a_weak_positive_one()
+    {
+        // One series in sixty falls.
+        var random = new Random(1);
+        double Value(int scan, int series) => 1000 + random.NextDouble() + ((series == 0 ? -9 : 9) * Math.Exp(-Math.Pow(scan - 20 - series, 2) / 2));
+        work.Write("slab.1D",
+        [
+            "# <AFNI_3D_dataset", "# ni_dimen = \"10,6,1\"", "# ni_timestep = \"2\"", "# >",
+            .. Enumerable.Range(0, 60).Select(series => string.Join(' ', Enumerable.Range(0, 100).Select(scan => Value(scan, series)))),
+        ]);
+        Open("detect -input @slab.1D -nopool -prefix @d", "d");
+
+        Assert.Equal(1, work.Page("page.html").Map(1).Count(t => t < 0));
+        Assert.Contains(browser.Labels("#map-plot"), label => label.StartsWith('−'));
     }
 
     [Fact]
@@ -78,7 +100,7 @@ public sealed class PanelTests(Browser browser) : IClassFixture<Browser>, IDispo
 
         float[] peaks = work.Read("r_peak.nii")[0];
         int idle = work.Page("page.html").Places().First(place => peaks[place] == 0);
-        browser.Type("#finder", $"{idle % Workspace.Nx} {idle / Workspace.Nx % Workspace.Ny} {idle / Workspace.Nx / Workspace.Ny}");
+        browser.Type("#finder", Indices(idle));
         Assert.Equal("No estimate.", browser.Text("#member-values"));
         Assert.EndsWith("canonical", browser.Text("#panel-0 .legend"));
     }
@@ -98,6 +120,8 @@ public sealed class PanelTests(Browser browser) : IClassFixture<Browser>, IDispo
         Assert.EndsWith($"have p < 0.05 (by chance 5 %){100.0 * significant / 24:0.#} %", browser.Text("#facts"));
         Assert.Equal("Delay where p < 0.05 (s)", browser.Text("#map-title"));
     }
+
+    private static string Indices(int place) => $"{place % Workspace.Nx} {place / Workspace.Nx % Workspace.Ny} {place / Workspace.Nx / Workspace.Ny}";
 
     private static Workspace Simulated()
     {

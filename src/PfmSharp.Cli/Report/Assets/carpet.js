@@ -37,9 +37,8 @@ class Carpet {
     greyImage(pick, whole) {
         const leftOut = this.page.result.censored, kept = values => leftOut.reduce((copy, scan) => copy.fill(NaN, scan, scan + 1), values.slice());
         const scaled = this.rows.map(row => {
-            const values = kept(pick(row)), all = kept(whole(row)), level = mean(values), centre = mean(all);
-            const deviation = Math.sqrt(mean(all.map(value => (value - centre) ** 2))) || 1;
-            return values.map(value => (value - level) / deviation);
+            const values = kept(pick(row)), level = mean(values), spread = deviation(kept(whole(row))) || 1;
+            return values.map(value => (value - level) / spread);
         });
         return this.image(scaled, mean, value => Number.isNaN(value) ? CENSORED : GREY(0.5 + value / (2 * CARPET_RANGE)));
     }

@@ -67,7 +67,7 @@ class Overview {
             const scans = onsets.map(onset => result.scanAt(onset));
             const spans = onsets.map((onset, i) => [result.times ? result.axisTime(scans[i]) : onset, durations[i] ?? 0]);
             scans.forEach(scan => starts.add(scan));
-            plot.stripes(spans, LANE_COLOURS[colour], plot.top + ROW * row + 2, ROW - 4);
+            plot.stripes(spans, LANE_COLOURS[colour], plot.top + ROW * row + 2, ROW - 4, 3);
             plot.text(label, plot.left - 5, plot.top + ROW * (row + 0.5), "right");
         });
         plot.finish(scan => Number(starts.has(scan)));
@@ -133,7 +133,7 @@ class MemberView {
         const seen = events.filter(one => one.scan < period.to && one.scan + one.scans > period.from);
         const heights = seen.map(one => result.activity.sign * one.amplitude);
         const overlap = events.some((one, i) => i > 0 && one.scan < events[i - 1].scan + events[i - 1].scans);
-        const axis = padded(extent(heights, [0], extentInView(page, [activity, neural])), result.activity.title);
+        const axis = padded(extent(heights, [0, this.leastAmplitude()], extentInView(page, [activity, neural])), result.activity.title);
         const plot = new TimePlot(page, byId("detail-plot"), page.scaled(80), axis, options);
         seen.forEach(({ scan, scans }, i) => {
             const bar = [plot.timeOf(scan), scans * result.tr, heights[i]], colour = heights[i] > 0 ? RISING : FALLING;
@@ -151,6 +151,12 @@ class MemberView {
             overlap && ["their sum", INK, "line"],
             neural && ["neural estimate", NEURAL, "line"],
         ];
+    }
+
+    /** A neural estimate that is next to nothing must not fill its plot. With several echoes its unit is not the signal's. */
+    leastAmplitude() {
+        const { result, series } = this.page;
+        return series.neural && series.data && result.activity.sign > 0 ? deviation(signalOf(series, true).data) / 2 || 0 : 0;
     }
 
     drawCleaned(options) {
@@ -190,9 +196,10 @@ class MemberView {
         byId("member-values").textContent = values(shown) + now;
 
         const away = result.grid ? `, ${formatNumber(result.distance(member, shown), 2)} mm away` : " in the file's order";
+        const kind = !result.activity ? "" : result.hasEvents(shown) ? " with events" : " without events";
         const place = result.grid ? result.indices(member) : result.places[member];
         byId("member-stand-in").hidden = shown === member;
         byId("member-stand-in").textContent = `The page holds no series for ${result.name(member)}; pfm report -voxel ${place} would add it. `
-            + `${values(member)} Below is the nearest that it holds${away}.`;
+            + `${values(member)} Below is the nearest that it holds${kind}${away}.`;
     }
 }

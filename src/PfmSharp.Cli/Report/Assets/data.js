@@ -184,12 +184,16 @@ class Result {
         return Math.hypot(...this.position(a).map((value, axis) => value - there[axis]));
     }
 
-    /** The member itself if its series is stored, else the nearest whose is; undefined if none is. */
+    /** The member itself if its series is stored, else the nearest whose is and that is alike in having events; undefined if none is. */
     nearestStored(member) {
         if (!this.activity && !this.has("data")) return undefined;
         if (this.slots.has(member)) return member;
-        return this.series.members[indexOfLargest(this.series.members.map(other => -this.distance(member, other)))];
+        const alike = this.series.members.filter(other => this.hasEvents(other) === this.hasEvents(member));
+        const candidates = alike.length ? alike : this.series.members;
+        return candidates[indexOfLargest(candidates.map(other => -this.distance(member, other)))];
     }
+
+    hasEvents(member) { return Boolean(this.activity) && this.maps[0].values[member] > 0; }
 
     name(member) {
         if (this.grid) return `voxel ${this.indices(member).join(" ")}`;
@@ -222,6 +226,11 @@ function mean(values) {
         count++;
     }
     return sum / count;
+}
+
+function deviation(values) {
+    const centre = mean(values);
+    return Math.sqrt(mean(values.map(value => (value - centre) ** 2)));
 }
 
 /** The series without the moving signal, at its own level. */

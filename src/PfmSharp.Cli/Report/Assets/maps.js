@@ -2,6 +2,9 @@
 
 const MOST_BINS = 60;
 
+/** More than this many bars may have to share pixels. */
+const MOST_BARS = 300;
+
 /** Bars get their names if each has this many pixels; a longer name is cut. */
 const ROOM_FOR_NAME = 11, LONGEST_NAME = 16;
 
@@ -124,13 +127,14 @@ function lookOf(result, map) {
 class MapView {
     constructor(page) {
         this.page = page;
-        const { maps, backgroundName, background, noun } = page.result, choice = byId("map-choice");
+        const { maps, backgroundName, background, noun, count } = page.result, choice = byId("map-choice");
         choice.append(...maps.map((map, index) => new Option(map.title, index)));
         choice.hidden = maps.length < 2;
         choice.onchange = () => page.choose({ map: Number(choice.value) });
         byId("slice-controls").hidden = !page.brain;
         byId("overlay-control").hidden = !background;
-        byId("map-hint").textContent = backgroundName ? `Over ${backgroundName}.` : `Click a ${noun}, then use the arrow keys.`;
+        const sharing = !page.brain && count > MOST_BARS ? "A bar is the largest of those behind it. " : "";
+        this.hint = backgroundName ? `Over ${backgroundName}.` : `${sharing}Click a ${noun}, then use the arrow keys.`;
         offerExport(byId("map"));
     }
 
@@ -139,6 +143,7 @@ class MapView {
         if (this.drawn !== map) Object.assign(this, { drawn: map, look: lookOf(page.result, map) });
         byId("map-title").textContent = map.title;
         byId("map-choice").value = page.map;
+        byId("map-hint").textContent = this.look.values.some(Number.isFinite) ? this.hint : `No ${page.result.noun} has a value in this map.`;
         const height = page.scaled(byId("moment").hidden ? 440 : 250);
         drawValues(page, byId("map-plot"), this.look.values, brain => brain.slices(page.plane, page.shift), { ...this.look, height });
     }

@@ -47,6 +47,11 @@ class ChartPanel extends Panel {
         this.ownCurves = Array.from({ length: own?.count }, () => reader.curve(own.x.length));
         this.canvas = this.addCanvas({ className: "still" });
         this.key = this.add("p", { className: "legend" });
+        if (!curves.some(curve => curve.y.some(y => y !== null))) {
+            this.canvas.replaceWith(element("p", {}, "There is nothing to draw."));
+            this.canvas = undefined;
+        }
+
         let next = 0;
         for (const curve of curves) {
             curve.points = curve.x.map((x, i) => [x ?? NaN, curve.y[i] ?? NaN]);
@@ -58,6 +63,7 @@ class ChartPanel extends Panel {
     }
 
     draw() {
+        if (!this.canvas) return;
         const { page, panel: { curves, xTitle, yTitle, countsAlongX } } = this, own = this.ownCurves[this.owners?.[page.member]];
         const range = axis => extent(...curves.map(curve => curve.points.map(point => point[axis])));
         const [low, high] = range(0), room = (high - low) / 50 || 1;
