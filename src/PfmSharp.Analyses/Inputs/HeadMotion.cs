@@ -25,6 +25,11 @@ internal static class HeadMotion
                 return Array.ConvertAll(found, Find);
             }
 
+            if (Array.FindAll(Namings[0], wanted => Find(wanted) < 0) is { Length: > 0 and < Parameters } lacking)
+            {
+                throw new RunException($"{name}: has no column {string.Join(" or ", lacking)}. Choose the six of the motion as in FILE:0-5.");
+            }
+
             if (count == 2 * Parameters)
             {
                 context.Note("motion", $"{name}: the first six of its 12 columns are taken for the motion, and the rest for derivatives, as in HCP");

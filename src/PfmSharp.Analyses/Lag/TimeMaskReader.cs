@@ -2,6 +2,8 @@ using PfmSharp.Analyses.Inputs;
 using PfmSharp.Core.Lag;
 using PfmSharp.Core.Lag.Probes;
 using PfmSharp.IO;
+using PfmSharp.IO.Names;
+using PfmSharp.IO.Text;
 
 namespace PfmSharp.Analyses.Lag;
 
@@ -34,6 +36,18 @@ internal sealed class TimeMaskReader(AnalysisContext context, int allFrames, Ran
         return new TimeMask(used, clock.Tr);
     }
 
+    /// <summary>A header, as in a BIDS events file, tells which columns hold the epochs.</summary>
+    private static int[] Columns(string file, string[] names, int count)
+    {
+        int Find(string wanted) => Array.FindIndex(names, own => own.Equals(wanted, StringComparison.OrdinalIgnoreCase));
+        return (Find("onset"), Find("duration")) switch
+        {
+            ( < 0, < 0) => Selector.All(count),
+            ( >= 0 and int onset, >= 0 and int duration) => [onset, duration],
+            _ => throw new RunException($"{file}: epochs need a column 'onset' and a column 'duration', and it has only one of them."),
+        };
+    }
+
     private bool[]? Marked(string? name)
     {
         if (name is null)
@@ -41,11 +55,13 @@ internal sealed class TimeMaskReader(AnalysisContext context, int allFrames, Ran
             return null;
         }
 
-        double[][] columns = SeriesFile.Whole(context, name);
+        Dataset file = SeriesFile.Open(context, name, new TableUse { Choose = (names, count) => Columns(name, names, count) });
+        file.RefuseMissing();
+        double[][] columns = SeriesFile.Series(file.Table!);
         return columns switch
         {
             // A file of one row reads as one series.
-            [[double onset, double duration, ..] row] when row.Length <= 3 => InEpochs(name, [onset], [duration]),
+            [[double onset, double duration, ..] row] when file.Table!.Rows == 1 && row.Length <= 3 => InEpochs(name, [onset], [duration]),
             [double[] values] => OfValues(name, values),
             [double[] onsets, double[] durations, ..] when columns.Length <= 3 => InEpochs(name, onsets, durations),
             _ => throw new RunException($"{name}: has {columns.Length} columns, but a time mask has one, or an onset and a duration."),

@@ -14,6 +14,10 @@ public sealed class WorkflowTests(LagStudy study) : IClassFixture<LagStudy>
     [InlineData("--passes auto --despecklepasses auto --datatstep auto --interptype univariate --butterorder 6 --baselinecutoff 0.0", "")]
     [InlineData("--corrmaskthresh 1.0 --despeckle-kernel 3 --spatialtolerance 0 --riptidestep 2 --prewhitenlags -1", "")]
     [InlineData("--preppass-lag-window 3.0 --sharpenregressor-thresh 0.1 --motpowers 1 --resolvepasses 3", "")]
+    [InlineData("--preppass-r2-threshold 0.3 --sharpenregressor-max-iters 5 --sharpenregressor-noise-level 0.01", "")]
+    [InlineData("--windowfunc hamming --peakfittype gauss --delaypatchthresh 3 --delayoffsetspatialfilt 1.5 -verb 0", "")]
+    [InlineData("--venousrefine", "--lagminthresh 2.5 --lagmaxthresh 6 --ampthresh 0.5")]
+    [InlineData("--datafreq 0.5", "--datatstep 2")]
     [InlineData("--filterband lfo --filterfreqs 0.02 0.1", "--filterfreqs 0.02 0.1")]
     [InlineData("--nirs", "--dataiszeromean --ampthresh 0.7 --lagminthresh 0.1 --despecklepasses 0")]
     [InlineData("--nodelayfit --passes 1", "--nodelayfit --initialdelay 0 --passes 1")]
@@ -45,7 +49,11 @@ public sealed class WorkflowTests(LagStudy study) : IClassFixture<LagStudy>
     [Fact]
     public void Options_for_rapidtides_own_workings_are_ignored_with_a_warning()
     {
-        LagRun run = study.Lag(string.Join(' ', CompatibilityFlags.Ignored.Select(flag => flag.Values == "" ? flag.Name : $"{flag} 2")));
+        LagRun run = study.Lag(
+            "--debug --verbose --focaldebug --memprofile --showtimings --checkpoint --isatest --nonumba --spcalculation --nosharedmem "
+            + "--alwaysmultiproc --reservecpu --disabledockermemfix --disablecontainermemfix --noconfoundorthogonalize --mklthreads 2 "
+            + "--singleproc_confoundregress --singleproc_getNullDist --singleproc_calcsimilarity --singleproc_peakeval --singleproc_fitcorr "
+            + "--singleproc_refine --singleproc_makelaggedtcs --singleproc_regressionfilt");
         Assert.All(CompatibilityFlags.Ignored, flag => Assert.Contains($"{flag} changes no map and is ignored", run.Outcome.Error));
         Assert.Equal(study.Lag("").Map(Refined), run.Map(Refined));
     }
@@ -58,6 +66,8 @@ public sealed class WorkflowTests(LagStudy study) : IClassFixture<LagStudy>
     [InlineData("--tincludemask @motion.txt", 1, "6 columns")]
     [InlineData("--tincludemask @long.txt", 1, "280 values")]
     [InlineData("--tincludemask @signal.txt --texcludemask @signal.txt", 1, "only 0 of 140 frames")]
+    [InlineData("--acfix --periodic", 2, "--acfix")]
+    [InlineData("-events @signal.txt", 2, "-report")]
     [InlineData("--reuse @absent", 1, "absent_desc-runoptions_info.json")]
     [InlineData("--reuse @absent --nodenoise", 2, "--nodenoise")]
     public void What_cannot_be_done_is_refused_with_the_reason(string options, int exitCode, string words)
@@ -75,6 +85,24 @@ public sealed class WorkflowTests(LagStudy study) : IClassFixture<LagStudy>
 
         Assert.Equal(study.Lag("--tincludemask @frames.txt").Map(Delay), run.Map(Delay));
         Assert.All(run.Frames("movingregressor_timeseries")[22..48], passes => Assert.All(passes, value => Assert.Equal(0, value, 0.02)));
+    }
+
+    [Fact]
+    public void Epochs_are_found_by_the_names_of_their_columns()
+    {
+        File.WriteAllText(study["plain.txt"], "30 45\n150 20\n");
+        File.WriteAllText(study["events.tsv"], "trial_type\tduration\tonset\ncough\t45\t30\nsneeze\t20\t150\n");
+        Assert.Equal(study.Lag("--texcludemask @plain.txt").Map(Delay), study.Lag("--texcludemask @events.tsv").Map(Delay));
+    }
+
+    [Theory]
+    [InlineData("--texcludemask", "onsets.tsv", "onset\n30\n150\n", "'duration'")]
+    [InlineData("--texcludemask", "column.txt", "30\n150\n", "has 2 values")]
+    [InlineData("--motionfile", "five.tsv", "csf\ttrans_x\ttrans_y\ttrans_z\trot_x\trot_y\n1\t2\t3\t4\t5\t6\n", "no column rot_z")]
+    public void A_file_that_lacks_a_column_is_refused(string flag, string name, string text, string words)
+    {
+        File.WriteAllText(study[name], text);
+        study.Lag($"{flag} @{name}").Outcome.Fails(1, name, words);
     }
 
     [Theory]
@@ -167,7 +195,7 @@ public sealed class WorkflowTests(LagStudy study) : IClassFixture<LagStudy>
         Assert.Equal(100.0 * noise.Map("neglog10p_map").Count(value => value > -Math.Log10(0.05)) / 280, percent, 1e-9);
         Assert.InRange(percent, 0, 10);
         Assert.Contains($"warning: only {percent:0.#} % of the series have p < 0.05", noise.Outcome.Error);
-        Assert.Contains($"{percent:0.#} % of the 280 analysed series", File.ReadAllText(study["noise.html"]));
+        Assert.Contains($"(by chance 5 %)</dt><dd>{percent:0.#} %", File.ReadAllText(study["noise.html"]));
         Assert.Contains("100 % have p < 0.05", signal.Outcome.Error);
         Assert.DoesNotContain("warning", signal.Outcome.Error);
         Assert.Contains("--refinetype ica can ruin a map", study.Lag("--refinetype ica").Outcome.Error);
