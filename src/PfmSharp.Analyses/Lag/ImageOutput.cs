@@ -44,6 +44,19 @@ internal sealed record ImageOutput(string Name, string Description, string? Unit
         ["CommandLineArgs"] = plan.Context.Provenance.CommandLine,
     };
 
+    public static OutputContent MapOf(string label, double[] values)
+    {
+        void Fill(int _, Span<float> frame)
+        {
+            for (int i = 0; i < values.Length; i++)
+            {
+                frame[i] = (float)values[i];
+            }
+        }
+
+        return new(1, Fill) { Labels = [label] };
+    }
+
     public Output Declare()
     {
         string[] parts = Name.Split('_');
@@ -56,7 +69,7 @@ internal sealed record ImageOutput(string Name, string Description, string? Unit
         };
     }
 
-    private OutputContent AsMap(double[] values) => OutputContent.Map(Name.Split('_')[0], Array.ConvertAll(values, value => (float)value));
+    private OutputContent AsMap(double[] values) => MapOf(Name.Split('_')[0], values);
 
     private DatasetContent Make(LagOutcome of)
     {

@@ -11,12 +11,11 @@ internal static class LagImages
 {
     public static IEnumerable<ImageOutput> Peaks(LagSettings settings)
     {
-        yield return Summarised("maxtime", "The delay of the similarity peak; positive is later", "second", Each(peak => peak.Delay));
-        yield return Summarised("maxcorr", "The height of the similarity peak", null, Each(peak => peak.Height));
-        yield return Summarised("maxwidth", "The sigma of the similarity peak", "second", Each(peak => peak.Width));
+        yield return Summarised("maxtime", "The delay of the similarity peak; positive is later", "second", of => of.Delays);
+        yield return Summarised("maxcorr", "The height of the similarity peak", null, of => of.Heights);
+        yield return Summarised("maxwidth", "The sigma of the similarity peak", "second", of => of.Widths);
         yield return Summarised("maxcorrsq", "The squared height of the similarity peak", null, Each(peak => peak.Height * peak.Height));
-        yield return Map("timepercentile", "The rank of maxtime among the analysed voxels", "percent", of =>
-            Ranks.Percentiles(of.OfPeaks(peak => peak.Delay)));
+        yield return Map("timepercentile", "The rank of maxtime among the analysed voxels", "percent", of => Ranks.Percentiles(of.Delays));
         yield return Map("MTT", "The mean transit time: the peak's width beyond the probe's own", "second", TransitTimes);
         yield return new("corrfitfailreason_info", "The failure bits of the peak fit")
         {
@@ -140,7 +139,7 @@ internal static class LagImages
 
     /// <summary>A map of every voxel, analysed or not.</summary>
     private static ImageOutput Whole(string name, string description, Func<LagOutcome, double[]> map) =>
-        new(name + "_map", description) { Content = of => OutputContent.Map(name, Array.ConvertAll(map(of), value => (float)value)) };
+        new(name + "_map", description) { Content = of => ImageOutput.MapOf(name, map(of)) };
 
     private static ImageOutput Mask(string name, string description, Func<LagOutcome, int[]> voxels) => new(name + "_mask", description)
     {

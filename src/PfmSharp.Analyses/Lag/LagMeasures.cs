@@ -1,6 +1,5 @@
 using PfmSharp.Analyses.Group;
 using PfmSharp.Analyses.Results;
-using PfmSharp.Core.Lag.Similarity;
 using PfmSharp.Core.Statistics;
 using PfmSharp.IO.Json;
 
@@ -30,12 +29,9 @@ internal static class LagMeasures
     public static Dictionary<Measure, double> Of(LagOutcome outcome)
     {
         // Rounded as the maps are, so that a user gets the same figure from those.
-        double Quantile(Func<Peak, double> value, double share)
-        {
-            double[] sorted = [.. outcome.WhereGood(outcome.OfPeaks(peak => (float)value(peak))).Order()];
-            return sorted.Length > 0 ? Ranks.Quantile(sorted, share) : double.NaN;
-        }
+        static double Quantile(double[] values, double share) => values.Length > 0 ? (float)Ranks.QuantileOfUnsorted(values, share) : double.NaN;
 
+        double[] delays = outcome.WhereGood(outcome.Delays);
         int voxels = outcome.Result.Voxels.Count;
         return new()
         {
@@ -44,8 +40,8 @@ internal static class LagMeasures
             [Measures.Voxels] = voxels,
             [GoodFits] = 100.0 * outcome.Passes[^1].GoodFits / voxels,
             [Significant] = 100 * outcome.Result.Search.Significance?.Share ?? double.NaN,
-            [Strength] = Quantile(peak => peak.Height, 0.5),
-            [DelaySpread] = Quantile(peak => peak.Delay, 0.75) - Quantile(peak => peak.Delay, 0.25),
+            [Strength] = Quantile(outcome.WhereGood(outcome.Heights), 0.5),
+            [DelaySpread] = Quantile(delays, 0.75) - Quantile(delays, 0.25),
         };
     }
 }

@@ -1,7 +1,6 @@
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Core.Lag;
-using PfmSharp.Core.Lag.Similarity;
 using PfmSharp.Core.Voxels;
 using PfmSharp.IO;
 using PfmSharp.IO.Json;
@@ -13,9 +12,6 @@ namespace PfmSharp.Analyses.Lag;
 /// <summary>The way from the inputs of <c>pfm lag</c> to its result.</summary>
 internal sealed class LagPlan : Plan
 {
-    /// <summary>The peaks, maps and fits of one voxel.</summary>
-    private const int ResultBytes = 400;
-
     private const double SecondsPerSample = 5e-7;
 
     /// <summary>About the share of a grid that a head fills.</summary>
@@ -61,15 +57,14 @@ internal sealed class LagPlan : Plan
 
     public override IReadOnlyList<Output> Outputs { get; }
 
-    /// <summary>It holds the whole grid, and for the brain a filtered copy and the similarity functions.</summary>
+    /// <summary>The size of an automatic mask is a guess here, so the memory is checked again when that is known.</summary>
     public override Cost Cost
     {
         get
         {
-            double analysed = Inputs.WithoutFrames.Mask?.AsSpan().Count(true) ?? (HeadShare * Run.Count);
-            double lags = (settings.SearchTo - settings.SearchFrom) * FineGrid.FactorFor(Inputs.Tr, settings) / Inputs.Tr;
-            double bytes = analysed * (((Inputs.FrameCount + lags) * sizeof(float)) + ResultBytes);
-            return new Cost(bytes, analysed * Inputs.FrameCount * SecondsPerSample) + Inputs.Cost + Run.CostOfWriting(Outputs);
+            double unmasked = settings.KeepEveryVoxel || Run.Neighbours is null ? Run.Count : HeadShare * Run.Count;
+            double analysed = Inputs.WithoutFrames.Mask?.AsSpan().Count(true) ?? unmasked;
+            return new Cost(BytesOfWork(analysed), analysed * Inputs.FrameCount * SecondsPerSample) + Inputs.Cost + Run.CostOfWriting(Outputs);
         }
     }
 
@@ -78,8 +73,7 @@ internal sealed class LagPlan : Plan
 
     protected override Result Compute()
     {
-        LagInput input = Inputs.Load();
-        var outcome = new LagOutcome(this, input, settings, NamingTheRun(() => Analyse(input)));
+        LagOutcome outcome = Rehearsal.Beside(LoadAndAnalyse, settings, (Run.Count, Inputs.FrameCount, Inputs.Tr), Context.Loop());
         NoteSteps(outcome);
 
         var record = LagRecord.Of(outcome);
@@ -127,6 +121,9 @@ internal sealed class LagPlan : Plan
     private static Output<LagOutcome> Text(string name, string description, Func<AnalysisContext, string> text) =>
         new(name, OutputRole.Text, description, of => new TextContent(text(of.Plan.Context)));
 
+    private double BytesOfWork(double analysed) =>
+        new LagMemory(Inputs.WithoutFrames, settings, Inputs.FrameCount, Run.Count, analysed).Bytes(Context.Jobs);
+
     private T NamingTheRun<T>(Func<T> work)
     {
         try
@@ -139,6 +136,12 @@ internal sealed class LagPlan : Plan
         }
     }
 
+    private LagOutcome LoadAndAnalyse()
+    {
+        LagInput input = Inputs.Load();
+        return new LagOutcome(this, input, settings, NamingTheRun(() => Analyse(input)));
+    }
+
     private LagResult Analyse(LagInput input)
     {
         var analysis = new LagAnalysis(input, settings, Context.Loop(), Context.Report);
@@ -148,6 +151,11 @@ internal sealed class LagPlan : Plan
         }
 
         int count = analysis.Survey.Voxels.Count;
+        if (input.Mask is null && input.Grid is not null && !settings.KeepEveryVoxel)
+        {
+            MemoryCheck.Require(Run.Dataset.Name.Text, BytesOfWork(count));
+        }
+
         Context.Note("analysed", $"analysing {count:N0} of {Words.Count(input.VoxelCount, input.Grid is null ? "series" : "voxel")}", count);
         int first = settings.SimilarityFrames.Start.Value;
         UnsteadyStart.Diagnose(input.Frames.AsSpan(first), analysis.Survey.Voxels.Voxels, Context.Report);

@@ -35,13 +35,11 @@ internal static class MapSummary
         return fields;
     }
 
-    /// <summary>Sorts the values.</summary>
-    public static Fields Percentiles(double[] values, Func<int, string> key)
-    {
-        Array.Sort(values);
-        return values.Length == 0 ? [] : [.. Percents.Select(percent => new Field(key(percent), Ranks.Quantile(values, percent / 100.0)))];
-    }
+    /// <summary>Reorders the values.</summary>
+    public static Fields Percentiles(double[] values, Func<int, string> key) =>
+        values.Length == 0 ? [] : [.. Percents.Select(percent => new Field(key(percent), Ranks.QuantileOfUnsorted(values, percent / 100.0)))];
 
+    /// <summary>The values are lost.</summary>
     private static Fields Moments(string prefix, double[] values)
     {
         if (values.Length == 0)
@@ -50,12 +48,13 @@ internal static class MapSummary
         }
 
         double mean = values.Average();
-        (double median, double mad) = Ranks.MedianAndMad(values);
+        double deviation = Math.Sqrt(values.Average(value => (value - mean) * (value - mean)));
+        double median = Ranks.Median(values), mad = Ranks.RobustDeviation(values);
         return new Fields
         {
             [$"{prefix}_mean"] = mean,
             [$"{prefix}_median"] = median,
-            [$"{prefix}_std"] = Math.Sqrt(values.Average(value => (value - mean) * (value - mean))),
+            [$"{prefix}_std"] = deviation,
             [$"{prefix}_MAD"] = mad,
         };
     }

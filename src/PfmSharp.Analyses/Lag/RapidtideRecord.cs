@@ -81,9 +81,9 @@ internal static class RapidtideRecord
         };
         Fields Percentiles(string name, double[] map) => MapSummary.Percentiles(outcome.WhereGood(map), percent => $"{name}_{percent:00}pct");
         return fields
-            .With(Percentiles("lagtimes", outcome.OfPeaks(peak => peak.Delay)))
-            .With(Percentiles("lagstrengths", outcome.OfPeaks(peak => peak.Height)))
-            .With(Percentiles("lagsigma", outcome.OfPeaks(peak => peak.Width)))
+            .With(Percentiles("lagtimes", outcome.Delays))
+            .With(Percentiles("lagstrengths", outcome.Heights))
+            .With(Percentiles("lagsigma", outcome.Widths))
             .With(outcome.Settings.DelayRefinement == DelayRefinement.None ? null : Percentiles("lagtimesrefined", outcome.Result.Delays));
     }
 }

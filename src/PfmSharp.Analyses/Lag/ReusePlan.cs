@@ -76,7 +76,7 @@ internal sealed class ReusePlan : Plan
     public override IReadOnlyList<Output> Outputs { get; }
 
     public override Cost Cost => Run.CostOfCopies(settings.PreserveFiltering ? 2 : 1) + Run.CostOfWriting(Outputs)
-        + new Cost(0, (double)voxels.Length * Run.FrameCount * SecondsPerSample);
+        + new Cost((double)voxels.Length * LagMemory.ResultBytes, (double)voxels.Length * Run.FrameCount * SecondsPerSample);
 
     public override bool IsMasked => false;
 

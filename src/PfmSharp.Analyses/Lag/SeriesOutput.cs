@@ -41,9 +41,9 @@ internal sealed record SeriesOutput(string Name, string Description, Func<LagOut
                 EachPass(of, pass => new Waveform(pass.Null!.Heights, 1)));
         }
 
-        yield return HistogramOf("maxtime", of => of.OfPeaks(peak => peak.Delay));
-        yield return HistogramOf("maxcorr", of => of.OfPeaks(peak => peak.Height));
-        yield return HistogramOf("maxwidth", of => of.OfPeaks(peak => peak.Width));
+        yield return HistogramOf("maxtime", of => of.Delays);
+        yield return HistogramOf("maxcorr", of => of.Heights);
+        yield return HistogramOf("maxwidth", of => of.Widths);
         if (options.Denoise)
         {
             yield return HistogramOf("lfofilterR2", of => of.Result.Removal.R2);
@@ -114,12 +114,13 @@ internal sealed record SeriesOutput(string Name, string Description, Func<LagOut
 
     private static SeriesOutput HistogramOf(string name, Func<LagOutcome, double[]> map)
     {
-        Histogram Counted(LagOutcome of) => Histogram.Of(of.WhereGood(map(of)), of.Plan.Options.HistogramBins);
+        static Histogram Counted(LagOutcome of, double[] good) => Histogram.Of(good, of.Plan.Options.HistogramBins);
+        static Fields Described(LagOutcome of, double[] good) => MapSummary.OfHistogram(good, Counted(of, good));
         static Waveform AsSeries(Histogram histogram) => new(histogram.Counts, 1 / histogram.Step, histogram.FirstCentre);
         string description = $"The histogram of {name} over the good fits; the time axis holds the bins' centres";
-        return new(name + "_hist", description, of => [(name, AsSeries(Counted(of)))])
+        return new(name + "_hist", description, of => [(name, AsSeries(Counted(of, of.WhereGood(map(of)))))])
         {
-            Summary = of => MapSummary.OfHistogram(of.WhereGood(map(of)), Counted(of)),
+            Summary = of => Described(of, of.WhereGood(map(of))),
         };
     }
 

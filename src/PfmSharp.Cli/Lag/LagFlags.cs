@@ -287,7 +287,8 @@ internal static class LagFlags
         "--noautodespecklethresh", "Do not raise that threshold to half the lag of a sidelobe.");
 
     public static readonly Flag<NumberOrFile?> InitialDelay = RunFlags.NumberOrDataset(
-        "--initialdelay", "SECONDS|MAP", Bounds.Any, "Fit the peak within half of --despecklethresh of this delay.");
+        "--initialdelay", "SECONDS|MAP", Bounds.Any,
+        "Fit the peak within half of --despecklethresh of this delay. rapidtide uses it only with --nodelayfit.");
 
     public static readonly Flag<bool> NoDelayFit = Flag.Switch("--nodelayfit", "Take --initialdelay, or else 0, as maxtime, and fit no peak.");
 

@@ -16,6 +16,9 @@ internal sealed class LagAnalysis
     /// <summary>Losing its outer layer costs a small head a fifth of its voxels. A mask that loses more than this has cut through tissue.</summary>
     private const double MostMissed = 1.0 / 3;
 
+    /// <summary>Copies of fewer samples than this are not worth a collection, which stops every thread.</summary>
+    private const double ManySamples = 1e6;
+
     private readonly LagInput input;
     private readonly LagSettings settings;
     private readonly Action<Diagnostic> warn;
@@ -51,8 +54,7 @@ internal sealed class LagAnalysis
     {
         DelaySearch search = Search<T>(counted);
 
-        // The search's copies of the run are garbage now, and what follows should take their memory rather than more.
-        GC.Collect();
+        FreeTheSearch();
         Array.ForEach([.. LagReview.Of(search, settings)], warn);
         VoxelLoop loop = counted with { Progress = null };
         int[] voxels = Survey.Voxels.Voxels;
@@ -73,6 +75,15 @@ internal sealed class LagAnalysis
         double[] removedAt = input.AsSampled(settings.RemoveAtRefinedDelay ? delays : found, voxels);
         var cleaned = new CleanedRun(source, Removal.Fit<T>(source, removedAt, probe, Survey.ZeroMean, settings, loop));
         return new LagResult(Survey, search, delays, cleaned) { StandardErrors = errors };
+    }
+
+    /// <summary>The search's copies of the run are garbage now, and what follows should take their memory rather than more.</summary>
+    private void FreeTheSearch()
+    {
+        if ((double)Survey.Voxels.Count * input.Frames.Length > ManySamples)
+        {
+            GC.Collect();
+        }
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

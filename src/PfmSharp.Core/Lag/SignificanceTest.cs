@@ -15,7 +15,7 @@ internal sealed class SignificanceTest<T>(LagInput input, LagSettings settings, 
     private const int ManyMakers = 600;
 
     /// <summary>Among this many voxels, fewer makers than <see cref="ManyMakers"/> are too small a part to move it either.</summary>
-    private const int ManyVoxels = 20 * ManyMakers;
+    public const int ManyVoxels = 20 * ManyMakers;
 
     /// <summary>Null where the null distribution has too few draws.</summary>
     public Significance? Of(DelaySearch search)
@@ -32,7 +32,15 @@ internal sealed class SignificanceTest<T>(LagInput input, LagSettings settings, 
             ScoreAgainstTheRest((values.Length / 2)..values.Length, chance, values);
         }
 
-        return new Significance(Array.ConvertAll(values, chance.Significance().Invoke));
+        Func<double, double> negLog10P = chance.Significance();
+        loop.Run(values.Length, SeriesSet.TileSize, tile =>
+        {
+            foreach (ref double value in values.AsSpan(tile.Start, tile.Count))
+            {
+                value = negLog10P(value);
+            }
+        });
+        return new Significance(values);
     }
 
     /// <summary>The analysed voxels that made the last pass's probe.</summary>

@@ -16,7 +16,10 @@ internal static class Ranks
     }
 
     /// <summary>One of the values, chosen as rapidtide does.</summary>
-    public static double Quantile(double[] sorted, double share) => sorted[Math.Min((int)Math.Round(share * sorted.Length), sorted.Length - 1)];
+    public static double Quantile(double[] sorted, double share) => sorted[RankOf(share, sorted.Length)];
+
+    /// <summary>The same, with no need to sort. Reorders the values.</summary>
+    public static double QuantileOfUnsorted(Span<double> values, double share) => Select(values, RankOf(share, values.Length));
 
     /// <summary>Reorders the values.</summary>
     public static double Median(Span<double> values)
@@ -63,6 +66,8 @@ internal static class Ranks
 
         return percentiles;
     }
+
+    private static int RankOf(double share, int count) => Math.Min((int)Math.Round(share * count), count - 1);
 
     private static double MadAbout(double median, Span<double> values)
     {

@@ -35,7 +35,7 @@ internal static class VolumeStream
         byte[]? compressedZeros = null;
         workers.Run(((frames - 1) / perBlock) + 1, frameBytes * frames, turns =>
         {
-            var (values, scratch, packed) = (new float[perBlock * count], data.CreateScratch(), new MemoryStream());
+            var (values, scratch, packed) = (new float[perBlock * count], data.CreateScratch(), new MemoryStream(gzip ? perBlock * count * size : 0));
             byte[] narrow = new byte[type == SampleType.Float32 ? 0 : values.Length * size];
             return block =>
             {

@@ -23,9 +23,12 @@ internal sealed class ProbeRefiner<T>
     {
         (this.settings, this.tr) = (settings, tr);
         scaling = zeroMean ? RefineScaling.None : settings.Refine.Scaling;
-        pad = (int)((Math.Max(-settings.SearchFrom, settings.SearchTo) + MarginSeconds) / tr);
+        pad = PadFrames(settings, tr);
         aligner = new Aligner(frames, pad, settings.DetrendOrder);
     }
+
+    /// <summary>Those that a new probe has beyond each end of the run.</summary>
+    public static int PadFrames(LagSettings settings, double tr) => (int)((Math.Max(-settings.SearchFrom, settings.SearchTo) + MarginSeconds) / tr);
 
     /// <summary>Whether a voxel's peak is fit to shape the probe.</summary>
     public static bool Admits(Peak peak, RefineSettings limits, double leastHeight) =>
@@ -36,18 +39,23 @@ internal sealed class ProbeRefiner<T>
     public Waveform Combine(SeriesSet all, Peak[] allPeaks, int[] chosen, VoxelLoop loop)
     {
         SeriesSet series = all.Subset(chosen);
-        Peak[] peaks = Array.ConvertAll(chosen, member => allPeaks[member]);
         RefineType type = settings.Refine.Type;
         SeriesSet? kept = type == RefineType.Ica ? SeriesSet.Blank(chosen.Length, aligner.Length) : null;
         var tileSums = new double[Tile.CountFor(chosen.Length, SeriesSet.TileSize)][];
         loop.Run(chosen.Length, SeriesSet.TileSize, () => new LaneBuffer<T>(series.Length + aligner.Length + aligner.ScratchLength), (buffer, tile) =>
         {
             double[] sums = tileSums[tile.Index] = new double[(type == RefineType.WeightedAverage ? 3 : 1) * aligner.Length];
+            var peaks = new Peak[T.Count];
             foreach ((int first, int lanes) in SeriesSet.Batches<T>(tile))
             {
+                for (int lane = 0; lane < lanes; lane++)
+                {
+                    peaks[lane] = allPeaks[chosen[first + lane]];
+                }
+
                 Span<T> aligned = AlignBatch(series, peaks, first, lanes, buffer.Span);
                 kept?.Scatter(first, lanes, aligned);
-                Accumulate(aligned.Scalars(), peaks.AsSpan(first, lanes), sums);
+                Accumulate(aligned.Scalars(), peaks.AsSpan(0, lanes), sums);
             }
         });
 
@@ -61,12 +69,13 @@ internal sealed class ProbeRefiner<T>
         return new Waveform(kept is null ? result : PrincipalAxis.Of(kept.Frames, result, loop), 1 / tr, -pad * tr);
     }
 
+    /// <summary><paramref name="peaks"/> has one for each lane.</summary>
     private Span<T> AlignBatch(SeriesSet series, Peak[] peaks, int first, int lanes, Span<T> buffer)
     {
         Span<T> batch = buffer[..series.Length], aligned = buffer.Slice(series.Length, aligner.Length);
         series.Gather(first, batch);
         T baseline = LaneSeries.Demean(batch);
-        T delays = SeriesSet.PerLane<T>(first, lanes, i => peaks[i].Delay), heights = SeriesSet.PerLane<T>(first, lanes, i => peaks[i].Height);
+        T delays = SeriesSet.PerLane<T>(0, lanes, lane => peaks[lane].Delay), heights = SeriesSet.PerLane<T>(0, lanes, lane => peaks[lane].Height);
         aligner.Align(batch, delays / T.All(tr), aligned, buffer[(series.Length + aligner.Length)..]);
         T mean = LaneSeries.Mean(aligned), variance = T.Max(T.Zero, (LaneSeries.Dot(aligned, aligned) / T.All(aligned.Length)) - (mean * mean));
         T divisor = scaling switch

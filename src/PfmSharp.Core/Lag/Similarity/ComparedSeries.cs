@@ -31,12 +31,15 @@ internal sealed class ComparedSeries
     {
         this.scrambler = scrambler;
         frames = series with { Frames = series.Frames[grid.Settings.SimilarityFrames] };
-        keeps = reused && grid.Settings.Metric == SimilarityMetric.Correlation && grid.Decimator.Count <= MostGrowth * series.Length;
+        keeps = reused && IsWorthKeeping(grid.Settings, grid.Decimator.Count, series.Length);
         tiles = new float[]?[Voxels.Tile.CountFor(series.Count, SeriesSet.TileSize)];
         known = new int[tiles.Length];
     }
 
     public int Count => frames.Count;
+
+    public static bool IsWorthKeeping(LagSettings settings, int thinnedSamples, int frames) =>
+        settings.Metric == SimilarityMetric.Correlation && thinnedSamples <= MostGrowth * frames;
 
     /// <summary>Has the worker measure the batch from <paramref name="first"/> on. One thread must take the batches of a tile, in their order.</summary>
     public void Measure<T>(SimilarityWorker<T> worker, int first)

@@ -31,9 +31,12 @@ internal sealed class NullSampler
             int Source(int draw) => varying[(starts[draw / GroupSize % starts.Length] + (draw % GroupSize)) % varying.Length];
             sources = [.. Enumerable.Range(0, draws).Select(Source)];
             var scrambler = new PhaseScrambler(grid.Frames, settings.DetrendOrder, settings.Seed);
-            surrogates = new ComparedSeries(series.Subset(sources), grid, reused: settings.Passes > 1 && draws <= MostKept, scrambler);
+            surrogates = new ComparedSeries(series.Subset(sources), grid, reused: KeepsSurrogates(settings), scrambler);
         }
     }
+
+    public static bool KeepsSurrogates(LagSettings settings) =>
+        settings is { Permutation: PermutationMethod.VoxelPhase, Passes: > 1, NullDraws: <= MostKept };
 
     /// <summary><paramref name="expected"/> has a delay for each voxel to start from, if there are any.</summary>
     public NullDistribution Draw<T>(Waveform probe, Reference reference, PeakFitter fitter, double[]? expected, int pass, VoxelLoop loop)

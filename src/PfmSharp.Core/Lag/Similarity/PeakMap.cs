@@ -8,6 +8,9 @@ namespace PfmSharp.Core.Lag.Similarity;
 /// <summary>The similarity function and the peak of each of some series. Each search fills it anew.</summary>
 internal sealed class PeakMap(int count, LagAxis lags)
 {
+    /// <summary>Each voxel's last median and next guess. All passes share the room.</summary>
+    private (double[] Tried, double[] Guesses)? despeckling;
+
     public Peak[] Peaks { get; } = new Peak[count];
 
     /// <summary>The <see cref="SimilarityWorker{T}.Score"/> of each peak as the search found it, before any refit.</summary>
@@ -57,7 +60,7 @@ internal sealed class PeakMap(int count, LagAxis lags)
     public bool[] Despeckle(VoxelSet voxels, PeakFitter fitter, int rounds, VoxelLoop loop)
     {
         var suspects = new bool[count];
-        double[] tried = new double[count], guesses = new double[count];
+        (double[] tried, double[] guesses) = despeckling ??= (new double[count], new double[count]);
         Array.Fill(tried, double.NaN);
         for (int round = 0, before = int.MaxValue; round < rounds; round++)
         {
