@@ -18,7 +18,7 @@ internal static class ReportCommand
         Positionals = ["PREFIX"],
         Description = """
             Writes one HTML file that needs no network: the command and its warnings, the activation time series, a carpet plot, maps in which to
-            click a voxel or a moment, and a methods paragraph. Nothing is solved again. docs/report.md explains each plot.
+            click a voxel or a time, and a methods paragraph. Nothing is solved again. docs/report.md explains each plot.
 
             PREFIX is that of 'pfm -outALL PREFIX', 'pfm lag INPUT PREFIX' or another command's -prefix. It may also name one file of the run:
             its JSON record, or any dataset that plain pfm wrote.

@@ -31,7 +31,7 @@ class Carpet {
         const order = activity ? "by the time of their largest event; those without events come last"
             : result.probe ? "from early to late; those without a good fit come last" : "by their value in the first map";
         const greys = result.has("data") || result.has("fit") ? `Black to white is ±${CARPET_RANGE} s.d. of the row. ` : "";
-        byId("carpet-hint").textContent = `${which}, ${order}. ${greys}Click to choose a ${noun} and a moment.`;
+        byId("carpet-hint").textContent = `${which}, ${order}. ${greys}Click to choose a ${noun} and a time.`;
     }
 
     greyImage(pick, whole) {
