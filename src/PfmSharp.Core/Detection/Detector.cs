@@ -26,12 +26,6 @@ internal sealed class Detector
     private Detector(DetectionProblem screened, DenseSeries wanted, VoxelLoop loop)
     {
         (this.loop, silentLoop) = (loop, loop with { Progress = null });
-        if (screened.Design.IsLong)
-        {
-            // The designs that screening tried are large and garbage now, and the final ones should take their memory rather than more.
-            GC.Collect();
-        }
-
         sharing = new RunSharing(screened, wanted, silentLoop);
         (problem, profile) = ModelChoice.Learn(screened, sharing, silentLoop);
         result = new DetectionResult(problem, wanted, sharing.TakeWorkspace())

@@ -32,7 +32,7 @@ public sealed class AccuracyTests : DetectRun
     public void The_reference_sets_reach_their_floors(string set, double[] leastF1)
     {
         string root = Repository.Reference($"events/{set}");
-        string input = set == "me3" ? $"{root}_echo1.nii.gz {root}_echo2.nii.gz {root}_echo3.nii.gz -TE 15 30 45" : $"{root}_data.nii.gz -model {set}";
+        string input = set == "me3" ? $"{root}_echo1.nii.gz {root}_echo2.nii.gz {root}_echo3.nii.gz -TE 15 30 45" : $"{root}_data.nii.gz";
         float[][] found = Activity($"-input {input} -hrf {root}_hrf.1D"), truth = Volumes.Read($"{root}_truth.nii.gz");
 
         Assert.All(leastF1, (least, slice) => Assert.InRange(EventScore.Of(truth, found, Enumerable.Range(100 * slice, 100), set == "block").F1, least, 1));

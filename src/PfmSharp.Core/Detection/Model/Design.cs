@@ -121,6 +121,17 @@ internal sealed class Design
     public Design With(IReadOnlyCollection<double[]> more) =>
         more.Count == 0 ? this : new(Layout, unfiltered, [.. columns, .. more], VoxelwiseConfounds, Filter);
 
+    /// <summary>Gives back the memory of a long design's whitened forms, so that the next design takes that and not more. No thread may be using it.</summary>
+    public void Release()
+    {
+        if (IsLong)
+        {
+            whitened = null;
+            Array.ForEach(windows ?? [], window => window.Design.whitened = null);
+            GC.Collect();
+        }
+    }
+
     public Design WithoutNuisance()
     {
         Design bare = Copy(unfiltered, noise);

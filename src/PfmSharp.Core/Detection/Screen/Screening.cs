@@ -68,6 +68,13 @@ internal sealed record Screening(SpoiltScan[] Spoilt, bool AreLeftOut, int Sprea
         return new DetectionProblem(input, design, settings) { Screening = screening };
     }
 
+    /// <summary>Learns a screened problem's noise models again, for one whose model of the activity has changed.</summary>
+    public static DetectionProblem WithNoiseRelearnt(DetectionProblem problem, VoxelLoop loop) => problem.Input.Phis is not null ? problem
+        : new(problem.Input, WithNoise(problem, SampleAndBlanks(problem.Input, problem.Design.Layout, loop).Voxels, loop), problem.Settings)
+        {
+            Screening = problem.Screening,
+        };
+
     /// <summary>The confound of a <see cref="Spoilage.Jump"/>.</summary>
     public static double[] Step(ScanLayout layout, int scan) =>
         [.. Enumerable.Range(0, layout.Scans).Select(t => t >= scan && t < layout.RunAt(scan).End ? 1.0 : 0)];
@@ -134,8 +141,11 @@ internal sealed record Screening(SpoiltScan[] Spoilt, bool AreLeftOut, int Sprea
             return design.With(FamilyChoice.Learn(series, design, settings, isDraft, loop));
         }
 
+        design.Release();
         Design first = Learn(SeriesSample.Load(problem, design, voxels, loop), isDraft: true);
-        return Learn(RunProfile.Residuals(new DetectionProblem(input, first, settings), voxels, loop), isDraft: false);
+        double[][] residuals = RunProfile.Residuals(new DetectionProblem(input, first, settings), voxels, loop);
+        first.Release();
+        return Learn(residuals, isDraft: false);
     }
 
     private void CheckRoom(Design design)

@@ -24,7 +24,9 @@ internal static class ModelChoice
         if (problem.Settings.ChoosesModel)
         {
             var blocks = new DetectionProblem(problem.Input, problem.Design, problem.Settings with { Model = ActivityModel.Block }) { Screening = problem.Screening };
-            problem = BlockEvidence(problem, blocks, sharing, loop) > BlockHandicap ? blocks : problem;
+
+            // The noise was learnt beside brief events, which left the blocks in it.
+            problem = BlockEvidence(problem, blocks, sharing, loop) > BlockHandicap ? Screening.WithNoiseRelearnt(blocks, loop) : problem;
         }
 
         return (problem, RunProfile.Learn(problem, loop));

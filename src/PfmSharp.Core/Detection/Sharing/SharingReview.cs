@@ -22,7 +22,7 @@ internal static class SharingReview
 
         if (sharing is { TemplatesWithEvents: > 0, Voxels: > 0 })
         {
-            string text = $"{sharing.Voxels:N0} {unit} take their events from {Words.Count(sharing.TemplatesWithEvents, "shared time course")}; "
+            string text = $"events come from {Words.Count(sharing.TemplatesWithEvents, "shared time course")} in {sharing.Voxels:N0} of the {unit}; "
                 + $"{Setting.Named("nopool")} analyses each alone";
             report(Diagnostic.Note("pooled", text, sharing.Voxels));
         }
