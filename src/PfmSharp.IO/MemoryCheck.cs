@@ -11,9 +11,9 @@ internal static class MemoryCheck
     /// <summary>Refuses if <paramref name="bytes"/> more would pass the machine's memory, or the heap that a container's limit leaves.</summary>
     public static void Require(string name, double bytes)
     {
-        double needed = bytes + GC.GetTotalMemory(forceFullCollection: false) + Overhead;
+        double Needed(bool withoutGarbage) => bytes + GC.GetTotalMemory(withoutGarbage) + Overhead;
         long available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        if (needed > available)
+        if (Needed(withoutGarbage: false) > available && Needed(withoutGarbage: true) is var needed && needed > available)
         {
             throw new DatasetException(
                 name, $"this run needs about {Numbers.Bytes(needed)} of memory, and {Numbers.Bytes(available)} is available{Cause}; use a mask, fewer volumes or more memory");

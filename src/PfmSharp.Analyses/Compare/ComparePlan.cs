@@ -36,8 +36,7 @@ internal sealed class ComparePlan : Plan
         : base(Compare, context, result.OpenActivity())
     {
         (this.options, this.result) = (options, result);
-        context.Outputs.Protect(options.Events);
-        stimulus = Stimulus.Read(options.Events);
+        stimulus = Stimulus.Read(options.Events, context);
         if (stimulus.Trials.Count == 0)
         {
             throw new DatasetException(options.Events, "lists no trial with an onset");
@@ -83,7 +82,8 @@ internal sealed class ComparePlan : Plan
         var found = new Comparison(run, result.LoadSignal(Run, run), stimulus, options, Context);
         int unexplained = found.Unexplained.Count();
         string summary = $"{found.Detected:N0} of {Words.Count(found.Covered, "trial")} detected, "
-            + $"and {unexplained:N0} of {Words.Count(run.Moments.Moments.Length, "moment")} unexplained";
+            + $"and {unexplained:N0} of {Words.Count(run.Moments.Moments.Length, "moment")} unexplained"
+            + (found.ChanceOfMoment > 0 ? $" (at random onsets, {100 * found.ChanceOfMoment:0} % of trials would have one)" : "");
         return Result.Of(this, found, summary, Describe(run.Moments.AreTested)) with
         {
             View = manifest => CompareView.Basis(new SavedSource(Method, manifest, Context)),

@@ -19,6 +19,30 @@ internal sealed record Stimulus(string File, IReadOnlyList<Trial> Trials)
     /// <summary>How the list of pfm detect starts, which has the name of a stimulus but is none.</summary>
     public static string[] DetectedColumns => ["onset", "duration", "amplitude", "t", "scan", "voxel"];
 
+    /// <summary>The rows that were left out for having no onset.</summary>
+    public int WithoutOnset { get; private init; }
+
+    /// <summary>The trials that were given a duration of 0 for having none.</summary>
+    public int WithoutDuration { get; private init; }
+
+    /// <summary>For an analysis that rests on the trials: protects the file, and says what was assumed in reading it.</summary>
+    public static Stimulus Read(string path, AnalysisContext context)
+    {
+        context.Outputs.Protect(path);
+        Stimulus stimulus = Read(path);
+        if (stimulus.WithoutOnset is > 0 and int rows)
+        {
+            context.Warn("trials-without-onset", $"{path}: {Words.Count(rows, "row")} left out for having no onset", count: rows);
+        }
+
+        if (stimulus.WithoutDuration is > 0 and int brief)
+        {
+            context.Note("trials-without-duration", $"{path}: {Words.Count(brief, "trial")} without a duration taken as brief", brief);
+        }
+
+        return stimulus;
+    }
+
     public static Stimulus Read(string path)
     {
         using var table = StringTable.Open(path, key: "onset");
@@ -34,22 +58,26 @@ internal sealed record Stimulus(string File, IReadOnlyList<Trial> Trials)
         }
 
         var trials = new List<Trial>();
+        (int rows, int withoutDuration) = (0, 0);
         foreach (StringTable.Row row in table.Rows())
         {
+            rows++;
             if (Seconds(table, row, onset, least: double.MinValue) is { } start)
             {
                 string name = row[type] ?? "stimulus";
                 string shown = InertText.OneLine(name[..Math.Min(name.Length, LongestType)]);
-                trials.Add(new Trial(start, Seconds(table, row, duration, least: 0) ?? 0, shown));
+                double? length = Seconds(table, row, duration, least: 0);
+                withoutDuration += length is null ? 1 : 0;
+                trials.Add(new Trial(start, length ?? 0, shown));
             }
         }
 
         if (trials.Count > MostTrials)
         {
-            throw new DatasetException(path, $"has {trials.Count:N0} trials, and a page can draw at most {MostTrials:N0}");
+            throw new DatasetException(path, $"has {trials.Count:N0} trials, and at most {MostTrials:N0} can be used");
         }
 
-        return new Stimulus(path, trials);
+        return new Stimulus(path, trials) { WithoutOnset = rows - trials.Count, WithoutDuration = withoutDuration };
     }
 
     /// <summary>The events file that applies to a run by BIDS's inheritance: in the nearest folder, the one with most of its entities.</summary>

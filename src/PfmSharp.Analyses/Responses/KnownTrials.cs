@@ -22,8 +22,7 @@ internal static class KnownTrials
                 + $"placed among them; leave scans out with {Setting.Named("censor")}");
         }
 
-        context.Outputs.Protect(path);
-        IReadOnlyList<Inputs.Trial> listed = Stimulus.Read(path).Trials;
+        IReadOnlyList<Inputs.Trial> listed = Stimulus.Read(path, context).Trials;
         double start = run.Clock.Start, last = (run.FrameCount - 1) * run.Tr;
         Inputs.Trial[] inside = [.. listed.Where(trial => trial.Onset - start < last && trial.Onset + trial.Duration - start > -ReachSeconds)];
         string span = $"the run's {Numbers.Brief(run.FrameCount * run.Tr)} s";

@@ -11,6 +11,9 @@ internal sealed class ResponseRegions
     /// <summary>On one core: to find the events of a region at one scan, and to read one value.</summary>
     private const double SecondsPerRegionAndScan = 2e-5, SecondsPerSample = 5e-8;
 
+    /// <summary>For its members, neighbours, estimate and kernel.</summary>
+    private const double BytesPerRegion = 1000;
+
     private readonly AnalysisContext context;
     private readonly Run run;
 
@@ -56,9 +59,11 @@ internal sealed class ResponseRegions
         get
         {
             double regions = known?.Count ?? (2.0 * run.Count / SimilarSeries.LargestGroup);
-            double bytesPerScan = (regions * sizeof(double)) + (known is null ? (double)run.Count * sizeof(float) : 0);
+
+            // Each region has its series and its fit; those without a grid are grouped in a copy of the run.
+            double bytesPerScan = (2 * regions * sizeof(double)) + (known is null ? (double)run.Count * sizeof(float) : 0);
             double secondsPerScan = (regions * SecondsPerRegionAndScan) + (run.Count * SecondsPerSample);
-            return new Cost(run.FrameCount * bytesPerScan, run.FrameCount * secondsPerScan);
+            return new Cost((run.FrameCount * bytesPerScan) + (regions * BytesPerRegion), run.FrameCount * secondsPerScan);
         }
     }
 

@@ -88,8 +88,10 @@ public sealed class CompareTests : NetworkScene
         Compare("absent").Fails(1, "is not a result of pfm detect");
         Assert.DoesNotContain(Folder.Names(), name => name.StartsWith('c'));
 
-        WriteTrials(Listed(2));
-        Assert.Contains("held against no surrogates", Compare().Succeeds().Error);
+        WriteTrials([.. Listed(2), "n/a\t0\tkind0"]);
+        string log = Compare().Succeeds().Error;
+        Assert.Contains("held against no surrogates", log);
+        Assert.Contains("1 row left out for having no onset", log);
         Assert.All(Column("c_trials.tsv", "detected"), detected => Assert.Equal(1, detected));
     }
 
