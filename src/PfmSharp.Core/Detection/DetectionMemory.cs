@@ -14,8 +14,14 @@ internal static class DetectionMemory
     /// <summary>An event and its place in the lists by scan, at one event in twenty scans.</summary>
     private const double EventBytesPerScan = 24.0 / 20;
 
-    /// <summary>The levels of the noise bank that a run commonly uses.</summary>
-    private const int LevelsInUse = 30;
+    /// <summary>The levels of the noise bank that a run with varied noise uses.</summary>
+    private const int LevelsInUse = 40;
+
+    /// <summary>In seconds: how much a low-pass filter, which only the data can show, may lengthen the response.</summary>
+    private const double FilterSeconds = 60;
+
+    /// <summary>Copies of the sample from which a run is learnt, and the seeds of the clusters, in doubles for each scan.</summary>
+    private const int SampledSeries = 4000;
 
     public static double PerVoxel(Design design, DetectionSettings settings, int denseOutputs)
     {
@@ -26,7 +32,10 @@ internal static class DetectionMemory
     public static double Shared(Design design, DetectionSettings settings, int threads)
     {
         int subsets = settings.Rule == SelectionRule.Stability ? settings.Stability.Subsets : 0;
-        return (LevelsInUse * PerLevel(design)) + (Band(design) * subsets) + (threads * Row(design) * Math.Min(design.Scans, 2 * RunWindow.CoreLength(design) ?? int.MaxValue) / 4);
+        int searched = Math.Min(design.Scans, 2 * RunWindow.CoreLength(design) ?? int.MaxValue);
+        double unknownReach = Math.Min(Noise.NoiseModel.HighestOrder + (FilterSeconds / settings.Tr), design.Layout.LongestRun);
+        double level = PerLevel(design) + (2 * Row(design) * design.Response.Count * unknownReach);
+        return (LevelsInUse * level) + (Band(design) * subsets) + (threads * Row(design) * searched / 4) + ((double)sizeof(double) * SampledSeries * searched);
     }
 
     /// <summary>One whitened design, with those of its windows.</summary>
