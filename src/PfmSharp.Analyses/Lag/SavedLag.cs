@@ -24,7 +24,9 @@ internal sealed class SavedLag : SavedResult
 
         // A table's map is one row, which by itself would read as one series.
         Dataset mask = Context.Open(Output("processed_mask"));
-        Space own = mask is { Table: { } table, Space: TableSpace } ? new TableSpace(table.Values.Length, SeriesInRows: false, ".1D") { Names = table.Names } : mask.Space;
+        Space own = mask is { Table: { } table, Space: TableSpace }
+            ? new TableSpace(table.Values.Length, SeriesInRows: false, ".1D") { Names = table.Names }
+            : mask.Space;
         Input = OptionalInput(() =>
         {
             Dataset input = Context.Open(MovedInput ?? Manifest.File("input"));
@@ -48,9 +50,11 @@ internal sealed class SavedLag : SavedResult
         }
 
         float[] Map(string name) => LoadMap(Output(name), space, voxels);
-        float[] good = Map("corrfit_mask"), delay = Map(Manifest["outputs"].Has("maxtimerefined_map") ? "maxtimerefined_map" : "maxtime_map"), strength = Map("maxcorr_map");
+        float[] good = Map("corrfit_mask"), strength = Map("maxcorr_map");
+        float[] delay = Map(Manifest["outputs"].Has("maxtimerefined_map") ? "maxtimerefined_map" : "maxtime_map");
         Waveform probe = ReadProbe(Context, Manifest);
-        float[][]? data = Input is null ? null : LoadFrames(Input, space, voxels, Input.FrameCount)[first..(first + scans)], cleaned = data is null ? null : LoadCleaned(voxels);
+        float[][]? data = Input is null ? null : LoadFrames(Input, space, voxels, Input.FrameCount)[first..(first + scans)];
+        float[][]? cleaned = data is null ? null : LoadCleaned(voxels);
 
         // As the analysis read them.
         data = data is null ? null : SlowSeries.Finite(Context, Input!, data, Manifest.Positive("tr"));

@@ -4,7 +4,10 @@ using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Lag;
 
-/// <summary>The blood-borne signal as it reaches each voxel, for use as that voxel's own confound. Voxels are places in a frame. Threads may share it.</summary>
+/// <summary>
+/// The blood-borne signal as it reaches each voxel, for use as that voxel's own confound. Voxels are places in a frame.
+/// Threads may share it.
+/// </summary>
 internal sealed class MovingSignal
 {
     private readonly LagResult result;

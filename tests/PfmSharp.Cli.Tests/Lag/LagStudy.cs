@@ -22,7 +22,8 @@ public sealed class LagStudy : IDisposable
         Save("run.nii", Phantom.Frames());
         Save("noisy.nii", new LagPhantom(Phantom.Plan with { Noise = 6 }).Frames());
         Save("periodic.nii", new LagPhantom(Phantom.Plan with { Band = (0.058, 0.067), Noise = 5 }).Frames());
-        Save("head.nii", new LagPhantom(Phantom.Plan with { Grid = new(12, 12, 10, 3, 3, 3), HasAir = true }).Frames(), Space with { Nx = 12, Ny = 12, Nz = 10 });
+        Save("head.nii", new LagPhantom(Phantom.Plan with { Grid = new(12, 12, 10, 3, 3, 3), HasAir = true }).Frames(),
+            Space with { Nx = 12, Ny = 12, Nz = 10 });
         SaveMap("all.nii", _ => 1);
         SaveMap("labels.nii", voxel => Grid.Position(voxel).X);
         SaveTable("signal.txt", Phantom.Plan.Frames, t => $"{Phantom.Signal(t * Phantom.Plan.Tr)}");
@@ -38,7 +39,8 @@ public sealed class LagStudy : IDisposable
     public void Dispose() => folder.Dispose();
 
     /// <summary>
-    /// The outcome of <c>pfm lag</c> with these options, run once. Unless they say otherwise, the input is the phantom, every voxel is analysed and there is no null.
+    /// The outcome of <c>pfm lag</c> with these options, run once.
+    /// Unless they say otherwise, the input is the phantom, every voxel is analysed and there is no null.
     /// </summary>
     internal LagRun Lag(string options) => runs.GetOrAdd(options.Trim(), line =>
     {
@@ -70,7 +72,8 @@ internal sealed record LagRun(string Root, Outcome Outcome)
     public string PathOf(string name)
     {
         Outcome.Succeeds();
-        return Assert.Single(Directory.GetFiles(Path.GetDirectoryName(Root), $"{Path.GetFileName(Root)}_desc-{name}.*"), path => !path.EndsWith(".json", StringComparison.Ordinal));
+        return Assert.Single(Directory.GetFiles(Path.GetDirectoryName(Root), $"{Path.GetFileName(Root)}_desc-{name}.*"), path =>
+            !path.EndsWith(".json", StringComparison.Ordinal));
     }
 
     public float[][] Frames(string name) => Volumes.Read(PathOf(name));

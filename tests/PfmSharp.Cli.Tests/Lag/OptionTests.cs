@@ -48,7 +48,8 @@ public sealed class OptionTests(LagStudy study) : IClassFixture<LagStudy>
     [Fact]
     public void An_option_with_nothing_to_do_is_warned_of_and_changes_nothing()
     {
-        string[] idle = ["--debug", "--mklthreads 2", "--pcacomponents 0.5", "--numskip 3", "--offsetinclude @labels.nii:1", "--maxpasses 9", "--seed 4", "--mutualinfosmoothingtime 1"];
+        string[] idle = ["--debug", "--mklthreads 2", "--pcacomponents 0.5", "--numskip 3", "--offsetinclude @labels.nii:1", "--maxpasses 9", "--seed 4",
+            "--mutualinfosmoothingtime 1"];
         LagRun run = study.Lag(string.Join(' ', idle));
         Assert.All(idle, option => Assert.Contains($"warning: {option.Split(' ')[0]} changes no map", run.Outcome.Error));
         Assert.Equal(study.Lag("").Map(Refined), run.Map(Refined));

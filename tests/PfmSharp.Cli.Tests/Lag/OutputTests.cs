@@ -15,12 +15,14 @@ public sealed class OutputTests(LagStudy study) : IClassFixture<LagStudy>
     [Fact]
     public void Every_file_of_rapidtide_is_written()
     {
-        const string Maps = "maxtime maxtimerefined delayoffset maxcorr maxcorrsq maxwidth maxcorrrefined timepercentile MTT neglog10p lfofilterR2 lfofilterR lfofilterCoeff "
+        const string Maps = "maxtime maxtimerefined delayoffset maxcorr maxcorrsq maxwidth maxcorrrefined timepercentile MTT neglog10p lfofilterR2 "
+            + "lfofilterR lfofilterCoeff "
             + "lfofilterMean lfofilterNorm lfofilterInbandVarianceBefore lfofilterInbandVarianceAfter lfofilterInbandVarianceChange "
             + "mean unfiltmean std CoV";
         const string Images = "corrfit_mask refine_mask initregressor_mask corrfitfailreason_info corrout_info lfofilterCleaned_bold lfofilterRemoved_bold "
             + "brainmask_mask WM_mask CSF_mask";
-        const string Series = "movingregressor oversampledmovingregressor lagtcgenerator initialmovingregressor refinedmovingregressor autocorr regionalprefilter regionalpostfilter "
+        const string Series = "movingregressor oversampledmovingregressor lagtcgenerator initialmovingregressor refinedmovingregressor autocorr "
+            + "regionalprefilter regionalpostfilter "
             + "sLFOamplitude";
         const string Tables = "simdistdata_info maxtime_hist maxcorr_hist maxwidth_hist lfofilterR2_hist";
         static IEnumerable<string> Pairs(string names, string suffix, string extension) =>
@@ -63,7 +65,8 @@ public sealed class OutputTests(LagStudy study) : IClassFixture<LagStudy>
         Holds("MTT", "maxwidth", "maxwidth", (a, b) => Math.Sqrt(Math.Max(0, (a * b) - (own * own / 2))));
         Holds("lfofilterR2", "lfofilterR", "lfofilterR", (a, b) => a * b);
         Holds("lfofilterNorm", "lfofilterCoeff", "lfofilterMean", (b, mean) => b / mean);
-        Holds("lfofilterInbandVarianceChange", "lfofilterInbandVarianceAfter", "lfofilterInbandVarianceBefore", (after, before) => 100 * ((after / before) - 1));
+        Holds("lfofilterInbandVarianceChange", "lfofilterInbandVarianceAfter", "lfofilterInbandVarianceBefore", (after, before) =>
+            100 * ((after / before) - 1));
         Assert.InRange(run.Sidecar("lfofilterInbandVarianceChange_map").GetProperty("fit_median").GetDouble(), -100, -60);
         float[] delays = run.Map("maxtime_map");
         Assert.Equal(Inside.Average(voxel => delays[voxel]), run.Sidecar("maxtime_map").GetProperty("fit_mean").GetDouble(), 1e-5);
@@ -76,8 +79,10 @@ public sealed class OutputTests(LagStudy study) : IClassFixture<LagStudy>
     public void Cleaned_plus_removed_is_the_input_and_the_outside_is_untouched(string options)
     {
         LagRun run = study.Lag(options);
-        (float[][] input, float[][] cleaned, float[][] removed, float[] r2) = (study.Phantom.Frames(), run.Frames(Cleaned), run.Frames("lfofilterRemoved_bold"), run.Map("lfofilterR2_map"));
-        static double Variance(float[] series) => series.Average(value => (double)value) is var mean ? series.Average(value => (value - mean) * (value - mean)) : 0;
+        (float[][] input, float[][] cleaned, float[][] removed, float[] r2) =
+            (study.Phantom.Frames(), run.Frames(Cleaned), run.Frames("lfofilterRemoved_bold"), run.Map("lfofilterR2_map"));
+        static double Variance(float[] series) =>
+            series.Average(value => (double)value) is var mean ? series.Average(value => (value - mean) * (value - mean)) : 0;
         for (int voxel = 0; voxel < r2.Length; voxel++)
         {
             double tolerance = Inside.Contains(voxel) ? 1e-3 : 0;
@@ -94,14 +99,17 @@ public sealed class OutputTests(LagStudy study) : IClassFixture<LagStudy>
     {
         LagRun run = study.Lag(options);
         (float[] delays, float[] refined, float[] sizes) = (run.Map("maxtime_map"), run.Map("maxtimerefined_map"), run.Map("lfofilterCoeff_map"));
-        (DatasetHeader header, float[][] curves, float[][] removed) = (Dataset.Open(run.PathOf("corrout_info")).Header, run.Frames("corrout_info"), run.Frames("lfofilterRemoved_bold"));
+        (DatasetHeader header, float[][] curves, float[][] removed) =
+            (Dataset.Open(run.PathOf("corrout_info")).Header, run.Frames("corrout_info"), run.Frames("lfofilterRemoved_bold"));
         var sidecar = run.Sidecar("lagtcgenerator_timeseries");
         var generator = new Core.Signals.Waveform(
-            [.. run.Frames("lagtcgenerator_timeseries").Select(row => (double)row[0])], sidecar.GetProperty("SamplingFrequency").GetDouble(), sidecar.GetProperty("StartTime").GetDouble());
+            [.. run.Frames("lagtcgenerator_timeseries").Select(row => (double)row[0])], sidecar.GetProperty("SamplingFrequency").GetDouble(),
+            sidecar.GetProperty("StartTime").GetDouble());
         foreach (int voxel in Inside)
         {
             Assert.Equal(delays[voxel], header.TimeOffset + (header.Tr.Value * curves.SeriesOf(voxel).Index().MaxBy(lag => lag.Item).Index), 0.35);
-            Assert.Equal(generator.Resampled(-refined[voxel], generator.Rate, removed.Length).Values, removed.SeriesOf(voxel).Select(value => (double)value / sizes[voxel]), (a, b) => Math.Abs(a - b) < 0.04);
+            Assert.Equal(generator.Resampled(-refined[voxel], generator.Rate, removed.Length).Values,
+                removed.SeriesOf(voxel).Select(value => (double)value / sizes[voxel]), (a, b) => Math.Abs(a - b) < 0.04);
         }
     }
 
@@ -173,7 +181,8 @@ public sealed class OutputTests(LagStudy study) : IClassFixture<LagStudy>
 
     [Theory]
     [InlineData("@holes.nii --sharp --echocancel --periodic --numnull 1000")]
-    [InlineData("@holes.nii --similaritymetric hybrid --bipolar --refinetype ica --refineprenorm mean --globalsignalmethod meanscale --preservefiltering --regressderivs 5")]
+    [InlineData("@holes.nii --similaritymetric hybrid --bipolar --refinetype ica --refineprenorm mean --globalsignalmethod meanscale "
+        + "--preservefiltering --regressderivs 5")]
     [InlineData("@centred.nii --sharp")]
     [InlineData("@signal.txt -TR 1.5 --sharp --echocancel --zeropeak")]
     [InlineData("--sigmalimit 0.06 --sharp --zeropeak --periodic --echocancel --numnull 1000")]
@@ -186,7 +195,8 @@ public sealed class OutputTests(LagStudy study) : IClassFixture<LagStudy>
     {
         float[][] frames = study.Phantom.Frames();
         study.Save("centred.nii", [.. frames.Select(frame => frame.Zip(frames[0], (value, first) => value - first - 20).ToArray())]);
-        study.Save("holes.nii", [.. frames.Select(frame => frame.Select((value, voxel) => (voxel % 7) switch { 0 => 0, 1 => 500, 2 => float.NaN, _ => value }).ToArray())]);
+        study.Save("holes.nii",
+            [.. frames.Select(frame => frame.Select((value, voxel) => (voxel % 7) switch { 0 => 0, 1 => 500, 2 => float.NaN, _ => value }).ToArray())]);
         study.SaveMap("one.nii", voxel => voxel == 100 ? 1 : 0);
 
         LagRun run = study.Lag(options);

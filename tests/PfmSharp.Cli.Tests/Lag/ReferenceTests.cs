@@ -19,7 +19,8 @@ public sealed class ReferenceTests(ITestOutputHelper output) : IDisposable
         Assert.Equal(Stored(phantom, "desc-corrfit_mask"), fitted);
         foreach ((string name, double limit) in new[] { ("maxtime", 0.001), ("maxtimerefined", 0.02), ("maxcorr", 0.001), ("lfofilterR2", 0.001) })
         {
-            float[] differences = [.. ours.Map($"{name}_map").Zip(Stored(phantom, $"desc-{name}_map"), (a, b) => Math.Abs(a - b)).Where((_, voxel) => fitted[voxel] > 0).Order()];
+            float[] differences = [.. ours.Map($"{name}_map").Zip(Stored(phantom, $"desc-{name}_map"), (a, b) => Math.Abs(a - b))
+                .Where((_, voxel) => fitted[voxel] > 0).Order()];
             output.WriteLine($"{name}: 99 % within {differences[differences.Length * 99 / 100]:G2}");
             Assert.InRange(differences[differences.Length * 99 / 100], 0, limit);
         }

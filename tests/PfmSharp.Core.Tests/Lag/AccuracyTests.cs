@@ -19,7 +19,8 @@ public sealed class AccuracyTests(ITestOutputHelper output)
     {
         var phantom = new LagPhantom(new PhantomPlan(seed, tr, frames));
         PhantomFit plain = new(phantom, PhantomFit.Plain), sharp = new(phantom, Sharp);
-        double standardised = Math.Sqrt(sharp.Errors.Average(voxel => Math.Pow(voxel.Value / sharp.Result.StandardErrors[sharp.Result.Voxels.Member(voxel.Key)], 2)));
+        double standardised =
+            Math.Sqrt(sharp.Errors.Average(voxel => Math.Pow(voxel.Value / sharp.Result.StandardErrors[sharp.Result.Voxels.Member(voxel.Key)], 2)));
         output.WriteLine($"RMS error {plain.RmsError():0.000} s, sharp {sharp.RmsError():0.000} s, which is {standardised:0.00} standard errors");
 
         Assert.Equal(plain.Result.Voxels.Count, plain.Errors.Count);
@@ -44,7 +45,8 @@ public sealed class AccuracyTests(ITestOutputHelper output)
         }
 
         PhantomFit plain = new(phantom, PhantomFit.Plain), sharp = new(phantom, Sharp);
-        output.WriteLine($"RMS error {plain.RmsError():0.000} s, sharp {sharp.RmsError():0.000} s; beside the step {plain.RmsError(Beside):0.000} s, sharp {sharp.RmsError(Beside):0.000} s");
+        output.WriteLine($"RMS error {plain.RmsError():0.000} s, sharp {sharp.RmsError():0.000} s; beside the step {plain.RmsError(Beside):0.000} s, "
+            + $"sharp {sharp.RmsError(Beside):0.000} s");
 
         Assert.InRange(sharp.RmsError(), 0, plain.RmsError() / 2);
         Assert.InRange(sharp.RmsError(Beside), 0, 0.2);
@@ -53,7 +55,8 @@ public sealed class AccuracyTests(ITestOutputHelper output)
     [Fact]
     public void Sharp_keeps_a_vessel_one_voxel_wide()
     {
-        var phantom = new LagPhantom(new PhantomPlan(8) { Grid = Small, Delays = (-1, 1), Strength = (1, 1.5), ExtraDelay = (_, y, z) => (y, z) == (0.5, 0.5) ? 2.5 : 0 });
+        var phantom = new LagPhantom(
+            new PhantomPlan(8) { Grid = Small, Delays = (-1, 1), Strength = (1, 1.5), ExtraDelay = (_, y, z) => (y, z) == (0.5, 0.5) ? 2.5 : 0 });
         Assert.InRange(new PhantomFit(phantom, Sharp).RmsError(voxel => Small.Position(voxel) is (_, 8, 5)), 0, 0.3);
     }
 
@@ -77,8 +80,10 @@ public sealed class AccuracyTests(ITestOutputHelper output)
             Noise = 0.5,
             ExtraDelay = (x, _, _) => x > 0 ? late : 0,
         });
-        PhantomFit plain = new(phantom, PhantomFit.Plain), cancelled = new(phantom, PhantomFit.Plain with { EchoCancel = true, Refine = RefineSettings.AtAnyDelay(30) });
-        output.WriteLine($"first probe {plain.ProbeError(0):0.000}, cancelled {cancelled.ProbeError(0):0.000}; last {plain.ProbeError(^1):0.000}, cancelled {cancelled.ProbeError(^1):0.000}; "
+        PhantomFit plain = new(phantom, PhantomFit.Plain),
+            cancelled = new(phantom, PhantomFit.Plain with { EchoCancel = true, Refine = RefineSettings.AtAnyDelay(30) });
+        output.WriteLine($"first probe {plain.ProbeError(0):0.000}, cancelled {cancelled.ProbeError(0):0.000}; last {plain.ProbeError(^1):0.000}, "
+            + $"cancelled {cancelled.ProbeError(^1):0.000}; "
             + $"delays {plain.RmsError():0.00} s, cancelled {cancelled.RmsError():0.00} s; {cancelled.Result.Search.Echo}");
 
         Assert.InRange(cancelled.ProbeError(0), 0, plain.ProbeError(0) / 2);
@@ -116,7 +121,9 @@ public sealed class AccuracyTests(ITestOutputHelper output)
     {
         var phantom = new LagPhantom(new PhantomPlan(31, 2, 100) { Grid = new(13, 11, 7, 3, 3, 4), HasAir = false, Band = (0.07, 0.1) });
         var settings = new LagSettings { NullDraws = 300, KeepEveryVoxel = true };
-        settings = everyExtra ? settings with { DelayRefinement = DelayRefinement.Sharp, EchoCancel = true, Periodic = true, Metric = SimilarityMetric.Hybrid } : settings;
+        settings = everyExtra
+            ? settings with { DelayRefinement = DelayRefinement.Sharp, EchoCancel = true, Periodic = true, Metric = SimilarityMetric.Hybrid }
+            : settings;
         double[] Numbers(VectorWidth width, int jobs) => new PhantomFit(phantom, settings with { Width = width }, jobs).Result is var result
             ? [.. result.Delays, .. result.Removal.R2, .. result.Search.Probe.Values, .. result.Search.Passes[^1].Null.Heights, .. result.StandardErrors ?? [],
                 .. result.Search.Significance.NegLog10P]

@@ -40,7 +40,8 @@ internal sealed class LagPhantom
         VoxelGrid grid = plan.Grid;
         var positions = Enumerable.Range(0, grid.Count).Select(grid.Position)
             .Select(at => (X: at.X - ((grid.Nx - 1) / 2.0), Y: at.Y - ((grid.Ny - 1) / 2.0), Z: at.Z - ((grid.Nz - 1) / 2.0))).ToArray();
-        double[][] scaled = Array.ConvertAll(positions, at => new[] { at.X / ((grid.Nx / 2.0) - 1), at.Y / ((grid.Ny / 2.0) - 1), at.Z / ((grid.Nz / 2.0) - 1) });
+        double[][] scaled =
+            Array.ConvertAll(positions, at => new[] { at.X / ((grid.Nx / 2.0) - 1), at.Y / ((grid.Ny / 2.0) - 1), at.Z / ((grid.Nz / 2.0) - 1) });
         Head = Array.ConvertAll(scaled, at => !plan.HasAir || at.Sum(axis => Math.Pow(Math.Abs(axis), 3)) <= 1);
         Delays = [.. Field(random, scaled, 0.8, plan.Delays).Zip(positions, (delay, at) => delay + plan.ExtraDelay(at.X, at.Y, at.Z))];
         Strengths = Field(random, scaled, 1.5, plan.Strength);
@@ -85,7 +86,8 @@ internal sealed class LagPhantom
         double ramp = (2.0 * t / (Plan.Frames - 1)) - 1;
         for (int voxel = 0; voxel < frame.Length; voxel++)
         {
-            double noise = random.NextNormal(), percent = (Strengths[voxel] * Signal((t * Plan.Tr) - Delays[voxel])) + (slopes[voxel] * ramp) + (Plan.Noise * noise);
+            double noise = random.NextNormal(),
+                percent = (Strengths[voxel] * Signal((t * Plan.Tr) - Delays[voxel])) + (slopes[voxel] * ramp) + (Plan.Noise * noise);
             frame[voxel] = (float)Math.Round(Head[voxel] ? baseline[voxel] * (1 + (percent / 100)) : 3 * Math.Abs(noise));
         }
     }

@@ -34,7 +34,8 @@ internal sealed class PhantomFit
     /// <summary>In seconds, for each voxel with a good fit.</summary>
     public Dictionary<int, double> Errors { get; }
 
-    public double RmsError(Func<int, bool> where = null) => Math.Sqrt(Errors.Where(voxel => where?.Invoke(voxel.Key) != false).Average(voxel => voxel.Value * voxel.Value));
+    public double RmsError(Func<int, bool> where = null) =>
+        Math.Sqrt(Errors.Where(voxel => where?.Invoke(voxel.Key) != false).Average(voxel => voxel.Value * voxel.Value));
 
     /// <summary>The RMS difference between a pass's probe and the true signal at the shift that suits it best, both detrended and standardised.</summary>
     public double ProbeError(Index pass)

@@ -19,7 +19,8 @@ public sealed class SignalTests
             double[] pairs = [.. Noise(2 * length, length), .. new double[fft.BufferLength - (2 * length)]], spectrum = LaneSeries.Through(pairs, fft.Forward);
             Complex[] expected = Dft([.. pairs.Chunk(2).Take(length).Select(pair => new Complex(pair[0], pair[1]))], length, -1);
 
-            AssertClose(Enumerable.Range(0, length).Select(slot => expected[(fft.Frequency(slot) + length) % length]).SelectMany(bin => new[] { bin.Real, bin.Imaginary }), spectrum[..(2 * length)], 1e-10);
+            AssertClose(Enumerable.Range(0, length).Select(slot => expected[(fft.Frequency(slot) + length) % length])
+                .SelectMany(bin => new[] { bin.Real, bin.Imaginary }), spectrum[..(2 * length)], 1e-10);
             AssertClose(pairs[..(2 * length)], LaneSeries.Through(spectrum, fft.Inverse)[..(2 * length)].Select(value => value / length), 1e-12);
         }
     }
@@ -35,7 +36,8 @@ public sealed class SignalTests
             Lanes128[] spectrum = new Lanes128[fft.SpectrumLength], back = new Lanes128[length];
 
             fft.Forward(LaneSeries.Broadcast(series, length), spectrum);
-            AssertClose(fft.Frequencies.Select(bin => expected[(bin + length) % length]).SelectMany(bin => new[] { bin.Real, bin.Imaginary }), LaneSeries.FirstLane(spectrum)[..(2 * fft.Frequencies.Length)], 1e-10);
+            AssertClose(fft.Frequencies.Select(bin => expected[(bin + length) % length]).SelectMany(bin => new[] { bin.Real, bin.Imaginary }),
+                LaneSeries.FirstLane(spectrum)[..(2 * fft.Frequencies.Length)], 1e-10);
             Assert.Equal(Enumerable.Range(0, (length / 2) + 1), fft.Frequencies.Select(Math.Abs).Distinct().Order());
             fft.Inverse<Lanes128>(spectrum, back);
             AssertClose(series, LaneSeries.FirstLane(back).Select(value => value / length), 1e-12);
@@ -105,7 +107,8 @@ public sealed class SignalTests
         static double Pulse(double t) => Math.Exp(-Math.Pow((t - 50) / 6, 2));
         var aligner = new Aligner(101, 15, 0);
         var aligned = new Lanes128[aligner.Length];
-        aligner.Align(LaneSeries.Broadcast([.. Enumerable.Range(0, 101).Select(t => Pulse(t - delay))], 101), Lanes128.All(delay), aligned, new Lanes128[aligner.ScratchLength]);
+        aligner.Align(LaneSeries.Broadcast([.. Enumerable.Range(0, 101).Select(t => Pulse(t - delay))], 101), Lanes128.All(delay), aligned,
+            new Lanes128[aligner.ScratchLength]);
         AssertClose(Enumerable.Range(-15, 131).Select(t => Pulse(t)), LaneSeries.FirstLane(aligned), 1e-9);
     }
 

@@ -31,7 +31,8 @@ public sealed class SimilarityTests
         for (int seed = 0; seed < 4; seed++)
         {
             double[] probe = grid.Taper.Tapered(grid.Filter.Filtered(Noise(grid.Count, seed))), voxel = Noise(grid.Count, 100 + seed);
-            Complex[] r = Dft(probe, length), x = Dft(grid.Taper.Tapered(grid.Filter.Filtered(voxel)), length), cross = [.. x.Zip(r, (a, b) => a * Complex.Conjugate(b))];
+            Complex[] r = Dft(probe, length), x = Dft(grid.Taper.Tapered(grid.Filter.Filtered(voxel)), length),
+                cross = [.. x.Zip(r, (a, b) => a * Complex.Conjugate(b))];
             double[] q = [.. x.Zip(r, (a, b) => weighting switch
             {
                 "Liang" => Math.Pow(a.Magnitude + b.Magnitude, 2),
@@ -43,7 +44,8 @@ public sealed class SimilarityTests
             Complex[] weighted = Dft([.. cross.Zip(q, (p, divisor) => divisor > floor ? p / divisor : 0)], length, 1);
             double scale = Dft(cross, length, 1).Max(value => value.Magnitude) / length / weighted.Max(value => value.Magnitude);
 
-            AssertClose(Enumerable.Range(grid.Lags.First, grid.Lags.Count).Select(lag => scale * weighted[(lag + length) % length].Real), Curve(grid, probe, voxel), 1e-3);
+            AssertClose(Enumerable.Range(grid.Lags.First, grid.Lags.Count).Select(lag => scale * weighted[(lag + length) % length].Real),
+                Curve(grid, probe, voxel), 1e-3);
         }
     }
 
@@ -71,7 +73,8 @@ public sealed class SimilarityTests
             (double delay, double height, double width) = (4 * draw[0], 0.6 + (0.3 * draw[1]), 2 + draw[2]);
             Peak peak = new PeakFitter(Lags, Narrow, 5).Fit(Bump(delay, height, width));
             AssertClose([delay, height, width], [peak.Delay, peak.Height, peak.Width], 1e-5);
-            Assert.All(Enum.GetValues<PeakShape>(), shape => Assert.Equal(delay, new PeakFitter(Lags, Narrow with { PeakShape = shape }, 5).Fit(Bump(delay, height, width)).Delay, 0.251));
+            Assert.All(Enum.GetValues<PeakShape>(), shape =>
+                Assert.Equal(delay, new PeakFitter(Lags, Narrow with { PeakShape = shape }, 5).Fit(Bump(delay, height, width)).Delay, 0.251));
         }
     }
 
@@ -80,7 +83,8 @@ public sealed class SimilarityTests
     {
         Peak Fit(LagSettings settings, double delay, double height) => new PeakFitter(Lags, settings, 5).Fit(Bump(delay, height, 2));
 
-        Assert.Equal(new Peak(0, 0, 0, FitFaults.Wide, Good: false), Fit(Narrow with { WidestPeak = 1.9 }, 1, 0.5) is var wide ? wide with { Faults = wide.Faults & FitFaults.Fatal } : default);
+        Assert.Equal(new Peak(0, 0, 0, FitFaults.Wide, Good: false),
+            Fit(Narrow with { WidestPeak = 1.9 }, 1, 0.5) is var wide ? wide with { Faults = wide.Faults & FitFaults.Fatal } : default);
         Assert.True(Fit(Narrow with { SearchTo = 5, KeepFailedFits = true }, 7, 0.5) is { Delay: 5, Good: false } late && late.Faults.HasFlag(FitFaults.Late));
         Assert.False(Fit(Narrow, 1, -0.5).Good);
         Assert.Equal(-0.5, Fit(Narrow with { Bipolar = true }, 1, -0.5).Height, 1e-5);

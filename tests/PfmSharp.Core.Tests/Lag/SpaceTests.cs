@@ -23,7 +23,8 @@ public sealed class SpaceTests
         var volume = new double[grid.Count];
         volume[grid.Index(15, 10, 8)] = 1;
         new GaussianBlur(grid, 3).Apply(volume);
-        double Spread(Func<(int X, int Y, int Z), double> mm) => Math.Sqrt(volume.Select((value, voxel) => value * Math.Pow(mm(grid.Position(voxel)), 2)).Sum());
+        double Spread(Func<(int X, int Y, int Z), double> mm) =>
+            Math.Sqrt(volume.Select((value, voxel) => value * Math.Pow(mm(grid.Position(voxel)), 2)).Sum());
         AssertClose([3, 3, 3], [Spread(at => at.X - 15), Spread(at => 2 * (at.Y - 10)), Spread(at => 2.5 * (at.Z - 8))], 0.01);
     }
 
@@ -38,6 +39,7 @@ public sealed class SpaceTests
             _ => 0,
         })];
         bool[] mask = HeadMask.Find(image, grid);
-        Assert.Equal((true, true, false, false), (mask[grid.Index(10, 10, 10)], mask[grid.Index(3, 10, 10)], mask[grid.Index(2, 10, 10)], mask[grid.Index(24, 9, 9)]));
+        Assert.Equal((true, true, false, false),
+            (mask[grid.Index(10, 10, 10)], mask[grid.Index(3, 10, 10)], mask[grid.Index(2, 10, 10)], mask[grid.Index(24, 9, 9)]));
     }
 }

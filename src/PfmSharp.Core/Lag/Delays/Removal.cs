@@ -43,7 +43,8 @@ internal sealed class Removal
         var removal = new Removal(probe, delays, settings.Derivatives);
         var filter = new BandFilter(settings.Band, series.Length, 1 / probe.Tr);
         int length = series.Length;
-        loop.Run(series.Count, SeriesSet.TileSize, () => (new ProbeRegression<T>(probe, settings.Derivatives), new LaneBuffer<T>((2 * length) + filter.ScratchLength)), (worker, tile) =>
+        (ProbeRegression<T>, LaneBuffer<T>) NewWorker() => (new(probe, settings.Derivatives), new((2 * length) + filter.ScratchLength));
+        loop.Run(series.Count, SeriesSet.TileSize, NewWorker, (worker, tile) =>
         {
             (ProbeRegression<T> fit, LaneBuffer<T> buffer) = worker;
             Span<T> before = buffer.Span[..length], after = buffer.Span.Slice(length, length), scratch = buffer.Span[(2 * length)..];

@@ -53,7 +53,8 @@ internal sealed class SharpDelays<T>
     {
         double SampleTime(int member) => input.SampleTime(voxels.Voxels[member]);
         var starts = Array.ConvertAll(members, member => (centre(member) - SampleTime(member), peaks[member].Height < 0 ? -1.0 : 1.0));
-        return [.. fit.Fit(series.Subset(members), starts, reach, loop).Zip(members, (found, member) => found with { Delay = found.Delay + SampleTime(member) })];
+        DelayEstimate[] asSampled = fit.Fit(series.Subset(members), starts, reach, loop);
+        return [.. asSampled.Zip(members, (found, member) => found with { Delay = found.Delay + SampleTime(member) })];
     }
 
     /// <summary>A weak voxel's best delay may be a chance peak far from the true one, which no smoothing that keeps edges would undo.</summary>

@@ -56,7 +56,8 @@ internal sealed class VoxelDelayFit<T>
     {
         var estimates = new DelayEstimate[series.Count];
         int length = series.Length;
-        loop.Run(series.Count, SeriesSet.TileSize, () => new LaneBuffer<T>(length + Math.Max(templates.Length + length, slopeSpectrum.ScratchLength)), (buffer, tile) =>
+        int scratchLength = Math.Max(templates.Length + length, slopeSpectrum.ScratchLength);
+        loop.Run(series.Count, SeriesSet.TileSize, () => new LaneBuffer<T>(length + scratchLength), (buffer, tile) =>
         {
             Span<T> batch = buffer.Span[..length], scratch = buffer.Span[length..];
             foreach ((int first, int lanes) in SeriesSet.Batches<T>(tile))

@@ -4,7 +4,10 @@ using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Lag.Probes;
 
-/// <summary>Detrends a batch, pads it by mirroring, and advances each lane by its own delay: bin k of L is turned by 2π·k·delay/L. Threads may share it.</summary>
+/// <summary>
+/// Detrends a batch, pads it by mirroring, and advances each lane by its own delay: bin k of L is turned by 2π·k·delay/L.
+/// Threads may share it.
+/// </summary>
 internal sealed class Aligner
 {
     private readonly Projector trend;

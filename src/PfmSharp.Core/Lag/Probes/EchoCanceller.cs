@@ -54,7 +54,8 @@ internal sealed class EchoCanceller<T>(FineGrid grid, PeakFitter fitter, ProbeRe
     private (double First, double? Late) Groups(double[] delays)
     {
         var histogram = Histogram.Of([delays.Min() - (2 * BlurSeconds), .. delays, delays.Max() + (2 * BlurSeconds)]);
-        double Blurred(int bin) => histogram.Counts.Select((count, other) => count * Math.Exp(-0.5 * Math.Pow((other - bin) * histogram.Step / BlurSeconds, 2))).Sum();
+        double Weight(int bins) => Math.Exp(-0.5 * Math.Pow(bins * histogram.Step / BlurSeconds, 2));
+        double Blurred(int bin) => histogram.Counts.Select((count, other) => count * Weight(other - bin)).Sum();
         double[] counts = [.. Enumerable.Range(0, Histogram.Bins).Select(Blurred)];
         int first = (histogram with { Counts = counts }).Peak(grid.Settings.PickLeft), late = -1;
         double dip = counts[first], least = LeastShare * counts.Max();
@@ -70,7 +71,8 @@ internal sealed class EchoCanceller<T>(FineGrid grid, PeakFitter fitter, ProbeRe
     /// <summary>The ratio of the coefficients when the global mean is regressed on the signal and its delayed copy.</summary>
     private double Size(Waveform globalMean, Waveform signal, double delay)
     {
-        double[] mean = grid.Sample(globalMean).Values, early = grid.Sample(signal).Values, late = grid.Sample(signal with { Start = signal.Start + delay }).Values;
+        double[] mean = grid.Sample(globalMean).Values, early = grid.Sample(signal).Values;
+        double[] late = grid.Sample(signal with { Start = signal.Start + delay }).Values;
         double Coefficient(double[] column, double[] other)
         {
             double[] own = new Projector([other]).Residual(column);
@@ -92,9 +94,11 @@ internal sealed class EchoCanceller<T>(FineGrid grid, PeakFitter fitter, ProbeRe
         return (Combine(series, Array.ConvertAll(peaks, peak => peak with { Delay = peak.Delay - first }), matching), late);
     }
 
-    private Waveform Combine(SeriesSet series, Peak[] peaks, int[] chosen) => refiner.Combine(series, peaks, chosen, loop).Filtered(grid.Settings.Band).Standardized();
+    private Waveform Combine(SeriesSet series, Peak[] peaks, int[] chosen) =>
+        refiner.Combine(series, peaks, chosen, loop).Filtered(grid.Settings.Band).Standardized();
 
-    private int[] Matching(Peak[] peaks) => [.. Enumerable.Range(0, peaks.Length).Where(i => peaks[i].Good && Math.Abs(peaks[i].Height) >= grid.Settings.Refine.LeastHeight)];
+    private int[] Matching(Peak[] peaks) =>
+        [.. Enumerable.Range(0, peaks.Length).Where(i => peaks[i].Good && Math.Abs(peaks[i].Height) >= grid.Settings.Refine.LeastHeight)];
 
     private Peak[] Search(ComparedSeries series, Waveform probe)
     {

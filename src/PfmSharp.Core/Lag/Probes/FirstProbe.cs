@@ -35,8 +35,13 @@ internal sealed record FirstProbe(Waveform Raw, Waveform Filtered)
         }
 
         bool constant = input.Recording is null && globalMean.Min() == globalMean.Max();
-        return !constant && values.Max() - values.Min() > VanishingShare * raw.Values.Max(Math.Abs)
-            ? new FirstProbe(raw, raw with { Values = values })
-            : throw new LagException($"the {(input.Recording is null ? "global mean" : "regressor")} holds no signal in the filter band, so there is no probe.");
+        bool holdsSignal = !constant && values.Max() - values.Min() > VanishingShare * raw.Values.Max(Math.Abs);
+        if (!holdsSignal)
+        {
+            string source = input.Recording is null ? "global mean" : "regressor";
+            throw new LagException($"the {source} holds no signal in the filter band, so there is no probe.");
+        }
+
+        return new FirstProbe(raw, raw with { Values = values });
     }
 }

@@ -59,8 +59,8 @@ internal sealed unsafe class Decimator
         for (int tap = 0; tap < kernel.Length; tap++)
         {
             double x = ((double)tap / Factor) - reach;
-            kernel[tap] = x == 0 ? 1
-                : double.SinPi(x) / (Math.PI * x) * SpecialFunctions.BesselI0(Beta * Math.Sqrt(1 - (x * x / (reach * reach)))) / SpecialFunctions.BesselI0(Beta);
+            double Window() => SpecialFunctions.BesselI0(Beta * Math.Sqrt(1 - (x * x / (reach * reach))));
+            kernel[tap] = x == 0 ? 1 : double.SinPi(x) / (Math.PI * x) * Window() / SpecialFunctions.BesselI0(Beta);
         }
 
         phases = [.. Enumerable.Range(0, Factor).Select(phase => Enumerable.Range(1, 2 * reach).Select(tap => kernel[(tap * Factor) - phase]).ToArray())];

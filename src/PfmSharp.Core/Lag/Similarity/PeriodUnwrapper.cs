@@ -83,7 +83,8 @@ internal sealed class PeriodUnwrapper(PeakMap map, VoxelSet voxels, LagAxis lags
             }
         }
 
-        double expected = Ranks.Median(delays[..count]), own = map.Peaks[member].Delay, periods = Math.Round((expected - own) / period), delay = own + (periods * period);
+        double expected = Ranks.Median(delays[..count]), own = map.Peaks[member].Delay;
+        double periods = Math.Round((expected - own) / period), delay = own + (periods * period);
         bool plausible = periods == 0 || Top(member, delay) is var top && (double.IsNaN(top.Lag) || top.Height >= RivalShare * Strength(member));
         return plausible && Math.Abs(delay - expected) <= Continuity * period ? delay : null;
     }
@@ -91,7 +92,8 @@ internal sealed class PeriodUnwrapper(PeakMap map, VoxelSet voxels, LagAxis lags
     private double BestShift(List<int> region)
     {
         int most = (int)Math.Ceiling(lags.Count * lags.Step / period);
-        return period * Enumerable.Range(-most, (2 * most) + 1).MaxBy(periods => region.Sum(member => Top(member, unwrapped[member] + (periods * period)).Height));
+        double Support(int periods) => region.Sum(member => Top(member, unwrapped[member] + (periods * period)).Height);
+        return period * Enumerable.Range(-most, (2 * most) + 1).MaxBy(Support);
     }
 
     /// <summary>The highest sample within a quarter of a period of a delay; NaN and 0 for a delay outside the search range.</summary>
@@ -99,7 +101,8 @@ internal sealed class PeriodUnwrapper(PeakMap map, VoxelSet voxels, LagAxis lags
     {
         (double Lag, double Height) top = (double.NaN, 0);
         double sign = map.Peaks[member].Height < 0 ? -1 : 1;
-        for (int i = lags.Nearest(delay - (period / 4)), last = lags.Nearest(delay + (period / 4)); i <= last && delay >= lags[0] && delay <= lags[lags.Count - 1]; i++)
+        bool isSearched = delay >= lags[0] && delay <= lags[lags.Count - 1];
+        for (int i = lags.Nearest(delay - (period / 4)), last = lags.Nearest(delay + (period / 4)); isSearched && i <= last; i++)
         {
             double height = sign * map.Curves.Frames[i][member];
             top = double.IsNaN(top.Lag) || height > top.Height ? (lags[i], height) : top;
