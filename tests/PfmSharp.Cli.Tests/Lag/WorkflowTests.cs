@@ -68,6 +68,8 @@ public sealed class WorkflowTests(LagStudy study) : IClassFixture<LagStudy>
     [InlineData("--tincludemask @signal.txt --texcludemask @signal.txt", 1, "only 0 of 140 frames")]
     [InlineData("--acfix --periodic", 2, "--acfix")]
     [InlineData("-events @signal.txt", 2, "-report")]
+    [InlineData("-voxel 1,2,3", 2, "-report")]
+    [InlineData("-displacement @signal.txt", 2, "-report")]
     [InlineData("--reuse @absent", 1, "absent_desc-runoptions_info.json")]
     [InlineData("--reuse @absent --nodenoise", 2, "--nodenoise")]
     public void What_cannot_be_done_is_refused_with_the_reason(string options, int exitCode, string words)
