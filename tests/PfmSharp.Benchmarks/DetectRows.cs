@@ -17,6 +17,7 @@ internal static class DetectRows
         // One run serves as every echo, so that the search meets the same series as it does with one.
         bench.Compare("detect, three echoes against one", Detect($"{input} {input} {input}", "-TE 15 30 45"), Detect(input), 1.5);
         bench.Compare("detect, blocks against spikes", Detect(input, "-model block"), Detect(input), 3);
+        bench.Compare("detect, with a report against without", Detect(input, "-report p.html"), Detect(input), 1.5);
 
         bench.Compare("response by neighbourhood, blind, against detect", $"response -input {input} -jobs 1 -prefix p", Detect(input), 4);
 

@@ -52,7 +52,7 @@ internal sealed record DetectView(JsonRecord Record, Design Design, DetectedEven
         {
             Maps = [MapView.OfCounts(Array.ConvertAll(Events, events => (float)events.Length)), new("Largest t", LargestT, TResolution)],
             FirstMap = 1,
-            Panels = Classes is { } classes ? [ResponseChart.Of("The responses that were fitted", classes.Kernels, classes.OfVoxel, Record.Positive("tr"))] : [],
+            Panels = Classes is null ? [] : [ResponseChart.Of("The fitted responses", Classes.Kernels, Classes.OfVoxel, Record.Positive("tr"))],
             Activity = new Activity(Design.Scans, voxels.Length, (scan, frame) => frames.Fill(scan, frame, Signed))
             {
                 Title = Sign < 0 ? "−ΔR2* (1/s)" : $"Amplitude ({unit})",
@@ -81,7 +81,8 @@ internal sealed record DetectView(JsonRecord Record, Design Design, DetectedEven
         string?[] notes =
         [
             Sign < 0 ? $"Of the {EchoTimes.Length} echoes, the series are those of echo {echo + 1} ({Numbers.Brief(1000 * EchoTimes[echo])} ms). "
-                + "Activity is shown as −ΔR2*, so that what raises the signal points up; so does the map of t. The files and the list of events hold ΔR2*." : null,
+                + "Activity and the map of t are shown as −ΔR2*, so that what raises the signal points up. "
+                + "The files and the list of events hold ΔR2*." : null,
             Input?.Units == Units.Raw && Design.Layout.Runs.Length > 1 ? "Each run's signal is in percent of that run's mean." : null,
             cluster > 1 ? $"The activation time series counts all active voxels; that of the run's table counts only clusters of {cluster} or more." : null,
         ];

@@ -22,11 +22,7 @@ internal sealed class SavedLag : SavedResult
         (first, scans) = (Manifest.Whole("first_frame", 0, Limits.Frames), Manifest.Whole("frames", 2, Limits.Frames));
         SeriesInRows = HasSeriesInRows(Manifest.File("input"));
 
-        // A table's map is one row, which by itself would read as one series.
-        Dataset mask = Context.Open(Output("processed_mask"));
-        Space own = mask is { Table: { } table, Space: TableSpace }
-            ? new TableSpace(table.Values.Length, SeriesInRows: false, ".1D") { Names = table.Names }
-            : mask.Space;
+        Space own = SpaceOfMap("processed_mask");
         Input = OptionalInput(() =>
         {
             Dataset input = Context.Open(MovedInput ?? Manifest.File("input"));

@@ -42,7 +42,7 @@ internal static class ResponseView
             Strength = precision,
             Panels =
             [
-                .. outputs.Has("hrf") ? [Chart(view, outputs, members, estimateOf)] : (Panel[])[],
+                Chart(view, outputs, members, estimateOf),
                 .. outputs.Has("responses") ? [Regions(view, outputs.Table("responses"), members, areMembers: regions == "series")] : (Panel[])[],
             ],
         };

@@ -43,10 +43,6 @@ internal sealed class SavedByRole : SavedResult
             return AsWritten(Context.Open(Output(series))).Space;
         }
 
-        // A table's map is one row, which by itself would read as one series.
-        Dataset map = Context.Open(Output(First(OutputRole.Map) ?? throw Manifest.Damaged("contents")));
-        return map is { Table: { } table, Space: TableSpace }
-            ? new TableSpace(table.Values.Length, SeriesInRows: false, ".1D") { Names = table.Names }
-            : map.Space;
+        return SpaceOfMap(First(OutputRole.Map) ?? throw Manifest.Damaged("contents"));
     }
 }

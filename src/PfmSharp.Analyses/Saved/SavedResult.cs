@@ -113,6 +113,15 @@ internal abstract class SavedResult(SavedSource source)
     protected Dataset AsWritten(Dataset output) =>
         SeriesInRows && output.Space is TableSpace { SeriesInRows: false } ? Context.Open(output.Name.Path + "'") : output;
 
+    /// <summary>A table's map is one row, which by itself would read as one series.</summary>
+    protected Space SpaceOfMap(string output)
+    {
+        Dataset map = Context.Open(Output(output));
+        return map is { Table: { } table, Space: TableSpace }
+            ? new TableSpace(table.Values.Length, SeriesInRows: false, ".1D") { Names = table.Names }
+            : map.Space;
+    }
+
     protected void Lack(string message)
     {
         lacks.Add(Context.Spell(message));

@@ -4,10 +4,11 @@ using PfmSharp.IO.Text;
 namespace PfmSharp.Analyses.Views;
 
 /// <summary>A table that an analysis wrote, as words.</summary>
+/// <param name="Path">For messages.</param>
 /// <param name="Names">Of the columns.</param>
 /// <param name="Rows">The first ones.</param>
 /// <param name="Total">How many rows it has.</param>
-internal sealed record OutputTable(string[] Names, StringTable.Row[] Rows, int Total)
+internal sealed record OutputTable(string Path, string[] Names, StringTable.Row[] Rows, int Total)
 {
     /// <summary>More than any figure can use; it bounds the memory.</summary>
     private const int MostRows = 100_000;
@@ -16,7 +17,7 @@ internal sealed record OutputTable(string[] Names, StringTable.Row[] Rows, int T
     {
         int total = 0;
         StringTable.Row[] rows = [.. table.Rows().Where(_ => total++ < MostRows)];
-        return new OutputTable(table.Names, rows, total);
+        return new OutputTable(table.Path, table.Names, rows, total);
     }
 
     public bool Has(string column) => Names.Contains(column);
@@ -25,6 +26,11 @@ internal sealed record OutputTable(string[] Names, StringTable.Row[] Rows, int T
     public string[] Words(string column)
     {
         int place = Array.IndexOf(Names, column);
+        if (place < 0)
+        {
+            throw new DatasetException(Path, $"has no column '{column}', so it has changed since the run");
+        }
+
         return Array.ConvertAll(Rows, row => row[place] ?? "");
     }
 

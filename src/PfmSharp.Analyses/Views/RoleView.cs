@@ -60,7 +60,7 @@ internal sealed record RoleView(Method Method, OutputReader Outputs)
             if (Manifest["outputs"].Text(name).EndsWith(".tsv", StringComparison.Ordinal) && Outputs.Has(name))
             {
                 OutputTable table = Outputs.Table(name);
-                double[] onsets = table.Values("onset");
+                double[] onsets = table.Has("onset") ? table.Values("onset") : [];
                 yield return new TablePanel(name, table)
                 {
                     Caption = Manifest["contents"][name].OptionalText("description") is { } description ? description + "." : "",

@@ -135,7 +135,8 @@ public sealed class Browser : IDisposable
 
     private void Mouse(string selector, int modifiers, params (string Type, (double X, double Y) At)[] steps)
     {
-        JsonElement box = Run($"{{ const it = document.querySelector('{selector}'); it.scrollIntoView({{ block: 'nearest' }}); it.getBoundingClientRect().toJSON() }}");
+        JsonElement box =
+            Run($"{{ const it = document.querySelector('{selector}'); it.scrollIntoView({{ block: 'nearest' }}); it.getBoundingClientRect().toJSON() }}");
         foreach ((string type, (double X, double Y) at) in steps)
         {
             (double x, double y) = (box.GetProperty("x").GetDouble() + at.X, box.GetProperty("y").GetDouble() + at.Y);
@@ -159,8 +160,9 @@ public sealed class Browser : IDisposable
         Assert.SkipWhen(program is null, "Chromium is not on the PATH.");
         string[] flags =
         [
-            "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync",
-            "--disable-dev-shm-usage", "--hide-scrollbars", "--window-size=1400,1000", "--remote-debugging-port=0", $"--user-data-dir={profile.Path}",
+            "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
+            "--disable-component-update", "--disable-sync", "--disable-dev-shm-usage", "--hide-scrollbars", "--window-size=1400,1000",
+            "--remote-debugging-port=0", $"--user-data-dir={profile.Path}",
 
             // Chromium does not start as root with its sandbox.
             .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : (string[])[], "about:blank",
@@ -181,7 +183,8 @@ public sealed class Browser : IDisposable
 
     private JsonElement Call(string method, object parameters)
     {
-        socket.SendAsync(JsonSerializer.SerializeToUtf8Bytes(new { id = ++lastId, method, @params = parameters }), WebSocketMessageType.Text, true, default).Wait();
+        byte[] request = JsonSerializer.SerializeToUtf8Bytes(new { id = ++lastId, method, @params = parameters });
+        socket.SendAsync(request, WebSocketMessageType.Text, true, default).Wait();
         while (true)
         {
             JsonElement message = Receive();
@@ -193,7 +196,8 @@ public sealed class Browser : IDisposable
             JsonElement details = message.GetProperty("params");
             switch (message.GetProperty("method").GetString())
             {
-                case "Network.requestWillBeSent" when details.GetProperty("request").GetProperty("url").GetString() is var url && !url.StartsWith("data:", StringComparison.Ordinal):
+                case "Network.requestWillBeSent" when details.GetProperty("request").GetProperty("url").GetString() is var url
+                    && !url.StartsWith("data:", StringComparison.Ordinal):
                     Requests.Add(url);
                     break;
                 case "Log.entryAdded" when details.GetProperty("entry").GetProperty("level").GetString() == "error":

@@ -22,9 +22,13 @@ public sealed class ClickingTests(Browser browser) : IClassFixture<Browser>, IDi
         Open(Detect);
         (float[][] activity, float[] counts) = (work.Read("d_activity.nii"), work.Read("d_count.nii")[0]);
         int[] inside = work.Page("page.html").Places();
-        (int[] low, int[] high) = ([.. Enumerable.Range(0, 3).Select(axis => inside.Min(voxel => Indices(voxel)[axis]))], [.. Enumerable.Range(0, 3).Select(axis => inside.Max(voxel => Indices(voxel)[axis]))]);
+        int[] low = [.. Enumerable.Range(0, 3).Select(axis => inside.Min(voxel => Indices(voxel)[axis]))];
+        int[] high = [.. Enumerable.Range(0, 3).Select(axis => inside.Max(voxel => Indices(voxel)[axis]))];
         (double, double) Point(string canvas, int voxel) => InTile(
-            canvas, $"k = {Indices(voxel)[2]}", (Indices(voxel)[0] - low[0] + 0.5) / (high[0] - low[0] + 1), (high[1] - Indices(voxel)[1] + 0.5) / (high[1] - low[1] + 1));
+            canvas,
+            $"k = {Indices(voxel)[2]}",
+            (Indices(voxel)[0] - low[0] + 0.5) / (high[0] - low[0] + 1),
+            (high[1] - Indices(voxel)[1] + 0.5) / (high[1] - low[1] + 1));
 
         browser.Click("#through");
         foreach (int voxel in (int[])[inside.First(place => activity.SeriesOf(place).Max() > 1), inside.Last(place => activity.SeriesOf(place).Max() > 1)])
@@ -38,9 +42,11 @@ public sealed class ClickingTests(Browser browser) : IClassFixture<Browser>, IDi
             Assert.StartsWith($"Number of events: {counts[voxel]}. Largest t: ", browser.Text("#member-values"));
             Assert.EndsWith($". Amplitude at {2 * scan} s: {activity[scan][voxel]:G4}.", browser.Text("#member-values"));
             Assert.Equal($"Active at {2 * scan} s (scan {scan})", browser.Text("#moment-title"));
-            Assert.StartsWith($"The signal rises in {activity[scan].Count(value => value > 0)} and falls in {activity[scan].Count(value => value < 0)} ", browser.Text("#moment-hint"));
+            (int rising, int falling) = (activity[scan].Count(value => value > 0), activity[scan].Count(value => value < 0));
+            Assert.StartsWith($"The signal rises in {rising} and falls in {falling} ", browser.Text("#moment-hint"));
             int[] active = browser.Pixel("#moment-plot", Point("#moment-plot", voxel));
-            int[] idle = browser.Pixel("#moment-plot", Point("#moment-plot", inside.First(place => activity[scan][place] == 0 && Indices(place)[2] != Indices(voxel)[2])));
+            int elsewhere = inside.First(place => activity[scan][place] == 0 && Indices(place)[2] != Indices(voxel)[2]);
+            int[] idle = browser.Pixel("#moment-plot", Point("#moment-plot", elsewhere));
             Assert.True(active[0] > active[2] + 50 && idle[0] == idle[2] && idle[0] > 30, $"{string.Join(',', active)} and {string.Join(',', idle)}");
 
             browser.Press("ArrowRight", 39);
@@ -65,7 +71,8 @@ public sealed class ClickingTests(Browser browser) : IClassFixture<Browser>, IDi
         foreach (string plot in (string[])["#overview-plot", "#series-plot"])
         {
             // The top row of the plotting area lies above all curves.
-            Assert.Equal([false, true, true, false, true, false], ((int[])[9, 11, 24, 26, 65, 72]).Select(scan => browser.Pixel(plot, (AtScan(plot, scan).X, 3))[3] > 0));
+            int[] scans = [9, 11, 24, 26, 65, 72];
+            Assert.Equal([false, true, true, false, true, false], scans.Select(scan => browser.Pixel(plot, (AtScan(plot, scan).X, 3))[3] > 0));
             Assert.Equal(byte.MaxValue, browser.Pixel(plot, (AtScan(plot, 15).X, 8))[3]);
         }
 
@@ -107,7 +114,9 @@ public sealed class ClickingTests(Browser browser) : IClassFixture<Browser>, IDi
         browser.Screenshot(kind);
 
         Assert.StartsWith(member, browser.Text("#member-title"));
-        Assert.Equal((member == "Voxel", kind is not ("one" or "flat"), kind != "one"), (browser.Shows("#plane"), browser.Shows("#carpet"), browser.Shows("#map")));
+        Assert.Equal(
+            (member == "Voxel", kind is not ("one" or "flat"), kind != "one"),
+            (browser.Shows("#plane"), browser.Shows("#carpet"), browser.Shows("#map")));
         Assert.Equal(0, browser.Run("""
             [...document.querySelectorAll('canvas')].filter(canvas => canvas.checkVisibility()
                 && new Set(new Uint32Array(canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.buffer)).size < 10).length
@@ -138,7 +147,11 @@ public sealed class ClickingTests(Browser browser) : IClassFixture<Browser>, IDi
         float[][] run = work.Read("run.nii");
         work.Write(Name + ".tsv", [$"{Label}\tflat", .. run.Select(frame => $"{frame[545]}\t1")]);
         work.Write(Name + "_trials.tsv", ["onset\tduration\ttrial_type", $"0\t200\t{Label}"]);
-        string[] words = ["-input", work[Name + ".tsv"], "-TR", "2", "-beta", work[Name + "_beta.tsv"], "-events", work[Name + "_trials.tsv"], "-report", work[Name + ".html"]];
+        string[] words =
+        [
+            "-input", work[Name + ".tsv"], "-TR", "2", "-beta", work[Name + "_beta.tsv"],
+            "-events", work[Name + "_trials.tsv"], "-report", work[Name + ".html"],
+        ];
         InProcess.Pfm(words).Succeeds();
         InProcess.Pfm("report", work[Name + "_beta.tsv"], "-events", work[Name + "_trials.tsv"], "-report", work["later.html"]).Succeeds();
 
@@ -165,7 +178,8 @@ public sealed class ClickingTests(Browser browser) : IClassFixture<Browser>, IDi
         var (random, loop) = (new Random(1), new VoxelLoop(1));
         float[][] noise = Array.ConvertAll(new int[Scans], _ => Array.ConvertAll(new int[Count], _ => random.NextSingle() - 0.5f));
         var activity = new Activity(Scans, Count, (scan, frame) => noise[scan].CopyTo(frame));
-        var model = new ResultView(new Account("Noise", "noise", "pfm", [], new()), new VolumeSpace(20, 20, 20, Affine.Diagonal(2, 2, 2)), [.. Enumerable.Range(0, Count)], Scans, 2)
+        var grid = new VolumeSpace(20, 20, 20, Affine.Diagonal(2, 2, 2));
+        var model = new ResultView(new Account("Noise", "noise", "pfm", [], new()), grid, [.. Enumerable.Range(0, Count)], Scans, 2)
         {
             Maps = [MapView.OfCounts(activity.Counts())],
             Activity = activity,

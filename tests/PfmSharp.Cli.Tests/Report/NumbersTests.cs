@@ -132,7 +132,9 @@ public sealed class NumbersTests : IDisposable
     [InlineData("-input @run.nii -beta NULL -nevents 3", "Dantzig", "3 events", "GAM", "doi:10.1002/hbm.21452")]
     [InlineData("detect -input @run.nii -prefix @d -alpha 0.01 -polort 2 -ar 0", "in 1 % of", "degree 2", "white noise", "percent change")]
     [InlineData("detect -input @run.nii -prefix @d -criteria ut -model block", "'ut'", "blocks", "autoregressive", "Human Brain Mapping")]
-    [InlineData("lag @run.nii @l --numnull 0 --searchrange -4 9 --nodenoise", "between lags of -4 and 9 s", "global mean", "Hz", "doi:10.1016/j.neuroimage.2012.01.140")]
+    [InlineData(
+        "lag @run.nii @l --numnull 0 --searchrange -4 9 --nodenoise",
+        "between lags of -4 and 9 s", "global mean", "Hz", "doi:10.1016/j.neuroimage.2012.01.140")]
     public void The_methods_say_what_was_done(string command, params string[] words)
     {
         work.Pfm(command + " -mask @run_mask.nii -report @page.html").Succeeds();

@@ -84,6 +84,9 @@ public sealed class PanelTests(Browser browser) : IClassFixture<Browser>, IDispo
         browser.Click("#panel-4 tbody tr:last-child");
         Assert.Equal("Network 2", browser.Text("#map-title"));
         Assert.False(browser.Shows("#clock"));
+
+        work.Write("n_runs.tsv", ["something else"]);
+        work.Pfm("report @n -overwrite").Fails(1, "n_runs.tsv", "has no column");
     }
 
     [Fact]

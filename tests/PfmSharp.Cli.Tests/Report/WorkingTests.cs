@@ -36,7 +36,8 @@ public sealed class WorkingTests(Browser browser) : IClassFixture<Browser>, IDis
     {
         work.Write("starts.1D", ["0", "50"]);
         work.Write("keep.1D", Enumerable.Range(0, Workspace.Scans).Select(scan => scan == 20 ? "0" : "1"));
-        work.Write("confounds.tsv", ["wave\tframewise_displacement", "0\tn/a", .. Enumerable.Range(1, 99).Select(scan => $"{Math.Sin(scan)}\t{(scan == 20 ? 1.7 : 0.1)}")]);
+        IEnumerable<string> rows = Enumerable.Range(1, 99).Select(scan => $"{Math.Sin(scan)}\t{(scan == 20 ? 1.7 : 0.1)}");
+        work.Write("confounds.tsv", ["wave\tframewise_displacement", "0\tn/a", .. rows]);
         Open(Detect + " -concat @starts.1D -censor @keep.1D -LHS @confounds.tsv[wave]");
         browser.Click("#motion-plot", browser.At("#motion-plot", 41));
 
@@ -66,7 +67,10 @@ public sealed class WorkingTests(Browser browser) : IClassFixture<Browser>, IDis
         string[][] rows = browser.Rows("#member-events");
         string[][] table = [.. File.ReadLines(work["d_events.tsv"]).Select(line => line.Split('\t')).Where(row => string.Join(' ', row[6..9]) == voxel)];
         Assert.Equal(["Onset (s)", "Duration (s)", amplitude, "t", "Scan"], rows[0]);
-        Assert.Equal(table.SelectMany(row => row[..5]).Select(Number), rows[1..].SelectMany(row => row).Select(Number), (a, b) => Math.Abs(a - b) <= 5e-4 * Math.Abs(a));
+        Assert.Equal(
+            table.SelectMany(row => row[..5]).Select(Number),
+            rows[1..].SelectMany(row => row).Select(Number),
+            (a, b) => Math.Abs(a - b) <= 5e-4 * Math.Abs(a));
         double largest = table.Select(row => Number(row[3])).MaxBy(Math.Abs) * (options.Contains("-TE") ? -1 : 1);
         Assert.Contains($"Largest t: {largest}. ".Replace('-', '−'), browser.Text("#member-values"));
         browser.Click("#member-events tbody tr:last-child");

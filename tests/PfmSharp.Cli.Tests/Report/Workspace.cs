@@ -34,7 +34,8 @@ internal sealed class Workspace : IDisposable
     {
         var random = new Random(1);
         (double Hertz, double Phase)[] waves = [.. Enumerable.Range(0, 40).Select(_ => (0.01 + (0.12 * random.NextDouble()), 7 * random.NextDouble()))];
-        double Value(int scan, int column) => 1000 + random.NextDouble() + waves.Sum(wave => Math.Sin((2 * Math.PI * wave.Hertz * (scan - (4.0 * column / series))) + wave.Phase));
+        double Value(int scan, int column) =>
+            1000 + random.NextDouble() + waves.Sum(wave => Math.Sin((2 * Math.PI * wave.Hertz * (scan - (4.0 * column / series))) + wave.Phase));
         IEnumerable<int> scans = Enumerable.Range(0, 200), columns = Enumerable.Range(0, series);
         Write(name, header.Length == 0 ? scans.Select(scan => string.Join(' ', columns.Select(column => Value(scan, column))))
             : [.. header, .. columns.Select(column => string.Join(' ', scans.Select(scan => Value(scan, column))))]);
@@ -42,11 +43,13 @@ internal sealed class Workspace : IDisposable
 
     /// <summary>The same on a grid of 6 x 6 x 4 voxels, stored from right to left, in moving.1D.</summary>
     public void WriteDelayedVolume() => WriteDelayed(
-        "moving.1D", 144, "# <AFNI_3D_dataset", "# ni_dimen = \"6,6,4\"", "# ni_timestep = \"1\"", "# ni_delta = \"4,4,4\"", "# ni_origin = \"-10,-10,0\"", "# ni_axes = \"R-L,A-P,I-S\"", "# >");
+        "moving.1D", 144, "# <AFNI_3D_dataset", "# ni_dimen = \"6,6,4\"", "# ni_timestep = \"1\"",
+        "# ni_delta = \"4,4,4\"", "# ni_origin = \"-10,-10,0\"", "# ni_axes = \"R-L,A-P,I-S\"", "# >");
 
     /// <summary>Three echoes e1.nii to e3.nii, for -TE 15 30 45.</summary>
     public void WriteEchoes() => Array.ForEach([1, 2, 3], echo =>
-        Pfm($"simulate -prefix @e{echo}.nii -size {Nx} {Ny} {Nz} -scans {Scans} -regions 2 -hrf SPMG1 -amplitude {2 * echo} -baseline {1200 / echo}").Succeeds());
+        Pfm($"simulate -prefix @e{echo}.nii -size {Nx} {Ny} {Nz} -scans {Scans} -regions 2 -hrf SPMG1 -amplitude {2 * echo} -baseline {1200 / echo}")
+            .Succeeds());
 
     public void Dispose() => folder.Dispose();
 }

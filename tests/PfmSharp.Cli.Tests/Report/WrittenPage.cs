@@ -35,7 +35,8 @@ internal sealed class WrittenPage(string path)
     {
         JsonElement map = Data.GetProperty("maps")[index];
         using BinaryReader reader = Unpack(map.GetProperty("packed"));
-        return Array.ConvertAll(Places(), _ => reader.ReadInt16() is not short.MinValue and short code ? code * map.GetProperty("step").GetDouble() : double.NaN);
+        double step = map.GetProperty("step").GetDouble();
+        return Array.ConvertAll(Places(), _ => reader.ReadInt16() is not short.MinValue and short code ? code * step : double.NaN);
     }
 
     public List<StoredMember> Series()

@@ -191,8 +191,8 @@ class MemberView {
         const none = result.probe ? "No good fit." : result.maps[0].isOneOfMany ? "" : "No estimate.";
         const listed = of => result.maps.filter(map => !map.isOneOfMany && !Number.isNaN(map.values[of]));
         const values = of => listed(of).map(map => `${map.title}: ${formatNumber(map.values[of], 5)}.`).join(" ") || none;
-        const amplitude = series?.activity[scan];
-        const now = amplitude ? ` Amplitude at ${formatTime(result.timeOf(scan))} s: ${formatNumber(amplitude, 4)}.` : "";
+        const amplitude = series?.activity[scan], measure = result.activity?.title.split(" (")[0];
+        const now = amplitude ? ` ${measure} at ${formatTime(result.timeOf(scan))} s: ${formatNumber(amplitude, 4)}.` : "";
         byId("member-values").textContent = values(shown) + now;
 
         const away = result.grid ? `, ${formatNumber(result.distance(member, shown), 2)} mm away` : " in the file's order";

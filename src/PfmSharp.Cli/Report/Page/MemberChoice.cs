@@ -41,8 +41,8 @@ internal sealed class MemberChoice
         int found = Math.Min(strongest.Length, Math.Max((int)(FindingsInCarpet * rows), rows - others.Length));
 
         // Sampled in order of strength, so that a host of weak findings cannot crowd out the clear ones, which are half of the rows.
-        int clear = found / 2;
-        IEnumerable<int> chosen = [.. Evenly(strongest[..Math.Max(clear, strongest.Length / 10)], clear), .. Evenly(strongest[Math.Max(clear, strongest.Length / 10)..], found - clear)];
+        int clear = found / 2, top = Math.Max(clear, strongest.Length / 10);
+        IEnumerable<int> chosen = [.. Evenly(strongest[..top], clear), .. Evenly(strongest[top..], found - clear)];
         int[] first = [.. chosen.OrderBy(member => position[member]).ThenBy(member => member)];
         return [.. first, .. Evenly(others, rows - first.Length)];
     }
