@@ -78,11 +78,13 @@ public sealed class SlurmTests : IDisposable
         static int Megabytes(string script) => int.Parse(Regex.Match(script, @"#SBATCH --mem=(\d+)M").Groups[1].Value, CultureInfo.InvariantCulture);
 
         study.With("01", "02");
-        int small = Megabytes(WriteScript());
+        int small = Megabytes(WriteScript("--no-report"));
         string large = study.Input("sub-02_task-long_desc-preproc_bold.nii");
         InProcess.Pfm("simulate", "-prefix", large, "-size", "32", "32", "16", "-scans", "200", "-datum", "short").Succeeds();
 
-        Assert.InRange(Megabytes(WriteScript()) - small, 32 * 32 * 16 * 200 * sizeof(float) >> 20, 200);
+        int withoutPage = Megabytes(WriteScript("--no-report"));
+        Assert.InRange(withoutPage - small, 32 * 32 * 16 * 200 * sizeof(float) >> 20, 200);
+        Assert.InRange(Megabytes(WriteScript()) - withoutPage, 50, 200);
         Assert.Equal("#SBATCH --mem-per-cpu=2G", Assert.Single(WriteScript("--slurm-option", "mem-per-cpu=2G").Split('\n'), line => line.StartsWith("#SBATCH --mem", StringComparison.Ordinal)));
     }
 
