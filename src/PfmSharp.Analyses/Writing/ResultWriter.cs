@@ -115,6 +115,11 @@ internal sealed class ResultWriter : IDisposable
             {
                 Context.WarnOfReplacedValues(dataset);
             }
+
+            if (target.IsLeftOut)
+            {
+                Files.Withdraw((target.Dataset?.Files ?? []).Append(target.File).Append(target.Sidecar).OfType<PlannedFile>());
+            }
         }
     }
 

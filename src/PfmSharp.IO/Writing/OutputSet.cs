@@ -67,6 +67,10 @@ internal sealed class OutputSet(bool overwrite, Provenance provenance, Cancellat
         return new PlannedDataset(name.Format, planned, template, isTimeSeries, provenance);
     }
 
+    /// <summary>For planned files that will not be written: an earlier run's would pass for this one's, so they go when the others are replaced.</summary>
+    public void Withdraw(IEnumerable<PlannedFile> unwritten) =>
+        superseded.AddRange(unwritten.Select(file => file.Path).Where(path => overwrite && File.Exists(path)));
+
     /// <summary>Gives every written file its final name, and returns those names. If one rename fails, the others are undone.</summary>
     public IReadOnlyList<string> Commit()
     {

@@ -13,6 +13,8 @@ internal sealed class PlannedDataset(OutputFormat format, PlannedFile[] files, O
     /// <summary>The final name under which the dataset is opened.</summary>
     public string Path => files[^1].Path;
 
+    public IReadOnlyList<PlannedFile> Files => files;
+
     /// <summary>Writes to the temporary names. Returns false if some values were NaN or infinite, and were replaced.</summary>
     public bool Write(OutputContent content, Workers workers)
     {

@@ -26,6 +26,18 @@ public sealed class MomentTests : NetworkScene
     }
 
     [Fact]
+    public void A_run_without_moments_leaves_no_maps_of_the_run_that_it_replaces()
+    {
+        WriteRun("run.nii", Percent(Onsets));
+        Detect($"-input @run.nii -moments {Quick}").Succeeds();
+        WriteRun("run.nii", Percent([]));
+        Detect($"-input @run.nii -moments {Quick}").Succeeds();
+
+        Assert.Empty(Found);
+        Assert.DoesNotContain(Folder.Names(), name => name.EndsWith("moments.nii", StringComparison.Ordinal));
+    }
+
+    [Fact]
     public void Two_networks_at_once_are_two_moments()
     {
         WriteRun("run.nii", Percent([[20, 90, 160, 240], [50, 120, 160, 200]]));
