@@ -21,8 +21,8 @@ internal sealed class Comparison
     /// <summary>Of a trial's moments, one that resembles its type less than this share of the best is of another network.</summary>
     private const double LeastLikeness = 0.3;
 
-    /// <summary>A moment is where a type's other trials have their events if this share of its voxels are.</summary>
-    private const double LeastResponding = 0.25;
+    /// <summary>A moment lies where a type's trials act if this share of its voxels follow them.</summary>
+    private const double LeastFollowing = 0.25;
 
     /// <summary>Above this, a moment beside a trial says little.</summary>
     private const double HighChance = 0.5;
@@ -61,7 +61,7 @@ internal sealed class Comparison
             }
 
             DropStrangers(type, patterns);
-            DropArtefacts(type, patterns, (trial, moment) => test.ShareResponding(VoxelsOf(moment), moment.Sign, windows[trial]!.Value, own));
+            DropArtefacts(type, patterns, Agreements[index]);
         }
 
         ChanceOfMoment = covered.CountBy(trial => trials[trial].Duration)
@@ -110,8 +110,8 @@ internal sealed class Comparison
             : ofMoment;
     }
 
-    private int[] VoxelsOf(Moment moment) =>
-        [.. moment.Map.Places.Select(place => Array.BinarySearch(run.Voxels, place)).Where(voxel => voxel >= 0)];
+    private double ShareFollowing(Moment moment, Agreement agreement) => moment.Map.Places
+        .Average(place => Array.BinarySearch(run.Voxels, place) is >= 0 and int voxel && agreement.Follows(voxel, moment.Sign) ? 1.0 : 0);
 
     /// <summary>Null if the trial lies outside the run, or all its scans are censored.</summary>
     private Window? WindowOf(Trial trial, double[] times)
@@ -149,9 +149,9 @@ internal sealed class Comparison
 
     /// <summary>
     /// In a long or dense task any jerk of the head falls in some trial. So a moment that lowers the signal, or whose trial is detected without
-    /// it, must be like the type's other trials: like one of their moments, or where they have their events.
+    /// it, must be like a moment of the type's other trials, or lie where the voxels follow the type.
     /// </summary>
-    private void DropArtefacts(int[] type, double[][] patterns, Func<int, Moment, double> shareResponding)
+    private void DropArtefacts(int[] type, double[][] patterns, Agreement agreement)
     {
         int[] all = [.. type.SelectMany(trial => momentsOf[trial]).Distinct()];
         foreach (int trial in type)
@@ -161,7 +161,7 @@ internal sealed class Comparison
                 moments[other].Found.Sign == moments[moment].Found.Sign && Rows.Dot(patterns[moment], patterns[other]) > LeastLikeness);
             bool IsDoubtful(int moment) => moments[moment].Found.Sign < 0 || evidence[trial]!.P <= TrialP;
             momentsOf[trial] = Array.FindAll(momentsOf[trial], moment =>
-                !IsDoubtful(moment) || Recurs(moment) || shareResponding(trial, moments[moment].Found) >= LeastResponding);
+                !IsDoubtful(moment) || Recurs(moment) || ShareFollowing(moments[moment].Found, agreement) >= LeastFollowing);
         }
     }
 

@@ -24,7 +24,7 @@ internal sealed record Agreement(float[] R, float[] Chance, float[] P)
     public const int Shifts = 999;
 
     private const int TileSize = 64;
-    private const double Rounding = 1e-9;
+    private const double ClearP = 0.01, Rounding = 1e-9;
 
     /// <summary>From 0. A correlation above the shift of this rank has a p of 0.05 or less.</summary>
     private const int ChanceRank = ((Shifts + 1) * 95 / 100) - 1;
@@ -65,6 +65,9 @@ internal sealed record Agreement(float[] R, float[] Chance, float[] P)
         });
         return found;
     }
+
+    /// <summary>Whether a voxel's signal clearly rises with the trials, or for a <paramref name="sign"/> of −1 falls with them.</summary>
+    public bool Follows(int voxel, int sign) => sign > 0 ? P[voxel] <= ClearP : R[voxel] < 0 && P[voxel] > 1 - ClearP;
 
     private static double[][] Table(int rows) => Array.ConvertAll(new int[rows], _ => new double[TileSize]);
 

@@ -22,9 +22,6 @@ internal sealed class TrialTest
     /// <summary>Shifted windows overlap, so they are cut short until the rest holds this many that do not.</summary>
     private const int DistinctWindows = 10;
 
-    /// <summary>A voxel responds to a type if it does so in more than this share of the trials. A noisy one has an event in a few by chance.</summary>
-    private const double RespondingShare = 0.25;
-
     private readonly List<(int Voxel, float Amplitude)>[] active;
     private readonly int[] rest;
     private readonly int voxels;
@@ -67,15 +64,6 @@ internal sealed class TrialTest
             (double p, int scan) = Match(trial, Array.FindAll(trials, trial.Overlaps), trials.Length, votes);
             return new TrialEvidence(rises.Length, rises.Length > 0 ? rises.Average(rise => (double)rise) : double.NaN, p, scan);
         });
-    }
-
-    /// <summary>The share of some voxels that go a given way again and again in the trials of a type, leaving out those that overlap one of them.</summary>
-    public double ShareResponding(int[] some, int sign, Window trial, Window[] trials)
-    {
-        var votes = new int[voxels];
-        Window[] others = Array.FindAll(trials, other => !other.Overlaps(trial));
-        Array.ForEach(others, other => Vote(votes, other, 1));
-        return some.Count(voxel => sign * votes[voxel] > RespondingShare * others.Length) / Math.Max(1.0, some.Length);
     }
 
     private (double P, int Scan) Match(Window trial, Window[] overlapping, int trials, int[] allVotes)

@@ -22,6 +22,9 @@ internal sealed class MomentBuilder
     /// <summary>A moment needs voxels of its own: more than this share of as many as its group has.</summary>
     private const double LeastShown = 0.1;
 
+    /// <summary>An amplitude is corrected by no more than the inverse of this, so that a response at the run's very end is not blown up.</summary>
+    private const double LeastGain = 0.5;
+
     private const int TileSize = 256, NoiseSample = 512;
 
     private readonly CleanRun run;
@@ -104,7 +107,8 @@ internal sealed class MomentBuilder
         double[] Read(int voxel) => Array.ConvertAll(run.Series[voxel]!, value => (double)value);
         double[] taps = run.Whitener(VoxelSet.Spread(run.Voxels.Length, NoiseSample).Select(i => Read(run.Voxels[i])));
         double[][] atoms = Array.ConvertAll(shapes, shape => shape.Through(taps));
-        double[] lengths = Array.ConvertAll(atoms, atom => SphericalKMeans.Normalise(atom));
+        Array.ForEach(atoms, atom => SphericalKMeans.Normalise(atom));
+        double[] gains = Array.ConvertAll(leaders, leader => Gain(leader, taps, atoms[leader.Peak.Shape]));
         BitArray[] supported = Array.ConvertAll(leaders, Supported);
         int[][] rivals = Array.ConvertAll(leaders, one => leaders.Where(other => other != one && other.Coincides(one, run.Tr))
             .Select(other => other.Group).ToArray());
@@ -127,7 +131,7 @@ internal sealed class MomentBuilder
                     double weight = Rows.Dot(atoms[shape], white.AsSpan(scan, atoms[shape].Length));
                     if (leaders[m].Sign * weight >= noise * (supported[m][voxel] ? VoxelT : LoneVoxelT) && FollowsBest(series, group, rivals[m]))
                     {
-                        found[tile.Index].Add((m, new Share(voxel, (float)(weight / noise), (float)(weight * run.Scales[voxel] / lengths[shape]))));
+                        found[tile.Index].Add((m, new Share(voxel, (float)(weight / noise), (float)(weight * run.Scales[voxel] / gains[m]))));
                     }
                 }
             }
@@ -136,6 +140,17 @@ internal sealed class MomentBuilder
         List<Share>[] shares = Array.ConvertAll(leaders, _ => new List<Share>());
         Array.ForEach(found, some => some.ForEach(one => shares[one.Moment].Add(one.Share)));
         return shares;
+    }
+
+    /// <summary>The weight that a response of height 1 gives its atom, once drift, confounds and censoring have taken their part of it.</summary>
+    private double Gain(GroupEvent at, double[] taps, double[] atom)
+    {
+        (int scan, int lead, double[] samples) = (at.Peak.Scan, at.Shape.Lead, at.Shape.Samples);
+        double[] response = [.. Enumerable.Range(lead - scan, run.Scans).Select(sample => samples.ElementAtOrDefault(sample))];
+        var white = new double[lead + run.Scans + atom.Length];
+        run.Clean(response);
+        run.Whiten(taps, response, white.AsSpan(lead));
+        return Math.Max(LeastGain * Rows.Dot(atom, at.Shape.Through(taps)), Rows.Dot(atom, white.AsSpan(scan, atom.Length)));
     }
 
     /// <summary>From the mean absolute value, which a voxel's own events raise less than they do its variance.</summary>

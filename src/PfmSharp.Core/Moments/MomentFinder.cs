@@ -35,6 +35,9 @@ internal sealed class MomentFinder
     /// <summary>An event that is this many times weaker than another of its series, within that one's response, is a misfit of its shape.</summary>
     private const double MisfitRatio = 2.5;
 
+    /// <summary>Sustained falls that fill more of a run than this are the pauses between blocks of activity.</summary>
+    private const double MostFallenShare = 0.2;
+
     private readonly CleanRun run;
     private readonly Shape[] shapes;
     private readonly int[][] groups;
@@ -176,7 +179,9 @@ internal sealed class MomentFinder
             && peak.Scan < other.Scan + shapes[other.Shape].Samples.Length - shapes[0].Lead;
 
         // The drift is fitted through the events, which leaves the time between them on the other side of 0.
-        bool isBaseline = shapes[peak.Shape].Duration > 1 && Array.Exists(all, other => -Math.Sign(peak.T) * other.T > Math.Abs(peak.T));
+        bool IsSustained(Peak one) => shapes[one.Shape].Duration > 1;
+        bool IsPause() => peak.T < 0 && all.Sum(one => one.T < 0 && IsSustained(one) ? shapes[one.Shape].Duration : 0) > MostFallenShare * run.Scans;
+        bool isBaseline = IsSustained(peak) && (IsPause() || Array.Exists(all, other => -Math.Sign(peak.T) * other.T > Math.Abs(peak.T)));
         return (settings.RisingOnly ? peak.T > 0 : peak.T != 0) && !isBaseline && !Array.Exists(all, Explains);
     }
 }

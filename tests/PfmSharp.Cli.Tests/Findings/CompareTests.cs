@@ -32,7 +32,7 @@ public sealed class CompareTests : NetworkScene
     }
 
     [Fact]
-    public void An_artefact_within_a_block_is_unexplained_and_does_not_set_its_latency()
+    public void An_artefact_within_a_block_is_unexplained_and_the_pauses_are_no_moments()
     {
         double[] blocks = [20, 70, 120, 170, 220];
         double[][] percent = Percent([[.. blocks.SelectMany(onset => Enumerable.Range(0, 8).Select(scan => onset + (2 * scan)))], [], [132]]);
@@ -44,6 +44,7 @@ public sealed class CompareTests : NetworkScene
 
         Assert.All(Column("c_trials.tsv", "latency"), latency => Assert.InRange(latency, -2, 2));
         AssertTimes([132], Column("c_unexplained.tsv", "onset"));
+        Assert.Single(Column("p_moments.tsv", "sign"), sign => sign < 0);
     }
 
     [Fact]

@@ -55,7 +55,7 @@ public sealed class MomentTests : NetworkScene
         double Filtered(int scan, int voxel) => taps.Select((tap, i) => tap * raw[(scan + i - 12 + Scans) % Scans][voxel]).Sum();
         WriteRun("run.nii", [.. raw.Select((frame, scan) => frame.Select((_, voxel) => Filtered(scan, voxel)).ToArray())]);
 
-        Assert.Contains("low-pass", Detect($"-input @run.nii -moments {Quick}").Succeeds().Error);
+        Assert.Contains("low-pass", Detect($"-input @run.nii -moments -nocensor {Quick}").Succeeds().Error);
         AssertTimes(AllOnsets, Found);
     }
 

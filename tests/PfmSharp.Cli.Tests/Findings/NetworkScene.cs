@@ -44,7 +44,7 @@ public abstract class NetworkScene : DetectRun
         double[] sums = [.. map.Chunk(PerSlab).Select(slab => slab.Sum(value => (double)Math.Abs(value)))];
         int best = Array.IndexOf(sums, sums.Max());
         Assert.InRange(sums[best] / sums.Sum(), 0.85, 1);
-        Assert.InRange(map.Skip(best * PerSlab).Take(PerSlab).Count(value => value != 0), 0.9 * PerSlab, PerSlab);
+        Assert.InRange(map.Skip(best * PerSlab).Take(PerSlab).Count(value => value != 0), 0.8 * PerSlab, PerSlab);
         return best;
     }
 

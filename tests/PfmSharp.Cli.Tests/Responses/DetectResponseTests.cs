@@ -9,7 +9,7 @@ public sealed class DetectResponseTests : ResponseRun
     private static float[][] Truth => [.. Enumerable.Range(0, Scans).Select(t => Slabs(slab => Onsets[slab].Contains(2 * t) ? 2 : 0))];
 
     [Fact]
-    public void Their_own_responses_keep_a_slow_response_from_passing_for_longer_events()
+    public void Their_own_responses_keep_a_slow_response_from_passing_for_later_events()
     {
         Respond($"{Input} {Parcels}").Succeeds();
         IEnumerable<int> slow = Enumerable.Range(PerSlab, PerSlab);
@@ -19,7 +19,7 @@ public sealed class DetectResponseTests : ResponseRun
         Assert.InRange(score.F1, 0.95, 1);
         Assert.InRange(score.Amplitude, 0.95, 1.05);
         Assert.InRange(slow.Average(voxel => volume.Count(frame => frame[voxel] != 0)), 5, 5.5);
-        Assert.InRange(slow.Average(voxel => canonical.Count(frame => frame[voxel] != 0)), 8, 30);
+        Assert.InRange(EventScore.Of(Truth, canonical, slow, tolerance: 0).F1, 0, 0.6);
         Assert.InRange(EventScore.Flagged(volume, Enumerable.Range(2 * PerSlab, PerSlab)), 0, 0.12);
 
         // The neural signal keeps its doubt about an onset, so a scan's neighbours hold some of it.
