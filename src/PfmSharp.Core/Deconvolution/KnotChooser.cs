@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using PfmSharp.Core.Paths;
 
 namespace PfmSharp.Core.Deconvolution;
@@ -10,11 +11,17 @@ namespace PfmSharp.Core.Deconvolution;
 /// <param name="keepsCosts">Whether to fill <see cref="Costs"/>, which takes an exact path on past the last candidate.</param>
 internal sealed class KnotChooser(HomotopyPath path, KnotRule rule, int scans, int columns, bool keepsCosts)
 {
-    /// <summary>In units of ln N. A quick path ends once its cost stands this far above its least so far.</summary>
-    private const double QuickMargin = 40;
+    /// <summary>
+    /// In units of ln N. Once the cost stands this far above its least so far, a quick path ends. An exact one need only show that it stays
+    /// above, which it can do coarsely.
+    /// </summary>
+    private const double FarMargin = 40;
 
-    /// <summary>A quick path looks at its cost after this many steps, since the Dantzig selector's RSS is dear.</summary>
-    private const int QuickStride = 4;
+    /// <summary>In units of ln N. A coarse path that comes back this near to the least cost is followed again in full precision.</summary>
+    private const double DoubtMargin = 15;
+
+    /// <summary>A path looks at how far its cost has risen only now and then, since the Dantzig selector's RSS is dear.</summary>
+    private const int FirstLook = 40, Stride = 4;
 
     private readonly Criterion? criterion = rule.UsesCriterion ? new Criterion(rule.Criterion, scans, columns) : null;
     private readonly double[] costs = new double[keepsCosts && rule.UsesCriterion ? rule.MaxSteps : 0];
@@ -41,24 +48,32 @@ internal sealed class KnotChooser(HomotopyPath path, KnotRule rule, int scans, i
     public void Choose(GramColumns gram, ReadOnlySpan<double> correlations, double energy)
     {
         path.Start(gram, correlations, energy);
-        if (!Follow(energy, isCareful: false))
+        bool isSettled = Follow(energy, keepsCosts ? Precision.Full : Precision.CoarseFarOut);
+        if (!isSettled && path.IsCoarse)
+        {
+            path.Start(gram, correlations, energy);
+            isSettled = Follow(energy, Precision.Full);
+        }
+
+        if (!isSettled)
         {
             path.Start(gram, correlations, energy, careful: true);
-            Follow(energy, isCareful: true);
+            Follow(energy, Precision.Careful);
         }
     }
 
-    /// <summary>False if the path turned out unsound, or stalled, and should be followed again with care.</summary>
-    private bool Follow(double energy, bool isCareful)
+    /// <summary>False if the path turned out unsound, stalled or left a doubt, and should be followed again more precisely.</summary>
+    private bool Follow(double energy, Precision precision)
     {
+        bool isCareful = precision == Precision.Careful;
         Keep(path.Lambda);
         if (criterion is null)
         {
             FindSize();
         }
-        else
+        else if (!FindLeastCost(criterion, energy, mayCoarsen: precision == Precision.CoarseFarOut))
         {
-            FindLeastCost(criterion, energy);
+            return false;
         }
 
         // The candidates are vouched for before the path goes on, so that asking for costs cannot change the choice.
@@ -83,9 +98,11 @@ internal sealed class KnotChooser(HomotopyPath path, KnotRule rule, int scans, i
         return isCareful || (!Stalled && path.IsSound());
     }
 
-    private void FindLeastCost(Criterion costOf, double energy)
+    /// <summary>False if the coarse part of the path left a doubt.</summary>
+    private bool FindLeastCost(Criterion costOf, double energy, bool mayCoarsen)
     {
         double least = double.PositiveInfinity, before = path.Lambda;
+        int nextLook = rule.Quick || mayCoarsen ? FirstLook : int.MaxValue;
         int df;
         do
         {
@@ -95,25 +112,49 @@ internal sealed class KnotChooser(HomotopyPath path, KnotRule rule, int scans, i
                 costs[path.Step] = costOf.Cost(path.TrackedRss, df, energy);
             }
 
-            if (df <= rule.MaxDf && costOf.Rank(path.RssFloor, df, energy) < least)
+            if (df <= rule.MaxDf && IsBelow(least, costOf, df, energy))
             {
-                double rank = costOf.Rank(path.Rss, df, energy);
-                if (rank < least)
-                {
-                    least = rank;
-                    Keep(before);
-                }
+                least = costOf.Rank(path.Rss, df, energy);
+                Keep(before);
             }
 
-            if (rule.Quick && path.Step % QuickStride == 0 && costOf.Rank(path.Rss, df, energy) > costOf.Raised(least, QuickMargin))
+            if (path.Step == nextLook)
             {
-                break;
+                nextLook += Stride;
+                if ((rule.Quick || path.ReachesFar) && !IsBelow(costOf.Raised(least, FarMargin), costOf, df, energy))
+                {
+                    return rule.Quick || StaysAbove(costOf.Raised(least, DoubtMargin), costOf, energy);
+                }
             }
 
             before = path.Lambda;
         }
-        while (df <= rule.MaxDf && path.Step < rule.MaxSteps && path.Advance());
+        while (AdvanceAmongCandidates(df));
+        return true;
     }
+
+    /// <summary>Visits the remaining candidates coarsely.</summary>
+    private bool StaysAbove(double rank, Criterion costOf, double energy)
+    {
+        path.Coarsen();
+        while (AdvanceAmongCandidates(path.Df))
+        {
+            if (IsBelow(rank, costOf, path.Df, energy))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool AdvanceAmongCandidates(int df) => df <= rule.MaxDf && path.Step < rule.MaxSteps && path.Advance();
+
+    /// <summary>Whether the present knot ranks below this. Its RSS is summed only if its floor cannot tell.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsBelow(double rank, Criterion costOf, int df, double energy) =>
+        costOf.Rank(path.RssFloor, df, energy) < rank && costOf.Rank(path.Rss, df, energy) < rank;
 
     private void FindSize()
     {
@@ -138,5 +179,12 @@ internal sealed class KnotChooser(HomotopyPath path, KnotRule rule, int scans, i
     {
         Support.CopyFrom(path.Support);
         (Step, Lambda, LambdaBefore) = (path.Step, path.Lambda, lambdaBefore);
+    }
+
+    private enum Precision
+    {
+        CoarseFarOut,
+        Full,
+        Careful,
     }
 }

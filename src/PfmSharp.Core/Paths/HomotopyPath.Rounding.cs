@@ -12,10 +12,13 @@ internal abstract unsafe partial class HomotopyPath
     /// </summary>
     private const double TrustedShare = 1e-9;
 
+    /// <summary>Against λ and against the RSS: how far the equations of a coarse path may be off.</summary>
+    private const double CoarseShare = 1e-3;
+
     /// <summary>
-    /// Against max |c|. With this estimated error the values are solved for at the next factoring; with the larger, at once.
+    /// Against the tolerance. With this estimated error the values are solved for at the next factoring; with the larger, at once.
     /// </summary>
-    private const double DueErrorShare = 2e-10, UrgentErrorShare = 6e-10;
+    private const double DueErrorShare = 0.2, UrgentErrorShare = 0.6;
 
     /// <summary>Against max |c|. A careful path solves afresh once its equations are off by this.</summary>
     private const double CarefulShare = 1e-11;
@@ -37,11 +40,30 @@ internal abstract unsafe partial class HomotopyPath
     /// <summary>Estimates of the error that the slopes and the values have gathered since they were solved for.</summary>
     private double slopeError, valueError;
 
+    /// <summary>Whether <see cref="Coarsen"/> has been called since the start.</summary>
+    public bool IsCoarse { get; private set; }
+
+    /// <summary>Whether a pivot reaches so far that <see cref="Coarsen"/> would pay. With a narrow band the basis is never factored.</summary>
+    public bool ReachesFar => Tableau.Support.Count > 0;
+
+    /// <summary>How far r = c − G·x may be off.</summary>
+    private double Tolerance => IsCoarse ? Math.Max(TrustedShare * Scale, CoarseShare * Lambda) : TrustedShare * Scale;
+
+    /// <summary>
+    /// From here on, keeps three digits and not nine. Every knot is still visited, and sooner, since a pivot's effect is followed less far.
+    /// </summary>
+    public void Coarsen()
+    {
+        wasSound = IsSound();
+        IsCoarse = true;
+        Tableau.Coarsen(Rows.LargestSlope());
+    }
+
     /// <summary>
     /// Whether r = c − G·x and the RSS hold at this knot, and held each time before they were solved for afresh. Rounding that enters
     /// them stays there, so one call at the end vouches for the whole path; if it fails, start again with care.
     /// </summary>
-    public bool IsSound() => wasSound && IsSoundAt(Lambda, TrustedShare);
+    public bool IsSound() => wasSound && IsSoundAt(Lambda, IsCoarse ? Tolerance / Scale : TrustedShare);
 
     /// <summary>Takes note of a pivot on <see cref="Column"/> that changed its variable's slope by this much.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -69,7 +91,10 @@ internal abstract unsafe partial class HomotopyPath
     protected abstract void WriteDisplacedCorrelations(AlignedArray values, ReadOnlySpan<int> active, double lambda);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool IsDueToRefactor() => (Tableau.IsWorthRefactoring(Active.Count) || valueError > UrgentErrorShare * Scale) && isCalm;
+    private bool IsDueToRefactor() => (Tableau.IsWorthRefactoring(Active.Count) || IsErrorUrgent()) && isCalm;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsErrorUrgent() => valueError > UrgentErrorShare * TrustedShare * Scale && valueError > UrgentErrorShare * Tolerance;
 
     /// <summary>False if the basis is singular to rounding.</summary>
     private bool Refactor()
@@ -79,10 +104,15 @@ internal abstract unsafe partial class HomotopyPath
             return false;
         }
 
-        if (valueError > DueErrorShare * Scale)
+        if (valueError > DueErrorShare * Tolerance)
         {
             wasSound = IsSound();
             SolveAfresh();
+        }
+
+        if (IsCoarse)
+        {
+            Tableau.Coarsen(Rows.LargestSlope());
         }
 
         return true;
@@ -150,6 +180,7 @@ internal abstract unsafe partial class HomotopyPath
         int blocks = BlockVector.BlocksFor(Gram.Size);
         Kernels.SubtractScaled(expected.Start, product.Start, blocks, 1);
         double mismatch = Kernels.Largest(expected.Start, blocks);
-        return mismatch <= share * Scale && AgreesWith(Energy - explained, lambda, share * Energy);
+        double rss = Energy - explained, rssTolerance = IsCoarse ? Math.Max(TrustedShare * Energy, CoarseShare * rss) : share * Energy;
+        return mismatch <= share * Scale && AgreesWith(rss, lambda, rssTolerance);
     }
 }

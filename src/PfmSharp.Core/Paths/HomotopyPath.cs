@@ -97,6 +97,7 @@ internal abstract unsafe partial class HomotopyPath
     public void Start(GramColumns gram, ReadOnlySpan<double> products, double energy, bool careful = false)
     {
         (Gram, Energy) = (gram, energy);
+        IsCoarse = false;
         (isCareful, isCalm, wasSound, slopeError, valueError) = (careful, true, true, 0, 0);
         products[..gram.Size].CopyTo(correlations.Span);
         correlations.Span[gram.Size..].Clear();

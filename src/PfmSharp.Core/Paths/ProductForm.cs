@@ -28,6 +28,9 @@ internal sealed unsafe class ProductForm
     /// </summary>
     private const double FactoredFloor = 8e-11;
 
+    /// <summary>The same for a coarse path whose slopes are of size 1.</summary>
+    private const double CoarseFloor = 3e-5;
+
     private readonly PathKernels kernels;
     private readonly BandedLu factor;
     private readonly TableauSide columns, rows;
@@ -86,11 +89,14 @@ internal sealed unsafe class ProductForm
         policy.NoteFactor();
         if (!keepsRoundingFloor)
         {
-            Floor = Math.Max(RoundingFloor, FactoredFloor / Math.Max(1, gram.Diagonal(gram.Size / 2)));
+            SetFloor(FactoredFloor);
         }
 
         return factor.Factorise(gram, columns.Basis, rows.Basis);
     }
+
+    /// <summary>Drops far more until the next <see cref="Refactor"/>; but less where steep slopes would magnify the loss.</summary>
+    public void Coarsen(double largestSlope) => SetFloor(Math.Max(FactoredFloor, CoarseFloor / Math.Max(1, largestSlope)));
 
     /// <summary>The row that a coefficient in S has after <see cref="Refactor"/>.</summary>
     public int RowOfCoefficient(int label) => Tight.Labels[rows.Ranks[label]];
@@ -152,6 +158,8 @@ internal sealed unsafe class ProductForm
 
         terms.Add(new Term(scale, origin), first, last);
     }
+
+    private void SetFloor(double product) => Floor = Math.Max(RoundingFloor, product / Math.Max(1, gram.Diagonal(gram.Size / 2)));
 
     private void DropTerms(ColumnSet tight, ColumnSet support)
     {

@@ -111,6 +111,35 @@ public class KnotChooserTests
         Assert.True(end < scans || criterion == "Mdl");
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_path_that_is_coarse_far_out_chooses_the_knot_of_a_precise_one(bool dantzig)
+    {
+        const int scans = 600;
+        int coarse = 0, cameBack = 0;
+        for (var seed = 0; seed < 11; seed++)
+        {
+            // Smooth noise is fitted ever better far out, where the LASSO's cost falls again.
+            var noise = PathProblem.SlowNoise("SPMG1", 0.72, scans, seed);
+            var problem = seed % 2 == 0 ? noise : new PathProblem(noise.Kernel, Smoothed(noise.Series));
+            var (rule, path) = (seed % 2 == 0 ? new KnotRule(scans, scans / 2) : new KnotRule(4 * scans, scans - 2), problem.NewPath(dantzig));
+            var (precise, chooser) = (Choose(problem, dantzig, rule), new KnotChooser(path, rule, scans, problem.Columns, keepsCosts: false));
+
+            chooser.Choose(problem.Gram(), problem.Correlations, problem.Energy);
+
+            Assert.Equal((precise.Step, precise.Lambda), (chooser.Step, chooser.Lambda));
+            double[] before = precise.Costs[..(precise.Step + 1)].ToArray();
+            coarse += path.IsCoarse ? 1 : 0;
+            cameBack += before.Where((cost, step) => cost > before[..(step + 1)].Min() + (45 * Math.Log(scans))).Any() ? 1 : 0;
+        }
+
+        Assert.True(coarse >= 5, $"Only {coarse} paths ended coarse.");
+        Assert.True(dantzig || cameBack > 0, "No LASSO path came back from far above.");
+
+        static double[] Smoothed(double[] series) => [.. series.Select((value, t) => value + series[Math.Max(0, t - 1)])];
+    }
+
     [Fact]
     public void A_path_that_rounding_spoils_ends_at_a_sound_knot()
     {
