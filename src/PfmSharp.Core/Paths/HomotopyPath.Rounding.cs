@@ -180,7 +180,8 @@ internal abstract unsafe partial class HomotopyPath
         int blocks = BlockVector.BlocksFor(Gram.Size);
         Kernels.SubtractScaled(expected.Start, product.Start, blocks, 1);
         double mismatch = Kernels.Largest(expected.Start, blocks);
-        double rss = Energy - explained, rssTolerance = IsCoarse ? Math.Max(TrustedShare * Energy, CoarseShare * rss) : share * Energy;
+        double rss = Energy - explained;
+        double rssTolerance = Math.Max(Math.Min(share, TrustedShare) * Energy, IsCoarse ? CoarseShare * rss : 0);
         return mismatch <= share * Scale && AgreesWith(rss, lambda, rssTolerance);
     }
 }

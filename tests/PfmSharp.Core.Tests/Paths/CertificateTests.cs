@@ -138,12 +138,26 @@ public class CertificateTests
             }
 
             Assert.True(stepsPerScan > 1 || !path.Stalled, $"Seed {seed} stalled.");
-            unsound += stepsPerScan > 1 || path.IsSound() ? 0 : 1;
+            if (stepsPerScan == 1 && !path.IsSound())
+            {
+                unsound++;
+                AssertSoundWithCare(problem.Start(path, careful: true), problem.Series.Length);
+            }
         }
 
         // The path's own check is ten times as strict as ours, and has such a path followed again with care. That must stay rare.
         Assert.InRange(unsound, 0, 1);
         Assert.True(knots > 10 * seeds);
+    }
+
+    private static void AssertSoundWithCare(HomotopyPath path, int steps)
+    {
+        while (path.Step < steps && path.Advance())
+        {
+            Assert.True(path.IsSound());
+        }
+
+        Assert.False(path.Stalled);
     }
 
     private static void CheckFeasible(PathProblem problem, HomotopyPath path, double[] x, double[] r) =>
