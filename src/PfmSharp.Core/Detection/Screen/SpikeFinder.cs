@@ -21,9 +21,9 @@ internal sealed class SpikeFinder
 
     /// <summary>
     /// A low-pass spreads a few spikes over so many scans that they raise the robust s.d. themselves. There, a scan whose signs balance over
-    /// enough series needs only this many s.d. and this ratio.
+    /// enough series, to within this share, needs only this many s.d. and this ratio.
     /// </summary>
-    private const double SpreadDeviations = 2.5, SpreadRatio = 2;
+    private const double SpreadImbalance = 0.25, SpreadDeviations = 2.5, SpreadRatio = 2;
 
     private const int FewestForBalance = 100;
 
@@ -108,7 +108,7 @@ internal sealed class SpikeFinder
         double Limit(double ratio, double deviations) => Math.Max(ratio * Math.Pow(root, 3), Math.Pow(root + (deviations * spread), 3));
         double highest = Limit(LeastRatio, Deviations);
         double highestBalanced = design.Filter.IsLowPass && white.Length >= FewestForBalance ? Limit(SpreadRatio, SpreadDeviations) : highest;
-        bool StandsOut(int t) => cappedGains[t] > highest || (cappedGains[t] > highestBalanced && IsBalanced(t));
+        bool StandsOut(int t) => cappedGains[t] > highest || (cappedGains[t] > highestBalanced && IsBalanced(t, SpreadImbalance));
         double mostShift = Math.Max(LeastShift, Deviations * Ranks.RobustDeviation(Array.ConvertAll(scans, t => shifts[t])));
         double usual = Ranks.Median(Array.ConvertAll(scans, t => gains[t]));
         bool IsFirst(int t) => Array.IndexOf(layout.Kept, true, layout.RunAt(t).Start) == t;
@@ -166,7 +166,7 @@ internal sealed class SpikeFinder
         return deviation * deviation * kept.Length > 1e-6 * energy ? 1 / deviation : 0;
     }
 
-    private bool IsBalanced(int scan) => Math.Abs(signedGains[scan]) < MostImbalance * gains[scan];
+    private bool IsBalanced(int scan, double share) => Math.Abs(signedGains[scan]) < share * gains[scan];
 
     private bool IsResponse(int scan, double usual)
     {
@@ -175,7 +175,7 @@ internal sealed class SpikeFinder
         spikeDesign.Response.AddTo(spike, layout, Boxcar.Spike(scan), [1]);
         spikes.Clean(spike, cleaned);
         responses.Correlate(cleaned, edges, scratch);
-        double energy = Rows.Dot(cleaned, cleaned), toBeat = (IsBalanced(scan) ? BalancedMargin : 1) * (gains[scan] - usual);
+        double energy = Rows.Dot(cleaned, cleaned), toBeat = (IsBalanced(scan, MostImbalance) ? BalancedMargin : 1) * (gains[scan] - usual);
         (int runStart, int runEnd) = layout.RunAt(scan);
         foreach ((int duration, double[] excess) in Durations.Zip(responseGains))
         {
