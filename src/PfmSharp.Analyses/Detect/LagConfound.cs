@@ -12,9 +12,9 @@ internal static class LagConfound
 
     private static string Lag => Setting.Named("lag");
 
-    /// <summary>A copy of the run on its whole grid, and the delay search's own of the analysed voxels.</summary>
+    /// <summary>A copy of the run on its whole grid, and the delay search's two of the analysed voxels.</summary>
     public static Cost Cost(Run run) =>
-        new((double)(run.Space.Count + run.Count) * run.FrameCount * sizeof(float), SecondsPerSample * run.Count * run.FrameCount);
+        new((run.Space.Count + (2.0 * run.Count)) * run.FrameCount * sizeof(float), SecondsPerSample * run.Count * run.FrameCount);
 
     public static VoxelConfound Estimate(AnalysisContext context, Run run, float[][] frames, ScanLayout layout)
     {
