@@ -20,8 +20,8 @@ internal sealed class SpikeFinder
     private const double LeastRatio = 1.5;
 
     /// <summary>
-    /// A low-pass spreads a few spikes over so many scans that they raise the robust s.d. themselves. There, a scan whose signs balance over
-    /// enough series, to within this share, needs only this many s.d. and this ratio.
+    /// A low-pass spreads a few spikes over so many scans that they raise the robust s.d. themselves. There, a scan at which as many of enough
+    /// series rise as fall, to within this share, needs only this many s.d. and this ratio.
     /// </summary>
     private const double SpreadImbalance = 0.25, SpreadDeviations = 2.5, SpreadRatio = 2;
 
@@ -61,8 +61,8 @@ internal sealed class SpikeFinder
     private readonly double[][] white;
     private readonly double[] weights, edges, scratch;
 
-    // For each scan: the gain; the same with each series capped; the mean of t; and that of t·|t|.
-    private readonly double[] gains, cappedGains, shifts, signedGains;
+    // For each scan: the gain; the same with each series capped; and the means of t, of t·|t| and of its sign.
+    private readonly double[] gains, cappedGains, shifts, signedGains, signs;
     private double[][]? responseGains;
 
     private SpikeFinder(Design design, double[][] series)
@@ -73,7 +73,7 @@ internal sealed class SpikeFinder
         (spikes, responses) = (new WhitenedDesign(spikeDesign, noise), new WhitenedDesign(design, noise));
         (edges, scratch) = (new double[design.EdgeLength], new double[Math.Max(design.ScratchLength, spikeDesign.ScratchLength)]);
         (gains, cappedGains, shifts) = (new double[layout.Scans], new double[layout.Scans], new double[layout.Scans]);
-        signedGains = new double[layout.Scans];
+        (signedGains, signs) = (new double[layout.Scans], new double[layout.Scans]);
         white = Array.ConvertAll(series, _ => new double[layout.Scans]);
         weights = new double[series.Length];
         double[] scales = InverseNorms(spikes, 1), t = new double[layout.Scans];
@@ -108,7 +108,7 @@ internal sealed class SpikeFinder
         double Limit(double ratio, double deviations) => Math.Max(ratio * Math.Pow(root, 3), Math.Pow(root + (deviations * spread), 3));
         double highest = Limit(LeastRatio, Deviations);
         double highestBalanced = design.Filter.IsLowPass && white.Length >= FewestForBalance ? Limit(SpreadRatio, SpreadDeviations) : highest;
-        bool StandsOut(int t) => cappedGains[t] > highest || (cappedGains[t] > highestBalanced && IsBalanced(t, SpreadImbalance));
+        bool StandsOut(int t) => cappedGains[t] > highest || (cappedGains[t] > highestBalanced && IsBalanced(t) && Math.Abs(signs[t]) < SpreadImbalance);
         double mostShift = Math.Max(LeastShift, Deviations * Ranks.RobustDeviation(Array.ConvertAll(scans, t => shifts[t])));
         double usual = Ranks.Median(Array.ConvertAll(scans, t => gains[t]));
         bool IsFirst(int t) => Array.IndexOf(layout.Kept, true, layout.RunAt(t).Start) == t;
@@ -153,6 +153,7 @@ internal sealed class SpikeFinder
             cappedGains[scan] += share * double.MinNative(value * value, MostPerSeries);
             shifts[scan] += share * value;
             signedGains[scan] += share * value * Math.Abs(value);
+            signs[scan] += Math.CopySign(share, value);
         }
 
         return share * scale * scale;
@@ -166,7 +167,7 @@ internal sealed class SpikeFinder
         return deviation * deviation * kept.Length > 1e-6 * energy ? 1 / deviation : 0;
     }
 
-    private bool IsBalanced(int scan, double share) => Math.Abs(signedGains[scan]) < share * gains[scan];
+    private bool IsBalanced(int scan) => Math.Abs(signedGains[scan]) < MostImbalance * gains[scan];
 
     private bool IsResponse(int scan, double usual)
     {
@@ -175,7 +176,7 @@ internal sealed class SpikeFinder
         spikeDesign.Response.AddTo(spike, layout, Boxcar.Spike(scan), [1]);
         spikes.Clean(spike, cleaned);
         responses.Correlate(cleaned, edges, scratch);
-        double energy = Rows.Dot(cleaned, cleaned), toBeat = (IsBalanced(scan, MostImbalance) ? BalancedMargin : 1) * (gains[scan] - usual);
+        double energy = Rows.Dot(cleaned, cleaned), toBeat = (IsBalanced(scan) ? BalancedMargin : 1) * (gains[scan] - usual);
         (int runStart, int runEnd) = layout.RunAt(scan);
         foreach ((int duration, double[] excess) in Durations.Zip(responseGains))
         {
