@@ -63,7 +63,10 @@ internal sealed class OnOffDeconvolver
     {
         double scale = linear.Take(series), sign = series.Sum(value => value * value * value) < 0 ? -1 : 1;
         double noiseAlone = linear.Fit(signal: 0, model.Misfit), gaussian = linear.Fit(signal: 0.5, model.Misfit);
-        NeuralCourse[] courses = Rhythm.Find(model, series, linear) is { } rhythm ? [RunFrom(rhythm, gaussian)] : [];
+
+        // Where that start does not end in regular blocks, it only blurs brief events.
+        NeuralCourse? regular = Rhythm.Find(model, series, linear) is { } rhythm ? RunFrom(rhythm, gaussian) : null;
+        NeuralCourse[] courses = regular is not null && regular.HasRegularBlocks(model) ? [regular] : [];
         courses = [.. courses, Run(prior.StartSustained, 1, model.Misfit), Run(prior.StartBrief, sign, model.Misfit)];
         NeuralCourse course = NeuralCourse.Blend(courses, Temperature);
         if (course.MayHaveEvents && !course.IsSustained(model))
