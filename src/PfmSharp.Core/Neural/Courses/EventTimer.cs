@@ -115,9 +115,7 @@ internal sealed class EventTimer
         var circle = new double[model.Length];
         phases[0].CopyTo(circle, 0);
         fourier.Forward(circle, spectrum);
-
-        // Every bin counts in full, as it does in the product with a completed residual; else wide shapes would seem to fit better than they do.
-        double[] information = [.. spectrum.Zip(model.Multiplicity, (value, times) => times * Fourier.Power(value) / model.Length)];
+        double[] information = [.. spectrum.Zip(model.Observed, (value, count) => count * Fourier.Power(value) / model.Layout.KeptCount)];
         return new Shape(phases, information, (double)parts / OnsetsPerScan, logPrior);
     }
 
