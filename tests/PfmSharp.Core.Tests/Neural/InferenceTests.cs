@@ -17,7 +17,7 @@ public sealed class InferenceTests
     {
         const int Scans = 11, Ages = 8;
         var random = new SeededRandom(1);
-        var chain = new OnOffChain(new ScanLayout(Scans), tr: 8);
+        var chain = new OnOffChain(new ScanLayout(Scans), tr: 6);
         DurationLaw[] laws = [new(Ages), new(Ages)];
         chain.Start(offScans: 5, onScans: 2);
         laws[0].Start(5);

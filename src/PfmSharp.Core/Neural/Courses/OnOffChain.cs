@@ -8,7 +8,7 @@ namespace PfmSharp.Core.Neural.Courses;
 internal sealed class OnOffChain
 {
     /// <summary>Regular spells may last this long. Longer ones are geometric.</summary>
-    private const double LongestRegularSeconds = 64;
+    private const double LongestRegularSeconds = 48;
 
     private const int FewestAges = 8, MostAges = 96;
 
