@@ -30,7 +30,8 @@ internal sealed class StudyMoments(int places, long seed) : IDisposable
 
     public void Add(DetectedRun result, RunMoments run)
     {
-        Runs.Add((result, Array.ConvertAll(run.Moments, one => new Occurrence(one.Onset, one.Duration, one.Found.Sign, one.Found.Map.Places.Length, one.Found.P))));
+        static Occurrence WithoutMap(TimedMoment one) => new(one.Onset, one.Duration, one.Found.Sign, one.Found.Map.Places.Length, one.Found.P);
+        Runs.Add((result, Array.ConvertAll(run.Moments, WithoutMap)));
         Sketches.Add(Array.ConvertAll(run.Moments, moment => sketch.Of(moment.Found.Map)));
         SurrogateSketches.Add(Array.ConvertAll(run.SurrogateMaps, sketch.Of));
         FileErrors.WhileWriting(path, () => Array.ForEach(run.Moments, moment => Keep(moment.Found.Map)));

@@ -68,9 +68,10 @@ internal static class DetectionMoments
         VoxelLoop silent = loop with { Progress = null };
         foreach (PhaseRandomiser phases in PhaseRandomiser.Draw(problem.Design.Layout, RateSurrogates, new SeededRandom(seed, RateStream)))
         {
+            float[][] frames = SurrogateFrames(Clean(problem, classes, silent), phases, silent);
             DetectionProblem surrogate = problem with
             {
-                Input = problem.Input with { Echoes = [SurrogateFrames(Clean(problem, classes, silent), phases, silent)], EchoTimes = [], Units = Units.Percent },
+                Input = problem.Input with { Echoes = [frames], EchoTimes = [], Units = Units.Percent },
                 Settings = problem.Settings with { S0 = S0Model.None, Stability = problem.Settings.Stability with { Auc = null } },
             };
             DetectionResult found = classes is null

@@ -50,7 +50,8 @@ public sealed class MomentTests : NetworkScene
     [Fact]
     public void A_low_pass_filter_does_not_move_the_moments()
     {
-        double[] taps = [.. Enumerable.Range(-12, 25).Select(i => (i == 0 ? 0.4 : double.SinPi(0.4 * i) / (Math.PI * i)) * (0.5 + (0.5 * double.CosPi(i / 13.0))))];
+        static double Sinc(int lag) => lag == 0 ? 0.4 : double.SinPi(0.4 * lag) / (Math.PI * lag);
+        double[] taps = [.. Enumerable.Range(-12, 25).Select(lag => Sinc(lag) * (0.5 + (0.5 * double.CosPi(lag / 13.0))))];
         double[][] raw = Percent(Onsets);
         double Filtered(int scan, int voxel) => taps.Select((tap, i) => tap * raw[(scan + i - 12 + Scans) % Scans][voxel]).Sum();
         WriteRun("run.nii", [.. raw.Select((frame, scan) => frame.Select((_, voxel) => Filtered(scan, voxel)).ToArray())]);
