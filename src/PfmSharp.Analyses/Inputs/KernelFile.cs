@@ -4,7 +4,7 @@ using PfmSharp.IO.Text;
 
 namespace PfmSharp.Analyses.Inputs;
 
-/// <summary>Reads responses from a text file: one in each column, a TR apart unless a first column gives their times.</summary>
+/// <summary>Reads responses from a text file: one in each column, a TR apart unless a column gives their times.</summary>
 internal sealed class KernelFile(AnalysisContext context, string name, double tr)
 {
     /// <summary>In seconds. Human responses peak at 4 to 7 s, so a file that is sampled at half or twice the TR mostly falls outside.</summary>
@@ -26,10 +26,12 @@ internal sealed class KernelFile(AnalysisContext context, string name, double tr
         dataset.RefuseMissing();
         TextTable table = context.TableOf(dataset);
         double[][] kernels = SeriesFile.Series(table);
-        if (kernels.Length > 1 && Times(kernels[0], table.Names.Count > 0 ? table.Names[0] : null) is { } times)
+        int headedTime = table.Names.ToList().FindIndex(heading => TimeNames.Contains(WordsOf(heading).FirstOrDefault()));
+        int clock = Math.Max(0, headedTime);
+        if (kernels.Length > 1 && Times(kernels[clock], table.Names.ElementAtOrDefault(clock)) is { } times)
         {
-            kernels = Array.ConvertAll(kernels[1..], values => AtScans(times, values));
-            context.Note("response-file", $"{name}: its first column is the time, so the response is taken from it every {Numbers.Brief(tr)} s");
+            kernels = [.. kernels.Where((_, column) => column != clock).Select(values => AtScans(times, values))];
+            context.Note("response-file", $"{name}: its column {clock} is the time, so the response is taken from it every {Numbers.Brief(tr)} s");
         }
 
         if (Array.FindIndex(kernels, kernel => Kernel.Peak(kernel) == 0) is >= 0 and int zero)
@@ -41,10 +43,14 @@ internal sealed class KernelFile(AnalysisContext context, string name, double tr
         return kernels;
     }
 
-    /// <summary>The first column in seconds, or null if it is a response. A unit may follow its heading, as in "time (s)" or "time_ms".</summary>
+    /// <summary>A unit may follow a name, as in "time (s)" or "time_ms".</summary>
+    private static string[] WordsOf(string heading) =>
+        heading.ToLowerInvariant().Split([' ', '_', '(', ')', '[', ']', '/'], StringSplitOptions.RemoveEmptyEntries);
+
+    /// <summary>The column in seconds, or null if it is a response.</summary>
     private double[]? Times(double[] column, string? heading)
     {
-        string[] words = (heading ?? "").ToLowerInvariant().Split([' ', '_', '(', ')', '[', ']', '/'], StringSplitOptions.RemoveEmptyEntries);
+        string[] words = WordsOf(heading ?? "");
         double[] steps = [.. column.Skip(1).Zip(column, (later, earlier) => later - earlier)];
         bool isTime = words.Length > 0 && TimeNames.Contains(words[0]), isScan = words.Length > 0 && ScanNames.Contains(words[0]);
         bool isEven = column.Length >= FewestSamples && steps.Max() <= 1.05 * steps.Min();
@@ -67,7 +73,7 @@ internal sealed class KernelFile(AnalysisContext context, string name, double tr
         double[] seconds = words.Contains("ms") ? Array.ConvertAll(column, time => time / 1000) : column;
         if (seconds[^1] is < 0 or > LongestSeconds)
         {
-            throw new DatasetException(name, $"its first column is the time and ends at {Numbers.Brief(seconds[^1])}; give it in seconds");
+            throw new DatasetException(name, $"its column of times ends at {Numbers.Brief(seconds[^1])}; give it in seconds");
         }
 
         return seconds;

@@ -54,10 +54,12 @@ public sealed class DoubtTests : OrdinaryRun
         Warns(Detect("-input @run.nii -censor @most.1D"), "60 of 100", "invert");
     }
 
-    [Fact]
-    public void A_response_file_may_give_its_times()
+    [Theory]
+    [InlineData("time,hrf")]
+    [InlineData("hrf,Time (s)")]
+    public void A_response_file_may_give_its_times(string header)
     {
-        PutRows("timed.csv", Kernel.Length, t => $"{2 * t},{Text(Kernel[t])}", "time,hrf");
+        PutRows("timed.csv", Kernel.Length, t => header[0] == 't' ? $"{2 * t},{Text(Kernel[t])}" : $"{Text(Kernel[t])},{2 * t}", header);
 
         Assert.Equal(3, Activity("-input @run.nii -hrf @timed.csv")[20][..Active].Average(), 0.15);
     }
