@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using System.Text;
 using PfmSharp.Analyses.Views;
 using PfmSharp.Cli.CommandLine;
@@ -120,7 +119,7 @@ internal static class ReportPage
 
     private static string Items(IEnumerable<string> items) => string.Concat(items.Select(item => $"<li>{Text(item)}</li>"));
 
-    private static string Hash(string text) => "sha256-" + Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
+    private static string Hash(string text) => "sha256-" + Convert.ToBase64String(Sha256.Of(Encoding.UTF8.GetBytes(text)));
 
     /// <summary>With the line ends that a browser hashes, whatever the checkout has.</summary>
     private static string Asset(string name)
