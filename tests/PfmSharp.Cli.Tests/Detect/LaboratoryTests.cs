@@ -73,8 +73,8 @@ public sealed class LaboratoryTests : DetectRun
     {
         WriteRun(series =>
         {
-            double share = random.NextDouble(0, 0.5);
-            return series.Select((value, t) => double.Lerp(value, series[Math.Min(t + 1, Scans - 1)], share));
+            double share = random.NextDouble(-0.5, 0.5);
+            return series.Select((value, t) => double.Lerp(value, series[Math.Clamp(t + Math.Sign(share), 0, Scans - 1)], Math.Abs(share)));
         });
         Assert.Contains("noise: autoregressive of order", AssertRateHolds());
     }
