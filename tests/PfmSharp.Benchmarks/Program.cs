@@ -16,6 +16,7 @@ using PfmSharp.Benchmarks.Accuracy;
     ("findings", FindingRows.Print, false),
     ("networks-memory", FindingRows.NetworkMemory, true),
     ("release", ReleaseRows.Speed, true),
+    ("release-commands", ReleaseRows.Commands, true),
     ("hcp", ConnectomeRows.Whole, true),
     ("hcp-sampled", ConnectomeRows.Sampled, true),
     ("quick", PathStudies.Quick, true),
@@ -36,7 +37,7 @@ if (Settings.Parse(args) is not { } settings || settings.Groups.Except(groups.Se
 {
     Console.Error.WriteLine($"Usage: [GROUP...] [--share F] [--pairs K] [--pfm PROGRAM] [--release PROGRAM] [--folder DIR] [--options TEXT]\nGroups: {string.Join(' ', groups.Select(group => group.Name))}");
     Console.Error.WriteLine("--share scales the number of series, for a quick look; --pfm times a build other than a fresh 'dotnet publish'; --folder keeps the inputs.");
-    Console.Error.WriteLine("--release names the earlier build with which the group 'release' compares.");
+    Console.Error.WriteLine("--release names the earlier build with which the 'release' groups compare.");
     Console.Error.WriteLine("The accuracy groups print tables of scores in place of times; --options adds to each 'pfm detect' that they run.");
     return 2;
 }

@@ -19,6 +19,35 @@ internal static class ReleaseRows
         Compare(bench, "156 scans, GAM, dantzig", $"-input {bench.Inputs.Run(many)} -algorithm dantzig", many, ("", 1.5));
     }
 
+    /// <summary>The commands whose results have changed since, so that only time and memory are compared.</summary>
+    public static void Commands(Bench bench)
+    {
+        if (bench.Release is null)
+        {
+            Bench.Note("against an earlier build", "give its program with --release");
+            return;
+        }
+
+        (string Work, string Words, double Limit)[] rows =
+        [
+            ("detect, 156 scans", $"detect -input {bench.Inputs.Run(bench.Series(50_000))} -prefix p", 4),
+            ("lag, 300 scans", $"lag {LagRows.Phantom(bench, tr: 1).Input} run --nothresh", 1),
+        ];
+        foreach (var (work, words, limit) in rows)
+        {
+            var peaks = new Dictionary<bool, double>();
+            double Run(bool isOld)
+            {
+                var job = bench.Pfm($"{words} -jobs 1");
+                (var seconds, peaks[isOld], _) = (isOld ? job with { Program = bench.Release } : job).Run(watchMemory: true);
+                return seconds;
+            }
+
+            bench.Compare($"{work}, against the earlier build", () => Run(isOld: false), () => Run(isOld: true), limit);
+            Bench.Row($"{work}: peak memory", $"{peaks[false]:0} MB", $"{peaks[true]:0} MB", peaks[false] / peaks[true], "");
+        }
+    }
+
     /// <summary>
     /// In each round the earlier build runs once, and then ours with each of its options. The round with the median ratio is shown.
     /// </summary>
