@@ -20,7 +20,10 @@ public class LimitTests : FolderTest
         Refused(Put("t.1D", "1\n2\n") + $"[{new string('0', Limits.SelectorCharacters)}]", "characters");
         Refused($"1D: 9999@1[{string.Join(',', Enumerable.Repeat(0, 9999))}]", "repeat more than");
         Refused($"1D: 9999@1{{{string.Join(',', Enumerable.Repeat("0..$", 9999))}}}", "lists more than");
-        Refused(Put("t.1D.gz", Gzip([.. Enumerable.Repeat<byte[]>([.. "#"u8, .. Enumerable.Repeat((byte)'x', 4094), .. "\n"u8], 4096).SelectMany(line => line)], (byte)'1', 1)), "a gzip file of its size");
+
+        // Only the stronger level shrinks the text by more than the limit allows.
+        byte[] comments = System.Text.Encoding.ASCII.GetBytes(string.Concat(Enumerable.Repeat($"#{new string('x', 4094)}\n", 4096)));
+        Refused(Put("t.1D.gz", Gzip(comments, (byte)'1', 1, CompressionLevel.Optimal)), "a gzip file of its size");
     }
 
     [Fact]
@@ -110,10 +113,10 @@ public class LimitTests : FolderTest
         return header.Bytes;
     }
 
-    private static byte[] Gzip(byte[] start, byte filler, long count)
+    private static byte[] Gzip(byte[] start, byte filler, long count, CompressionLevel level = CompressionLevel.Fastest)
     {
         var packed = new MemoryStream();
-        using (var stream = new GZipStream(packed, CompressionLevel.Fastest))
+        using (var stream = new GZipStream(packed, level))
         {
             stream.Write(start);
             byte[] block = [.. Enumerable.Repeat(filler, 1 << 16)];

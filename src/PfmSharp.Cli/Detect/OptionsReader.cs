@@ -3,8 +3,8 @@ using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Methods;
 using PfmSharp.Cli.Pfm;
 using PfmSharp.Core.Detection;
-using PfmSharp.Core.Hrf;
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Hrf;
 
 using static PfmSharp.Cli.Detect.DetectFlags;
 

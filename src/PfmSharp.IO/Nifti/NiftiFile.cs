@@ -7,6 +7,9 @@ namespace PfmSharp.IO.Nifti;
 /// <summary>The container that volumes and CIFTI share: a header, its extensions, and data whose size has been checked.</summary>
 internal sealed class NiftiFile
 {
+    /// <summary>After NIfTI-1's header and its four bytes of extension flags.</summary>
+    private const int FirstOffset = 352;
+
     public const int AfniExtension = 4;
     public const int CiftiExtension = 32;
 
@@ -29,13 +32,14 @@ internal sealed class NiftiFile
         Dimensions = ReadDimensions();
         Coding = ReadCoding();
         double offset = Header[NiftiField.DataOffset];
-        if (!(offset >= 0) || offset != Math.Floor(offset))
+
+        // In a NIfTI-1 .nii file, the standard has any smaller offset mean 352.
+        offset = !isPair && offset is >= 0 and < FirstOffset ? FirstOffset : offset;
+        if (!(offset >= (isPair ? 0 : Header.Bytes.Length)) || offset != Math.Floor(offset))
         {
             throw new DatasetException(Path, $"its vox_offset, {Numbers.Brief(offset)}, is not a place where data can start");
         }
 
-        // The standard has the data of a .nii file start no sooner than after the header and its four bytes of extension flags.
-        offset = isPair ? offset : Math.Max(offset, Header.Bytes.Length + 4);
         double values = 1;
         Array.ForEach(Dimensions, size => values *= size);
         DataSource.CheckClaim(Data, offset + (values * Coding.Size));

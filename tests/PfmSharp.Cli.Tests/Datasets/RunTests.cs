@@ -120,7 +120,7 @@ public sealed class RunTests : IDisposable
 
         Assert.Contains("n/a in 1 cell of x, read as 0", outcome.Error);
         Assert.Equal(["y_0_Coef", "y_1_Coef", "pulse_Coef", "x_Coef"], InProcess.Info(folder["e.nii"]).Strings("labels"));
-        InProcess.Pfm("-input", folder["c.tsv"], "-TR", "2", "-beta", folder["b"]).Fails(1, "n/a");
+        Assert.Contains("2 series fitted, 1 skipped", InProcess.Pfm("-input", folder["c.tsv"], "-TR", "2", "-beta", folder["b"]).Succeeds().Error);
     }
 
     [Fact]
