@@ -13,6 +13,9 @@ internal static class UnitChoice
     /// <summary>Tissue has a temporal SNR of 20 or more, and the air around the head one of about 2.</summary>
     private const double FaintestRatio = 4;
 
+    /// <summary>The rim of a good mask holds up to this share of faint series.</summary>
+    private const double RimShare = 0.03;
+
     private static string UnitsSetting => Setting.Named("units");
 
     public static Units Decide(RunData data, ScanLayout layout, VoxelLoop loop, Action<Diagnostic> report)
@@ -51,7 +54,8 @@ internal static class UnitChoice
         {
             string text = $"{faint:N0} of the {survey.Mean.Length:N0} series have a mean of under {FaintestRatio} times their s.d., "
                 + "as outside the brain, so their percent changes are huge";
-            report(Diagnostic.Warning("faint-series", text, $"leave them out with {Setting.Named("mask")}", faint));
+            var warning = Diagnostic.Warning("faint-series", text, $"leave them out with {Setting.Named("mask")}", faint);
+            report(faint > RimShare * survey.Mean.Length ? warning : warning with { Severity = Severity.Note });
         }
     }
 
