@@ -41,8 +41,9 @@ internal static class PfmFlags
 
     public static readonly Flag<bool> Quick = Flag.Switch(
         "-quick",
-        "End each path once its cost stands 40 ln(N) above its least so far. With bic, long runs then take a small fraction of the time. "
-        + "It is a rule of thumb that very seldom changes a voxel's events, except that it passes over many saturated models. "
+        "End each path once its cost stands 40 ln(N) above its least so far, and the noise leaves no room for a better fit. "
+        + "With bic, long runs then take a small fraction of the time. "
+        + "It is a rule of thumb that very seldom changes a voxel's events, except that it passes over some saturated models. "
         + "In -costs, the last cost is repeated from there on.");
 
     public static readonly Flag<string> Hrf = RunFlags.Hrf(

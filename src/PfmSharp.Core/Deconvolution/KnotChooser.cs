@@ -26,6 +26,8 @@ internal sealed class KnotChooser(HomotopyPath path, KnotRule rule, int scans, i
     private readonly Criterion? criterion = rule.UsesCriterion ? new Criterion(rule.Criterion, scans, columns) : null;
     private readonly double[] costs = new double[keepsCosts && rule.UsesCriterion ? rule.MaxSteps : 0];
 
+    private double noiseFloor;
+
     /// <summary>The chosen knot's non-zero columns.</summary>
     public ColumnSet Support { get; } = new(columns);
 
@@ -45,8 +47,13 @@ internal sealed class KnotChooser(HomotopyPath path, KnotRule rule, int scans, i
     /// <summary>The costs of knots 0 to <see cref="KnotRule.MaxSteps"/> − 1, the last one repeated if the path ends early.</summary>
     public ReadOnlySpan<double> Costs => costs;
 
-    public void Choose(GramColumns gram, ReadOnlySpan<double> correlations, double energy)
+    /// <param name="gram">G.</param>
+    /// <param name="correlations">c.</param>
+    /// <param name="energy">yᵀy.</param>
+    /// <param name="whiteVariance">About that of the white noise in y, which no model can fit. Infinity if it is not known.</param>
+    public void Choose(GramColumns gram, ReadOnlySpan<double> correlations, double energy, double whiteVariance = double.PositiveInfinity)
     {
+        noiseFloor = whiteVariance;
         path.Start(gram, correlations, energy);
         bool isSettled = Follow(energy, keepsCosts ? Precision.Full : Precision.CoarseFarOut);
         if (!isSettled && path.IsCoarse)
@@ -121,7 +128,7 @@ internal sealed class KnotChooser(HomotopyPath path, KnotRule rule, int scans, i
             if (path.Step == nextLook)
             {
                 nextLook += Stride;
-                if ((rule.Quick || path.ReachesFar) && !IsBelow(costOf.Raised(least, FarMargin), costOf, df, energy))
+                if ((rule.Quick || path.ReachesFar) && IsFarPast(least, costOf, df, energy))
                 {
                     return rule.Quick || StaysAbove(costOf.Raised(least, DoubtMargin), costOf, energy);
                 }
@@ -132,6 +139,13 @@ internal sealed class KnotChooser(HomotopyPath path, KnotRule rule, int scans, i
         while (AdvanceAmongCandidates(df));
         return true;
     }
+
+    /// <summary>
+    /// Dense and strong activity raises the cost a long way before it lowers it, as its many columns join while they are still shrunken.
+    /// So the cost must also be past its least for a model of this size that left nothing but the white noise.
+    /// </summary>
+    private bool IsFarPast(double least, Criterion costOf, int df, double energy) =>
+        costOf.Rank(Math.Min(energy, noiseFloor * (scans - df)), df, energy) > least && !IsBelow(costOf.Raised(least, FarMargin), costOf, df, energy);
 
     /// <summary>Visits the remaining candidates coarsely.</summary>
     private bool StaysAbove(double rank, Criterion costOf, double energy)

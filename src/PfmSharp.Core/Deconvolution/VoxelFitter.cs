@@ -51,6 +51,20 @@ internal sealed class VoxelFitter
         events.Seal(tile);
     }
 
+    /// <summary>From third differences, which hold little of a response and 20 times the variance of white noise.</summary>
+    private static double WhiteVariance(ReadOnlySpan<double> y)
+    {
+        double sum = 0;
+        for (int t = 3; t < y.Length; t++)
+        {
+            sum += Math.Abs(y[t] - y[t - 3] + (3 * (y[t - 2] - y[t - 1])));
+        }
+
+        // By the mean size and not the mean square, so that a few spikes count for little.
+        double size = sum / Math.Max(1, y.Length - 3);
+        return Math.PI / 2 * size * size / 20;
+    }
+
     private VoxelOutcome Fit(int voxel, int place)
     {
         ref VoxelFit fit = ref result.Fits[voxel];
@@ -74,7 +88,7 @@ internal sealed class VoxelFitter
         LoadKernel(voxel);
         double energy = Series.Centre(series, centred);
         Convolution.Correlate(tieBreakingKernel, centred, correlations);
-        chooser.Choose(gramColumns, correlations, energy);
+        chooser.Choose(gramColumns, correlations, energy, WhiteVariance(centred));
         Span<int> chosen = chooser.Support.List(columns);
         RefitStatus status = refit.Fit(series, gram.Band, chosen, voxelwise);
         if (status != RefitStatus.Fitted)

@@ -33,6 +33,22 @@ public class LongPathTests : SmallRun
         Assert.InRange(some[end] - some.Min(), 40 * Math.Log(600), 45 * Math.Log(600));
     }
 
+    [Fact]
+    public void Quick_waits_while_the_many_scans_of_strong_blocks_join()
+    {
+        var (kernel, random) = (Core.Hrf.ResponseModel.Parse("GAM").SampleKernel(2).Samples, new SeededRandom(2));
+        double Signal(int t) => kernel.Select((weight, lag) => (t - lag + 40) % 40 < 8 ? weight : 0).Sum();
+        var series = Enumerable.Range(0, 600).Select(t => Signal(t) + (0.05 * random.NextNormal()));
+        File.WriteAllLines(Folder["blocks.1D"], series.Select(value => value.ToString(CultureInfo.InvariantCulture)));
+
+        PfmInProcess("-input blocks.1D -TR 2 -beta exact.1D -costs costs.1D").Succeeds();
+        PfmInProcess("-input blocks.1D -TR 2 -beta quick.1D -quick").Succeeds();
+
+        float[] costs = Read("costs.1D").SeriesOf(0);
+        Assert.True(costs[..Array.IndexOf(costs, costs.Min())].Max() > costs[0] + (40 * Math.Log(600)), "The cost does not rise far before it falls.");
+        Assert.Equal(Read("exact.1D"), Read("quick.1D"));
+    }
+
     [Theory]
     [InlineData("-nonzeros 3")]
     [InlineData("-nevents 3")]
