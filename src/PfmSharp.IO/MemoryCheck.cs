@@ -15,8 +15,8 @@ internal static class MemoryCheck
         long available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
         if (Needed(withoutGarbage: false) > available && Needed(withoutGarbage: true) is var needed && needed > available)
         {
-            throw new DatasetException(
-                name, $"this run needs about {Numbers.Bytes(needed)} of memory, and {Numbers.Bytes(available)} is available{Cause}; use a mask, fewer volumes or more memory");
+            string amounts = $"this run needs about {Numbers.Bytes(needed)} of memory, and {Numbers.Bytes(available)} is available{Cause}";
+            throw new DatasetException(name, $"{amounts}; use a mask, fewer volumes or more memory");
         }
     }
 }

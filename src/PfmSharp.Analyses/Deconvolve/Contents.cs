@@ -43,7 +43,8 @@ internal sealed class Contents(DeconvolutionResult result, Regressor[] lhs)
     }
 
     public OutputContent FDf(string label, Func<FitSummary, FTest> pick) => Maps(
-        [label + "_num", label + "_den"], (frame, voxel) => frame == 0 ? pick(result.Summaries[voxel]).NumeratorDf : pick(result.Summaries[voxel]).DenominatorDf);
+        [label + "_num", label + "_den"],
+        (frame, voxel) => frame == 0 ? pick(result.Summaries[voxel]).NumeratorDf : pick(result.Summaries[voxel]).DenominatorDf);
 
     public OutputContent FZ(string label, Func<FitSummary, FTest> pick) => Map(label, voxel => pick(result.Summaries[voxel]).Z, Statistic.Z);
 

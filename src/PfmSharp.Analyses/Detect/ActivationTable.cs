@@ -115,7 +115,8 @@ internal sealed class ActivationTable
         var cluster = new List<int>();
         void Visit(bool inside, int index)
         {
-            if (inside && Array.BinarySearch(run.Voxels, index) is >= 0 and int voxel && !seen[voxel] && Math.Sign(frame[voxel]) == Math.Sign(frame[cluster[0]]))
+            if (inside && Array.BinarySearch(run.Voxels, index) is >= 0 and int voxel && !seen[voxel]
+                && Math.Sign(frame[voxel]) == Math.Sign(frame[cluster[0]]))
             {
                 seen[voxel] = true;
                 cluster.Add(voxel);

@@ -65,7 +65,8 @@ internal sealed class DetectPlan : Plan
         {
             double bytes = (Run.Count * DetectionMemory.PerVoxel(pipeline.Design, settings, DetectOutputs.DenseCopies(Options)))
                 + DetectionMemory.Shared(pipeline.Design, settings, Context.Jobs);
-            double seconds = (double)Run.Count * Run.FrameCount * Passes * (SecondsPerSample + (Math.Min(Run.FrameCount, LongestWindow) * SecondsPerSampleAndScan));
+            double seconds =
+                (double)Run.Count * Run.FrameCount * Passes * (SecondsPerSample + (Math.Min(Run.FrameCount, LongestWindow) * SecondsPerSampleAndScan));
             Cost inputs = Run.CostOfCopies(Options.Inputs.Length) + Regressors.Cost + maps.Cost + (responses?.Cost ?? new Cost(0, 0));
             Cost work = new Cost(bytes, seconds) + (Options.Lag ? LagConfound.Cost(Run) : new Cost(0, 0));
             return inputs + work + MomentStep.CostOf(Options, Run, seconds) + Run.CostOfWriting(Outputs);

@@ -48,7 +48,9 @@ internal sealed class Regions
 
     public TableSpace Space { get; }
 
-    /// <summary>Averages frames over <see cref="Voxels"/>. A voxel with NaN or infinity in any frame is left out of all; a region with no other is NaN.</summary>
+    /// <summary>
+    /// Averages frames over <see cref="Voxels"/>. A voxel with NaN or infinity in any frame is left out of all; a region with no other is NaN.
+    /// </summary>
     public float[][] Means(string name, float[][] frames, AnalysisContext context)
     {
         var broken = new bool[Voxels.Length];

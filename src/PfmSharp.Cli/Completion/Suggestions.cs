@@ -44,7 +44,8 @@ internal static class Suggestions
 
     /// <summary>Of a placeholder such as <c>none|motion6|COLUMN...</c>, the words that are meant as they stand.</summary>
     private static IEnumerable<string> Literals(string placeholder) =>
-        placeholder.Split('|').Where(word => word.Any(char.IsAsciiLetterLower) && word.All(letter => char.IsAsciiLetterLower(letter) || char.IsAsciiDigit(letter)));
+        placeholder.Split('|').Where(word => word.Any(char.IsAsciiLetterLower)
+            && word.All(letter => char.IsAsciiLetterLower(letter) || char.IsAsciiDigit(letter)));
 
     private static string Bare(string name) => name.TrimStart('-');
 

@@ -112,7 +112,8 @@ internal static class DetectFlags
         .Or(Defaults.Rule);
 
     public static readonly Flag<double> Alpha = Flag.Number(
-        "-alpha", "A", new(LeastAlpha, MostAlpha), "The false-positive rate: the share of voxels without activity that are flagged, {range}.").Or(Defaults.Alpha);
+        "-alpha", "A", new(LeastAlpha, MostAlpha),
+        "The false-positive rate: the share of voxels without activity that are flagged, {range}.").Or(Defaults.Alpha);
 
     public static readonly Flag<int?> Events = Flag.Whole(
         "-nevents", "Q", new(1), "Instead of a criterion, find the best Q events in every voxel. No two are on neighbouring scans.");

@@ -45,7 +45,8 @@ internal static class InfoText
         Show("scaling", header.Scaling ?? "none");
         Show("names", Abridged(header.Space.Names));
         Show("labels", Abridged(header.Labels));
-        Show("statistics", Abridged([.. header.Statistics.Select((statistic, frame) => statistic is null ? null : $"#{frame} {Describe(statistic)}").OfType<string>()]));
+        Show("statistics", Abridged([.. header.Statistics.Select((statistic, frame) =>
+            statistic is null ? null : $"#{frame} {Describe(statistic)}").OfType<string>()]));
         Show("values", facts.Values is { } values && values.Minimum <= values.Maximum ? $"{Numbers.Brief(values.Minimum)} to {Numbers.Brief(values.Maximum)}" : null);
         Show("history", header.History.Split('\n'));
         Show("warnings", facts.Warnings);

@@ -19,7 +19,10 @@ public sealed class DetectedRun
     /// <summary>By series, and then by onset.</summary>
     public IReadOnlyList<ActivityEvent> Events { get; }
 
-    /// <summary>Whether most series had a mean above their s.d., and so were taken as raw: amplitudes are then percent of the mean, and else in the input's units.</summary>
+    /// <summary>
+    /// Whether most series had a mean above their s.d., and so were taken as raw: amplitudes are then percent of the mean, and else in the input's
+    /// units.
+    /// </summary>
     public bool ScaledToPercent { get; }
 
     /// <summary>The series, counted from 0, that are constant, hold NaN or infinity, or are raw with a mean of 0 or less. They have no events.</summary>

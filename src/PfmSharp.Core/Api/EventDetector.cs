@@ -27,7 +27,9 @@ public sealed class EventDetector
 
     /// <summary>Finds the events of each series. The rule learns from the whole run, so give it all series at once.</summary>
     /// <param name="frames"><c>frames[t][i]</c> is series i at scan t, raw or centred. It is not changed.</param>
-    /// <param name="kernel">The response at any scale, from the event's own scan on. The command's default is <c>ResponseKernel.Sample("SPMG1", tr)</c>.</param>
+    /// <param name="kernel">
+    /// The response at any scale, from the event's own scan on. The command's default is <c>ResponseKernel.Sample("SPMG1", tr)</c>.
+    /// </param>
     /// <param name="tr">The time between scans, in seconds.</param>
     /// <param name="cancellation">Stops the work with an <see cref="OperationCanceledException"/>.</param>
     /// <exception cref="ArgumentException">The shapes do not agree, the kernel is zero or not finite, or the run is too short.</exception>

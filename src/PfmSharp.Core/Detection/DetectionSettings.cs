@@ -137,7 +137,9 @@ internal record DetectionChoices
     public long Seed { get; init; } = 1;
 }
 
-/// <summary>The threshold is the first that is given of <see cref="Thresholds"/>, a percentile over <see cref="NullVoxels"/>, and one over simulated noise.</summary>
+/// <summary>
+/// The threshold is the first that is given of <see cref="Thresholds"/>, a percentile over <see cref="NullVoxels"/>, and one over simulated noise.
+/// </summary>
 internal sealed record StabilitySettings
 {
     public int Subsets { get; init; } = 30;

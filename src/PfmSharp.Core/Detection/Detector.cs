@@ -131,7 +131,8 @@ internal sealed class Detector
         {
             var lasso = new GroupLasso(problem, profile, group, silentLoop);
             result.UnconvergedGroups += lasso.Solve() ? 0 : 1;
-            Apply(group, profile.Prior, loop, worker => voxel => new PathColumns(problem.Design, problem.Settings).Refit(worker, lasso.Support(Array.BinarySearch(group, voxel))));
+            Apply(group, profile.Prior, loop, worker => voxel =>
+                new PathColumns(problem.Design, problem.Settings).Refit(worker, lasso.Support(Array.BinarySearch(group, voxel))));
         }
     }
 

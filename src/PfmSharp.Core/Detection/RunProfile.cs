@@ -18,7 +18,9 @@ internal sealed record RunProfile(EventPrior Prior, NullSeries Noise, NoiseCheck
     /// <summary>This many made-up events, of all kinds alike, steady the shares where few are found.</summary>
     private const double MadeUpEvents = 10;
 
-    /// <summary>This much of the durations' shares, and of the signs', is spread evenly, so that a kind of event that the run lacks can still be found.</summary>
+    /// <summary>
+    /// This much of the durations' shares, and of the signs', is spread evenly, so that a kind of event that the run lacks can still be found.
+    /// </summary>
     private const double EvenDurations = 0.06, EvenSigns = 0.14;
 
     /// <summary>Each searches the sample with the shares of the one before.</summary>

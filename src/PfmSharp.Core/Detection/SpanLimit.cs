@@ -45,7 +45,9 @@ internal sealed class SpanLimit(Design design, EchoCombiner echoes)
         foreach ((int start, int end) in design.Layout.Runs)
         {
             double most = Most(start, end);
-            int[] own = Span(fitted[start..end], []) > most ? [.. Enumerable.Range(0, fit.Count).Where(i => design.Layout.RunAt(fit.Events[i].Start).Start == start)] : [];
+            int[] own = Span(fitted[start..end], []) > most
+                ? [.. Enumerable.Range(0, fit.Count).Where(i => design.Layout.RunAt(fit.Events[i].Start).Start == start)]
+                : [];
             double least = own.Length == 0 ? 0 : Math.Min(most / 2, own.Max(i => sizes[i]));
             Array.ForEach(own, i => blame[i] = sizes[i] >= least ? sizes[i] : 0);
         }

@@ -56,7 +56,8 @@ internal sealed unsafe class Fft
     public static int Signed(int bin, int length) => 2 * bin > length ? bin - length : bin;
 
     /// <summary>The radix of each level, or null for a length that takes the chirp transform.</summary>
-    public static List<int>? Radices(int length) => Factor(length) is var radices && radices.TrueForAll(radix => radix <= FftStage.LargestRadix) ? radices : null;
+    public static List<int>? Radices(int length) =>
+        Factor(length) is var radices && radices.TrueForAll(radix => radix <= FftStage.LargestRadix) ? radices : null;
 
     /// <summary>The smallest length from <paramref name="least"/> up, in steps of <paramref name="step"/>, of the form 2ᵃ3ᵇ5ᶜ7ᵈ times 1, 11 or 13.</summary>
     public static int FastLength(int least, int step)

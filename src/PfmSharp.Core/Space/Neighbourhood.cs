@@ -25,7 +25,9 @@ internal sealed class Neighbourhood
             select (Offset: (i, j, k), At: at, Weight: Math.Exp(-square / (2 * sigma * sigma)))).ToArray();
         Offsets = Array.ConvertAll(near, voxel => voxel.Offset);
         Weights = Array.ConvertAll(near, voxel => voxel.Weight);
-        double[] x = Array.ConvertAll(near, voxel => voxel.At.X), y = Array.ConvertAll(near, voxel => voxel.At.Y), z = Array.ConvertAll(near, voxel => voxel.At.Z);
+        double[] x = Array.ConvertAll(near, voxel => voxel.At.X);
+        double[] y = Array.ConvertAll(near, voxel => voxel.At.Y);
+        double[] z = Array.ConvertAll(near, voxel => voxel.At.Z);
         Columns = [Array.ConvertAll(x, _ => 1.0), x, y, z, Times(x, x), Times(y, y), Times(z, z), Times(x, y), Times(x, z), Times(y, z)];
         Products = [.. Columns.Select((column, row) => Array.ConvertAll(Columns[..(row + 1)], other => Times(column, other)))];
     }

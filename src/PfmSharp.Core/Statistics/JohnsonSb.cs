@@ -27,7 +27,8 @@ internal sealed record JohnsonSb(double Low, double High, double Mean, double De
 
         double least = values.Min(), most = values.Max(), range = most - least;
         (double Below, double Above) gaps = (-1, 0);
-        (JohnsonSb Law, double Likelihood) Try((double Below, double Above) at) => Profile(values, least - (range * Math.Exp(at.Below)), most + (range * Math.Exp(at.Above)));
+        (JohnsonSb Law, double Likelihood) Try((double Below, double Above) at) =>
+            Profile(values, least - (range * Math.Exp(at.Below)), most + (range * Math.Exp(at.Above)));
         var best = Try(gaps);
         for (double step = 1; step >= FinestLogStep;)
         {

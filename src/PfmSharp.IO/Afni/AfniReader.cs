@@ -132,7 +132,8 @@ internal static class AfniReader
 
     private static VolumeSpace ReadSpace(string path, AfniAttributes attributes, double[] size)
     {
-        var grid = new AfniGrid(Required(path, attributes, "ORIENT_SPECIFIC", 3), Required(path, attributes, "ORIGIN", 3), Required(path, attributes, "DELTA", 3));
+        var grid =
+            new AfniGrid(Required(path, attributes, "ORIENT_SPECIFIC", 3), Required(path, attributes, "ORIGIN", 3), Required(path, attributes, "DELTA", 3));
         var affine = grid.ToAffine(attributes.Numbers("IJK_TO_DICOM_REAL"))
             ?? throw new DatasetException(path, "its ORIENT_SPECIFIC, ORIGIN and DELTA do not describe a grid");
         string view = Required(path, attributes, "SCENE_DATA", 1)[0] switch { 1 => "acpc", 2 => "tlrc", _ => "orig" };

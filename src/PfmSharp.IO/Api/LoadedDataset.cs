@@ -47,10 +47,13 @@ public sealed class LoadedDataset
     public static LoadedDataset Read(string name, string? mask = null, CancellationToken cancellation = default)
     {
         ArgumentException.ThrowIfNullOrEmpty(name);
-        return WithPublicErrors(() => new LoadedDataset(Dataset.Open(name, cancellation), mask is null ? null : Dataset.Open(mask, cancellation), AllCores(cancellation)));
+        return WithPublicErrors(() =>
+            new LoadedDataset(Dataset.Open(name, cancellation), mask is null ? null : Dataset.Open(mask, cancellation), AllCores(cancellation)));
     }
 
-    /// <summary>Writes float32 values for the same series, and 0 outside the mask. The file appears whole or not at all, and never replaces what was read.</summary>
+    /// <summary>
+    /// Writes float32 values for the same series, and 0 outside the mask. The file appears whole or not at all, and never replaces what was read.
+    /// </summary>
     /// <param name="prefix">Its extension chooses the format, as with the outputs of <c>pfm</c>.</param>
     /// <param name="frames">Finite values, ordered as <see cref="Frames"/>. One frame is a map, and more are a time series at <see cref="Tr"/>.</param>
     /// <param name="overwrite">Whether an existing file may be replaced.</param>
@@ -68,7 +71,8 @@ public sealed class LoadedDataset
 
         return WithPublicErrors(() =>
         {
-            using var outputs = new OutputSet(overwrite, new Provenance(typeof(LoadedDataset).Assembly.GetName().Version!.ToString(3), "PfmSharp.IO"), cancellation);
+            using var outputs =
+                new OutputSet(overwrite, new Provenance(typeof(LoadedDataset).Assembly.GetName().Version!.ToString(3), "PfmSharp.IO"), cancellation);
             Array.ForEach(files, outputs.Protect);
             PlannedDataset output = outputs.PlanDataset(prefix, template, isTimeSeries: frames.Length > 1);
             if (!output.Write(OutputContent.Frames(frames), AllCores(cancellation)))

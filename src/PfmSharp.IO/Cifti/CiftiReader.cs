@@ -27,7 +27,8 @@ internal sealed class CiftiReader(NiftiFile file, int frameCount, int placeCount
         if (file.Dimensions is not [1, 1, 1, 1, var frames, var places, 1] || frames != xml.FrameCount || places != space.Count)
         {
             string header = string.Join("x", Array.ConvertAll(file.Dimensions, Numbers.Exact));
-            throw new DatasetException(file.Path, $"its CIFTI XML lists {xml.FrameCount} frames of {space.Describe()}, but its header has the dimensions {header}");
+            throw new DatasetException(
+                file.Path, $"its CIFTI XML lists {xml.FrameCount} frames of {space.Describe()}, but its header has the dimensions {header}");
         }
 
         VolumeReader.CheckSize(file.Path, places, frames);

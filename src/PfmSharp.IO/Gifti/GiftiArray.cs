@@ -30,7 +30,8 @@ internal sealed class GiftiArray
         }
 
         long? rank = Numbers.Integer(xml["Dimensionality"]);
-        if (rank is not (1 or 2) || Numbers.Integer(xml["Dim0"]) is not (> 0 and var rows) || (rank == 1 ? 1 : Numbers.Integer(xml["Dim1"])) is not (> 0 and var frames))
+        if (rank is not (1 or 2) || Numbers.Integer(xml["Dim0"]) is not (> 0 and var rows)
+            || (rank == 1 ? 1 : Numbers.Integer(xml["Dim1"])) is not (> 0 and var frames))
         {
             throw Fault("must have one or two positive dimensions");
         }

@@ -27,7 +27,8 @@ internal static class GiftiHeader
         var first = arrays.Count > 0 ? arrays[0] : throw new DatasetException(path, "holds no data arrays");
         if (all.Find(array => array.Vertices != first.Vertices) is { } other)
         {
-            throw new DatasetException(path, $"its arrays differ in length: array {first.Number} has {first.Vertices} vertices, array {other.Number} has {other.Vertices}");
+            throw new DatasetException(
+                path, $"its arrays differ in length: array {first.Number} has {first.Vertices} vertices, array {other.Number} has {other.Vertices}");
         }
 
         long frames = arrays.Sum(array => (long)array.Frames);
@@ -35,7 +36,8 @@ internal static class GiftiHeader
         int[]? nodes = all.Find(array => array.Intent == NodeIndex) is { } index ? ReadNodes(file, index, cancellation) : null;
         double? Step(Dictionary<string, string> source) => Numbers.Finite(source.GetValueOrDefault(TimeStep)) is > 0 and var step ? step : null;
         double? timeStep = Step(first.MetaData) ?? Step(metaData);
-        string? structure = (metaData.GetValueOrDefault(Structure) ?? first.MetaData.GetValueOrDefault(Structure)) is { Length: > 0 } and not "Invalid" and var named ? named : null;
+        string? named = metaData.GetValueOrDefault(Structure) ?? first.MetaData.GetValueOrDefault(Structure);
+        string? structure = named is "" or "Invalid" ? null : named;
         string[] files = [path, .. all.Select(array => array.ExternalFile).OfType<string>().Distinct()];
         bool labelled = frames == arrays.Count && arrays.Exists(array => array.MetaData.GetValueOrDefault("Name", "").Length > 0);
         var header = new DatasetHeader("GIFTI", files, new SurfaceSpace(first.Vertices, structure, nodes), (int)frames)

@@ -14,7 +14,9 @@ internal abstract record Space
 
     public abstract string Describe();
 
-    /// <summary>Whether <paramref name="other"/> has the same places; if in another order, <paramref name="toOther"/> maps an index here to one there.</summary>
+    /// <summary>
+    /// Whether <paramref name="other"/> has the same places; if in another order, <paramref name="toOther"/> maps an index here to one there.
+    /// </summary>
     public abstract bool Matches(Space other, out Func<int, int>? toOther);
 }
 

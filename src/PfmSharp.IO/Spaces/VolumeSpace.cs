@@ -31,7 +31,8 @@ internal sealed record VolumeSpace(int Nx, int Ny, int Nz, Affine Affine) : Spac
     public static VolumeSpace For(Space space) => space as VolumeSpace ?? new VolumeSpace(space.Count, 1, 1, Affine.Diagonal(1, 1, 1));
 
     /// <summary>With that template, and the view that goes with it.</summary>
-    public VolumeSpace InTemplate(string template) => this with { Template = template, View = template switch { "ORIG" => "orig", "ACPC" => "acpc", _ => "tlrc" } };
+    public VolumeSpace InTemplate(string template) =>
+        this with { Template = template, View = template switch { "ORIG" => "orig", "ACPC" => "acpc", _ => "tlrc" } };
 
     public (int I, int J, int K) Coordinates(int index) => (index % Nx, index / Nx % Ny, index / Nx / Ny);
 

@@ -133,7 +133,8 @@ internal sealed class LineReader : IDisposable
     }
 
     // Taken for a comment, such a cell would drop its row in silence.
-    private static bool IsSpreadsheetError(ReadOnlySpan<char> text) => Cell.IsSpreadsheetError(text.IndexOfAny(" \t,;|") is >= 0 and var end ? text[..end] : text);
+    private static bool IsSpreadsheetError(ReadOnlySpan<char> text) =>
+        Cell.IsSpreadsheetError(text.IndexOfAny(" \t,;|") is >= 0 and var end ? text[..end] : text);
 
     private static string DecodeWindows(ReadOnlySpan<byte> bytes) => CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytes);
 
@@ -191,7 +192,8 @@ internal sealed class LineReader : IDisposable
         byte ending = start + length < end ? buffer[start + length] : (byte)'\n';
         if (ending == 0)
         {
-            throw new DatasetException(path, $"is not a text table: line {number} holds binary data (images must end in .nii, .nii.gz, .hdr, .HEAD, .gii or .mgz)");
+            throw new DatasetException(
+                path, $"is not a text table: line {number} holds binary data (images must end in .nii, .nii.gz, .hdr, .HEAD, .gii or .mgz)");
         }
 
         afterReturn = ending == '\r';

@@ -89,7 +89,8 @@ internal sealed record TableLayout(int FirstData, Dialect Dialect, Line? Header,
         for (int n = 0; n < first; n++)
         {
             var (numbers, words) = dialect.Count(lines[n].Text);
-            bool startsAsNumber = dialect == Dialect.Unsplit && Dialect.Loose.Names(lines[n].Text) is [var word, ..] && Cell.Parse(word).Kind == CellKind.Number;
+            bool startsAsNumber = dialect == Dialect.Unsplit && Dialect.Loose.Names(lines[n].Text) is [var word, ..]
+                && Cell.Parse(word).Kind == CellKind.Number;
             if (n == first - 1 ? numbers > 0 || startsAsNumber : numbers > words && numbers + words == width)
             {
                 return false;

@@ -66,7 +66,8 @@ internal sealed class TableParser(string path, TableLayout layout, string[] list
     public DatasetException Fault(int row, int column)
     {
         string cause = firstFaults[column] is var (at, first) && at == row ? first : $"column {column} holds no number";
-        string named = Names.Length > 1 && Names[column].Length > 0 ? $" (under {InertText.Excerpt(Names[column])}; FILE[name,name] reads only some columns)" : "";
+        string named =
+            Names.Length > 1 && Names[column].Length > 0 ? $" (under {InertText.Excerpt(Names[column])}; FILE[name,name] reads only some columns)" : "";
         return new DatasetException(path, $"line {lineNumbers[row]}: {cause}{named}");
     }
 

@@ -59,7 +59,8 @@ internal sealed record OutputName(OutputFormat Format, string[] Paths, params st
     {
         if (!Extensions.Has(prefix, ".nii"))
         {
-            throw new DatasetException(prefix, "results for a CIFTI input are uncompressed CIFTI or text; end the name in .dtseries.nii or .1D, or give no extension");
+            throw new DatasetException(
+                prefix, "results for a CIFTI input are uncompressed CIFTI or text; end the name in .dtseries.nii or .1D, or give no extension");
         }
 
         // Workbench goes by the name, so the name must say what the file holds.

@@ -7,7 +7,8 @@ internal static class RealPath
     private const int MostLinks = 40;
 
     /// <summary>The usual file systems of Windows and macOS ignore letter case.</summary>
-    public static StringComparer Comparer => OperatingSystem.IsWindows() || OperatingSystem.IsMacOS() ? StringComparer.OrdinalIgnoreCase : StringComparer.Ordinal;
+    public static StringComparer Comparer =>
+        OperatingSystem.IsWindows() || OperatingSystem.IsMacOS() ? StringComparer.OrdinalIgnoreCase : StringComparer.Ordinal;
 
     /// <summary>The entry that the name makes in its folder, with the links among its folders resolved. The file need not exist.</summary>
     public static string Entry(string path)

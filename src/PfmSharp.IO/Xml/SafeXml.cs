@@ -88,7 +88,13 @@ internal sealed class SafeXml : IDisposable
     {
         cancellation.ThrowIfCancellationRequested();
         input.Renew();
-        return Reader.Read() && (Reader.Depth < Limits.XmlDepth ? true : throw new DatasetException(path, $"its XML is nested deeper than the limit, {Limits.XmlDepth}"));
+        bool hasNode = Reader.Read();
+        if (hasNode && Reader.Depth >= Limits.XmlDepth)
+        {
+            throw new DatasetException(path, $"its XML is nested deeper than the limit, {Limits.XmlDepth}");
+        }
+
+        return hasNode;
     }
 
     /// <summary>The library holds a whole tag or CDATA section in memory, so what it may read in one step is limited here.</summary>

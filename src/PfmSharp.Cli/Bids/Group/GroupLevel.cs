@@ -25,7 +25,8 @@ internal static class GroupLevel
             study.Log.Warn($"{row.Job.Name}: {row.Status}{(row.Note.Length > 0 ? $" ({row.Note})" : "")}");
         }
 
-        foreach (var mixed in rows.Where(row => row.Status == GroupRow.Done).GroupBy(row => row.Job.Command.Name).Where(same => same.DistinctBy(row => row.Record!.Settings).Count() > 1))
+        var byCommand = rows.Where(row => row.Status == GroupRow.Done).GroupBy(row => row.Job.Command.Name);
+        foreach (var mixed in byCommand.Where(same => same.DistinctBy(row => row.Record!.Settings).Count() > 1))
         {
             study.Log.Warn($"the {mixed.Key} runs were made with different settings; the table has those of each");
         }
@@ -38,7 +39,8 @@ internal static class GroupLevel
     private static List<GroupRow> Collect(Study study)
     {
         bool named = study.Arguments.Has(BidsFlags.Command);
-        bool checksSettings = study.Command.HasOptions || study.Arguments.Has(BidsFlags.Confounds) || study.Censoring.Settings.Length > 0 || !study.WritesReports;
+        bool checksSettings = study.Command.HasOptions || study.Arguments.Has(BidsFlags.Confounds) || study.Censoring.Settings.Length > 0
+            || !study.WritesReports;
         bool WasTried(string command) => Directory.Exists(study.Logs) && Directory.EnumerateFiles(study.Logs, $"sub-*_{command}.log").Concat(
             Directory.EnumerateFiles(study.Logs, $"sub-*_{command}.json")).Any();
 
@@ -58,7 +60,8 @@ internal static class GroupLevel
         RunSet[]? withNetworks = study.Arguments.Has(BidsFlags.Networks) ? GroupNetworks.Sets(rows) : null;
         var participants = new Participants(study, rows.Select(row => row.Job.Subject));
         DatasetDescription.Write(study);
-        using var files = new AnalysisContext(study.Log, study.Context.Provenance, new Workers(study.Context.Jobs, study.Context.Cancellation), overwrite: true);
+        using var files =
+            new AnalysisContext(study.Log, study.Context.Provenance, new Workers(study.Context.Jobs, study.Context.Cancellation), overwrite: true);
 
         // A mistyped name is an error at once, and not a warning for every run.
         if (study.Arguments.Get(BidsFlags.Parcels) is { } atlas)
@@ -67,7 +70,8 @@ internal static class GroupLevel
         }
 
         List<GroupColumn> columns = GroupColumn.For(rows);
-        LineColumn<GroupRow> OfRow(GroupColumn column) => new(column.Name, column.Description, column.Text, column.Text is null ? row => row[column.Name] : null);
+        LineColumn<GroupRow> OfRow(GroupColumn column) =>
+            new(column.Name, column.Description, column.Text, column.Text is null ? row => row[column.Name] : null);
         GroupTable.Write(files.Outputs, Path.Join(study.Out, Table), participants, rows, row => row, columns.Select(OfRow));
 
         var maps = new GroupMaps(study, files);

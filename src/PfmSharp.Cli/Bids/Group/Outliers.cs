@@ -35,7 +35,8 @@ internal static class Outliers
 
     private static void Mark(GroupRow[] peers, Measure measure)
     {
-        (double median, double deviation) = peers.Length < FewestRuns ? (0, double.PositiveInfinity) : Ranks.MedianAndMad(Array.ConvertAll(peers, row => row[measure.Name]));
+        (double median, double deviation) =
+            peers.Length < FewestRuns ? (0, double.PositiveInfinity) : Ranks.MedianAndMad(Array.ConvertAll(peers, row => row[measure.Name]));
         double limit = Math.Max(Threshold * deviation, measure.LeastGap + (measure.LeastShare * median));
         foreach (GroupRow row in peers)
         {

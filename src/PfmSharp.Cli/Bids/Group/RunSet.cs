@@ -28,5 +28,6 @@ internal sealed record RunSet(string Entities, GroupRow[] Rows)
     /// <summary>How the names of its files start, up to the command's name in their <c>desc</c>.</summary>
     public string Root(Study study) => Path.Join(study.Out, Folder, $"{Entities}_desc-{Method.Name}");
 
-    private static string EntitiesOf(BoldRun run) => string.Join('_', Shared.Where(key => run.Entity(key) is not null).Select(key => $"{key}-{run.Entity(key)}"));
+    private static string EntitiesOf(BoldRun run) =>
+        string.Join('_', Shared.Where(key => run.Entity(key) is not null).Select(key => $"{key}-{run.Entity(key)}"));
 }

@@ -40,7 +40,8 @@ internal static class Cluster
     /// <summary>Lets the script submit itself, and gives what it prints: the jobs' numbers.</summary>
     public static string RunScript(string path, Log log)
     {
-        (int code, string output, string error) = Run("bash", path, SlurmScript.SubmitWord) ?? throw new RunException($"{BidsFlags.Slurm}: bash is not on the PATH.");
+        (int code, string output, string error) =
+            Run("bash", path, SlurmScript.SubmitWord) ?? throw new RunException($"{BidsFlags.Slurm}: bash is not on the PATH.");
         if (code != 0)
         {
             string queued = output.Length == 0 ? "" : $" The runs are queued as job {output.Trim()}, but the group step is not.";

@@ -48,7 +48,8 @@ internal sealed record SlurmRequest(string? ScriptFile, string[] Options, int? M
         if (ScriptFile is not null)
         {
             // -overwrite would also redo every run, so a script of ours is replaced without it.
-            bool ours = File.Exists(ScriptFile) && File.ReadLines(ScriptFile).Take(2).Any(line => line.StartsWith(SlurmScript.Signature, StringComparison.Ordinal));
+            bool ours = File.Exists(ScriptFile)
+                && File.ReadLines(ScriptFile).Take(2).Any(line => line.StartsWith(SlurmScript.Signature, StringComparison.Ordinal));
             using var outputs = new OutputSet(ours || study.Context.Overwrite, study.Context.Provenance, study.Context.Cancellation);
             outputs.PlanFile(ScriptFile).WriteText(script);
             outputs.Commit();
@@ -69,9 +70,12 @@ internal sealed record SlurmRequest(string? ScriptFile, string[] Options, int? M
     private static string ToOption(string text)
     {
         string name = text.Split('=')[0];
-        string? fault = name.Length < 2 || !name.All(letter => char.IsAsciiLetterLower(letter) || letter == '-') ? "is not of the form NAME=VALUE, as in partition=short"
-            : SetByScript.Contains(name) ? $"is decided by pfm bids; see {BidsFlags.Jobs}, {BidsFlags.SlurmTasks} and {BidsFlags.SlurmThrottle}, or edit the file of {BidsFlags.SlurmScript}"
-            : text.Any(letter => char.IsControl(letter) || letter is '"' or '\\') ? "has a double quote, a backslash or a line break, which an #SBATCH line cannot hold"
+        bool isName = name.Length >= 2 && name.All(letter => char.IsAsciiLetterLower(letter) || letter == '-');
+        bool fitsALine = !text.Any(letter => char.IsControl(letter) || letter is '"' or '\\');
+        string ownFlags = $"{BidsFlags.Jobs}, {BidsFlags.SlurmTasks} and {BidsFlags.SlurmThrottle}";
+        string? fault = !isName ? "is not of the form NAME=VALUE, as in partition=short"
+            : SetByScript.Contains(name) ? $"is decided by pfm bids; see {ownFlags}, or edit the file of {BidsFlags.SlurmScript}"
+            : !fitsALine ? "has a double quote, a backslash or a line break, which an #SBATCH line cannot hold"
             : null;
         return fault is null ? "--" + text : throw new UsageException($"{BidsFlags.SlurmOptions} '{text}' {fault}.");
     }

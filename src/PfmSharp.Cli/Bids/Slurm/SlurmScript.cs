@@ -17,7 +17,8 @@ internal static class SlurmScript
         string[] overwrite = study.Context.Overwrite ? [BidsFlags.Overwrite.Name] : [];
         string[] verbosity = [.. WordsOf(study.Arguments, CommonFlags.Verbosity)];
         string[] filterFile = [.. WordsOf(study.Arguments, BidsFlags.FilterFile)];
-        string[] participant = [.. common, "participant", .. study.Settings, .. overwrite, .. verbosity, .. filterFile, BidsFlags.Jobs.Name, $"{request.Cores}"];
+        string[] participant =
+            [.. common, "participant", .. study.Settings, .. overwrite, .. verbosity, .. filterFile, BidsFlags.Jobs.Name, $"{request.Cores}"];
         string[] group = [.. common, "group", .. study.Settings, .. verbosity, .. WordsOf(study.Arguments, [.. BidsFlags.Filters, .. BidsFlags.OfGroup])];
         return $$"""
             #!/bin/bash

@@ -52,7 +52,9 @@ internal sealed class StabilityCurve
     /// <summary>Whether rounding ended any path of the last series early.</summary>
     public bool Stalled { get; private set; }
 
-    /// <summary>The AUC at each scan of the series that the worker has examined; with several basis functions, their largest. Valid until the next call.</summary>
+    /// <summary>
+    /// The AUC at each scan of the series that the worker has examined; with several basis functions, their largest. Valid until the next call.
+    /// </summary>
     public ReadOnlySpan<double> Areas()
     {
         Worker.KeepIf(Worker.Evidence > Search.JointSearch.ClearEvidence);

@@ -44,7 +44,8 @@ internal static class BlankScans
 
         // Several kinds of repeated scan, or zeros that were not taken for blanks, are the mark of a run without noise.
         int groups = firstWith.Values.Count(repeated.Contains);
-        return 2 * repeated.Count > layout.KeptCount || repeated.All(t => voxels.All(voxel => frames[t][voxel] == 0)) || groups > layout.Runs.Length ? [] : [.. repeated];
+        bool areZeros = repeated.All(t => voxels.All(voxel => frames[t][voxel] == 0));
+        return 2 * repeated.Count > layout.KeptCount || areZeros || groups > layout.Runs.Length ? [] : [.. repeated];
     }
 
     private static int[] Empty(float[][] frames, ScanLayout layout)

@@ -59,7 +59,8 @@ internal sealed class FilterFinder
         (int Start, int End)[] stretches = [.. GapFiller.Stretches(layout)];
         int longest = stretches.Max(stretch => stretch.End - stretch.Start);
         grid = new FrequencyGrid(tr, Math.Min(longest, (int)Math.Clamp(SegmentSeconds / tr, FewestScans, LongestSegment)));
-        double[][] powers = new Periodograms(series, stretches.Where(stretch => 2 * (stretch.End - stretch.Start) >= Math.Min(longest, grid.Length)), grid, 1).Power;
+        var usable = stretches.Where(stretch => 2 * (stretch.End - stretch.Start) >= Math.Min(longest, grid.Length));
+        double[][] powers = new Periodograms(series, usable, grid, 1).Power;
         logs = WithoutPeaks(MeanLogs(powers, grid.Count), Math.Max(LeastPeakReach, grid.BinAt(PeakHertz / 2)));
 
         int reach = (int)(8 / Math.Sqrt(series.Length)), first = Math.Max(1, grid.BinAt(LowestReference));
@@ -174,7 +175,8 @@ internal sealed class FilterFinder
     private (TemporalFilter Filter, double Left) FitLowPass(TemporalFilter filter, double lowest, double highest)
     {
         (double Hertz, double Log)[] points = Points(Math.Min(Math.Max(LowestReference, 1.5 * filter.Low), lowest / 1.2));
-        double[] warps = Array.ConvertAll(points, point => TemporalFilter.Warp(point.Hertz, tr)), slopes = Array.ConvertAll(points, point => Math.Log(point.Hertz));
+        double[] warps = Array.ConvertAll(points, point => TemporalFilter.Warp(point.Hertz, tr));
+        double[] slopes = Array.ConvertAll(points, point => Math.Log(point.Hertz));
         double[] power = new double[points.Length], rest = new double[points.Length];
         int measured = Math.Max(2, Array.FindLastIndex(points, point => point.Log > Math.Log(Deepest)) + 1);
         double meanSlope = slopes[..measured].Average();

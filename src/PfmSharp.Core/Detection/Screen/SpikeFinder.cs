@@ -199,7 +199,8 @@ internal sealed class SpikeFinder
     // For each duration and start, by how much the gain exceeds the duration's usual one.
     private double[][] ResponseGains()
     {
-        double[][] sums = Array.ConvertAll(Durations, _ => new double[layout.Scans]), scales = Array.ConvertAll(Durations, duration => InverseNorms(responses, duration));
+        double[][] sums = Array.ConvertAll(Durations, _ => new double[layout.Scans]);
+        double[][] scales = Array.ConvertAll(Durations, duration => InverseNorms(responses, duration));
         var t = new double[layout.Scans];
         for (int i = 0; i < white.Length; i++)
         {

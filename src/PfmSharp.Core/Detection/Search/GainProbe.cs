@@ -14,7 +14,8 @@ internal sealed class GainProbe(Design design)
     public const int MostReleased = 3;
 
     private readonly int functions = design.Response.Count;
-    private readonly double[][] directions = Array.ConvertAll(new int[MostReleased * design.Response.Count], _ => new double[design.Observations + design.Response.Count]);
+    private readonly double[][] directions =
+        Array.ConvertAll(new int[MostReleased * design.Response.Count], _ => new double[design.Observations + design.Response.Count]);
     private readonly double[] data = new double[MostReleased * design.Response.Count];
 
     /// <summary>How many directions the released events have.</summary>
@@ -49,7 +50,10 @@ internal sealed class GainProbe(Design design)
         return Rows.Dot(data.AsSpan(0, Released), data);
     }
 
-    /// <summary>Writes the coordinates of a boxcar's first function along all the fit's directions and along the released ones. Gives its product with the residual.</summary>
+    /// <summary>
+    /// Writes the coordinates of a boxcar's first function along all the fit's directions and along the released ones. Gives its product with the
+    /// residual.
+    /// </summary>
     public double Locate(EventFit fit, Boxcar boxcar, Span<double> inFit, Span<double> freed)
     {
         double product = fit.Locate(boxcar, inFit);

@@ -13,7 +13,9 @@ internal sealed class JointSearch(Design design, EventShapes shapes, bool positi
     /// <summary>Evidence that noise reaches in a few voxels of a hundred: enough to trust a voxel's events where no exact rate is needed.</summary>
     public const double ClearEvidence = 3;
 
-    /// <summary>In nats, for each event after the first. Real noise makes a lone event more often than simulated noise does, and activity seldom comes alone.</summary>
+    /// <summary>
+    /// In nats, for each event after the first. Real noise makes a lone event more often than simulated noise does, and activity seldom comes alone.
+    /// </summary>
     private const double CountCredit = 0.5;
 
     private const int MostTrials = 3;

@@ -36,7 +36,8 @@ internal sealed class Regrouper(Design design, EventShapes shapes, GainProbe pro
             double net = 0;
             int size = 0;
             probe.ReleaseNone();
-            while (size < GainProbe.MostReleased && first + size < order.Count && fit.Events[(int)order[first + size]].Start < Math.Min(runEnd, span.End + (2 * reach)))
+            while (size < GainProbe.MostReleased && first + size < order.Count
+                && fit.Events[(int)order[first + size]].Start < Math.Min(runEnd, span.End + (2 * reach)))
             {
                 int index = (int)order[first + size++];
                 span = span with { End = Math.Max(span.End, fit.Events[index].End) };

@@ -18,7 +18,8 @@ internal sealed class SpikeWindow(Design design, EventShapes shapes)
     /// <summary>In places. Spikes side by side would stand for one event between them.</summary>
     private const int Apart = 2;
 
-    private readonly double[][] coordinates = Array.ConvertAll(new int[MostPlaces], _ => new double[design.Scans + design.VoxelwiseConfounds + GainProbe.MostReleased]);
+    private readonly double[][] coordinates =
+        Array.ConvertAll(new int[MostPlaces], _ => new double[design.Scans + design.VoxelwiseConfounds + GainProbe.MostReleased]);
     private readonly double[] gram = new double[MostPlaces * MostPlaces], products = new double[MostPlaces];
     private readonly double[] along = new double[MostPlaces], productsLeft = new double[MostPlaces], energiesLeft = new double[MostPlaces];
     private readonly Boxcar[] places = new Boxcar[MostPlaces];
@@ -116,7 +117,8 @@ internal sealed class SpikeWindow(Design design, EventShapes shapes)
             products[count] = sign * probe.Locate(fit, spike, inFit, freed);
             for (int i = 0; i <= count; i++)
             {
-                gram[(i * MostPlaces) + count] = full.Product(places[i], spike) - Rows.Dot(inFit, coordinates[i]) + Rows.Dot(freed, coordinates[i].AsSpan(known));
+                gram[(i * MostPlaces) + count] =
+                    full.Product(places[i], spike) - Rows.Dot(inFit, coordinates[i]) + Rows.Dot(freed, coordinates[i].AsSpan(known));
             }
 
             count++;

@@ -23,7 +23,8 @@ internal static class ModelChoice
     {
         if (problem.Settings.ChoosesModel)
         {
-            var blocks = new DetectionProblem(problem.Input, problem.Design, problem.Settings with { Model = ActivityModel.Block }) { Screening = problem.Screening };
+            var blocks =
+                new DetectionProblem(problem.Input, problem.Design, problem.Settings with { Model = ActivityModel.Block }) { Screening = problem.Screening };
 
             // The noise was learnt beside brief events, which left the blocks in it.
             problem = BlockEvidence(problem, blocks, sharing, loop) > BlockHandicap ? Screening.WithNoiseRelearnt(blocks, loop) : problem;
@@ -42,7 +43,8 @@ internal static class ModelChoice
             (VoxelWorker brief, VoxelWorker sustained) = workers;
             for (int i = tile.Start; i < tile.Start + tile.Count; i++)
             {
-                if (!sharing.HasSharedEvents(sample[i]) && brief.Examine(sample[i], spikePrior) == SkipReason.None && brief.Evidence > JointSearch.ClearEvidence)
+                if (!sharing.HasSharedEvents(sample[i]) && brief.Examine(sample[i], spikePrior) == SkipReason.None
+                    && brief.Evidence > JointSearch.ClearEvidence)
                 {
                     sustained.Examine(sample[i], blockPrior);
                     votes[i] = Math.Clamp(sustained.Evidence - brief.Evidence, -LoudestVote, LoudestVote);

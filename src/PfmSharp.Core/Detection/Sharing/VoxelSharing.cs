@@ -74,7 +74,8 @@ internal sealed class VoxelSharing(RunSharing run, VoxelWorker worker)
     private bool IsBetter(SharedFit fit, Match match)
     {
         double evidence = fit.Evidence - (match.OwnShare * fit.Events.Boxcars.Length * (fit.Events.IsSustained ? BlockCost : BriefEventCost));
-        bool clear = match.Probability > RunSharing.LeastProbability && evidence > leastOwnEvidence && evidence + (NeighbourTrust * match.NeighbourEvidence) > leastEvidence;
+        bool clear = match.Probability > RunSharing.LeastProbability && evidence > leastOwnEvidence
+            && evidence + (NeighbourTrust * match.NeighbourEvidence) > leastEvidence;
         return clear && (worker.Fit.Count == 0 || evidence - TemplateCost > worker.Evidence);
     }
 
