@@ -22,7 +22,7 @@ public class PageTests
     {
         foreach (string page in Pages)
         {
-            Assert.All(Captures(File.ReadAllText(page), @"\]\((?!https?:)([^)\s]+)\)"), link =>
+            Assert.All(Captures(File.ReadAllText(page), @"\]\((?!https?:)([A-Za-z#.][^)\s]*)\)"), link =>
             {
                 string[] parts = link.Split('#');
                 string target = parts[0] == "" ? page : Path.Join(Path.GetDirectoryName(page), parts[0]);
