@@ -1,5 +1,6 @@
 using PfmSharp.Analyses.Views;
 using PfmSharp.IO.Json;
+using PfmSharp.IO.Text;
 using PfmSharp.IO.Writing;
 
 namespace PfmSharp.Analyses.Results;
@@ -42,4 +43,14 @@ internal sealed record Result
 
     /// <summary>Null where it has no output of that role.</summary>
     public OutputContent? Activity() => Plan.Outputs.Where(output => output.Role == OutputRole.Activity).Select(ValuesOf).FirstOrDefault();
+
+    public Output OutputNamed(string name) => Plan.Outputs.First(output => output.Name == name);
+
+    /// <summary>One of its tables as it would be written, with tabs.</summary>
+    public string TextOfTable(string name)
+    {
+        using var text = new StringWriter();
+        ((TableContent)ContentOf(OutputNamed(name))!).Write(new TableWriter(text, '\t'));
+        return text.ToString();
+    }
 }

@@ -20,18 +20,15 @@ internal sealed record OutputReader(JsonRecord Manifest, int Members, Func<strin
     /// <param name="voxels">The members' places, ascending.</param>
     public static OutputReader Of(Result result, JsonRecord manifest, int[] voxels)
     {
-        Output Named(string name) => result.Plan.Outputs.First(output => output.Name == name);
         OutputContent Values(string name)
         {
-            OutputContent content = result.ValuesOf(Named(name))!;
+            OutputContent content = result.ValuesOf(result.OutputNamed(name))!;
             return At(voxels, content, content.Voxels ?? result.Plan.Run.Voxels);
         }
 
         OutputTable Table(string name)
         {
-            using var text = new StringWriter();
-            ((TableContent)result.ContentOf(Named(name))!).Write(new TableWriter(text, '\t'));
-            using var table = StringTable.Of(name, text.ToString());
+            using var table = StringTable.Of(name, result.TextOfTable(name));
             return OutputTable.Read(table);
         }
 

@@ -37,14 +37,6 @@ internal sealed record OutputTable(string Path, string[] Names, StringTable.Row[
     /// <summary>NaN where a cell is no number.</summary>
     public double[] Values(string column) => Array.ConvertAll(Words(column), word => Numbers.Finite(word) ?? double.NaN);
 
-    /// <summary>The columns of a table of numbers that has no line of names, and may have blanks between its cells.</summary>
-    public double[][] BareColumns()
-    {
-        string[][] lines = [.. Rows.Select(row => row.Cells).Prepend(Names).Select(cells => string.Join(' ', cells).Split(' '))];
-        double Cell(string[] line, int column) => Numbers.Finite(line.ElementAtOrDefault(column) ?? "") ?? double.NaN;
-        return [.. lines[0].Select((_, column) => Array.ConvertAll(lines, line => Cell(line, column)))];
-    }
-
     /// <summary>The onset and duration of the rows that are wanted.</summary>
     public (double Onset, double Duration)[] Spans(Func<int, bool> isWanted) =>
         [.. Values("onset").Zip(Values("duration")).Where((span, row) => double.IsFinite(span.First) && isWanted(row))];

@@ -80,7 +80,7 @@ internal sealed record Agreement(float[] R, float[] Chance, float[] P)
             Series.Gather(signal, tile.Start + lane, series);
             layout.ClearCensored(series);
             Rows.Add(series, -Rows.Dot(series, layout.KeptWeights) / layout.KeptCount, layout.KeptWeights);
-            SphericalKMeans.Normalise(series);
+            Rows.Normalise(series);
             for (int scan = 0; scan < series.Length; scan++)
             {
                 sums[scan + 1][lane] = sums[scan][lane] + series[scan];

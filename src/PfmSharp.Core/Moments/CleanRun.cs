@@ -49,7 +49,7 @@ internal sealed class CleanRun
                 if (read(voxel) is { } values)
                 {
                     BridgeGaps(values);
-                    Scales[voxel] = (float)SphericalKMeans.Normalise(values);
+                    Scales[voxel] = (float)Rows.Normalise(values);
                     Series[voxel] = Array.ConvertAll(values, value => (float)value);
                 }
             }

@@ -47,7 +47,7 @@ internal static class DetectionMoments
             {
                 Array.Clear(response);
                 design.Response.AddTo(response, design.Layout, new Boxcar(one.Start, one.End), [1]);
-                SphericalKMeans.Normalise(response);
+                Rows.Normalise(response);
                 Rows.Add(series, one.T, response);
             }
 

@@ -1,4 +1,5 @@
 using System.Numerics;
+using PfmSharp.Core.Simd;
 using PfmSharp.Core.Space;
 using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;
@@ -92,7 +93,7 @@ internal sealed class Grouping
             signature[i] = wrapped[i * step];
         }
 
-        SphericalKMeans.Normalise(signature);
+        Rows.Normalise(signature);
         return signature;
     }
 

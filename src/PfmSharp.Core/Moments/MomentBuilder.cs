@@ -107,7 +107,7 @@ internal sealed class MomentBuilder
         double[] Read(int voxel) => Array.ConvertAll(run.Series[voxel]!, value => (double)value);
         double[] taps = run.Whitener(VoxelSet.Spread(run.Voxels.Length, NoiseSample).Select(i => Read(run.Voxels[i])));
         double[][] atoms = Array.ConvertAll(shapes, shape => shape.Through(taps));
-        Array.ForEach(atoms, atom => SphericalKMeans.Normalise(atom));
+        Array.ForEach(atoms, atom => Rows.Normalise(atom));
         double[] gains = Array.ConvertAll(leaders, leader => Gain(leader, taps, atoms[leader.Peak.Shape]));
         BitArray[] supported = Array.ConvertAll(leaders, Supported);
         int[][] rivals = Array.ConvertAll(leaders, one => leaders.Where(other => other != one && other.Coincides(one, run.Tr))

@@ -115,7 +115,7 @@ internal sealed class MomentFinder
                 Rows.Add(mean, 1, series);
             }
 
-            SphericalKMeans.Normalise(mean);
+            Rows.Normalise(mean);
         });
         return means;
     }
@@ -129,7 +129,7 @@ internal sealed class MomentFinder
         {
             double[] own = [.. means[group]];
             Rows.Add(own, -Rows.Dot(own, means[0]), means[0]);
-            if (SphericalKMeans.Normalise(own) > Rounding)
+            if (Rows.Normalise(own) > Rounding)
             {
                 tested.Add((group, own));
             }

@@ -45,7 +45,7 @@ internal sealed class Pursuit
     {
         (this.run, taps, lead, stride) = (run, run.Whitener(series), shapes[0].Lead, Rows.Padded(run.Scans));
         atoms = Array.ConvertAll(shapes, shape => shape.Through(taps));
-        Array.ForEach(atoms, atom => SphericalKMeans.Normalise(atom));
+        Array.ForEach(atoms, atom => Rows.Normalise(atom));
         overlaps = Array.ConvertAll(atoms, taken => Array.ConvertAll(atoms, other => Overlap(taken, other)));
         padded = new double[lead + stride + atoms.Max(atom => atom.Length)];
         (products, variances) = (new double[stride * atoms.Length], new double[atoms.Length]);

@@ -1,4 +1,5 @@
 using PfmSharp.Core.Moments;
+using PfmSharp.Core.Simd;
 using PfmSharp.Core.Statistics;
 
 namespace PfmSharp.Core.Networks;
@@ -33,7 +34,7 @@ internal sealed class Sketch
             sketch[cells[map.Places[i]]] += signs[map.Places[i]] * Math.Abs(map.Values[i]);
         }
 
-        SphericalKMeans.Normalise(sketch);
+        Rows.Normalise(sketch);
         return sketch;
     }
 }

@@ -59,7 +59,7 @@ internal sealed class NeuralEstimator(SpectralModel model, int voxels)
         if (StandsAlone)
         {
             double[] own = series.ToArray();
-            double norm = Signatures.Normalise(own);
+            double norm = Rows.Normalise(own);
             var template = new Template(own, (deconvolver ??= new SeriesDeconvolver(model)).Deconvolve(own), model, fourier);
             (matches[0], count) = (new Match(template, Probability: 1, (float)norm, GainVariance: 0, Correlation: 1, NeighbourEvidence: 0, OwnShare: 1), 1);
         }

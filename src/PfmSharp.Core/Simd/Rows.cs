@@ -106,6 +106,14 @@ internal static unsafe class Rows
         }
     }
 
+    /// <summary>Scales to unit length, unless that is 0, and gives the length before.</summary>
+    public static double Normalise(Span<double> values)
+    {
+        double length = Math.Sqrt(Dot(values, values));
+        Scale(values, length > 0 ? 1 / length : 0);
+        return length;
+    }
+
     private static int Add<T>(double* target, double weight, double* source, int length)
         where T : unmanaged, ILanes<T>
     {

@@ -37,14 +37,6 @@ internal static class SphericalKMeans
         return nearest;
     }
 
-    /// <summary>Gives the length that it had.</summary>
-    public static double Normalise(Span<double> point)
-    {
-        double length = Math.Sqrt(Rows.Dot(point, point));
-        Rows.Scale(point, length > 0 ? 1 / length : 0);
-        return length;
-    }
-
     private static double[][] Seeds(IReadOnlyList<double[]> points, int k, SeededRandom random)
     {
         const double Coincident = 1e-12;
@@ -96,7 +88,7 @@ internal static class SphericalKMeans
                 Rows.Add(centres[labels[i]], 1, points[i]);
             }
 
-            likeness = centres.Sum(centre => Normalise(centre));
+            likeness = centres.Sum(centre => Rows.Normalise(centre));
         }
 
         return likeness;

@@ -6,7 +6,6 @@ using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Methods;
 using PfmSharp.Cli.Networks;
 using PfmSharp.Cli.Report;
-using PfmSharp.IO.Text;
 
 namespace PfmSharp.Cli.Bids.Group;
 
@@ -76,11 +75,6 @@ internal static class GroupNetworks
         return Array.ConvertAll(Tables, table => Cells(result, table.Output));
     }
 
-    private static string[][] Cells(Result result, string output)
-    {
-        using var text = new StringWriter();
-        var table = (TableContent)result.ContentOf(result.Plan.Outputs.First(own => own.Name == output))!;
-        table.Write(new TableWriter(text, '\t'));
-        return [.. text.ToString().Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split('\t'))];
-    }
+    private static string[][] Cells(Result result, string output) =>
+        [.. result.TextOfTable(output).Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split('\t'))];
 }

@@ -78,7 +78,7 @@ internal sealed class ClusterSeeds
             Rows.Add(mean, 1.0 / 3, scratch);
         }
 
-        return Math.Pow(Signatures.Normalise(mean), 2) / (1 + (neighbours.Length / 3.0));
+        return Math.Pow(Rows.Normalise(mean), 2) / (1 + (neighbours.Length / 3.0));
     }
 
     private static void AddProducts(float[] frame, ReadOnlySpan<(int Place, int Own, int Other)> pairs, float[] products)

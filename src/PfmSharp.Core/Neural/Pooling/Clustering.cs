@@ -81,7 +81,7 @@ internal sealed class Clustering
     private (double[][] Centres, double[] Norms) Normalised()
     {
         double[][] centres = [.. sums.Select(sum => (double[])sum.Clone())];
-        return (centres, Array.ConvertAll(centres, centre => Signatures.Normalise(centre)));
+        return (centres, Array.ConvertAll(centres, centre => Rows.Normalise(centre)));
     }
 
     private void Assign(bool labelled, VoxelLoop loop)

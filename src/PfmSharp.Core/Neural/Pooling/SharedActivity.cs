@@ -97,7 +97,7 @@ internal sealed class SharedActivity
                 Rows.Add(series, clusters.Weights[place] / norms[voxel], worker.Item1(voxel));
             }
 
-            Signatures.Normalise(series);
+            Rows.Normalise(series);
             found[tile.Start] = new Template(series, worker.Item2.Deconvolve(series), model, worker.Item3) { Voxels = places.Length };
         });
 

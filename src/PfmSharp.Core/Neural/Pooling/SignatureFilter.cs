@@ -57,6 +57,6 @@ internal sealed class SignatureFilter
             signature[i] = filtered[i * step];
         }
 
-        return Signatures.Normalise(signature);
+        return Rows.Normalise(signature);
     }
 }

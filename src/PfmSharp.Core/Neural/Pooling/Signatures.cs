@@ -28,14 +28,6 @@ internal sealed class Signatures
 
     public bool HasNeighbours => space is not null;
 
-    /// <summary>Scales to unit length, unless that is 0, and gives the length before.</summary>
-    public static double Normalise(Span<double> values)
-    {
-        double norm = Math.Sqrt(Rows.Dot(values, values));
-        Rows.Scale(values, norm > 0 ? 1 / norm : 0);
-        return norm;
-    }
-
     /// <summary>Lists the group's voxels in the 3 × 3 × 3 block around one, without itself.</summary>
     public Span<int> Neighbours(int place, Span<int> buffer)
     {
