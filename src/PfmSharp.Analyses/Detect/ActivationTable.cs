@@ -1,6 +1,7 @@
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.IO.Json;
 using PfmSharp.IO.Spaces;
 using PfmSharp.IO.Text;
@@ -27,6 +28,7 @@ internal sealed class ActivationTable
     {
         (this.found, run, parcels) = (found, found.Run, found.Plan.Parcels);
         smallestCluster = found.Plan.Options.SmallestCluster ?? 1;
+        HasSteps = found.Result.Model == ActivityModel.Block;
         parcelOf = new int[run.Count];
         for (int i = 0; i < parcels.Length; i++)
         {
@@ -34,7 +36,7 @@ internal sealed class ActivationTable
         }
     }
 
-    private bool HasSteps => found.Result.Model == ActivityModel.Block;
+    private bool HasSteps { get; }
 
     public TableContent Content() => new(Write) { Sidecar = Columns() };
 
@@ -62,16 +64,22 @@ internal sealed class ActivationTable
     private void Write(TableWriter table)
     {
         table.Row(Columns().Select(column => column.Key));
-        var frame = new float[run.Count];
+        float[] frame = new float[run.Count], before = new float[run.Count], steps = new float[run.Count];
         for (int scan = 0; scan < found.Scans; scan++)
         {
             table.Number(scan).Number(run.Clock.TimeOf(scan));
             found.Frames.Fill(scan, frame, found.Frames.Activity);
+            bool startsRun = found.Problem.Design.Layout.RunAt(scan).Start == scan;
+            for (int voxel = 0; HasSteps && voxel < frame.Length; voxel++)
+            {
+                steps[voxel] = ActivityFrames.Step(startsRun ? 0 : before[voxel], frame[voxel]);
+                before[voxel] = frame[voxel];
+            }
+
             WriteSums(table, frame);
             if (HasSteps)
             {
-                found.FillSteps(scan, frame);
-                WriteSums(table, frame);
+                WriteSums(table, steps);
             }
 
             table.EndRow();

@@ -52,7 +52,9 @@ internal sealed class DetectMethods
 
     private string Model()
     {
-        string activity = settings.Text("model") == "block" ? "blocks of sustained activity" : "brief events";
+        string activity = SharingMethods.MixesDurations(record) ? "brief or sustained events"
+            : settings.Text("model") == "block" ? "blocks of sustained activity"
+            : "brief events";
         string sign = settings.Is("positive") ? " that raise the signal" : "";
         return $"Each time series (TR {Numbers.Brief(record.Number("tr"))} s) was modelled as {activity}{sign}, "
             + $"convolved with {Response()}.";
@@ -99,7 +101,8 @@ internal sealed class DetectMethods
         return rule switch
         {
             "alpha" => $"Events were chosen by a stepwise search{(SharingMethods.PooledInSearch(record) ? " in which voxels pooled their evidence" : "")}, "
-                + "and were kept where their evidence exceeded a threshold that simulated noise passes in "
+                + "and were kept where their evidence exceeded a threshold that "
+                + (SharingMethods.HasPools(record) ? "phase-randomised residuals pass in " : "simulated noise passes in ")
                 + $"{Numbers.Brief(100 * settings.Number("alpha"))} % of time series.",
             "nevents" => $"A stepwise search chose the best {Words.Count(settings.Whole("nevents"), "event")} in each time series.",
             "stability" => $"Events were chosen by stability selection ({methods.Cite(Citations.Stability)})"

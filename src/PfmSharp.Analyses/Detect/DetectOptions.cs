@@ -1,5 +1,6 @@
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Inputs;
 
 namespace PfmSharp.Analyses.Detect;
 

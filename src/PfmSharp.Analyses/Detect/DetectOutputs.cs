@@ -1,6 +1,7 @@
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Rules;
 using PfmSharp.Core.Statistics;
 using PfmSharp.IO;

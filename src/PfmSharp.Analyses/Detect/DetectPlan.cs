@@ -3,6 +3,8 @@ using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Moments;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Inputs;
+using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Regression;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Voxels;
@@ -64,7 +66,7 @@ internal sealed class DetectPlan : Plan
         get
         {
             double bytes = (Run.Count * DetectionMemory.PerVoxel(pipeline.Design, settings, DetectOutputs.DenseCopies(Options)))
-                + DetectionMemory.Shared(pipeline.Design, settings, Context.Jobs);
+                + DetectionMemory.Shared(pipeline.Design, settings, Run.Count, Context.Jobs);
             double seconds =
                 (double)Run.Count * Run.FrameCount * Passes * (SecondsPerSample + (Math.Min(Run.FrameCount, LongestWindow) * SecondsPerSampleAndScan));
             Cost inputs = Run.CostOfCopies(Options.Inputs.Length) + Regressors.Cost + maps.Cost + (responses?.Cost ?? new Cost(0, 0));
@@ -95,13 +97,13 @@ internal sealed class DetectPlan : Plan
             Space = maps.Space,
             Confounds = layout => Confounds(voxelwise, data.Echoes[0], layout),
         };
-        Findings found = Context.WithProgress("detecting", Run.Count, loop => pipeline.Run(data, DetectOutputs.Dense(Options), loop));
+        DetectionResult found = Context.WithProgress("detecting", Run.Count, loop => pipeline.Run(data, DetectOutputs.Dense(Options), loop));
 
-        var outcome = new DetectOutcome(this, found.Problem, found.Result);
+        var outcome = new DetectOutcome(this, found.Problem, found);
         outcome = outcome with { Moments = Options.Moments is { } asked ? new MomentStep(outcome, asked) : null };
         var record = DetectRecord.Of(outcome);
-        string summary = $"{Words.Count(found.Result.EventCount, "event")} in {found.Result.Flagged:N0} "
-            + $"of {found.Result.CountOf(SkipReason.None):N0} {Run.Space.Unit}";
+        string summary = $"{Words.Count(found.EventCount, "event")} in {found.Flagged:N0} "
+            + $"of {found.CountOf(SkipReason.None):N0} {Run.Space.Unit}";
         return Result.Of(this, outcome, summary, DetectMethods.Of(record, Context.Provenance.Version)) with
         {
             Record = record,

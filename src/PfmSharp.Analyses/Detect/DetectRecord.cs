@@ -1,4 +1,5 @@
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Hrf;
 using PfmSharp.Core.Signals;
@@ -116,16 +117,19 @@ internal static class DetectRecord
         ["no_baseline"] = result.CountOf(SkipReason.NoBaseline),
         ["no_response"] = result.CountOf(SkipReason.NoResponse),
         ["flagged"] = result.Flagged,
-        ["restrained"] = result.Restrained,
+        ["restrained"] = result.CountOf(Outcome.Restrained),
         ["stalled"] = result.StalledPaths,
         ["events"] = result.EventCount,
-        ["durations"] = Array.ConvertAll(result.Durations, duration => duration.Scans),
-        ["duration_shares"] = Array.ConvertAll(result.Durations, duration => Math.Round(duration.Share, 4)),
-        ["positive_share"] = Math.Round(result.RisingShare, 4),
-        ["templates"] = result.Sharing.Templates,
-        ["templates_with_events"] = result.Sharing.TemplatesWithEvents,
-        ["sharing_events"] = result.Sharing.Voxels,
-        ["too_dense"] = result.Sharing.DenseVoxels,
+        ["durations"] = result.Profile!.Shapes.Durations,
+        ["duration_shares"] = Array.ConvertAll(result.Profile.Shares.Durations, share => Math.Round(share, 4)),
+        ["positive_share"] = Math.Round(result.Profile.Shares.Rising, 4),
+        ["pooled"] = result.CountOf(Outcome.Pooled),
+
+        // Each pooled series has a shared time course of its own.
+        ["templates"] = result.CountOf(Outcome.Pooled),
+        ["templates_with_events"] = result.CountOf(Outcome.Shared),
+        ["sharing_events"] = result.CountOf(Outcome.Shared),
+        ["too_dense"] = result.CountOf(Outcome.Dense),
         ["auc_threshold"] = result.AucThreshold,
     };
 }

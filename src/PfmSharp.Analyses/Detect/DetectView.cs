@@ -1,5 +1,6 @@
 using PfmSharp.Analyses.Views;
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Responses;
 using PfmSharp.Core.Simd;
@@ -57,7 +58,7 @@ internal sealed record DetectView(JsonRecord Record, Design Design, DetectedEven
             {
                 Title = Sign < 0 ? "−ΔR2* (1/s)" : $"Amplitude ({unit})",
                 Sign = Sign,
-                Sharing = Record["summary"].OptionalNumber("sharing_events") > 0
+                Sharing = Record["summary"].OptionalNumber("sharing_events") > 0 && !SharingMethods.HasPools(Record)
                     ? "These events have one t because they are a time course that many series share. The t is that of the whole course here, "
                         + "and is no evidence for any one event."
                     : null,

@@ -9,6 +9,9 @@ namespace PfmSharp.Analyses.Detect;
 /// <summary>Writes the table with a row for each event. <see cref="SavedEvents"/> reads it back.</summary>
 internal static class EventList
 {
+    /// <summary>The last column, which results before version 1.2 lack.</summary>
+    public const string ProbabilityColumn = "probability";
+
     public static TableContent Of(DetectOutcome found) => new(table => Write(table, found, InVoxelOrder(found)))
     {
         WriteByOnset = table => Write(table, found, InVoxelOrder(found).OrderBy(one => Onset(found, one))),
@@ -21,14 +24,18 @@ internal static class EventList
     private static IEnumerable<(int Voxel, int Index)> InVoxelOrder(DetectOutcome found) =>
         found.Result.Events.SelectMany((own, voxel) => Enumerable.Range(0, own.Length).Select(index => (voxel, index)));
 
-    private static double Onset(DetectOutcome found, (int Voxel, int Index) one) =>
-        found.Run.Clock.TimeOf(found.Result.Events[one.Voxel][one.Index].Start, found.Run.Voxels[one.Voxel]);
+    private static double Onset(DetectOutcome found, (int Voxel, int Index) one)
+    {
+        DetectedEvent detected = found.Result.Events[one.Voxel][one.Index];
+        double onScan = found.Run.Clock.TimeOf(detected.Start, found.Run.Voxels[one.Voxel]);
+        return detected.Offset == 0 ? onScan : Math.Round(onScan + (detected.Offset * found.Run.Tr), 2);
+    }
 
     private static void Write(TableWriter table, DetectOutcome found, IEnumerable<(int Voxel, int Index)> order)
     {
         Run run = found.Run;
         int further = found.Problem.Design.Response.Count - 1;
-        table.Row([.. Stimulus.DetectedColumns, .. PlaceColumns(run), .. WeightColumns(further)]);
+        table.Row([.. Stimulus.DetectedColumns, .. PlaceColumns(run), .. WeightColumns(further), ProbabilityColumn]);
         foreach ((int voxel, int index) in order)
         {
             found.Plan.Context.Cancellation.ThrowIfCancellationRequested();
@@ -41,7 +48,7 @@ internal static class EventList
                 table.Number(found.Result.FurtherWeights![voxel][(index * further) + b]);
             }
 
-            table.EndRow();
+            table.Number(MathF.Round(one.Probability, 3)).EndRow();
         }
     }
 
@@ -67,6 +74,7 @@ internal static class EventList
             columns[weight] = Column("The weight of this further basis function of the response");
         }
 
+        columns[ProbabilityColumn] = Column("The probability that the event is real, and not noise");
         return columns;
     }
 

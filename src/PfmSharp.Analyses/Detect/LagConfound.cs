@@ -1,7 +1,10 @@
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Lag;
+using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.Core.Signals;
+using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Analyses.Detect;
 
@@ -51,7 +54,7 @@ internal static class LagConfound
     // Censored scans are bridged by a line between their kept neighbours. Series that are not finite leave the mask.
     private static float[][] Placed(float[][] frames, int[] places, bool[] mask, ScanLayout layout)
     {
-        float[][] placed = DetectionResult.Frames(frames.Length, mask.Length);
+        float[][] placed = Rows.Frames(frames.Length, mask.Length);
         for (int t = 0; t < frames.Length; t++)
         {
             (int start, int end) = layout.RunAt(t);

@@ -1,4 +1,5 @@
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Noise;
 using PfmSharp.Core.Detection.Screen;
@@ -70,7 +71,7 @@ internal static class NoiseRecord
 
     private static string Key(Spoilage reason) => reason.ToString().ToLowerInvariant();
 
-    private static Fields Spoilt(Screening screening)
+    private static Fields Spoilt(ScanReport screening)
     {
         var fields = new Fields { ["left_out"] = screening.AreLeftOut, ["spread_starts"] = screening.SpreadStarts };
         foreach (Spoilage reason in Enum.GetValues<Spoilage>())
@@ -99,20 +100,20 @@ internal static class NoiseRecord
         return new Fields
         {
             ["model"] = NoiseReview.Describe(problem),
-            ["order"] = bank.HighestOrder,
+            ["order"] = bank.Offered.Max(level => bank[level].Order),
             ["families"] = Array.ConvertAll(bank.Families, family => new Fields
             {
-                ["slow"] = family.Shape,
+                ["slow"] = family.IsSmooth ? "smooth" : family.Seconds > 0 ? "exponential" : "first_order",
                 ["seconds"] = family.Seconds > 0 ? family.Seconds : null,
                 ["interpolation"] = family.Interpolation,
                 ["rhythm_weight"] = family.PeakWeight,
             }),
             ["rhythms"] = Array.ConvertAll(bank.PeakFrequencies, hertz => Math.Round(hertz, 3)),
             ["observations"] = problem.Design.Observations - problem.Design.VoxelwiseConfounds,
-            ["misfit"] = check.Fault,
+            ["misfit"] = check.IsTooSlow ? "slower" : "none",
             ["misfit_ratio"] = Math.Round(check.Ratio, 2),
             ["misfit_frequency"] = Math.Round(check.Hertz, 3),
-            ["null_margin"] = Math.Round(result.NullOptimism, 2),
+            ["null_margin"] = 1,
         };
     }
 }

@@ -1,6 +1,7 @@
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.IO.Json;
-using static PfmSharp.Core.Detection.SelectionRule;
+using static PfmSharp.Core.Detection.Inputs.SelectionRule;
 
 namespace PfmSharp.Analyses.Detect;
 
@@ -19,7 +20,6 @@ internal static class RuleSettings
         "rss" => InformationCriteria,
         "factor" => [.. FactorRules, L21],
         "maxdf" => [.. InformationCriteria, Ut, Lut, .. FactorRules],
-        "seed" => [Alpha, Stability],
         "pool" => [Alpha, L21],
         "kappa" => [L21],
         "subsets" or "grid" or "threshold" or "percentile" or "null_mask" or "per_scan" or "auc" => [Stability],

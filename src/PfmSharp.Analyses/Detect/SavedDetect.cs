@@ -2,6 +2,7 @@ using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Saved;
 using PfmSharp.Analyses.Views;
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Screen;
 using PfmSharp.Core.Responses;

@@ -1,6 +1,8 @@
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Detection.Noise;
 using PfmSharp.Core.Space;
 using PfmSharp.IO;
 
@@ -109,9 +111,9 @@ internal sealed class VoxelInputs
 
         float[] phis = run.LoadMap(name, $"{Setting.Named("ar")} map");
         Checked(name, [phis], value => Math.Abs(value) < 1, "an AR(1) coefficient lies between -1 and 1");
-        if (phis.Count(phi => phi < 0 || phi > (float)Design.HighestPhi) is > 0 and int outside)
+        if (phis.Count(phi => phi < 0 || phi > (float)NoiseFamily.HighestPhi) is > 0 and int outside)
         {
-            string text = $"{name}: {Words.Count(outside, "coefficient")} brought into the range 0 to {Design.HighestPhi}";
+            string text = $"{name}: {Words.Count(outside, "coefficient")} brought into the range 0 to {NoiseFamily.HighestPhi}";
             context.Warn("ar-clamped", text, count: outside);
         }
 

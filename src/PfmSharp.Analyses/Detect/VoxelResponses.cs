@@ -4,6 +4,7 @@ using PfmSharp.Analyses.Responses;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Core.Deconvolution;
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Responses;
 using PfmSharp.IO.Binary;
 using PfmSharp.IO.Writing;

@@ -1,4 +1,5 @@
 using PfmSharp.Core.Signals;
+using PfmSharp.Core.Voxels;
 using PfmSharp.IO;
 using PfmSharp.IO.Binary;
 

@@ -1,5 +1,6 @@
 using PfmSharp.Analyses.Results;
 using PfmSharp.Core.Lag;
+using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.IO.Binary;
 using PfmSharp.IO.Json;
 using PfmSharp.IO.Writing;

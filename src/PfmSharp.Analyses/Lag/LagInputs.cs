@@ -1,5 +1,6 @@
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Core.Lag;
+using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.IO;
 using PfmSharp.IO.Text;
 

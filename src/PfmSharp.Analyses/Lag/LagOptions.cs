@@ -1,5 +1,6 @@
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Core.Lag;
+using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.Core.Lag.Probes;
 using PfmSharp.Core.Statistics;
 using PfmSharp.IO.Json;

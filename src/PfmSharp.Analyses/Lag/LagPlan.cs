@@ -1,6 +1,7 @@
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Core.Lag;
+using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.Core.Voxels;
 using PfmSharp.IO;
 using PfmSharp.IO.Json;

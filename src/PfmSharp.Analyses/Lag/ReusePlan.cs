@@ -2,6 +2,7 @@ using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Analyses.Writing;
 using PfmSharp.Core.Lag;
+using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Statistics;
 using PfmSharp.IO;

@@ -3,8 +3,10 @@ using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Analyses.Saved;
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Moments;
 using PfmSharp.Core.Signals;
+using PfmSharp.Core.Simd;
 using PfmSharp.IO;
 using PfmSharp.IO.Json;
 using PfmSharp.IO.Names;
@@ -169,7 +171,7 @@ internal sealed class DetectedRun
     {
         if (!HasNeural)
         {
-            float[][] frames = DetectionResult.Frames(Scans, run.Voxels.Length);
+            float[][] frames = Rows.Frames(Scans, run.Voxels.Length);
             foreach ((int voxel, DetectedEvent[] events) in run.Events.Index())
             {
                 Array.ForEach(events, one => Array.ForEach(frames[one.Start..one.End], frame => frame[voxel] += one.Amplitude));

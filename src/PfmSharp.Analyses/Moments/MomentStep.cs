@@ -2,6 +2,7 @@ using PfmSharp.Analyses.Detect;
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Moments;
 using PfmSharp.Core.Responses;
 using PfmSharp.Core.Space;

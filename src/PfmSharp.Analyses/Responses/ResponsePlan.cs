@@ -3,6 +3,8 @@ using PfmSharp.Analyses.Detect;
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Inputs;
+using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Responses;
 using PfmSharp.Core.Signals;
 using PfmSharp.IO.Json;

@@ -3,9 +3,10 @@ using PfmSharp.Analyses.Inputs;
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Methods;
 using PfmSharp.Core.Detection;
-using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Detection.Inputs;
+using PfmSharp.Core.Detection.Noise;
 using PfmSharp.Core.Signals;
-using static PfmSharp.Core.Detection.DetectionChoices;
+using static PfmSharp.Core.Detection.Inputs.DetectionChoices;
 
 namespace PfmSharp.Cli.Detect;
 
@@ -45,8 +46,8 @@ internal static class DetectFlags
 
     public static readonly Flag<ModelWord?> Model = Flag.Choice<ModelWord>(
         "-model",
-        "spike finds brief events. block finds activity that holds a level for any time, from three scans up. auto, the default, chooses "
-        + "between them from the data; with -onescan, -nevents or another -criteria the default is spike.",
+        "spike finds brief events. block finds activity that holds a level for any time, from three scans up. auto, the default, allows "
+        + "both, in the shares that the run shows; with -onescan, -nevents or another -criteria the default is spike.",
         new("auto", ModelWord.Auto), new("spike", ModelWord.Spike), new("block", ModelWord.Block));
 
     public static readonly Flag<bool> OneScan = Flag.Switch(
@@ -96,12 +97,12 @@ internal static class DetectFlags
         "-lag", "Estimate the slow signal that travels with the blood, as 'pfm lag' does, and fit it in each voxel at that voxel's delay.");
 
     public static readonly Flag<NumberOrFile?> Ar = RunFlags.NumberOrDataset(
-        "-ar", "PHI|DSET", new(0, Design.HighestPhi),
+        "-ar", "PHI|DSET", new(0, NoiseFamily.HighestPhi),
         "Makes the noise AR(1) with this coefficient, {range}, or a map of it; rounded to 0.05. Default: each voxel takes, with its events, one "
         + "of the noise models that are learnt from the run.");
 
     public static readonly Flag<double> ArMax = Flag.Number(
-        "-ar_max", "PHI", new(0, Design.HighestPhi),
+        "-ar_max", "PHI", new(0, NoiseFamily.HighestPhi),
         "The highest AR(1) coefficient to estimate: no noise model has a higher correlation between neighbouring scans, though 0.95 sets no "
         + "limit. A lower one finds more where activity is dense, but flags empty voxels whose noise is more correlated than that.").Or(Defaults.HighestPhi);
 
@@ -136,7 +137,8 @@ internal static class DetectFlags
         "The largest model that a criterion or noise rule may choose. Default: half of the scans that drift and confounds leave.");
 
     public static readonly Flag<int> Seed = Flag.Whole(
-        "-seed", "S", new(0), "Fixes the simulated noise of alpha and stability, and the subsets.").Or((int)Defaults.Seed);
+        "-seed", "S", new(0), "Fixes every random choice: the sample of voxels, clusters, surrogates and subsets.")
+        .Or((int)Defaults.Seed);
 
     public static readonly Flag<bool> Pool = Flag.Switch(
         "-pool",

@@ -3,7 +3,8 @@ using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Methods;
 using PfmSharp.Cli.Pfm;
 using PfmSharp.Core.Detection;
-using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Detection.Inputs;
+using PfmSharp.Core.Detection.Noise;
 using PfmSharp.Core.Hrf;
 
 using static PfmSharp.Cli.Detect.DetectFlags;
@@ -112,7 +113,7 @@ internal static class OptionsReader
         given.Needs(PerScan, NullMask);
         if (given.Has(Auc) && (given.Has(Threshold) || given.Has(NullMask)))
         {
-            Array.ForEach<Flag>([Subsets, Grid, Seed], flag => given.AtMostOne(Auc, flag));
+            Array.ForEach<Flag>([Subsets, Grid], flag => given.AtMostOne(Auc, flag));
         }
     }
 

@@ -2,6 +2,7 @@ using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Methods;
 using PfmSharp.Cli.Report;
 using PfmSharp.Core.Lag;
+using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.Core.Signals;
 using PfmSharp.IO.Json;
 using static PfmSharp.Cli.Lag.CompatibilityFlags;

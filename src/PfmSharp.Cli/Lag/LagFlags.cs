@@ -3,6 +3,7 @@ using PfmSharp.Analyses.Lag;
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Methods;
 using PfmSharp.Core.Lag;
+using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.Core.Lag.Probes;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Statistics;

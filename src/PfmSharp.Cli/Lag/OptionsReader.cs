@@ -4,6 +4,7 @@ using PfmSharp.Analyses.Lag;
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Methods;
 using PfmSharp.Core.Lag;
+using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.Core.Signals;
 using PfmSharp.IO.Json;
 using static PfmSharp.Cli.Lag.LagFlags;

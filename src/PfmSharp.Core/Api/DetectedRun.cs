@@ -1,4 +1,6 @@
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Inputs;
+using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core;
 
@@ -35,7 +37,7 @@ public sealed class DetectedRun
     public float[][] GetActivity()
     {
         var activity = new ActivityFrames(events, scans);
-        float[][] frames = DetectionResult.Frames(scans, events.Length);
+        float[][] frames = Rows.Frames(scans, events.Length);
         for (int scan = 0; scan < scans; scan++)
         {
             activity.Fill(scan, frames[scan], activity.Activity);

@@ -1,4 +1,5 @@
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Voxels;
 
@@ -42,8 +43,8 @@ public sealed class EventDetector
         var data = new RunData([frames]) { Groups = [[.. Enumerable.Range(0, frames[0].Length)]] };
         VoxelLoop loop = ApiChecks.Loop(Threads, cancellation);
         var said = new WarningList(kernel);
-        Findings found = WarningList.Refusing(
+        DetectionResult found = WarningList.Refusing(
             nameof(frames), () => new DetectionPipeline(settings, run, said.Add).Run(data, DenseSeries.None, loop));
-        return new DetectedRun(found.Problem, found.Result, said.Warnings);
+        return new DetectedRun(found.Problem, found, said.Warnings);
     }
 }

@@ -24,6 +24,10 @@ internal sealed class ActivityFrames
         });
     }
 
+    /// <summary>The change from one activity to the next, kept finite.</summary>
+    public static float Step(float before, float now) =>
+        (float)Math.Clamp(now - (double)before, float.MinValue, float.MaxValue);
+
     /// <summary>The sum of a voxel's events at a scan.</summary>
     public float Activity(int voxel, int scan)
     {
@@ -69,7 +73,7 @@ internal sealed class ActivityFrames
         Fill(scan, frame, Activity);
         foreach (int voxel in startsRun ? [] : active.VoxelsIn(scan - 1))
         {
-            frame[voxel] = (float)Math.Clamp(frame[voxel] - (double)Activity(voxel, scan - 1), float.MinValue, float.MaxValue);
+            frame[voxel] = Step(Activity(voxel, scan - 1), frame[voxel]);
         }
     }
 

@@ -1,10 +1,9 @@
 using PfmSharp.Core.Deconvolution;
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Screen;
-using PfmSharp.Core.Detection.Sharing;
 using PfmSharp.Core.Diagnostics;
 using PfmSharp.Core.Regression;
-using PfmSharp.Core.Responses;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Space;
 using PfmSharp.Core.Voxels;
@@ -53,9 +52,6 @@ internal sealed record RunData(float[][][] Echoes)
     public VoxelSet? Space { get; init; }
 }
 
-/// <summary>What was asked, and what was found.</summary>
-internal sealed record Findings(DetectionProblem Problem, DetectionResult Result);
-
 /// <summary>Event detection from settings to a result and its diagnostics, for the command and the library alike. Making it needs no data.</summary>
 internal sealed class DetectionPipeline
 {
@@ -98,16 +94,14 @@ internal sealed class DetectionPipeline
     /// <param name="data">It is not changed.</param>
     /// <param name="dense">The series to keep.</param>
     /// <param name="loop">Its progress is told of each voxel once.</param>
-    public Findings Run(RunData data, DenseSeries dense, VoxelLoop loop)
+    public DetectionResult Run(RunData data, DenseSeries dense, VoxelLoop loop)
     {
         DetectionProblem problem = Screen(data, loop);
-        DetectionResult result = data.Responses is null
-            ? Detector.Run(problem, dense, loop)
-            : Detector.Run(problem, ResponseClasses.Of(data.Responses(problem), problem.Input.Voxels), dense, loop);
-        var found = new Findings(result.Problem, result);
-        DetectionReview.Diagnose(found, run.Unit, report);
-        SharingReview.Diagnose(found, run.Unit, report);
-        return found;
+        KernelBank? kernels = data.Responses?.Invoke(problem);
+        ResponseClasses? classes = kernels is null ? null : ResponseClasses.Of(kernels, problem.Input.Voxels);
+        DetectionResult result = Detector.Run(problem, dense, loop, classes);
+        new DetectionReview(result, run.Unit, report).Diagnose();
+        return result;
     }
 
     private Design MakeDesign()

@@ -1,17 +1,24 @@
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
-using PfmSharp.Core.Detection.Noise;
-using PfmSharp.Core.Detection.Sharing;
-using PfmSharp.Core.Responses;
+using PfmSharp.Core.Detection.Screen;
+using PfmSharp.Core.Detection.Search;
 using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Detection;
 
-/// <summary>Activity of one amplitude over some scans: percent change, or for several echoes ΔR2* in 1/s. Where events overlap they add up.</summary>
+/// <summary>Activity of one amplitude over some scans: percent change, or for several echoes ΔR2* in 1/s.</summary>
 /// <param name="Start">Its first scan.</param>
 /// <param name="End">The scan after its last.</param>
 /// <param name="Amplitude">The weight of the first basis function at each scan.</param>
 /// <param name="T">The amplitude over its standard error, as if the event had been known in advance.</param>
-internal readonly record struct DetectedEvent(int Start, int End, float Amplitude, float T);
+internal readonly record struct DetectedEvent(int Start, int End, float Amplitude, float T)
+{
+    /// <summary>That it is real; NaN for an event of a result that has none.</summary>
+    public float Probability { get; init; } = float.NaN;
+
+    /// <summary>In scans, from −0.5 to 0.5: how far from its scan a brief event clearly lies.</summary>
+    public float Offset { get; init; }
+}
 
 /// <summary>The series that are kept only on request, each [echo][scan][voxel] in percent change.</summary>
 [Flags]
@@ -34,43 +41,59 @@ internal enum DenseSeries
     NeuralDeviation = 32,
 }
 
+/// <summary>What came of a voxel's analysis, beside its events.</summary>
+[Flags]
+internal enum Outcome : byte
+{
+    None = 0,
+
+    /// <summary>Its pool has other series.</summary>
+    Pooled = 1,
+
+    /// <summary>Its events have the times of that pool's trials.</summary>
+    Shared = 2,
+
+    /// <summary>It has no events, though responses would explain most of its pool's variance.</summary>
+    Dense = 4,
+
+    /// <summary>It lost events that spanned much more than its data.</summary>
+    Restrained = 8,
+}
+
 /// <summary>What was found, with an entry for each voxel. A skipped voxel has no events, and 0 in every map.</summary>
 internal sealed class DetectionResult
 {
     private readonly Design design;
-    private readonly Dictionary<DenseSeries, float[][][]> dense = [];
-
-    private readonly bool keepsFits;
+    private readonly DenseSeries wanted;
+    private readonly Dictionary<DenseSeries, Lazy<float[][][]>> dense = [];
+    private readonly Outcome[] outcomes;
 
     // Activation lowers R2*.
     private readonly int sign;
 
-    private int stalledPaths, restrained;
+    private int stalledPaths;
 
-    /// <param name="problem">As it is solved.</param>
-    /// <param name="wanted">The series to keep.</param>
-    /// <param name="neural">Frames of 0 for <see cref="DenseSeries.Neural"/>; null to make them.</param>
-    public DetectionResult(DetectionProblem problem, DenseSeries wanted, float[][]? neural = null)
+    public DetectionResult(DetectionProblem problem, DenseSeries wanted)
     {
-        (Problem, design) = (problem, problem.Design);
+        Problem = problem;
+        design = problem.Design;
+        this.wanted = wanted;
         int voxels = problem.Input.Voxels, echoes = problem.Input.Echoes.Length;
-        keepsFits = (wanted & ~(DenseSeries.Neural | DenseSeries.NeuralDeviation)) != 0;
         sign = echoes > 1 ? -1 : 1;
         Events = new DetectedEvent[voxels][];
         Array.Fill(Events, []);
         FurtherWeights = design.Response.Count > 1 ? new float[voxels][] : null;
-        (Skipped, Df) = (new SkipReason[voxels], new int[voxels]);
-        (Noise, Phi, Evidence) = (new float[voxels], new float[voxels], new float[voxels]);
-        foreach (DenseSeries kind in Enum.GetValues<DenseSeries>()[1..])
+        Skipped = new SkipReason[voxels];
+        outcomes = new Outcome[voxels];
+        Df = new int[voxels];
+        Noise = new float[voxels];
+        Phi = new float[voxels];
+        Evidence = new float[voxels];
+
+        // They are made when the first voxel is recorded, so that earlier stages can have their memory.
+        foreach (DenseSeries kind in Enum.GetValues<DenseSeries>()[1..].Where(kind => wanted.HasFlag(kind)))
         {
-            if (wanted.HasFlag(kind) && kind == DenseSeries.Neural && neural is not null)
-            {
-                dense[kind] = [neural];
-            }
-            else if (wanted.HasFlag(kind))
-            {
-                dense[kind] = Array.ConvertAll(new int[kind >= DenseSeries.S0 ? 1 : echoes], _ => Frames(design.Scans, voxels));
-            }
+            dense[kind] = new(() => [.. new int[kind >= DenseSeries.S0 ? 1 : echoes].Select(_ => Rows.Frames(design.Scans, voxels))]);
         }
     }
 
@@ -93,36 +116,20 @@ internal sealed class DetectionResult
 
     public float[] Phi { get; }
 
-    /// <summary>That of the search's best events, in nats, whichever rule chose.</summary>
+    /// <summary>That of the best events, in nats, whichever rule chose.</summary>
     public float[] Evidence { get; }
 
     /// <summary>Whether the noise models fit the residuals.</summary>
     public NoiseCheck NoiseCheck { get; set; } = NoiseCheck.Untested;
 
-    /// <summary>See <see cref="Search.NullSeries.Optimism"/>.</summary>
-    public double NullOptimism { get; set; } = 1;
+    /// <summary>The durations and signs that the search expected.</summary>
+    public RunProfile? Profile { get; set; }
+
+    /// <summary>Where responses differ by voxel; the first class has that of <see cref="Problem"/>.</summary>
+    public ResponseClasses? Classes { get; init; }
 
     /// <summary>The voxels in which rounding ended a LASSO path early.</summary>
     public int StalledPaths => stalledPaths;
-
-    /// <summary>The voxels that lost events because their fit spanned much more than their data.</summary>
-    public int Restrained => restrained;
-
-    /// <summary>The share of events that the search expected to raise the signal.</summary>
-    public double RisingShare { get; set; }
-
-    /// <summary>The durations that the search tried, in scans, and their shares of the run's events.</summary>
-    public (int Scans, double Share)[] Durations { get; set; } = [];
-
-    /// <summary>Where responses differ by voxel; the first class has that of <see cref="Problem"/>.</summary>
-    public ResponseClasses? Classes { get; set; }
-
-    /// <summary>What the voxels shared.</summary>
-    public SharingSummary Sharing { get; set; } = new(0, 0, 0, 0, 0);
-
-    /// <summary>The model that was searched; but where the data chose, blocks if most voxels with events took sustained ones from a template.</summary>
-    public ActivityModel Model =>
-        Problem.Settings.ChoosesModel && 2 * Sharing.SustainedVoxels > Flagged ? ActivityModel.Block : Problem.Settings.Model;
 
     /// <summary>Stability selection's: [scan][voxel].</summary>
     public float[][]? Auc { get; set; }
@@ -133,109 +140,92 @@ internal sealed class DetectionResult
     /// <summary>The groups whose ℓ1 + ℓ2,1 problem ran out of iterations.</summary>
     public int UnconvergedGroups { get; set; }
 
+    /// <summary>The model that was asked for; but where any duration was allowed, that of most events.</summary>
+    public ActivityModel Model =>
+        Problem.Settings.ChoosesModel && 2 * Count(one => one.End - one.Start > 1) > EventCount
+            ? ActivityModel.Block
+            : Problem.Settings.Model;
+
     /// <summary>The voxels with any event.</summary>
     public int Flagged => Events.Count(events => events.Length > 0);
 
     public long EventCount => Events.Sum(events => (long)events.Length);
 
     /// <summary>The events that lower the signal.</summary>
-    public long FallingCount => Events.Sum(events => (long)events.Count(found => sign * found.Amplitude < 0));
+    public long FallingCount => Count(one => sign * one.Amplitude < 0);
 
-    public float[][] this[DenseSeries kind, int echo] => dense[kind][echo];
+    public float[][] this[DenseSeries kind, int echo] => dense[kind].Value[echo];
 
-    public static float[][] Frames(int scans, int voxels) => Array.ConvertAll(new int[scans], _ => new float[voxels]);
-
-    public bool Has(DenseSeries kind) => dense.ContainsKey(kind);
+    public bool Has(DenseSeries kind) => (wanted & kind) != 0;
 
     public int CountOf(SkipReason reason) => Skipped.Count(skipped => skipped == reason);
 
-    /// <summary>Keeps a worker's final fit. <paramref name="scratch"/> holds N + 1 values or more. Threads may record different voxels at once.</summary>
-    public void Record(int voxel, VoxelWorker worker, Span<double> scratch)
+    public int CountOf(Outcome outcome) => outcomes.Count(own => own.HasFlag(outcome));
+
+    /// <summary>Keeps a worker's final fit and estimate. Threads may record different voxels at once.</summary>
+    public void Record(int voxel, VoxelWorker worker, double evidence, bool wasRestrained)
     {
-        EventFit fit = worker.Fit;
-        Interlocked.Add(ref restrained, worker.WasRestrained ? 1 : 0);
-        Df[voxel] = fit.Observations - (worker.Shared is null ? fit.Columns : 1);
+        EventFit fit = worker.Voxel.Fit;
+        Df[voxel] = fit.Df;
         Phi[voxel] = (float)design.Noise.Phi(fit.Level);
-        Noise[voxel] = Finite(Math.Sqrt((worker.Shared?.Variance ?? fit.Variance) * design.Noise.Variance(fit.Level)));
-        Evidence[voxel] = double.IsFinite(worker.Evidence) ? (float)worker.Evidence : 0;
-        if (worker.Shared is { } shared)
+        Noise[voxel] = Finite(Math.Sqrt(fit.Variance * design.Noise.Variance(fit.Level)));
+        Evidence[voxel] = double.IsFinite(evidence) ? (float)evidence : 0;
+        bool isPooled = worker.Neural.PoolSize > 0;
+        outcomes[voxel] = (isPooled ? Outcome.Pooled : 0)
+            | (isPooled && worker.Test.TookTrials ? Outcome.Shared : 0)
+            | (isPooled && fit.Count == 0 && worker.Neural.ResponseShare > 0.5 ? Outcome.Dense : 0)
+            | (wasRestrained ? Outcome.Restrained : 0);
+
+        RecordEvents(voxel, fit, worker);
+        Store(DenseSeries.Neural, 0, voxel, worker.Neural.Mean, sign);
+        if (Has(DenseSeries.NeuralDeviation))
         {
-            RecordShared(voxel, shared);
-        }
-        else if (fit.Count > 0)
-        {
-            RecordEvents(voxel, fit);
+            Store(DenseSeries.NeuralDeviation, 0, voxel, Array.ConvertAll(worker.Neural.Variance, Math.Sqrt), 1);
         }
 
-        if (keepsFits)
+        if (Has(DenseSeries.Fit | DenseSeries.Residual | DenseSeries.Baseline | DenseSeries.S0))
         {
-            RecordSeries(voxel, worker, scratch[..design.Scans]);
+            RecordSeries(voxel, worker.Voxel);
         }
     }
 
     /// <summary>Threads may count at once.</summary>
     public void CountStalledPath() => Interlocked.Increment(ref stalledPaths);
 
-    /// <summary>Keeps a voxel's neural signal, given as a change of the signal, and its variance.</summary>
-    public void RecordNeural(int voxel, ReadOnlySpan<double> mean, Span<double> variance)
-    {
-        Store(DenseSeries.Neural, 0, voxel, mean, sign);
-        if (Has(DenseSeries.NeuralDeviation))
-        {
-            foreach (ref double value in variance)
-            {
-                value = Math.Sqrt(value);
-            }
-
-            Store(DenseSeries.NeuralDeviation, 0, voxel, variance, 1);
-        }
-    }
-
     private static float Finite(double value) => (float)Math.Clamp(value, float.MinValue, float.MaxValue);
 
-    private void RecordShared(int voxel, SharedFit shared)
-    {
-        Events[voxel] = [.. shared.Events.Boxcars.Zip(shared.Events.Amplitudes, (boxcar, amplitude) =>
-            new DetectedEvent(boxcar.Start, boxcar.End, Finite(sign * shared.Gain * amplitude), Finite(sign * Math.Sign(amplitude) * shared.T)))];
-        FurtherWeights?[voxel] = new float[Events[voxel].Length * (design.Response.Count - 1)];
-    }
+    private long Count(Func<DetectedEvent, bool> which) => Events.Sum(events => (long)events.Count(which));
 
-    private void RecordEvents(int voxel, EventFit fit)
+    private void RecordEvents(int voxel, EventFit fit, VoxelWorker worker)
     {
-        int functions = design.Response.Count;
-        ReadOnlySpan<double> weights = fit.SolveWeights();
-        Span<long> order = stackalloc long[fit.Count];
-        for (int i = 0; i < order.Length; i++)
+        List<DetectedEvent> events = [];
+        List<float> weights = [];
+        foreach (int i in Enumerable.Range(0, fit.Count).Where(i => Finite(fit.Amplitude(i)) != 0))
         {
-            order[i] = ((long)fit.Events[i].Start << 32) + i;
-        }
-
-        order.Sort();
-        var events = new List<DetectedEvent>(fit.Count);
-        List<float>? further = FurtherWeights is null ? null : [];
-        foreach (long key in order)
-        {
-            int column = (int)key * functions;
-            double amplitude = sign * weights[column], error = Math.Sqrt(fit.Variance * fit.WeightVariance(column));
-            if (Finite(amplitude) != 0)
+            Boxcar boxcar = fit.Events[i];
+            double amplitude = sign * fit.Amplitude(i), error = Math.Sqrt(fit.Variance * fit.WeightVariance(i));
+            var whole = new DetectedEvent(boxcar.Start, boxcar.End, Finite(amplitude), Finite(amplitude / error))
             {
-                events.Add(new DetectedEvent(fit.Events[(int)key].Start, fit.Events[(int)key].End, Finite(amplitude), Finite(amplitude / error)));
-                for (int b = 1; b < functions; b++)
-                {
-                    further!.Add(Finite(sign * weights[column + b]));
-                }
+                Probability = (float)worker.Test.Probability(boxcar),
+                Offset = Problem.Settings.Rule == SelectionRule.Alpha ? (float)EventMover.Offset(fit, i) : 0,
+            };
+            int piece = worker.Test.TookTrials && !worker.Voxel.Shapes.Allows(boxcar.Duration) ? 1 : boxcar.Duration;
+            for (int start = boxcar.Start; start < boxcar.End; start += piece)
+            {
+                events.Add(whole with { Start = start, End = start + piece });
+                weights.AddRange(fit.Weights(i)[1..].ToArray().Select(weight => Finite(sign * weight)));
             }
         }
 
         Events[voxel] = [.. events];
-        FurtherWeights?[voxel] = [.. further!];
+        FurtherWeights?[voxel] = [.. weights];
     }
 
-    private void RecordSeries(int voxel, VoxelWorker worker, Span<double> rest)
+    private void RecordSeries(int voxel, VoxelSearch search)
     {
-        EchoCombiner echoes = worker.Echoes;
-        ReadOnlySpan<double> fitted = worker.Fitted();
-        if (worker.Problem.Settings.S0 == S0Model.Free)
+        EchoCombiner echoes = search.Echoes;
+        ReadOnlySpan<double> fitted = search.Fitted();
+        if (search.Problem.Settings.S0 == S0Model.Free)
         {
             echoes.FitS0(fitted);
         }
@@ -244,26 +234,25 @@ internal sealed class DetectionResult
         for (int echo = 0; echo < echoes.Echoes.Length; echo++)
         {
             Store(DenseSeries.Fit, echo, voxel, fitted, echoes.Gains[echo]);
-            echoes.Echoes[echo].CopyTo(rest);
-            Rows.Add(rest, -echoes.Gains[echo], fitted);
-            Rows.Add(rest, -1, echoes.S0);
-            design.Layout.ClearCensored(rest);
-            Store(DenseSeries.Baseline, echo, voxel, rest, 1);
-            worker.Series.RemoveNuisance(rest);
-            Store(DenseSeries.Baseline, echo, voxel, rest, -1);
-            Store(DenseSeries.Residual, echo, voxel, rest, 1);
+            double[] baseline = [.. echoes.Echoes[echo]];
+            Rows.Add(baseline, -echoes.Gains[echo], fitted);
+            Rows.Add(baseline, -1, echoes.S0);
+            design.Layout.ClearCensored(baseline);
+            double[] residual = [.. baseline];
+            search.Series.RemoveNuisance(residual);
+            Rows.Add(baseline, -1, residual);
+            Store(DenseSeries.Baseline, echo, voxel, baseline, 1);
+            Store(DenseSeries.Residual, echo, voxel, residual, 1);
         }
     }
 
-    // Adds to what is there.
     private void Store(DenseSeries kind, int echo, int voxel, ReadOnlySpan<double> values, double scale)
     {
-        if (dense.TryGetValue(kind, out float[][][]? series))
+        float[][] frames = Has(kind) ? this[kind, echo] : [];
+        for (int t = 0; t < frames.Length; t++)
         {
-            for (int t = 0; t < values.Length; t++)
-            {
-                series[echo][t][voxel] = Finite(series[echo][t][voxel] + (scale * values[t]));
-            }
+            // Adding 0 turns −0 into 0.
+            frames[t][voxel] = Finite((scale * values[t]) + 0);
         }
     }
 }

@@ -1,86 +1,129 @@
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Diagnostics;
 
 namespace PfmSharp.Core.Detection;
 
 /// <summary>Says what a user should know of a finished search.</summary>
-internal static class DetectionReview
+/// <param name="result">The search.</param>
+/// <param name="unit">What the series are called, in the plural.</param>
+/// <param name="report">Where to.</param>
+internal sealed class DetectionReview(DetectionResult result, string unit, Action<Diagnostic> report)
 {
-    /// <summary>Deactivation is seldom all that a run holds. Fewer voxels may well be a region chosen for it.</summary>
+    /// <summary>Deactivation is seldom all that a run holds, unless a few voxels were chosen for it.</summary>
     private const double MostFallingShare = 0.9;
 
-    private const int FewestVoxelsToJudgeSign = 100;
+    /// <summary>Rounded noise that takes more values than this is close enough to normal.</summary>
+    private const int FewValues = 4;
 
-    /// <param name="found">The search.</param>
-    /// <param name="unit">What the series are called, in the plural.</param>
-    /// <param name="report">Where to.</param>
-    public static void Diagnose(Findings found, string unit, Action<Diagnostic> report)
+    private readonly int voxels = result.Skipped.Length;
+
+    public void Diagnose()
     {
-        DiagnoseVoxels(found, unit, report);
-        NoiseReview.Diagnose(found, report);
-        found.Result.Classes?.Diagnose(unit, report);
-        DiagnoseSigns(found, report);
-        DiagnoseRule(found.Result, report);
+        DiagnoseVoxels();
+        NoiseReview.Diagnose(result, report);
+        result.Classes?.Diagnose(unit, report);
+        DiagnoseRounding();
+        DiagnoseSigns();
+        DiagnoseRule();
+        DiagnosePools();
     }
 
-    private static void DiagnoseVoxels(Findings found, string unit, Action<Diagnostic> report)
+    private void Warn(string code, int count, string what)
     {
-        DetectionResult result = found.Result;
-        int voxels = result.Skipped.Length;
-        void Warn(string code, int count, string what)
+        if (count > 0)
         {
-            if (count > 0)
-            {
-                report(Diagnostic.Warning(code, $"{count:N0} of the {voxels:N0} {unit} {what}", count: count));
-            }
+            report(Diagnostic.Warning(code, $"{count:N0} of the {voxels:N0} {unit} {what}", count: count));
         }
+    }
 
-        int constant = result.CountOf(SkipReason.Constant);
-        int wanted = found.Problem.Settings.EventCount;
-        int crowded = result.Events.Where((events, voxel) => events.Length < wanted && result.Skipped[voxel] == SkipReason.None).Count();
+    private void DiagnoseVoxels()
+    {
+        int constant = result.CountOf(SkipReason.Constant), wanted = result.Problem.Settings.EventCount;
+        int crowded = result.Events.Where((own, v) => own.Length < wanted && result.Skipped[v] == SkipReason.None).Count();
         string noBaseline = $"skipped, since a mean near or below 0 gives no percent change (see {Setting.Named("units")})";
+        string nothing = "are constant, or all drift and confounds, so nothing was analysed";
+        string stalled = "had their LASSO path ended early by rounding, so their events come from its sound part";
         Warn("not-finite", result.CountOf(SkipReason.NotFinite), "skipped for NaN or infinity");
         Warn("no-baseline", result.CountOf(SkipReason.NoBaseline), noBaseline);
-        Warn("nothing-analysed", constant == voxels ? voxels : 0, "are constant, or all drift and confounds, so nothing was analysed");
+        Warn("nothing-analysed", constant == voxels ? voxels : 0, nothing);
         Warn("no-room", crowded, $"have room for fewer than {wanted} events");
-        Warn("path-stalled", result.StalledPaths, "had their LASSO path ended early by rounding, so their events come from its sound part");
-        if (result.Restrained > 0)
+        Warn("path-stalled", result.StalledPaths, stalled);
+        if (result.CountOf(Outcome.Restrained) is > 0 and int restrained)
         {
-            string text = $"in {result.Restrained:N0} of the {voxels:N0} {unit}, events were dropped whose fit spanned over 1.5 times the data";
-            report(Diagnostic.Note("runaway-fits", text, result.Restrained));
+            string text = $"in {restrained:N0} of the {voxels:N0} {unit}, events were dropped whose fit spanned over 1.5 "
+                + "times the data";
+            report(Diagnostic.Note("runaway-fits", text, restrained));
         }
 
         if (constant > 0)
         {
-            report(Diagnostic.Note("constant", $"skipped as constant, or all drift and confounds: {constant:N0} of the {voxels:N0} {unit}", constant));
+            string text = $"skipped as constant, or all drift and confounds: {constant:N0} of the {voxels:N0} {unit}";
+            report(Diagnostic.Note("constant", text, constant));
         }
     }
 
-    private static void DiagnoseSigns(Findings found, Action<Diagnostic> report)
+    private void DiagnoseRounding()
     {
-        DetectionResult result = found.Result;
-        bool mostlyFalling = result.Flagged >= FewestVoxelsToJudgeSign && result.FallingCount > MostFallingShare * result.EventCount;
+        float[][] frames = result.Problem.Input.Echoes[0];
+        int[] sample = result.Problem.Sample;
+        int coarse = sample.Count(voxel => !frames.Select(frame => frame[voxel]).Distinct().Skip(FewValues).Any());
+        if (10 * coarse > sample.Length)
+        {
+            string text = $"{100.0 * coarse / sample.Length:0} % of the {unit} take at most {FewValues} values: their "
+                + "noise is smaller than the step to which they were rounded, so rounding can pass for events";
+            report(Diagnostic.Warning("coarse-rounding", text, "save the data as floating-point numbers"));
+        }
+    }
 
+    private void DiagnoseSigns()
+    {
         // Spoilt scans that were kept make such events too, and have their own warning.
-        bool isClean = found.Problem.Screening is not { AreLeftOut: false, Spoilt.Length: > 0 };
-        if (result.Model == ActivityModel.Spike && mostlyFalling && isClean)
+        bool isClean = result.Problem.Screening is not { AreLeftOut: false, Spoilt.Length: > 0 };
+        if (isClean && result.Flagged >= 100 && result.FallingCount > MostFallingShare * result.EventCount)
         {
             string text = $"{result.FallingCount:N0} of the {result.EventCount:N0} events lower the signal. "
-                + "Where activity fills over half of a run, its pauses are found in its place";
-            report(Diagnostic.Warning("pauses-found", text, $"for sustained activity, use {Setting.Named("model")} block", result.FallingCount));
+                + "Where activity fills most of a run, its pauses are found in its place";
+            string remedy = $"if activity raises the signal, use {Setting.Named("model")} block {Setting.Named("positive")}";
+            report(Diagnostic.Warning("pauses-found", text, remedy, result.FallingCount));
         }
     }
 
-    private static void DiagnoseRule(DetectionResult result, Action<Diagnostic> report)
+    private void DiagnoseRule()
     {
         if (result.UnconvergedGroups > 0)
         {
             string text = $"l21 stopped short of its optimum in {Words.Count(result.UnconvergedGroups, "group")}";
-            report(Diagnostic.Warning("not-converged", text, $"a larger {Setting.Named("factor")} converges sooner", result.UnconvergedGroups));
+            string remedy = $"a larger {Setting.Named("factor")} converges sooner";
+            report(Diagnostic.Warning("not-converged", text, remedy, result.UnconvergedGroups));
         }
 
         if (result.AucThreshold is { } threshold)
         {
             report(Diagnostic.Note("auc-threshold", $"the AUC's threshold is {threshold:G4}"));
+        }
+
+        if (result.Problem.Settings.ChoosesModel && result.Flagged > 0)
+        {
+            string kind = result.Model == ActivityModel.Block ? "sustained (block)" : "brief (spike)";
+            report(Diagnostic.Note("model-chosen", $"most events are {kind}; {Setting.Named("model")} limits their durations"));
+        }
+    }
+
+    private void DiagnosePools()
+    {
+        if (result.CountOf(Outcome.Shared) is > 0 and int shared)
+        {
+            string text = $"in {shared:N0} of the {unit}, the times of events come from a shared time course, and their "
+                + $"sizes from each series itself; {Setting.Named("nopool")} analyses each alone";
+            report(Diagnostic.Note("pooled", text, shared));
+        }
+
+        int dense = result.CountOf(Outcome.Dense), analysed = result.CountOf(SkipReason.None);
+        if (2 * dense > analysed)
+        {
+            string text = $"{dense:N0} of the {analysed:N0} {unit} have fluctuations that are too dense or too smooth for "
+                + "single events, as in a rapid design or at rest";
+            report(Diagnostic.Warning("dense-activity", text, "P_neural holds them, and P_activity does not", dense));
         }
     }
 }

@@ -1,165 +1,147 @@
 using PfmSharp.Core.Deconvolution;
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Rules;
 using PfmSharp.Core.Detection.Screen;
 using PfmSharp.Core.Detection.Search;
-using PfmSharp.Core.Detection.Sharing;
-using PfmSharp.Core.Responses;
+using PfmSharp.Core.Neural;
 using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Detection;
 
-/// <summary>Leaves a voxel's final events in the fit of a worker that has just examined it.</summary>
-internal delegate void EventRule(int voxel);
-
-/// <summary>Finds the events of a whole run.</summary>
+/// <summary>Finds the events and the neural signal of the voxels that share one response.</summary>
 internal sealed class Detector
 {
-    private const int TileSize = 64;
+    private const int TileSize = 32;
 
     private readonly DetectionProblem problem;
+    private readonly DetectionResult result;
     private readonly VoxelLoop loop, silentLoop;
     private readonly RunProfile profile;
-    private readonly DetectionResult result;
-    private readonly RunSharing sharing;
+    private readonly NeuralModel model;
+    private readonly NoiseSample[] noise;
 
-    private Detector(DetectionProblem screened, DenseSeries wanted, VoxelLoop loop)
+    private Detector(DetectionProblem problem, DetectionResult result, VoxelLoop loop)
     {
-        (this.loop, silentLoop) = (loop, loop with { Progress = null });
-        sharing = new RunSharing(screened, wanted, silentLoop);
-        (problem, profile) = ModelChoice.Learn(screened, sharing, silentLoop);
-        result = new DetectionResult(problem, wanted, sharing.TakeWorkspace())
+        this.problem = problem;
+        this.result = result;
+        this.loop = loop;
+        silentLoop = loop with { Progress = null };
+        profile = RunProfile.Learn(problem, silentLoop);
+        model = NeuralModel.Of(problem, silentLoop);
+        NoiseSample?[] taken = silentLoop.Select(problem.Sample, TileSize, NewWorker, (worker, voxel) => worker.TakeNoise(voxel));
+        noise = [.. taken.OfType<NoiseSample>()];
+    }
+
+    /// <param name="problem">It is screened first, unless it has been.</param>
+    /// <param name="wanted">The series to keep.</param>
+    /// <param name="loop">Its progress is told of each voxel once.</param>
+    /// <param name="classes">Where the response differs by voxel. Voxels then pool only within their class.</param>
+    public static DetectionResult Run(DetectionProblem problem, DenseSeries wanted, VoxelLoop loop, ResponseClasses? classes = null)
+    {
+        problem = Screening.Apply(problem, loop);
+        Response[] responses = classes?.Responses(problem.Design.Layout.LongestRun) ?? [problem.Design.Unfiltered];
+        DetectionProblem Part(int number) => classes is null ? problem : problem with
         {
-            NoiseCheck = profile.Check,
-            NullOptimism = profile.Noise.Optimism,
-            RisingShare = profile.Prior.RisingShare,
-            Durations = [.. problem.Shapes.Durations.Zip(profile.Prior.DurationShares)],
+            Design = problem.Design.With(responses[number]),
+            Order = Array.FindAll(problem.Order, voxel => classes.OfVoxel[voxel] == number),
         };
-    }
 
-    // For some voxels that have another response. They keep the run's model and noise, and share activity only with each other.
-    private Detector(Detector whole, Response response, int[] voxels, DenseSeries wanted, float[][]? spare)
-    {
-        (loop, silentLoop, result) = (whole.loop, whole.silentLoop, whole.result);
-        (DetectionInput input, Design design, DetectionSettings settings) = whole.problem;
-        input = input with { Groups = [.. input.Groups.Select(group => Among(group, voxels)).Where(group => group.Length > 0)] };
-        problem = new DetectionProblem(input, design.With(response), settings) { Screening = whole.problem.Screening };
-        sharing = new RunSharing(problem, wanted, silentLoop, spare);
-        profile = RunProfile.Learn(problem, silentLoop, voxels);
-    }
-
-    /// <summary>The loop's progress is told of each voxel once.</summary>
-    public static DetectionResult Run(DetectionProblem problem, DenseSeries wanted, VoxelLoop loop)
-    {
-        var detector = new Detector(Screening.Apply(problem, loop), wanted, loop);
-        detector.Run([.. Enumerable.Range(0, problem.Input.Voxels)]);
-        return detector.result;
-    }
-
-    /// <summary>The same with a response for each class of voxels. The run as a whole is learnt with the first class's.</summary>
-    public static DetectionResult Run(DetectionProblem screened, ResponseClasses classes, DenseSeries wanted, VoxelLoop loop)
-    {
-        (DetectionInput input, Design design, DetectionSettings settings) = screened;
-        Response[] responses = classes.Responses(design.Layout.LongestRun);
-        var whole = new Detector(new(input, design.With(responses[0]), settings) { Screening = screened.Screening }, wanted, loop);
-        whole.Run(classes.Members(0));
-        float[][]? spare = null;
-        for (int k = 1; k < responses.Length; k++)
+        var result = new DetectionResult(Part(0) with { Order = problem.Order }, wanted) { Classes = classes };
+        for (int number = 0; number < responses.Length; number++)
         {
-            var part = new Detector(whole, responses[k], classes.Members(k), wanted, spare);
-            spare = part.sharing.TakeWorkspace() ?? spare;
-            part.Run(classes.Members(k));
+            var detector = new Detector(Part(number), result, loop);
+            if (number == 0)
+            {
+                result.Profile = detector.profile;
+                result.NoiseCheck = NoiseCheck.Of(problem, detector.noise.Select(one => (one.Residual, one.Level)));
+            }
+
+            detector.Run(classes?.Members(number) ?? [.. Enumerable.Range(0, problem.Input.Voxels)]);
         }
 
-        int[] without = classes.Members(KernelBank.None);
-        Array.ForEach(without, voxel => whole.result.Skipped[voxel] = SkipReason.NoResponse);
+        int[] without = classes?.Members(KernelBank.None) ?? [];
+        Array.ForEach(without, voxel => result.Skipped[voxel] = SkipReason.NoResponse);
         loop.Progress?.Invoke(without.Length);
-        whole.result.Classes = classes;
-        return whole.result;
+        return result;
     }
 
-    private static int[] Among(int[] group, int[] voxels) => Array.FindAll(group, voxel => Array.BinarySearch(voxels, voxel) >= 0);
+    private VoxelWorker NewWorker() => new(profile, model);
 
-    private void Run(int[] all)
+    private void Run(int[] voxels)
     {
         DetectionSettings settings = problem.Settings;
         switch (settings.Rule)
         {
             case SelectionRule.Alpha:
-                TestVoxels(all);
+                var nulls = new NullSeries(problem, noise);
+                Cutoff[] thresholds = Calibration.Run(NewWorker, nulls, problem.Design.Scans, settings.Alpha, silentLoop);
+                Apply(voxels, loop, _ => null, thresholds);
                 break;
             case SelectionRule.Count:
-                Apply(all, profile.Prior, loop, worker => _ =>
+                Apply(voxels, loop, search => _ =>
                 {
-                    worker.StartOver();
-                    worker.Search.Choose(profile.Prior, settings.EventCount);
+                    search.StartOver();
+                    search.Search.Choose(search.Fit, settings.EventCount);
                 });
                 break;
             case SelectionRule.Stability:
-                SelectStable(all);
+                SelectStable(voxels);
                 break;
             case SelectionRule.L21:
-                SolveGroups(all);
+                SolveGroups(voxels);
                 break;
             default:
-                Apply(all, profile.Prior, loop, worker => new PathRule(worker, result.CountStalledPath).Select);
+                RunWindow[] windows = RunWindow.Cut(problem.Design);
+                Apply(voxels, loop, search => new PathRule(search, windows, result.CountStalledPath).Select);
                 break;
         }
-
-        result.Sharing += sharing.Summarise();
     }
 
-    private void TestVoxels(int[] all)
+    private void SelectStable(int[] voxels)
     {
-        double[] thresholds = NullThresholds.Simulate(problem, profile.Prior, profile.Noise, all.Length, silentLoop);
-        Apply(all, profile.Prior, loop, worker => _ => worker.KeepIf(worker.Search.Score(worker.Evidence) > thresholds[worker.Search.EmptyLevel]));
-    }
-
-    private void SelectStable(int[] all)
-    {
-        var stability = new StabilitySelection(problem, profile, result.CountStalledPath);
+        var stability = new StabilitySelection(profile, result.CountStalledPath);
+        var nulls = new NullSeries(problem, noise);
         float[][]? given = problem.Settings.Stability.Auc?.Value;
         float[][] auc = result.Auc = given ?? stability.Areas(loop);
-        (Func<int, int, float> threshold, result.AucThreshold) = stability.Threshold(auc, silentLoop);
-        Apply(all, profile.Prior, given is null ? silentLoop : loop, worker => voxel => stability.Refit(worker, voxel, auc, threshold));
-    }
-
-    private void SolveGroups(int[] all)
-    {
-        IEnumerable<int[]> groups = problem.Input.Groups.Select(group => Among(group, all)).Where(group => group.Length > 0);
-        foreach (int[] group in groups.Concat(Ungrouped(all).Select(voxel => new[] { voxel })))
+        bool ExamineNull(VoxelSearch search, int number)
         {
-            var lasso = new GroupLasso(problem, profile, group, silentLoop);
-            result.UnconvergedGroups += lasso.Solve() ? 0 : 1;
-            Apply(group, profile.Prior, loop, worker => voxel =>
-                new PathColumns(problem.Design, problem.Settings).Refit(worker, lasso.Support(Array.BinarySearch(group, voxel))));
-        }
-    }
-
-    private IEnumerable<int> Ungrouped(int[] all) => problem.Input.Groups.Length == 0 ? all : all.Except(problem.Input.Groups.SelectMany(group => group));
-
-    private void Apply(int[] voxels, EventPrior prior, VoxelLoop over, Func<VoxelWorker, EventRule> ruleFor)
-    {
-        Tuple<VoxelWorker, EventRule, VoxelSharing, double[]> NewWorker()
-        {
-            var worker = new VoxelWorker(problem);
-            return Tuple.Create(worker, ruleFor(worker), new VoxelSharing(sharing, worker), new double[problem.Design.Scans + 1]);
-        }
-
-        over.Run(voxels.Length, TileSize, NewWorker, (state, tile) =>
-        {
-            (VoxelWorker worker, EventRule rule, VoxelSharing shared, double[] scratch) = state;
-            foreach (int voxel in voxels.AsSpan(tile.Start, tile.Count))
+            if (!nulls.IsEmpty)
             {
-                if ((result.Skipped[voxel] = worker.Examine(voxel, prior)) == SkipReason.None)
-                {
-                    rule(voxel);
-                    worker.Restrain();
-                    shared.OfferTemplates(voxel);
-                    result.Record(voxel, worker, scratch);
-                    shared.EstimateNeural(voxel, result);
-                }
+                nulls.Load(number, search, new double[problem.Design.Scans]);
+                search.Run();
             }
-        });
+
+            return !nulls.IsEmpty;
+        }
+
+        (Func<int, int, float> threshold, result.AucThreshold) = stability.Threshold(auc, ExamineNull, silentLoop);
+        Apply(voxels, given is null ? silentLoop : loop, search => voxel => stability.Refit(search, voxel, auc, threshold));
+    }
+
+    private void SolveGroups(int[] voxels)
+    {
+        int[][] groups = [.. problem.Input.Groups.Select(group => group.Intersect(voxels).ToArray())];
+        IEnumerable<int[]> alone = voxels.Except(groups.SelectMany(group => group)).Chunk(1);
+        var columns = new PathColumns(problem.Design, problem.Settings);
+        foreach (int[] group in groups.Where(group => group.Length > 0).Concat(alone))
+        {
+            var lasso = new GroupLasso(profile, group, silentLoop);
+            result.UnconvergedGroups += lasso.Solve() ? 0 : 1;
+            Apply(group, loop, search => voxel => columns.Refit(search, lasso.Support(Array.BinarySearch(group, voxel))));
+        }
+    }
+
+    private void Apply(int[] voxels, VoxelLoop over, Func<VoxelSearch, Action<int>?> ruleFor, Cutoff[]? thresholds = null)
+    {
+        Action<int> NewAnalysis()
+        {
+            VoxelWorker worker = NewWorker();
+            Action<int>? rule = ruleFor(worker.Voxel);
+            return voxel => worker.Analyse(voxel, result, thresholds, rule);
+        }
+
+        over.Run(voxels.Length, TileSize, NewAnalysis, (analyse, tile) =>
+            Array.ForEach(voxels[tile.Start..(tile.Start + tile.Count)], analyse));
     }
 }

@@ -1,3 +1,4 @@
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Noise;
 using PfmSharp.Core.Detection.Screen;
@@ -16,12 +17,15 @@ internal static class NoiseReview
 
     private const int MostListed = 12;
 
-    public static void Diagnose(Findings found, Action<Diagnostic> report)
+    public static void Diagnose(DetectionResult result, Action<Diagnostic> report)
     {
-        DiagnoseScans(found.Problem, report);
-        DiagnoseFilter(found.Problem, report);
-        report(Diagnostic.Note("noise-model", $"noise: {Describe(found.Problem)}"));
-        DiagnoseFit(found, report);
+        DiagnoseScans(result.Problem, report);
+        DiagnoseFilter(result.Problem, report);
+        report(Diagnostic.Note("noise-model", $"noise: {Describe(result.Problem)}"));
+        if (result.NoiseCheck.IsTooSlow)
+        {
+            report(Misfit(result.NoiseCheck, result.Problem));
+        }
     }
 
     /// <summary>The noise models, as a phrase that can follow "the noise was modelled as".</summary>
@@ -44,8 +48,8 @@ internal static class NoiseReview
             bank.Families.Any(family => family.Interpolation > 0) ? "smoothing by interpolation" : null,
             bank.PeakFrequencies.Length > 0 ? $"rhythms near {string.Join(", ", bank.PeakFrequencies.Select(hertz => $"{hertz:0.00}"))} Hz" : null,
         ];
-        return $"autoregressive of order up to {bank.HighestOrder}, holding {string.Join("; ", parts.OfType<string>())}; "
-            + $"each series takes the likeliest of {bank.Offered} models learnt from the run";
+        return $"autoregressive of order up to {bank.Offered.Max(level => bank[level].Order)}, holding {string.Join("; ", parts.OfType<string>())}; "
+            + $"each series takes the likeliest of {bank.Offered.Count()} models learnt from the run";
     }
 
     /// <summary>As a phrase that can follow "filtered"; null if there is no filter.</summary>
@@ -126,27 +130,22 @@ internal static class NoiseReview
         }
     }
 
-    private static void DiagnoseFit(Findings found, Action<Diagnostic> report)
+    private static Diagnostic Misfit(NoiseCheck check, DetectionProblem problem)
     {
-        (NoiseCheck check, DetectionProblem problem) = (found.Result.NoiseCheck, found.Problem);
-        string excess = $"the residuals have {check.Ratio:0.0} times the power near {check.Hertz:0.00#} Hz that the noise model expects";
-        string effect = problem.Settings.Rule == SelectionRule.Alpha ? $"so {Setting.Named("alpha")} may not hold" : "so more events will be false";
-        string physiology = $"give regressors for them to {Setting.Named("LHS")}";
-        string? limit = problem.Input.Phis is not null ? "ar" : problem.Settings.HighestPhi < Design.HighestPhi ? "ar_max" : null;
-        Diagnostic Misfit(string cause, string? remedy) => Diagnostic.Warning("noise-misfit", $"{excess}, {effect}: {cause}", remedy);
-        Diagnostic? diagnostic = check.Fault switch
-        {
-            NoiseFault.None => null,
-            NoiseFault.SharedRhythm => Diagnostic.Note("shared-rhythm", $"{excess}, in step across series. That is no fault if a task repeats every "
-                + $"{1 / check.Hertz:0} s; if none does, it is aliased breathing or pulse, {effect}"),
-            _ when limit is not null => Misfit($"the noise is not what {Setting.Named(limit)} allows", "leave that option out"),
-            NoiseFault.Rhythm => Misfit("that is a rhythm, such as aliased breathing or pulse", physiology),
-            _ when problem.Settings.Band is not null => Misfit($"the spectrum is not that of {Setting.Named("band")}", "leave that option out"),
-            _ => Misfit("the data were smoothed or denoised in a way that was not recognised", $"state any filter with {Setting.Named("band")}"),
-        };
-        if (diagnostic is not null)
-        {
-            report(diagnostic);
-        }
+        DetectionSettings settings = problem.Settings;
+        string excess = $"the residuals have {check.Ratio:0.0} times the power near {check.Hertz:0.00#} Hz that the "
+            + "noise model expects";
+        string effect = settings.Rule == SelectionRule.Alpha
+            ? $"so {Setting.Named("alpha")} may not hold"
+            : "so more events will be false";
+        string? limit = problem.Input.Phis is not null ? "ar"
+            : settings.HighestPhi < NoiseFamily.HighestPhi ? "ar_max"
+            : settings.Band is not null ? "band"
+            : null;
+        (string cause, string remedy) = limit is not null
+            ? ($"the noise is not what {Setting.Named(limit)} allows", "leave that option out")
+            : ("the data hold a rhythm, or were smoothed or denoised in a way that was not recognised",
+                $"give regressors for any rhythm to {Setting.Named("LHS")}, and state any filter with {Setting.Named("band")}");
+        return Diagnostic.Warning("noise-misfit", $"{excess}, {effect}: {cause}", remedy);
     }
 }

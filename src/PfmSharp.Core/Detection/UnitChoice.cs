@@ -1,3 +1,4 @@
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Diagnostics;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Voxels;

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using PfmSharp.Core.Diagnostics;
 using PfmSharp.Core.Lag.Delays;
+using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.Core.Lag.Probes;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Voxels;

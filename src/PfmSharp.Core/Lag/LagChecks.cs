@@ -1,4 +1,5 @@
 using PfmSharp.Core.Diagnostics;
+using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.Core.Lag.Similarity;
 using PfmSharp.Core.Signals;
 

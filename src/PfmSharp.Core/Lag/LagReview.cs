@@ -1,4 +1,6 @@
 using PfmSharp.Core.Diagnostics;
+using PfmSharp.Core.Lag.Inputs;
+using PfmSharp.Core.Lag.Similarity;
 
 namespace PfmSharp.Core.Lag;
 

@@ -1,3 +1,4 @@
+using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.Core.Space;
 using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;

@@ -1,4 +1,5 @@
 using PfmSharp.Core.Diagnostics;
+using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.Core.Space;
 using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;

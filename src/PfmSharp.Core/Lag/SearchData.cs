@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using PfmSharp.Core.Bases;
+using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.Core.Lag.Similarity;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;

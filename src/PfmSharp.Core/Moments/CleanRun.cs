@@ -1,13 +1,13 @@
 using PfmSharp.Core.Bases;
+using PfmSharp.Core.Detection.Inputs;
+using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Detection.Noise;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Moments;
-
-/// <summary>Gives a voxel's series without drift and confounds, which the caller may change; null if it has none. One thread uses it.</summary>
-internal delegate double[]? SeriesReader(int voxel);
 
 /// <summary>A run's series without their nuisance, of length 1 and with their gaps bridged, and the steps that a surrogate of them goes through.</summary>
 internal sealed class CleanRun
@@ -23,30 +23,28 @@ internal sealed class CleanRun
 
     private const int TileSize = 256, HighestOrder = 12;
 
-    private readonly OrthonormalBasis nuisance;
-    private readonly ScanLayout fitted;
-    private readonly (int Scan, int Before, int After, double Share)[] gaps;
+    private readonly GapFiller gaps;
     private readonly double[] weights;
 
-    public CleanRun(ScanLayout layout, OrthonormalBasis nuisance, double tr, int voxels, Func<SeriesReader> newReader, VoxelLoop loop)
+    public CleanRun(Design design, double tr, int voxels, Func<SeriesReader> newReader, VoxelLoop loop)
     {
-        (fitted, this.nuisance, Tr) = (layout, nuisance, tr);
-        double Leverage(int scan) => Enumerable.Range(0, nuisance.Count).Sum(column => nuisance[column][scan] * nuisance[column][scan]);
-        Layout = new ScanLayout(
-            layout.Scans,
-            Array.ConvertAll(layout.Runs, run => run.Start),
-            [.. layout.Kept.Select((isKept, scan) => isKept && Leverage(scan) < FittedLeverage)]);
-        Order = Math.Clamp((int)Math.Round(MemorySeconds / tr), 1, Math.Clamp(layout.Scans / 20, 1, HighestOrder));
-        gaps = [.. Enumerable.Range(0, Scans).Where(scan => !Layout.Kept[scan]).Select(Bridge)];
+        Design = design;
+        Tr = tr;
+        OrthonormalBasis nuisance = design.Nuisance;
+        double Leverage(int scan) => Enumerable.Range(0, nuisance.Count).Sum(i => nuisance[i][scan] * nuisance[i][scan]);
+        Layout = design.Layout.Without([.. Enumerable.Range(0, design.Scans).Where(t => Leverage(t) >= FittedLeverage)]);
+        Order = Math.Clamp((int)Math.Round(MemorySeconds / tr), 1, Math.Clamp(Scans / 20, 1, HighestOrder));
+        gaps = GapFiller.Smooth(Layout, tr);
         weights = [.. Enumerable.Range(0, Scans).Select(scan => Layout.Kept[scan] && scan >= Layout.RunAt(scan).Start + Order ? 1.0 : 0)];
         Observations = Math.Max(1, weights.Sum());
 
-        (Series, Scales) = (new float[voxels][], new float[voxels]);
+        Series = new float[voxels][];
+        Scales = new float[voxels];
         loop.Run(voxels, TileSize, newReader, (read, tile) =>
         {
             for (int voxel = tile.Start; voxel < tile.Start + tile.Count; voxel++)
             {
-                if (read(voxel) is { } values)
+                if (read(voxel).ToArray() is [_, ..] values)
                 {
                     BridgeGaps(values);
                     Scales[voxel] = (float)Rows.Normalise(values);
@@ -56,6 +54,8 @@ internal sealed class CleanRun
         });
         Voxels = [.. Enumerable.Range(0, voxels).Where(voxel => Series[voxel] is not null)];
     }
+
+    public Design Design { get; }
 
     public ScanLayout Layout { get; }
 
@@ -80,18 +80,14 @@ internal sealed class CleanRun
 
     public void Copy(int voxel, Span<double> target)
     {
-        float[] series = Series[voxel]!;
-        for (int t = 0; t < series.Length; t++)
-        {
-            target[t] = series[t];
-        }
+        target.Clear();
+        Rows.Add(target, Series[voxel]);
     }
 
     /// <summary>Gives a surrogate the nuisance and the gaps that the run's own series have had.</summary>
     public void Clean(double[] series)
     {
-        fitted.ClearCensored(series);
-        nuisance.ProjectOut(series);
+        Design.RemoveNuisance(series);
         BridgeGaps(series);
     }
 
@@ -107,17 +103,8 @@ internal sealed class CleanRun
             }
         }
 
-        // Levinson's recursion.
-        (double[] taps, double variance) = ([1], (1 + NoiseFloor) * lags[0]);
-        for (int order = 1; order <= Order; order++)
-        {
-            double reflection = variance > 0 ? Rows.Dot(taps, lags.AsSpan(1, order)) / variance : 0;
-            double[] longer = [0, .. taps];
-            Rows.Add(longer.AsSpan(0, order), -reflection, [.. Enumerable.Reverse(taps)]);
-            (taps, variance) = (longer, variance * (1 - (reflection * reflection)));
-        }
-
-        return taps;
+        lags[0] = ((1 + NoiseFloor) * lags[0]) + double.Epsilon;
+        return NoiseModel.FromAutocovariance(lags).Taps;
     }
 
     /// <summary>The result is 0 in the gaps, and where a run is too young for its noise to be predicted.</summary>
@@ -146,19 +133,9 @@ internal sealed class CleanRun
         }
     });
 
-    private (int, int, int, double) Bridge(int scan)
-    {
-        (int start, int end) = Layout.RunAt(scan);
-        int before = Array.LastIndexOf(Layout.Kept, true, scan, scan - start + 1), after = Array.IndexOf(Layout.Kept, true, scan, end - scan);
-        int only = Math.Max(before, after) < 0 ? scan : Math.Max(before, after);
-        return Math.Min(before, after) < 0 ? (scan, only, only, 0) : (scan, before, after, (double)(scan - before) / (after - before));
-    }
-
     private void BridgeGaps(double[] series)
     {
-        foreach ((int scan, int before, int after, double share) in gaps)
-        {
-            series[scan] = series[before] + (share * (series[after] - series[before]));
-        }
+        Layout.ClearCensored(series);
+        gaps.Fill(series);
     }
 }

@@ -1,5 +1,6 @@
 using PfmSharp.Core.Deconvolution;
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Responses;
 using PfmSharp.Core.Signals;
@@ -25,11 +26,9 @@ internal static class DetectionMoments
     /// <summary>Each costs a whole detection. A parcel's rate is a mean over its voxels too.</summary>
     public const int RateSurrogates = 3;
 
-    private const long RateStream = 0x526174, StandInStream = 1L << 40;
-
     /// <summary>With <paramref name="classes"/>, the voxels that have no response are left out.</summary>
     public static MomentSet Find(DetectionProblem problem, ResponseClasses? classes, Places places, MomentSettings settings, VoxelLoop loop) =>
-        Find(Clean(problem, classes, loop), problem.Design, places, settings, loop);
+        Find(Clean(problem, classes, loop), places, settings, loop);
 
     /// <summary>
     /// The moments of a run whose data are lost, from its events' responses in white noise of the size that their t implies. That keeps too
@@ -39,10 +38,10 @@ internal static class DetectionMoments
     public static MomentSet FromEvents(DetectedEvent[][] events, Design design, double tr, Places places, MomentSettings settings, VoxelLoop loop)
     {
         const double LeastShare = 0.01;
-        double[]? Read(int voxel)
+        ReadOnlySpan<double> Read(int voxel)
         {
             double[] series = new double[design.Scans], response = new double[design.Scans];
-            new SeededRandom(settings.Seed, StandInStream + voxel).FillNormal(series);
+            new SeededRandom(settings.Seed, RandomStreams.StandIns + voxel).FillNormal(series);
             foreach (DetectedEvent one in events[voxel])
             {
                 Array.Clear(response);
@@ -51,12 +50,11 @@ internal static class DetectionMoments
                 Rows.Add(series, one.T, response);
             }
 
-            design.Layout.ClearCensored(series);
-            design.Nuisance.ProjectOut(series);
-            return events[voxel].Length > 0 ? series : null;
+            design.RemoveNuisance(series);
+            return events[voxel].Length > 0 ? series : [];
         }
 
-        MomentSet found = Find(new CleanRun(design.Layout, design.Nuisance, tr, events.Length, () => Read, loop), design, places, settings, loop);
+        MomentSet found = Find(new CleanRun(design, tr, events.Length, () => Read, loop), places, settings, loop);
         IEnumerable<Moment> large = found.Moments.Where(moment => moment.Map.Places.Length >= LeastShare * events.Length);
         return new MomentSet([.. large.Select(moment => moment with { P = double.NaN, Amplitude = double.NaN })], double.NaN, [], []);
     }
@@ -66,7 +64,7 @@ internal static class DetectionMoments
     {
         var counts = new double[problem.Input.Voxels];
         VoxelLoop silent = loop with { Progress = null };
-        foreach (PhaseRandomiser phases in PhaseRandomiser.Draw(problem.Design.Layout, RateSurrogates, new SeededRandom(seed, RateStream)))
+        foreach (PhaseRandomiser phases in PhaseRandomiser.Draw(problem.Design.Layout, RateSurrogates, new SeededRandom(seed, RandomStreams.Rates)))
         {
             float[][] frames = SurrogateFrames(Clean(problem, classes, silent), phases, silent);
             DetectionProblem surrogate = problem with
@@ -74,9 +72,7 @@ internal static class DetectionMoments
                 Input = problem.Input with { Echoes = [frames], EchoTimes = [], Units = Units.Percent },
                 Settings = problem.Settings with { S0 = S0Model.None, Stability = problem.Settings.Stability with { Auc = null } },
             };
-            DetectionResult found = classes is null
-                ? Detector.Run(surrogate, DenseSeries.None, loop)
-                : Detector.Run(surrogate, classes, DenseSeries.None, loop);
+            DetectionResult found = Detector.Run(surrogate, DenseSeries.None, loop, classes);
             foreach ((int voxel, DetectedEvent[] events) in found.Events.Index())
             {
                 counts[voxel] += (double)events.Length / RateSurrogates;
@@ -86,16 +82,16 @@ internal static class DetectionMoments
         return counts;
     }
 
-    private static MomentSet Find(CleanRun run, Design design, Places places, MomentSettings settings, VoxelLoop loop)
+    private static MomentSet Find(CleanRun run, Places places, MomentSettings settings, VoxelLoop loop)
     {
-        Shape[] shapes = Shape.Family(design.Response.Functions[0], design.Response.Lead, run.Tr, run.Scans);
+        Shape[] shapes = Shape.Family(run.Design.Response.Functions[0], run.Design.Response.Lead, run.Tr, run.Scans);
         return MomentFinder.Find(run, shapes, places.Neighbours, places.Fewest(run.Series.Length), settings, loop);
     }
 
     private static float[][] SurrogateFrames(CleanRun run, PhaseRandomiser phases, VoxelLoop loop)
     {
         run.Randomise(phases, loop);
-        float[][] frames = DetectionResult.Frames(run.Scans, run.Series.Length);
+        float[][] frames = Rows.Frames(run.Scans, run.Series.Length);
         foreach (int voxel in run.Voxels)
         {
             float[] series = run.Series[voxel]!;
@@ -112,11 +108,10 @@ internal static class DetectionMoments
     {
         SeriesReader NewReader()
         {
-            var series = new VoxelSeries(problem.Design);
-            var echoes = new EchoCombiner(problem.Input, problem.Settings, series);
-            return voxel => classes?.OfVoxel[voxel] != KernelBank.None && echoes.Load(voxel) == SkipReason.None ? series.Values : null;
+            SeriesReader read = problem.NewReader();
+            return voxel => classes?.OfVoxel[voxel] != KernelBank.None ? read(voxel) : [];
         }
 
-        return new CleanRun(problem.Design.Layout, problem.Design.Nuisance, problem.Settings.Tr, problem.Input.Voxels, NewReader, loop);
+        return new CleanRun(problem.Design, problem.Settings.Tr, problem.Input.Voxels, NewReader, loop);
     }
 }

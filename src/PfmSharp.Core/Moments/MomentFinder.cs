@@ -1,3 +1,4 @@
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Space;
@@ -29,9 +30,6 @@ internal readonly record struct GroupEvent(int Group, Shape Shape, Peak Peak)
 /// </summary>
 internal sealed class MomentFinder
 {
-    /// <summary>Keeps the surrogates apart from whatever else is drawn with the same seed.</summary>
-    private const long PhaseStream = 0x4d6f6d;
-
     /// <summary>An event that is this many times weaker than another of its series, within that one's response, is a misfit of its shape.</summary>
     private const double MisfitRatio = 2.5;
 
@@ -65,7 +63,7 @@ internal sealed class MomentFinder
 
     private MomentSet Find()
     {
-        PhaseRandomiser[] phases = PhaseRandomiser.Draw(run.Layout, settings.Surrogates, new SeededRandom(settings.Seed, PhaseStream));
+        PhaseRandomiser[] phases = PhaseRandomiser.Draw(run.Layout, settings.Surrogates, new SeededRandom(settings.Seed, RandomStreams.Moments));
         double[][] means = Means();
         GroupEvent[][] events = Search(means, phases);
         double[] largest = [.. events.Skip(1).Select(found => found.Length > 0 ? found[0].Strength : 0).OrderDescending()];

@@ -1,5 +1,6 @@
 using PfmSharp.Core.Bases;
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Detection.Noise;
 using PfmSharp.Core.Signals;
 
 namespace PfmSharp.Core.Responses;

@@ -1,7 +1,7 @@
-using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Diagnostics;
-using PfmSharp.Core.Neural.Pooling;
+using PfmSharp.Core.Neural;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Voxels;
 
@@ -22,6 +22,8 @@ internal sealed class ResponseEstimator(ResponseDesign design, Func<SeriesReader
 
     /// <summary>For each voxel that has been read.</summary>
     public SkipReason[] Skipped { get; private init; } = [];
+
+    private long Seed { get; init; }
 
     /// <summary>Reads the voxels as detection does: scaled, with their echoes combined, and without their own confounds.</summary>
     /// <param name="screened">The run, with its spoilt scans and any filter found.</param>
@@ -45,11 +47,20 @@ internal sealed class ResponseEstimator(ResponseDesign design, Func<SeriesReader
             return voxel => (skipped[voxel] = echoes.Load(voxel)) == SkipReason.None ? series.Values : [];
         }
 
-        return new ResponseEstimator(design, NewReader) { Skipped = skipped };
+        return new ResponseEstimator(design, NewReader) { Skipped = skipped, Seed = settings.Seed };
     }
 
-    /// <inheritdoc cref="SimilarSeries.Group"/>
-    public RegionSet GroupLikeSeries(int voxels, VoxelLoop loop) => SimilarSeries.Group(newReader, voxels, design.Scans, loop);
+    /// <summary>A series that is skipped is in no group, unless all are. The loop's progress is not told.</summary>
+    public RegionSet GroupLikeSeries(int voxels, VoxelLoop loop)
+    {
+        loop = loop with { Progress = null };
+        int[] all = [.. Enumerable.Range(0, voxels)], order = VoxelOrder.Of(all, newReader, design.Scans, Seed, loop);
+        double[] kernel = ResponseShape.Canonical.Sample(design.Tr);
+        IEnumerable<double[]> nuisance = Enumerable.Range(0, design.Nuisance.Count).Select(i => design.Nuisance[i]);
+        var circle = new Circle(new Design(design.Layout, new Response([kernel]), nuisance), design.Tr);
+        var signatures = new Signatures(circle, order, newReader, Seed, loop);
+        return new RegionSet(order.Length > 0 ? SimilarSeries.Group(signatures, order, loop) : [all]);
+    }
 
     /// <summary>The loop's progress is told of each region once.</summary>
     public ResponseEstimate[] Run(RegionSet regions, VoxelLoop loop)

@@ -2,7 +2,7 @@ using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Signals;
 
-/// <summary>Welch's spectra of some series that have the same scans, and how far the series keep in step at each frequency.</summary>
+/// <summary>Welch's spectra of some series that have the same scans.</summary>
 internal sealed class Periodograms
 {
     private readonly RealFft fft;
@@ -29,7 +29,6 @@ internal sealed class Periodograms
         }
 
         Power = Array.ConvertAll(series, _ => new double[grid.Count]);
-        Coherence = new double[grid.Count];
         Transform(series);
     }
 
@@ -40,9 +39,6 @@ internal sealed class Periodograms
 
     /// <summary>[series][bin], scaled so that white noise of variance 1 gives 1.</summary>
     public double[][] Power { get; }
-
-    /// <summary>|Σ z²| / Σ |z|² over the series' coefficients z: 1 if all have one phase, up to sign, and near 0 if phases are scattered.</summary>
-    public double[] Coherence { get; }
 
     private static double[] Tukey(int length, double taperedShare)
     {
@@ -58,15 +54,11 @@ internal sealed class Periodograms
 
     private void Transform(double[][] series)
     {
-        double[] weights = Array.ConvertAll(series, values => Rows.Dot(values, values) is > 0 and var energy ? 1 / energy : 0);
         double scale = 1 / segments.Sum(segment => Rows.Dot(segment.Window, segment.Window));
-        double[] real = new double[Grid.Count], imaginary = new double[Grid.Count], total = new double[Grid.Count];
         Span<Lanes128> lanes = new LaneBuffer<Lanes128>(fft.BufferLength).Span;
         Span<double> values = lanes.Scalars();
         foreach ((int start, double[] window) in segments)
         {
-            Array.Clear(real);
-            Array.Clear(imaginary);
             for (int first = 0; first < series.Length; first += Lanes128.Count)
             {
                 int count = Math.Min(Lanes128.Count, series.Length - first);
@@ -82,25 +74,15 @@ internal sealed class Periodograms
                 fft.Forward(lanes);
                 for (int lane = 0; lane < count; lane++)
                 {
-                    (double[] power, double weight) = (Power[first + lane], weights[first + lane]);
+                    double[] power = Power[first + lane];
                     for (int bin = 0; bin < power.Length; bin++)
                     {
                         int at = (2 * fft.Slot(bin) * Lanes128.Count) + lane;
                         double x = values[at], y = values[at + Lanes128.Count];
                         power[bin] += scale * ((x * x) + (y * y));
-                        total[bin] += weight * ((x * x) + (y * y));
-                        real[bin] += weight * ((x * x) - (y * y));
-                        imaginary[bin] += weight * 2 * x * y;
                     }
                 }
             }
-
-            Rows.Add(Coherence, 1, Grid.ByBin(bin => double.Hypot(real[bin], imaginary[bin])));
-        }
-
-        for (int bin = 0; bin < total.Length; bin++)
-        {
-            Coherence[bin] = total[bin] > 0 ? Coherence[bin] / total[bin] : 0;
         }
     }
 }

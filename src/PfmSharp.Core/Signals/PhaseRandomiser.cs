@@ -21,8 +21,8 @@ internal sealed class PhaseRandomiser
     /// <summary>The first of them do not depend on how many are drawn.</summary>
     public static PhaseRandomiser[] Draw(ScanLayout layout, int count, SeededRandom random)
     {
-        Fft[] transforms = Array.ConvertAll(layout.Runs, run => new Fft(run.End - run.Start));
-        return [.. Enumerable.Range(0, count).Select(_ => new PhaseRandomiser(layout, transforms, random))];
+        var source = new Source(layout);
+        return [.. Enumerable.Range(0, count).Select(_ => source.Next(random))];
     }
 
     public double[] NewScratch() => new double[Lanes128.Count * runs.Max(run => run.Fft.BufferLength)];
@@ -80,5 +80,13 @@ internal sealed class PhaseRandomiser
         }
 
         return turns;
+    }
+
+    /// <summary>Makes the surrogates of one layout. Threads may share it.</summary>
+    public sealed class Source(ScanLayout layout)
+    {
+        private readonly Fft[] transforms = Array.ConvertAll(layout.Runs, run => new Fft(run.End - run.Start));
+
+        public PhaseRandomiser Next(SeededRandom random) => new(layout, transforms, random);
     }
 }

@@ -1,4 +1,6 @@
 using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace PfmSharp.Core.Simd;
@@ -51,37 +53,69 @@ internal static unsafe class Rows
         }
     }
 
-    /// <summary>target = scale·(target − Σ weights[i]·rows[i]), on rows of a <see cref="Padded"/> length. Rows of weight 0 are not read.</summary>
-    public static void Eliminate(Span<double> target, ReadOnlySpan<double> weights, ReadOnlySpan<AlignedArray> rows, double scale)
+    /// <summary>target += source, which may be empty.</summary>
+    public static void Add(Span<double> target, ReadOnlySpan<float> source)
     {
-        Debug.Assert(target.Length % Lanes == 0, "The row is not padded.");
-        double** sources = stackalloc double*[weights.Length];
-        double* factors = stackalloc double[weights.Length];
-        int count = 0;
-        for (int i = 0; i < weights.Length; i++)
+        int i = 0;
+        for (; i + 4 <= source.Length; i += 4)
         {
-            Debug.Assert(rows[i].Span.Length >= target.Length, "The rows differ in length.");
-            sources[count] = rows[i].Start;
-            factors[count] = weights[i];
-            count += weights[i] != 0 ? 1 : 0;
+            Vector256<double> wide = Vector256.WidenLower(Vector128.Create(source[i..]).ToVector256Unsafe());
+            (Vector256.Create<double>(target[i..]) + wide).CopyTo(target[i..]);
         }
 
-        fixed (double* to = target)
+        for (; i < source.Length; i++)
         {
-            if (VectorWidths.Widest == VectorWidth.Bits512)
+            target[i] += source[i];
+        }
+    }
+
+    /// <summary>Adds a weighted sum of some rows, which are padded to a multiple of <see cref="ByteBlock"/>.</summary>
+    public static void AddBytes(Span<double> target, ReadOnlySpan<float> weights, int[] chosen, sbyte[][] rows)
+    {
+        // Each lane of 32 bits holds four bytes, so sum k has the values k, k + 4 and so on of the block.
+        Span<Vector256<float>> sums = stackalloc Vector256<float>[4];
+        for (int start = 0; start < target.Length; start += ByteBlock)
+        {
+            Vector256<float> a = default, b = default, c = default, d = default;
+            for (int i = 0; i < weights.Length; i++)
             {
-                Eliminate<Lanes512>(to, target.Length, factors, sources, count, scale);
+                Vector256<int> bytes = Vector256.Create(rows[chosen[i]], start).AsInt32();
+                a += Vector256.ConvertToSingle((bytes << 24) >> 24) * weights[i];
+                b += Vector256.ConvertToSingle((bytes << 16) >> 24) * weights[i];
+                c += Vector256.ConvertToSingle((bytes << 8) >> 24) * weights[i];
+                d += Vector256.ConvertToSingle(bytes >> 24) * weights[i];
             }
-            else if (VectorWidths.Widest == VectorWidth.Bits256)
+
+            (sums[0], sums[1], sums[2], sums[3]) = (a, b, c, d);
+            ReadOnlySpan<float> values = MemoryMarshal.Cast<Vector256<float>, float>(sums);
+            for (int t = 0; t < Math.Min(ByteBlock, target.Length - start); t++)
             {
-                Eliminate<Lanes256>(to, target.Length, factors, sources, count, scale);
-            }
-            else
-            {
-                Eliminate<Lanes128>(to, target.Length, factors, sources, count, scale);
+                target[start + t] += values[((t & 3) * 8) + (t >> 2)];
             }
         }
     }
+
+    /// <summary>Writes the sum of the values before each place, and fills the rest with the sum of all.</summary>
+    public static void RunningSums(ReadOnlySpan<double> values, Span<double> sums)
+    {
+        double sum = 0;
+        for (int i = 0; i < values.Length; i++)
+        {
+            sums[i] = sum;
+            sum += values[i];
+        }
+
+        sums[values.Length..].Fill(sum);
+    }
+
+    /// <summary>The bytes that <see cref="AddBytes"/> takes at once.</summary>
+    public const int ByteBlock = 32;
+
+    /// <summary>Zeros, as [scan][voxel].</summary>
+    public static float[][] Frames(int scans, int voxels) => Array.ConvertAll(new int[scans], _ => new float[voxels]);
+
+    /// <summary>Rows of zeros.</summary>
+    public static double[][] Matrix(int rows, int length) => Array.ConvertAll(new int[rows], _ => new double[length]);
 
     /// <summary>Entry by entry.</summary>
     public static void Multiply(Span<double> target, ReadOnlySpan<double> factors)
@@ -127,42 +161,4 @@ internal static unsafe class Rows
         return i;
     }
 
-    private static void Eliminate<T>(double* target, int length, double* weights, double** rows, int count, double scale)
-        where T : unmanaged, ILanes<T>
-    {
-        T factor = T.All(scale);
-        int at = 0;
-
-        // Four vectors at a time hide the latency of the subtractions.
-        for (; at + (4 * T.Count) <= length; at += 4 * T.Count)
-        {
-            double* to = target + at;
-            T a = T.Load(to), b = T.Load(to + T.Count), c = T.Load(to + (2 * T.Count)), d = T.Load(to + (3 * T.Count));
-            for (int i = 0; i < count; i++)
-            {
-                T weight = T.All(weights[i]);
-                double* row = rows[i] + at;
-                a -= weight * T.Load(row);
-                b -= weight * T.Load(row + T.Count);
-                c -= weight * T.Load(row + (2 * T.Count));
-                d -= weight * T.Load(row + (3 * T.Count));
-            }
-
-            T.Store(to, a * factor);
-            T.Store(to + T.Count, b * factor);
-            T.Store(to + (2 * T.Count), c * factor);
-            T.Store(to + (3 * T.Count), d * factor);
-        }
-
-        for (; at < length; at += T.Count)
-        {
-            T sum = T.Load(target + at);
-            for (int i = 0; i < count; i++)
-            {
-                sum -= T.All(weights[i]) * T.Load(rows[i] + at);
-            }
-
-            T.Store(target + at, sum * factor);
-        }
-    }
 }

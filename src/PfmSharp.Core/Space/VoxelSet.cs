@@ -44,6 +44,20 @@ internal sealed class VoxelSet
     /// <summary>The member at this place in a frame, or −1.</summary>
     public int Member(int voxel) => members[voxel];
 
+    /// <summary>The other members that share a face, an edge or a corner with one.</summary>
+    public IEnumerable<int> Touching(int member)
+    {
+        (int x, int y, int z) = Grid!.Position(Voxels[member]);
+        for (int i = 0; i < BlockSize; i++)
+        {
+            (int X, int Y, int Z) at = (x + (i % 3) - 1, y + (i / 3 % 3) - 1, z + (i / 9) - 1);
+            if (Grid.Contains(at.X, at.Y, at.Z) && members[Grid.Index(at.X, at.Y, at.Z)] is >= 0 and int other && other != member)
+            {
+                yield return other;
+            }
+        }
+    }
+
     /// <summary>The members in the 3 × 3 × 3 block around one, with −1 for a voxel that is none. The volume's edge voxels are repeated beyond it.</summary>
     public void Block(int member, Span<int> block)
     {

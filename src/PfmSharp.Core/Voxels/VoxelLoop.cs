@@ -24,6 +24,20 @@ internal sealed record VoxelLoop(int Jobs, Action<int>? Progress = null, Cancell
         ParallelLoop.Run(Tile.CountFor(count, tileSize), Jobs, createWorker, WorkOn, onFailure: null, Cancellation);
     }
 
+    /// <summary>The same, for work that gives one result for each of some items.</summary>
+    public TResult[] Select<TWorker, TResult>(int[] items, int tileSize, Func<TWorker> createWorker, Func<TWorker, int, TResult> work)
+    {
+        var results = new TResult[items.Length];
+        Run(items.Length, tileSize, createWorker, (worker, tile) =>
+        {
+            for (int i = tile.Start; i < tile.Start + tile.Count; i++)
+            {
+                results[i] = work(worker, items[i]);
+            }
+        });
+        return results;
+    }
+
     /// <summary>The same, for work that needs no scratch space.</summary>
     public void Run(int count, int tileSize, Action<Tile> work) => Run(count, tileSize, () => work, (worker, tile) => worker(tile));
 }

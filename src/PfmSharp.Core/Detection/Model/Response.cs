@@ -1,4 +1,5 @@
 using PfmSharp.Core.Bases;
+using PfmSharp.Core.Detection.Noise;
 using PfmSharp.Core.Hrf;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
@@ -11,6 +12,9 @@ namespace PfmSharp.Core.Detection.Model;
 /// </summary>
 internal sealed class Response
 {
+    /// <summary>It makes the canonical response's <see cref="Resolution"/> 2.2 s, about a common scan.</summary>
+    private const double ResolvedShare = 0.38;
+
     /// <summary>Leaves out functions that the earlier ones span, so <see cref="Count"/> may be smaller than what was given.</summary>
     public Response(IReadOnlyList<double[]> functions)
     {
@@ -24,6 +28,7 @@ internal sealed class Response
         }
 
         Width = WidthOf(functions[0]);
+        Resolution = ResolutionOf(functions[0]);
         Functions = new double[basis.Count][];
         Functions[0] = functions[0];
         for (int b = 1; b < basis.Count; b++)
@@ -36,6 +41,7 @@ internal sealed class Response
     {
         (Functions, Lead, Energy) = (functions, lead, Rows.Dot(functions[0], functions[0]));
         Width = WidthOf(functions[0]);
+        Resolution = ResolutionOf(functions[0]);
     }
 
     public double[][] Functions { get; }
@@ -48,6 +54,9 @@ internal sealed class Response
 
     /// <summary>The scans for which the first function is at half its peak or more.</summary>
     public int Width { get; }
+
+    /// <summary>In scans, and at least 1: activity that is closer in time than this has one response.</summary>
+    public double Resolution { get; }
 
     public int Count => Functions.Length;
 
@@ -94,6 +103,28 @@ internal sealed class Response
         }
     }
 
+    /// <summary>Adds to a series the first function's response to some activity.</summary>
+    public void Convolve(ReadOnlySpan<double> activity, ScanLayout layout, Span<double> series)
+    {
+        foreach ((int start, int end) in layout.Runs)
+        {
+            for (int lag = Math.Max(-Lead, start - end + 1); lag < Math.Min(Length - Lead, end - start); lag++)
+            {
+                int first = start + Math.Max(0, lag), last = end + Math.Min(0, lag);
+                Rows.Add(series[first..last], Functions[0][lag + Lead], activity[(first - lag)..]);
+            }
+        }
+    }
+
+    /// <summary>For each scan, the share of its response's energy that falls on kept scans.</summary>
+    public double[] Visibility(ScanLayout layout)
+    {
+        var squared = new Response([Array.ConvertAll(Functions[0], sample => sample * sample / Energy)], Lead);
+        var shares = new double[layout.Scans + Length];
+        squared.Correlate(0, layout.KeptWeights, layout, shares);
+        return shares[..layout.Scans];
+    }
+
     /// <summary>
     /// Writes Hᵀ·series for one function to the first N entries of <paramref name="products"/>, which has room for N + <see cref="Length"/>.
     /// </summary>
@@ -107,6 +138,14 @@ internal sealed class Response
             padded[(Lead + end - start)..].Clear();
             Fir.Correlate(Functions[function], padded, padded[..(end - start)]);
         }
+    }
+
+    // A share of Σρ², the scans over which the response correlates with itself.
+    private static double ResolutionOf(double[] function)
+    {
+        double energy = Rows.Dot(function, function);
+        double squares = Enumerable.Range(1, function.Length - 1).Sum(lag => Math.Pow(Rows.Dot(function.AsSpan(lag), function) / energy, 2));
+        return Math.Max(1, ResolvedShare * (1 + (2 * squares)));
     }
 
     private static int WidthOf(double[] function)

@@ -6,18 +6,21 @@ using PfmSharp.Core.Simd;
 namespace PfmSharp.Core.Detection.Model;
 
 /// <summary>
-/// The running sums S(e, f) = Σ_{i &lt; e} Σ_{j &lt; f} G(i, j) of G = (W·H₁)ᵀ(W·H₂), for two basis functions. The product of any two
-/// boxcars' responses is then four look-ups, whatever their durations.
+/// The running sums S(e, f) = Σ_{i &lt; e} Σ_{j &lt; f} G(i, j) of G = (W·H₁)ᵀ(W·H₂), for two basis functions. The
+/// product of any two boxcars' responses is then four look-ups, whatever their durations.
 /// </summary>
 /// <remarks>
-/// G(i, j) is 0 where |i − j| exceeds the whitened response's length L. So S(e, f) no longer changes with f beyond e + L, nor with e beyond f + L,
-/// and a band of it holds the whole.
+/// G(i, j) is 0 where |i − j| exceeds the whitened response's length L. So S(e, f) no longer changes with f beyond
+/// e + L, nor with e beyond f + L, and a band of it holds the whole.
 /// </remarks>
 internal sealed class SummedGram
 {
     private readonly int scans;
     private readonly int reach;
     private readonly double[] band;
+
+    // Those of G itself, within the band. Most are one array.
+    private readonly double[][] rows;
 
     public SummedGram(ScanLayout layout, Whitener whitener, Response response, int first, int second)
     {
@@ -29,6 +32,7 @@ internal sealed class SummedGram
         double[][] others = first == second ? columns : WhitenedColumns(layout, whitener, response, second);
         var products = new double[width];
         var sources = new (double[]? Column, double[]? Other)[width];
+        rows = new double[scans][];
         for (int i = 0; i < scans; i++)
         {
             double sum = 0;
@@ -39,12 +43,16 @@ internal sealed class SummedGram
                 if (sources[slot].Column != columns[i] || sources[slot].Other != others[j])
                 {
                     sources[slot] = (columns[i], others[j]);
-                    products[slot] = j >= i ? Rows.Dot(columns[i].AsSpan(j - i), others[j]) : Rows.Dot(others[j].AsSpan(i - j), columns[i]);
+                    products[slot] = j >= i
+                        ? Rows.Dot(columns[i].AsSpan(j - i), others[j])
+                        : Rows.Dot(others[j].AsSpan(i - j), columns[i]);
                 }
 
                 sum += products[slot];
                 band[((i + 1) * width) + slot] = this[i, j + 1] + sum;
             }
+
+            rows[i] = i > 0 && products.AsSpan().SequenceEqual(rows[i - 1]) ? rows[i - 1] : [.. products];
         }
     }
 
@@ -58,10 +66,24 @@ internal sealed class SummedGram
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Product(Boxcar first, Boxcar second) =>
-        (this[first.End, second.End] - this[first.Start, second.End]) - (this[first.End, second.Start] - this[first.Start, second.Start]);
+        first.Start >= second.End + reach || second.Start >= first.End + reach
+            ? 0
+            : this[first.End, second.End] - this[first.Start, second.End]
+                - (this[first.End, second.Start] - this[first.Start, second.Start]);
 
-    /// <summary>Writes the products of a boxcar of the first function with the boxcars [0, f) of the second, for f = 0 to N, and pads with the last.</summary>
+    /// <summary>Adds to each scan the weighted product of a boxcar of the first function with a spike there.</summary>
+    public void AddProducts(Boxcar boxcar, double weight, Span<double> products)
+    {
+        for (int spike = boxcar.Start; spike < boxcar.End; spike++)
+        {
+            int from = Math.Max(0, spike - reach), to = Math.Min(scans, spike + reach + 1);
+            Rows.Add(products[from..to], weight, rows[spike].AsSpan(from - spike + reach));
+        }
+    }
+
+    /// <summary>Writes the edges of a boxcar of the first function against the second.</summary>
     public void Column(Boxcar boxcar, Span<double> sums)
     {
         int from = Math.Max(0, boxcar.Start - reach), to = Math.Min(scans, boxcar.End + reach);
@@ -78,7 +100,8 @@ internal sealed class SummedGram
     private static double[][] WhitenedColumns(ScanLayout layout, Whitener whitener, Response response, int function)
     {
         int order = whitener.Order, length = response.Length + order;
-        double[] padded = [.. new double[order], .. response.Functions[function], .. new double[order]], regular = new double[length];
+        double[] padded = [.. new double[order], .. response.Functions[function], .. new double[order]];
+        var regular = new double[length];
         for (int m = 0; m < length; m++)
         {
             regular[m] = whitener.Regularly(padded.AsSpan(0, order + m + 1));

@@ -4,16 +4,19 @@ using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Detection.Model;
 
-/// <summary>One voxel's series and its own confounds, with the nuisance taken out by ordinary least squares. A worker fills it again for each voxel.</summary>
+/// <summary>Writes one voxel's own confound, a value for each scan.</summary>
+internal delegate void VoxelConfound(int voxel, Span<double> series);
+
+/// <summary>
+/// One voxel's series and its own confounds, with the nuisance taken out by ordinary least squares. A worker fills it
+/// again for each voxel.
+/// </summary>
 internal sealed class VoxelSeries(Design design)
 {
-    /// <summary>A series that keeps less than this share of its energy outside the nuisance is constant but for float32 rounding.</summary>
+    /// <summary>A series with less of its energy outside the nuisance is constant but for float32 rounding.</summary>
     private const double EmptyShare = 1e-14;
 
-    /// <summary>In nats: the most that a family is expected to gain between the step at which it is tried and its best.</summary>
-    private const double ClimbGain = 0.5;
-
-    private readonly double[][] confounds = Array.ConvertAll(new int[design.VoxelwiseConfounds], _ => new double[design.Scans]);
+    private readonly double[][] confounds = Rows.Matrix(design.VoxelwiseConfounds, design.Scans);
     private readonly double[] linked = Array.ConvertAll(design.Layout.Linked, isLinked => isLinked ? 1.0 : 0);
     private readonly double[] scratch = new double[design.Scans];
 
@@ -32,7 +35,7 @@ internal sealed class VoxelSeries(Design design)
     public bool SetConfounds(VoxelConfound[] sources, int voxel)
     {
         Confounds.Clear();
-        for (int i = 0; i < confounds.Length; i++)
+        for (int i = 0; i < Math.Min(sources.Length, confounds.Length); i++)
         {
             double[] column = confounds[i];
             sources[i](voxel, column);
@@ -43,6 +46,7 @@ internal sealed class VoxelSeries(Design design)
                 return false;
             }
 
+            // Twice, since one round loses orthogonality on nearly dependent columns.
             design.Nuisance.ProjectOut(column);
             design.Nuisance.ProjectOut(column);
             Confounds.TryAdd(column, norm);
@@ -63,31 +67,26 @@ internal sealed class VoxelSeries(Design design)
 
     public void RemoveNuisance(Span<double> series)
     {
-        design.Layout.ClearCensored(series);
-        design.Nuisance.ProjectOut(series);
+        design.RemoveNuisance(series);
         Confounds.ProjectOut(series);
     }
 
-    /// <summary>The level of the noise bank under which a residual is likeliest, by the restricted likelihood, which allows for the nuisance.</summary>
+    /// <summary>The level of the noise bank with the greatest restricted likelihood.</summary>
     /// <param name="residual">Outside the nuisance.</param>
-    /// <param name="start">Where the search starts: it climbs that family's steps, and then those of any other that does better.</param>
+    /// <param name="start">The search climbs each family's steps from this level's.</param>
     public int LikeliestLevel(ReadOnlySpan<double> residual, int start)
     {
-        NoiseBank bank = design.Noise;
-        (int level, double best) = Climb(residual, start, Likelihood(residual, start));
-        (int rival, double rivalBest) = (level, double.NegativeInfinity);
-        for (int family = 0; family < bank.Families.Length; family++)
+        (int Level, double Likelihood) best = (start, double.NegativeInfinity);
+        for (int family = 0; family < design.Noise.Families.Length; family++)
         {
-            if (family != NoiseBank.FamilyOf(level) && bank.Counterpart(level, family) is var other && Likelihood(residual, other) is var next)
-            {
-                (rival, rivalBest) = next > rivalBest ? (other, next) : (rival, rivalBest);
-            }
+            (int Level, double Likelihood) top = Climb(residual, design.Noise.LevelOf(family, NoiseBank.StepOf(start)));
+            best = top.Likelihood > best.Likelihood ? top : best;
         }
 
-        return rivalBest > best - ClimbGain && Climb(residual, rival, rivalBest) is var top && top.Likelihood > best ? top.Level : level;
+        return best.Level;
     }
 
-    /// <summary>The mean square of the differences between linked scans: a noise level that slow signals hardly reach.</summary>
+    /// <summary>The mean square of the steps between linked scans: a noise level that slow signals hardly reach.</summary>
     public double Roughness(ReadOnlySpan<double> residual)
     {
         Span<double> changes = scratch.AsSpan(1);
@@ -97,17 +96,19 @@ internal sealed class VoxelSeries(Design design)
         return Rows.Dot(changes, changes) / design.Layout.KeptCount;
     }
 
-    private (int Level, double Likelihood) Climb(ReadOnlySpan<double> residual, int level, double best)
+    private (int Level, double Likelihood) Climb(ReadOnlySpan<double> residual, int start)
     {
-        for (int direction = 1, start = level; direction >= -1 && level == start; direction -= 2)
+        (int Level, double Likelihood) best = (start, Likelihood(residual, start));
+        for (int direction = 1; direction >= -1 && best.Level == start; direction -= 2)
         {
-            while (design.Noise.Stepped(level, direction) is var other && other != level && Likelihood(residual, other) is var next && next > best)
+            while (design.Noise.Stepped(best.Level, direction) is var other && other != best.Level
+                && Likelihood(residual, other) is var next && next > best.Likelihood)
             {
-                (level, best) = (other, next);
+                best = (other, next);
             }
         }
 
-        return (level, best);
+        return best;
     }
 
     private double Likelihood(ReadOnlySpan<double> residual, int level)

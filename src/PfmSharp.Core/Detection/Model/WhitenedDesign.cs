@@ -5,18 +5,19 @@ using PfmSharp.Core.Simd;
 namespace PfmSharp.Core.Detection.Model;
 
 /// <summary>
-/// The design A = (I − QQᵀ)·W·H for one noise model, where Q is an orthonormal basis of the whitened nuisance. Threads share it.
+/// The design A = (I − QQᵀ)·W·H for one noise model, where Q is an orthonormal basis of the whitened nuisance.
+/// Threads share it.
 /// </summary>
 /// <remarks>
-/// Products with A are kept as <b>edge rows</b>: for each basis function, <see cref="Design.EdgeStride"/> running sums over the columns, so
-/// that the product with a boxcar's response is the entry at its end less the entry at its start. AᵀA is the banded Gram matrix of W·H less
-/// one outer product for each of the <see cref="NuisanceRows"/>.
+/// Products with A are kept as <b>edge rows</b>: for each basis function, <see cref="Design.EdgeStride"/> running sums
+/// over the columns, so that the product with a boxcar's response is the entry at its end less that at its start.
+/// AᵀA is the banded Gram matrix of W·H less one outer product for each of the <see cref="NuisanceRows"/>.
 /// </remarks>
 internal sealed class WhitenedDesign
 {
     private readonly Design design;
     private readonly SummedGram?[] grams;
-    private AlignedArray[]? nuisanceRows;
+    private double[][]? nuisanceRows;
 
     /// <param name="design">What is whitened.</param>
     /// <param name="noise">What it is whitened for.</param>
@@ -43,22 +44,27 @@ internal sealed class WhitenedDesign
     /// <summary>Q.</summary>
     public OrthonormalBasis Nuisance { get; } = new();
 
-    /// <summary>The term of the restricted log-likelihood that depends on the noise model and not on the data.</summary>
-    public double LogJacobian => (design.Share * Whitener.LogDeterminant) + (design.Layout.KeptCount * LogGain) - Nuisance.LogVolume;
+    /// <summary>The scans of a whitened response.</summary>
+    public int Reach => design.Response.Length + Whitener.Order;
+
+    /// <summary>The term of the restricted log-likelihood that depends on the noise model alone.</summary>
+    public double LogJacobian =>
+        (design.Share * Whitener.LogDeterminant) + (design.Layout.KeptCount * LogGain) - Nuisance.LogVolume;
 
     /// <summary>The edge rows of (W·H)ᵀQ.</summary>
-    public AlignedArray[] NuisanceRows => Volatile.Read(ref nuisanceRows) ?? LazyInitializer.EnsureInitialized(ref nuisanceRows, CorrelateNuisance);
+    public double[][] NuisanceRows =>
+        Volatile.Read(ref nuisanceRows) ?? LazyInitializer.EnsureInitialized(ref nuisanceRows, CorrelateNuisance);
 
-    public SummedGram Gram(int first, int second) => Volatile.Read(ref grams[(first * design.Response.Count) + second]) ?? MakeGram(first, second);
+    public SummedGram Gram(int first, int second) =>
+        Volatile.Read(ref grams[(first * design.Response.Count) + second]) ?? MakeGram(first, second);
 
     /// <summary>That of a boxcar's response outside the nuisance.</summary>
     public double Energy(Boxcar boxcar, int function = 0)
     {
         double energy = Gram(function, function).Product(boxcar, boxcar);
-        int offset = function * design.EdgeStride;
-        foreach (AlignedArray row in NuisanceRows)
+        foreach (double[] row in NuisanceRows)
         {
-            double coordinate = row[offset + boxcar.End] - row[offset + boxcar.Start];
+            double coordinate = boxcar.Of(row, function * design.EdgeStride);
             energy -= coordinate * coordinate;
         }
 
@@ -72,7 +78,7 @@ internal sealed class WhitenedDesign
         Nuisance.ProjectOut(white);
     }
 
-    /// <summary>Writes the edge row of (W·H)ᵀ·white. <paramref name="scratch"/> holds <see cref="Design.ScratchLength"/> values.</summary>
+    /// <summary>Writes the edge row of (W·H)ᵀ·white, in a scratch of <see cref="Design.ScratchLength"/>.</summary>
     public void Correlate(ReadOnlySpan<double> white, Span<double> edges, Span<double> scratch)
     {
         Span<double> series = scratch[..design.Scans], products = scratch[design.Scans..];
@@ -80,35 +86,21 @@ internal sealed class WhitenedDesign
         for (int b = 0; b < design.Response.Count; b++)
         {
             design.Response.Correlate(b, series, design.Layout, products);
-            Span<double> sums = edges.Slice(b * design.EdgeStride, design.EdgeStride);
-            double sum = 0;
-            for (int t = 0; t < series.Length; t++)
-            {
-                sums[t] = sum;
-                sum += products[t];
-            }
-
-            sums[series.Length..].Fill(sum);
+            Rows.RunningSums(products[..design.Scans], edges.Slice(b * design.EdgeStride, design.EdgeStride));
         }
     }
 
-    /// <summary>Writes the edge row of (W·H)ᵀ(W·H) times a boxcar of one function: its Gram column before the nuisance is taken out.</summary>
-    public void BandedColumn(Boxcar boxcar, int function, Span<double> edges)
+    /// <summary>Writes the edge row of a boxcar's column of AᵀA, given the edge rows of all nuisance.</summary>
+    public void ProjectedColumn(Boxcar boxcar, int function, Span<double> edges, ReadOnlySpan<double[]> nuisance)
     {
         for (int b = 0; b < design.Response.Count; b++)
         {
             Gram(function, b).Column(boxcar, edges.Slice(b * design.EdgeStride, design.EdgeStride));
         }
-    }
 
-    /// <summary>The same with the nuisance taken out: the boxcar's column of AᵀA.</summary>
-    public void ProjectedColumn(Boxcar boxcar, int function, Span<double> edges)
-    {
-        BandedColumn(boxcar, function, edges);
-        int offset = function * design.EdgeStride;
-        foreach (AlignedArray row in NuisanceRows)
+        foreach (double[] row in nuisance)
         {
-            Rows.Add(edges, row[offset + boxcar.Start] - row[offset + boxcar.End], row.Span);
+            Rows.Add(edges, -boxcar.Of(row, function * design.EdgeStride), row);
         }
     }
 
@@ -116,14 +108,13 @@ internal sealed class WhitenedDesign
         ref grams[(first * design.Response.Count) + second],
         () => new SummedGram(design.Layout, Whitener, design.Response, first, second));
 
-    private AlignedArray[] CorrelateNuisance()
+    private double[][] CorrelateNuisance()
     {
-        var rows = new AlignedArray[Nuisance.Count];
+        double[][] rows = Rows.Matrix(Nuisance.Count, design.EdgeLength);
         var scratch = new double[design.ScratchLength];
         for (int i = 0; i < rows.Length; i++)
         {
-            rows[i] = new AlignedArray(design.EdgeLength);
-            Correlate(Nuisance[i], rows[i].Span, scratch);
+            Correlate(Nuisance[i], rows[i], scratch);
         }
 
         return rows;

@@ -1,110 +1,65 @@
-using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Signals;
-using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Detection.Noise;
 
 /// <summary>
-/// The noise models that a run's voxels choose from: every step of a few families. A model's number is its <b>level</b>. A voxel need only
-/// tell which suits it, and all that choose one share its whitened design. Threads share the bank.
+/// The noise models that a run's series choose from: every step of a few families. A model's number is its
+/// <b>level</b>. All series that choose one level share its whitened design. Threads share the bank.
 /// </summary>
 internal sealed class NoiseBank
 {
-    /// <summary>In nats over a run: what cutting a model's order short may cost.</summary>
-    private const double OrderLoss = 0.15;
-
-    /// <summary>Longer runs would ask for ever higher orders, to no purpose.</summary>
-    private const int MostScansCounted = 1200;
-
-    private const int ScansPerOrder = 4;
+    /// <summary>The share of the innovations' variance that a low order may cost: 0.15 nats in 300 scans.</summary>
+    private const double OrderTolerance = 0.001;
 
     private readonly FrequencyGrid grid;
     private readonly TemporalFilter filter;
-    private readonly int scans;
-    private readonly double[][] spectra;
-    private readonly double[] modelledPower, leftPower;
+    private readonly double[][][] spectra;
     private readonly Entry?[] entries;
-    private readonly int[] stepCounts;
 
     /// <param name="families">The commonest first.</param>
-    /// <param name="run">What the families take from the data.</param>
+    /// <param name="peaks">See <see cref="NoiseFamily.Spectra"/>; on the grid of <see cref="GridFor"/>.</param>
     /// <param name="filter">That which the noise has been through.</param>
-    /// <param name="scans">Those of the longest run.</param>
     /// <param name="highestPhi">Steps whose correlation between neighbouring scans is higher are not offered.</param>
-    public NoiseBank(NoiseFamily[] families, RunSpectrum run, TemporalFilter filter, int scans, double highestPhi = Design.HighestPhi)
+    public NoiseBank(NoiseFamily[] families, double[] peaks, TemporalFilter filter, double highestPhi)
     {
-        (Families, grid, this.filter, this.scans) = (families, run.Grid, filter, Math.Min(scans, MostScansCounted));
-        PeakFrequencies = Array.Exists(families, family => family.PeakWeight > 0) ? Array.ConvertAll(run.Rhythms, peak => peak.Hertz) : [];
-        (modelledPower, leftPower) = (grid.Sample(filter.ModelledPower), grid.Sample(filter.LeftPower));
-        spectra = [.. families.SelectMany(family => family.Spectra(run))];
-        stepCounts = [.. families.Select((_, i) => StepsUpTo(highestPhi, spectra.AsSpan(i * NoiseFamily.Steps, NoiseFamily.Steps), grid))];
-        entries = new Entry?[spectra.Length];
-        double[] responses = grid.Sample(hertz => leftPower[grid.BinAt(hertz)] * TypicalResponsePower(hertz));
-        Slowness = Array.ConvertAll(spectra, spectrum =>
-        {
-            double meanLog = Rows.Dot(leftPower, Array.ConvertAll(spectrum, Math.Log)) / leftPower.Sum();
-            return -Math.Log(Rows.Dot(responses, Array.ConvertAll(spectrum, power => 1 / power))) - meanLog;
-        });
+        Families = families;
+        this.filter = filter;
+        grid = GridFor(filter.Tr);
+        spectra = Array.ConvertAll(families, family => family.Spectra(grid, peaks, highestPhi));
+        entries = new Entry?[families.Length * NoiseFamily.Steps];
     }
 
     public NoiseFamily[] Families { get; }
 
     /// <summary>In Hz, those of the rhythms that the models hold.</summary>
-    public double[] PeakFrequencies { get; }
+    public double[] PeakFrequencies { get; init; } = [];
 
-    public int Count => spectra.Length;
+    /// <summary>The level at which a series' search for its own starts.</summary>
+    public int CommonLevel { get; init; }
+
+    public int Count => entries.Length;
 
     /// <summary>The levels that a series may take.</summary>
-    public int Offered => stepCounts.Sum();
-
-    /// <summary>Of those levels.</summary>
-    public int HighestOrder => Enumerable.Range(0, Count).Where(level => StepOf(level) < stepCounts[FamilyOf(level)]).Max(level => this[level].Order);
-
-    /// <summary>For each level, the log of the noise's power where responses lie, over its geometric mean; but for a constant.</summary>
-    public double[] Slowness { get; }
-
-    /// <summary>The level at which a search for a voxel's own starts.</summary>
-    public int CommonLevel { get; init; }
+    public IEnumerable<int> Offered => Enumerable.Range(0, Count).Where(level => Stepped(level, 0) == level);
 
     public NoiseModel this[int level] => EntryAt(level).Model;
 
     /// <summary>AR(1) alone, with the level of a coefficient at its step.</summary>
-    public static NoiseBank FirstOrder(TemporalFilter filter, int scans) =>
-        new([NoiseFamily.FirstOrder], RunSpectrum.Flat(GridFor(filter.Tr)), filter, scans);
+    public static NoiseBank FirstOrder(TemporalFilter filter, double highestPhi = NoiseFamily.HighestPhi) =>
+        new([NoiseFamily.FirstOrder], new double[GridFor(filter.Tr).Count], filter, highestPhi);
 
-    /// <summary>Fine enough for slow noise and for a breathing peak.</summary>
-    public static FrequencyGrid GridFor(double tr) => new(tr, (int)Math.Clamp(300 / tr, 4 * NoiseModel.HighestOrder, 1024));
-
-    /// <summary>How many of a family's steps keep to a highest AR(1) coefficient.</summary>
-    public static int StepsUpTo(double highestPhi, ReadOnlySpan<double[]> spectra, FrequencyGrid grid)
-    {
-        int count = highestPhi < Design.HighestPhi ? 0 : spectra.Length;
-        while (count < spectra.Length && Correlation(spectra[count], grid) <= highestPhi + 1e-6)
-        {
-            count++;
-        }
-
-        return count;
-    }
+    /// <summary>Five minutes of scans, which resolve slow noise and a breathing peak.</summary>
+    public static FrequencyGrid GridFor(double tr) =>
+        new(tr, (int)Math.Clamp(300 / tr, 4 * NoiseModel.HighestOrder, 1024));
 
     public static int StepOf(int level) => level % NoiseFamily.Steps;
 
-    public static int FamilyOf(int level) => level / NoiseFamily.Steps;
-
     /// <summary>The level some steps away in the same family, or the last that it has in that direction.</summary>
-    public int Stepped(int level, int steps) => level - StepOf(level) + Math.Clamp(StepOf(level) + steps, 0, stepCounts[FamilyOf(level)] - 1);
+    public int Stepped(int level, int steps) => LevelOf(level / NoiseFamily.Steps, StepOf(level) + steps);
 
-    /// <summary>The level of a family that is nearest in <see cref="Slowness"/> to a given one.</summary>
-    public int Counterpart(int level, int family)
-    {
-        int best = family * NoiseFamily.Steps;
-        for (int other = best + 1, end = best + stepCounts[family]; other < end; other++)
-        {
-            best = Math.Abs(Slowness[other] - Slowness[level]) < Math.Abs(Slowness[best] - Slowness[level]) ? other : best;
-        }
-
-        return best;
-    }
+    /// <summary>The offered level of a family that is nearest to a step.</summary>
+    public int LevelOf(int family, int step) =>
+        (family * NoiseFamily.Steps) + Math.Clamp(step, 0, spectra[family].Length - 1);
 
     /// <summary>The correlation between neighbouring scans, before any low-pass filter.</summary>
     public double Phi(int level) => EntryAt(level).Phi;
@@ -112,30 +67,28 @@ internal sealed class NoiseBank
     /// <summary>The noise's variance over that of its innovations.</summary>
     public double Variance(int level) => EntryAt(level).Variance;
 
-    /// <summary>What whitening adds to the log-determinant at each scan. It is 0 unless a low-pass has left only part of the band.</summary>
+    /// <summary>What whitening adds to the log-determinant at each scan; 0 unless there is a low-pass.</summary>
     public double LogGain(int level) => EntryAt(level).LogGain;
-
-    private static double Correlation(double[] spectrum, FrequencyGrid grid) => grid.Lag(spectrum, 1) / grid.Mean(spectrum);
-
-    // A gamma density of shape 6 and scale 1 s.
-    private static double TypicalResponsePower(double hertz) => Math.Pow(1 + Math.Pow(2 * Math.PI * hertz, 2), -6);
 
     private Entry EntryAt(int level) => Volatile.Read(ref entries[level]) ?? (entries[level] = MakeEntry(level));
 
     private Entry MakeEntry(int level)
     {
-        bool isFirstOrder = Families[FamilyOf(level)] == NoiseFamily.FirstOrder;
-        double phi = isFirstOrder ? NoiseFamily.PhiOf(StepOf(level)) : Correlation(spectra[level], grid);
-        NoiseModel model = isFirstOrder && !filter.IsLowPass ? NoiseModel.FirstOrder(phi) : NoiseModel.Approximating(
-            grid.ByBin(bin => spectra[level][bin] * modelledPower[bin]), grid, Math.Min(NoiseModel.HighestOrder, scans / ScansPerOrder), 2 * OrderLoss / scans);
+        double[] spectrum = spectra[level / NoiseFamily.Steps][StepOf(level)];
+        bool isFirstOrder = Families[level / NoiseFamily.Steps] == NoiseFamily.FirstOrder;
+        double phi = isFirstOrder ? NoiseFamily.PhiOf(StepOf(level)) : grid.Lag(spectrum, 1) / grid.Mean(spectrum);
+        double[] filtered = grid.ByBin(bin => spectrum[bin] * filter.ModelledPower(bin * grid.Step));
+        NoiseModel model = isFirstOrder && !filter.IsLowPass
+            ? NoiseModel.FirstOrder(phi)
+            : NoiseModel.Approximating(filtered, grid, OrderTolerance);
         if (!filter.IsLowPass)
         {
             return new Entry(model, phi, model.Variance, 0);
         }
 
-        double[] gain = grid.Power(model.Taps);
-        return new Entry(
-            model, phi, grid.Mean(grid.ByBin(bin => leftPower[bin] / gain[bin])), grid.Mean(grid.ByBin(bin => leftPower[bin] * Math.Log(gain[bin]))) / 2);
+        double[] gain = grid.Power(model.Taps), left = grid.Sample(filter.LeftPower);
+        double variance = grid.Mean(grid.ByBin(bin => left[bin] / gain[bin]));
+        return new Entry(model, phi, variance, grid.Mean(grid.ByBin(bin => left[bin] * Math.Log(gain[bin]))) / 2);
     }
 
     private sealed record Entry(NoiseModel Model, double Phi, double Variance, double LogGain);

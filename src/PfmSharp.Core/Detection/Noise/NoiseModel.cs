@@ -26,16 +26,17 @@ internal sealed class NoiseModel
 
     public static NoiseModel FirstOrder(double phi) => phi == 0 ? White : new([-phi, 1], [1 / (1 - (phi * phi)), phi / (1 - (phi * phi))]);
 
-    /// <summary>The model of the lowest order that is as good as any for a spectrum, by Levinson's recursion.</summary>
-    /// <param name="spectrum">Above 0.</param>
-    /// <param name="grid">Its frequencies.</param>
-    /// <param name="highestOrder">The most scans that may predict the next.</param>
-    /// <param name="tolerance">The share by which the innovation's variance may exceed that of the highest order.</param>
-    public static NoiseModel Approximating(double[] spectrum, FrequencyGrid grid, int highestOrder, double tolerance)
+    /// <summary>The model of the lowest order that is as good as any for a spectrum, which is above 0.</summary>
+    public static NoiseModel Approximating(double[] spectrum, FrequencyGrid grid, double tolerance) =>
+        FromAutocovariance([.. Enumerable.Range(0, HighestOrder + 1).Select(lag => grid.Lag(spectrum, lag))], tolerance);
+
+    /// <summary>By Levinson's recursion.</summary>
+    /// <param name="lags">From 0 up to the highest order.</param>
+    /// <param name="tolerance">If given, a lower order serves whose innovations are larger by only this share.</param>
+    public static NoiseModel FromAutocovariance(double[] lags, double? tolerance = null)
     {
-        double[] lags = [.. Enumerable.Range(0, highestOrder + 1).Select(lag => grid.Lag(spectrum, lag))];
         List<(double[] Taps, double Variance)> orders = [([1], lags[0])];
-        for (int order = 1; order <= highestOrder; order++)
+        for (int order = 1; order < lags.Length; order++)
         {
             (double[] shorter, double variance) = orders[^1];
             double reflection = Rows.Dot(shorter, lags.AsSpan(1)) / variance;
@@ -48,7 +49,9 @@ internal sealed class NoiseModel
             orders.Add((taps, variance * (1 - (reflection * reflection))));
         }
 
-        (double[] chosen, double left) = orders.Find(order => order.Variance <= (1 + tolerance) * orders[^1].Variance);
+        (double[] chosen, double left) = tolerance is null
+            ? orders[^1]
+            : orders.Find(order => order.Variance <= (1 + tolerance) * orders[^1].Variance);
         return new NoiseModel(chosen, Array.ConvertAll(lags[..chosen.Length], lag => lag / left));
     }
 
@@ -58,7 +61,7 @@ internal sealed class NoiseModel
     {
         int[] lags = [.. Enumerable.Range(1, Order).Where(lag => ((known >> (lag - 1)) & 1) != 0)];
         double[] products = Array.ConvertAll(lags, lag => autocovariance[lag]), weights = [.. products];
-        new BandedCholesky(lags.Length, _ => 0, (i, j) => autocovariance[lags[i] - lags[j]]).Solve(weights);
+        BandedCholesky.Of(lags.Length, _ => 0, (i, j) => autocovariance[lags[i] - lags[j]]).Solve(weights);
         var taps = new double[lags.Length == 0 ? 1 : lags[^1] + 1];
         taps[^1] = 1 / Math.Sqrt(Math.Max(1, Variance - Rows.Dot(weights, products)));
         for (int i = 0; i < lags.Length; i++)

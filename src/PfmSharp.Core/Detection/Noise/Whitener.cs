@@ -75,6 +75,20 @@ internal sealed class Whitener
         }
     }
 
+    /// <summary>Wy from a scan on, for a y that is 0 but for some values from there.</summary>
+    public double[] ApplyFrom(int start, ReadOnlySpan<double> values)
+    {
+        double[] zeros = new double[Order], padded = [.. zeros, .. values, .. zeros];
+        var white = new double[Math.Min(values.Length + Order, rows.Length - start)];
+        Fir.Correlate(taps, padded, white);
+        for (int i = 0; i < white.Length; i++)
+        {
+            white[i] = IsRegular(start + i) ? white[i] : At(start + i, padded.AsSpan(0, Order + i + 1));
+        }
+
+        return white;
+    }
+
     /// <summary>Turns Wy back into y, with 0 at censored scans.</summary>
     public void Undo(Span<double> series)
     {

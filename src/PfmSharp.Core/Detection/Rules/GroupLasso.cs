@@ -1,4 +1,6 @@
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Detection.Search;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Voxels;
 
@@ -29,16 +31,18 @@ internal sealed class GroupLasso
     private readonly int count;
     private double[] rowFactors, oldRowFactors;
 
-    public GroupLasso(DetectionProblem problem, RunProfile profile, int[] voxels, VoxelLoop loop)
+    public GroupLasso(RunProfile profile, int[] voxels, VoxelLoop loop)
     {
-        (this.problem, this.loop, columns) = (problem, loop, new PathColumns(problem.Design, problem.Settings));
+        problem = profile.Problem;
+        this.loop = loop;
+        columns = new PathColumns(problem.Design, problem.Settings);
         members = new Member?[voxels.Length];
-        loop.Run(voxels.Length, TileSize, () => new VoxelWorker(problem), (worker, tile) =>
+        loop.Run(voxels.Length, TileSize, () => new VoxelSearch(profile), (search, tile) =>
         {
             var noise = new NoiseLevel(problem.Design);
             for (int i = tile.Start; i < tile.Start + tile.Count; i++)
             {
-                members[i] = worker.Examine(voxels[i], profile.Prior) == SkipReason.None ? NewMember(worker, voxels[i], noise) : null;
+                members[i] = search.Examine(voxels[i]) == SkipReason.None ? NewMember(search, voxels[i], noise) : null;
             }
         });
 
@@ -57,7 +61,7 @@ internal sealed class GroupLasso
         for (int iteration = 0; iteration < MostIterations; iteration++)
         {
             (double primal, double dual) = Iterate(momentum);
-            if (primal - dual <= GapPerVoxel * count * Math.Max(1, problem.Design.Windows.Length))
+            if (primal - dual <= GapPerVoxel * count * RunWindow.Count(problem.Design))
             {
                 return true;
             }
@@ -81,12 +85,12 @@ internal sealed class GroupLasso
         return [.. Enumerable.Range(0, columns.Count).Where(column => Coefficient(member, column) != 0).Select(column => column / functions).Distinct()];
     }
 
-    private Member? NewMember(VoxelWorker worker, int voxel, NoiseLevel noise)
+    private Member? NewMember(VoxelSearch search, int voxel, NoiseLevel noise)
     {
-        worker.StartOver();
-        double sigma = noise.Of(worker.Fit.White), norm = columns.LargestNorm(worker.Fit);
+        search.StartOver();
+        double sigma = noise.Of(search.Fit.White), norm = columns.LargestNorm(search.Fit);
         return sigma > 0 && norm > 0
-            ? new Member(voxel, worker.Fit.Level, norm, Array.ConvertAll(worker.Series.Values, value => (float)(value / sigma)), columns.Count)
+            ? new Member(voxel, search.Fit.Level, norm, Array.ConvertAll(search.Series.Values, value => (float)(value / sigma)), columns.Count)
             : null;
     }
 
@@ -233,7 +237,7 @@ internal sealed class GroupLasso
             }
 
             fit.Start(series, member.Level);
-            columns.Gather(fit.Residual.Span, Products);
+            columns.Gather(fit.Data, Products);
             return fit.EmptyRss;
         }
     }

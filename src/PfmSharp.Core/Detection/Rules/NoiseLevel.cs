@@ -1,4 +1,6 @@
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Detection.Search;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Statistics;
 

@@ -1,4 +1,6 @@
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Detection.Search;
 
 namespace PfmSharp.Core.Detection.Rules;
 
@@ -42,17 +44,17 @@ internal readonly struct PathColumns(Design design, DetectionSettings settings)
         double largest = 0;
         for (int column = 0; column < Count; column++)
         {
-            largest = Math.Max(largest, fit.Probe(BoxcarAt(column / Functions), column % Functions, out _).Energy);
+            largest = Math.Max(largest, fit.Energy(BoxcarAt(column / Functions), column % Functions));
         }
 
         return Math.Sqrt(largest);
     }
 
     /// <summary>Fits events at some scans, which rise. Steps become the stretches between them, each with its own level.</summary>
-    public void Refit(VoxelWorker worker, List<int> scans)
+    public void Refit(VoxelSearch search, List<int> scans)
     {
-        worker.StartOver();
-        EventFit fit = worker.Fit;
+        search.StartOver();
+        EventFit fit = search.Fit;
         scans = Functions > 1 ? Thinned(fit, scans) : scans;
         List<Boxcar> boxcars = [.. scans.Select(BoxcarAt)];
         for (int i = 0; i + 1 < scans.Count; i++)
@@ -60,19 +62,7 @@ internal readonly struct PathColumns(Design design, DetectionSettings settings)
             boxcars[i] = boxcars[i] with { End = Math.Min(boxcars[i].End, scans[i + 1]) };
         }
 
-        if (design.IsLong)
-        {
-            fit.Settle(boxcars.FindAll(boxcar => fit.Probe(boxcar, 0, out _).Energy > 0));
-        }
-
-        foreach (Boxcar boxcar in design.IsLong ? [] : boxcars)
-        {
-            if (fit.Count < fit.Capacity && fit.Probe(boxcar, 0, out _).Energy > 0)
-            {
-                fit.Add(boxcar);
-            }
-        }
-
+        fit.Set([.. boxcars.Where(boxcar => fit.Energy(boxcar) > 0)]);
         if (settings.Positive)
         {
             fit.DropNegative();
@@ -83,7 +73,10 @@ internal readonly struct PathColumns(Design design, DetectionSettings settings)
     private List<int> Thinned(EventFit fit, List<int> scans)
     {
         PathColumns columns = this;
-        double Gain(int scan) => fit.Probe(columns.BoxcarAt(scan), 0, out _) is (var product, > 0 and var energy) ? product * product / energy : 0;
+        double Gain(int scan) =>
+            fit.Energy(columns.BoxcarAt(scan)) is > 0 and var energy
+                ? Math.Pow(columns.BoxcarAt(scan).Of(fit.Data), 2) / energy
+                : 0;
 
         var kept = new SortedSet<int>();
         foreach (int scan in scans.OrderByDescending(Gain))

@@ -1,4 +1,6 @@
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Detection.Search;
 using PfmSharp.Core.Paths;
 
 namespace PfmSharp.Core.Detection.Rules;
@@ -9,7 +11,7 @@ internal sealed class PathRule
     /// <summary>A criterion that has not improved for this many knots in each window is taken to have passed its least value.</summary>
     private const int Patience = 100;
 
-    private readonly VoxelWorker worker;
+    private readonly VoxelSearch search;
     private readonly DetectionSettings settings;
     private readonly PathColumns columns;
     private readonly RunPath path;
@@ -19,26 +21,26 @@ internal sealed class PathRule
     private readonly List<int> scans = [];
     private readonly Dictionary<int, Criterion> criteria = [];
 
-    public PathRule(VoxelWorker worker, Action countStalled)
+    public PathRule(VoxelSearch search, RunWindow[] windows, Action countStalled)
     {
-        (this.worker, this.countStalled) = (worker, countStalled);
-        settings = worker.Problem.Settings;
-        columns = new PathColumns(worker.Problem.Design, settings);
-        path = new RunPath(worker);
-        noise = new NoiseLevel(worker.Problem.Design);
+        (this.search, this.countStalled) = (search, countStalled);
+        settings = search.Problem.Settings;
+        columns = new PathColumns(search.Problem.Design, settings);
+        path = new RunPath(search, windows);
+        noise = new NoiseLevel(search.Problem.Design);
         chosen = new ColumnSet(columns.Count);
     }
 
     private int Size => columns.Count;
 
-    private EventFit Fit => worker.Fit;
+    private EventFit Fit => search.Fit;
 
     // With as many columns as scans the RSS dives towards the end of the path, and would draw any criterion there.
     private int MaxDf => Math.Min(settings.MaxDf ?? (Fit.Observations / 2), Fit.Observations - 1);
 
     public void Select(int voxel)
     {
-        worker.StartOver();
+        search.StartOver();
         FollowPath(careful: false);
         if (path.Stalled || !path.IsSound())
         {
@@ -51,14 +53,14 @@ internal sealed class PathRule
         }
 
         ListChosenScans();
-        columns.Refit(worker, scans);
+        columns.Refit(search, scans);
     }
 
     private void FollowPath(bool careful)
     {
         path.Start(careful);
         chosen.Clear();
-        double logScans = Math.Log(worker.Problem.Design.Layout.KeptCount);
+        double logScans = Math.Log(search.Problem.Design.Layout.KeptCount);
         switch (settings.Rule)
         {
             case SelectionRule.Ut:

@@ -1,4 +1,6 @@
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Detection.Search;
 using PfmSharp.Core.Paths;
 using PfmSharp.Core.Simd;
 
@@ -11,17 +13,17 @@ namespace PfmSharp.Core.Detection.Rules;
 /// </remarks>
 internal sealed class RunPath
 {
-    private readonly VoxelWorker worker;
+    private readonly VoxelSearch search;
     private readonly Part[] parts;
 
     // The window whose knot is the present one.
     private Part? owner;
 
-    public RunPath(VoxelWorker worker)
+    public RunPath(VoxelSearch search, RunWindow[] windows)
     {
-        this.worker = worker;
-        (Design design, DetectionSettings settings) = (worker.Problem.Design, worker.Problem.Settings);
-        RunWindow[] windows = design.IsLong ? design.Windows : [new(design, 0, new Boxcar(0, design.Scans))];
+        this.search = search;
+        (Design design, DetectionSettings settings) = (search.Problem.Design, search.Problem.Settings);
+        IsJoined = windows is not [{ } only] || only.Design != design;
         Support = new ColumnSet(design.Scans * design.Response.Count);
         parts = Array.ConvertAll(windows, window => new Part(window, settings, Support));
     }
@@ -44,16 +46,16 @@ internal sealed class RunPath
     /// <summary>Whether rounding ended a path early.</summary>
     public bool Stalled => Array.Exists(parts, part => part.Path.Stalled);
 
-    private bool IsJoined => worker.Problem.Design.IsLong;
+    private bool IsJoined { get; }
 
-    /// <summary>Goes to knot 0 of the worker's series, at the level of its fit, which must be empty.</summary>
+    /// <summary>Goes to knot 0 of the search's series, at the level of its fit, which must be empty.</summary>
     public void Start(bool careful)
     {
         Support.Clear();
-        (Step, Df, Lambda, Rss, owner) = (0, 0, 0, worker.Fit.EmptyRss, null);
+        (Step, Df, Lambda, Rss, owner) = (0, 0, 0, search.Fit.EmptyRss, null);
         foreach (Part part in parts)
         {
-            part.Start(worker, careful);
+            part.Start(search, careful);
             Lambda = Math.Max(Lambda, IsJoined ? part.LargestInCore() : part.Path.Lambda);
         }
     }
@@ -78,7 +80,7 @@ internal sealed class RunPath
     public bool IsSound() => Array.TrueForAll(parts, part => part.Path.IsSound());
 
     /// <summary>The RSS of the least-squares fit on the support.</summary>
-    public double RefitRss() => IsJoined ? worker.Fit.Floored(worker.Fit.EmptyRss - parts.Sum(part => part.Explained(0))) : parts[0].Path.RefitRss();
+    public double RefitRss() => IsJoined ? search.Fit.Floored(search.Fit.EmptyRss - parts.Sum(part => part.Explained(0))) : parts[0].Path.RefitRss();
 
     /// <summary>The λ, from the knot before to this one, at which the RSS has a given value.</summary>
     public double LambdaAtRss(double rss) => IsJoined ? Lambda : parts[0].Path.LambdaAtRss(rss);
@@ -119,13 +121,13 @@ internal sealed class RunPath
         }
 
         owner.ReachKnot();
-        (Lambda, Df, Rss) = (owner.Path.Lambda, 0, worker.Fit.EmptyRss);
+        (Lambda, Df, Rss) = (owner.Path.Lambda, 0, search.Fit.EmptyRss);
         foreach (Part part in parts)
         {
             (Df, Rss) = (Df + part.Active, Rss - part.Explained(Lambda));
         }
 
-        Rss = worker.Fit.Floored(Rss);
+        Rss = search.Fit.Floored(Rss);
         return true;
     }
 
@@ -171,19 +173,19 @@ internal sealed class RunPath
             return products;
         }
 
-        public void Start(VoxelWorker worker, bool careful)
+        public void Start(VoxelSearch search, bool careful)
         {
-            if (window.Design == worker.Problem.Design)
+            if (window.Design == search.Problem.Design)
             {
-                fit = worker.Fit;
+                fit = search.Fit;
             }
             else
             {
-                window.Take(worker.Series.Values, series);
-                fit.Start(series, worker.Fit.Level);
+                series.Set(search.Series.Values.AsSpan(window.Offset..window.End));
+                fit.Start(series, search.Fit.Level);
             }
 
-            columns.Gather(fit.Residual.Span, correlations);
+            columns.Gather(fit.Data, correlations);
             gram.Reset(this);
             Path.Start(gram, correlations, fit.EmptyRss, careful);
             (Active, HasEnded, explained) = (0, false, default);

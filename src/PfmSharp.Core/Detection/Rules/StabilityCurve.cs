@@ -1,7 +1,9 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Noise;
+using PfmSharp.Core.Detection.Search;
 using PfmSharp.Core.Paths;
 using PfmSharp.Core.Simd;
 
@@ -32,13 +34,13 @@ internal sealed class StabilityCurve
     private readonly List<(int Column, double Lambda, bool Joins)> changes = [];
     private readonly List<double> grid = [], totals = [];
 
-    public StabilityCurve(VoxelWorker worker, SubsetWindow[] windows)
+    public StabilityCurve(VoxelSearch search, SubsetWindow[] windows)
     {
-        Worker = worker;
-        Design design = worker.Problem.Design;
-        mergedKnots = worker.Problem.Settings.Stability.MergedKnots;
-        columns = new PathColumns(design, worker.Problem.Settings);
-        parts = Array.ConvertAll(windows, part => (part, new SubsetDesign.Gram(part.Window.Design, worker.Problem.Settings)));
+        Voxel = search;
+        Design design = search.Problem.Design;
+        mergedKnots = search.Problem.Settings.Stability.MergedKnots;
+        columns = new PathColumns(design, search.Problem.Settings);
+        parts = Array.ConvertAll(windows, part => (part, new SubsetDesign.Gram(part.Window.Design, search.Problem.Settings)));
         path = new LassoPath(parts.Max(part => (int?)part.Gram.Size) ?? 1, VectorWidths.Widest, columns.PositivePath);
         whole = new WhitenedDesign(design, NoiseModel.White);
         before = new ColumnSet(columns.Count);
@@ -47,17 +49,17 @@ internal sealed class StabilityCurve
         (products, sums) = (new double[columns.Count], new double[columns.Count]);
     }
 
-    public VoxelWorker Worker { get; }
+    public VoxelSearch Voxel { get; }
 
     /// <summary>Whether rounding ended any path of the last series early.</summary>
     public bool Stalled { get; private set; }
 
     /// <summary>
-    /// The AUC at each scan of the series that the worker has examined; with several basis functions, their largest. Valid until the next call.
+    /// The AUC at each scan of the series that the search has examined; with several basis functions, their largest. Valid until the next call.
     /// </summary>
     public ReadOnlySpan<double> Areas()
     {
-        Worker.KeepIf(Worker.Evidence > Search.JointSearch.ClearEvidence);
+        Voxel.KeepIf(Voxel.Evidence > VoxelSearch.ClearEvidence);
         RemoveFittedNuisance();
         double largest = LargestLambda();
         Stalled = false;
@@ -82,7 +84,7 @@ internal sealed class StabilityCurve
         for (int column = 0; column < sums.Length && totals[^1] > 0; column++)
         {
             ref double area = ref response[column / columns.Functions];
-            area = Math.Max(area, Math.Min(1, sums[column] / (Worker.Problem.Settings.Stability.Subsets * totals[^1])));
+            area = Math.Max(area, Math.Min(1, sums[column] / (Voxel.Problem.Settings.Stability.Subsets * totals[^1])));
         }
 
         return response;
@@ -91,12 +93,12 @@ internal sealed class StabilityCurve
     // y − Xβ, with β fitted jointly with the clear events. Whitened, that is their response plus the residual.
     private void RemoveFittedNuisance()
     {
-        ReadOnlySpan<double> fitted = Worker.Fitted();
-        Worker.Fit.Whitened.Whitener.Apply(fitted, series);
-        Worker.Fit.Clean(fitted, response);
+        ReadOnlySpan<double> fitted = Voxel.Fitted();
+        Voxel.Fit.Whitened.Whitener.Apply(fitted, series);
+        Voxel.Fit.Clean(fitted, response);
         Rows.Add(series, -1, response);
-        Rows.Add(series, 1, Worker.Fit.White);
-        Worker.Fit.Whitened.Whitener.Undo(series);
+        Rows.Add(series, 1, Voxel.Fit.White);
+        Voxel.Fit.Whitened.Whitener.Undo(series);
     }
 
     private void Correlate(WhitenedDesign design, double[] values)
@@ -108,7 +110,7 @@ internal sealed class StabilityCurve
     // Of all scans. As in the subsets, only steps are fitted with the nuisance again.
     private double LargestLambda()
     {
-        if (Worker.Problem.Settings.Model == ActivityModel.Spike)
+        if (Voxel.Problem.Settings.Model == ActivityModel.Spike)
         {
             Correlate(whole, series);
         }
@@ -134,7 +136,7 @@ internal sealed class StabilityCurve
         gram.Subset.Prefetch();
         gram.Subset.Design.Clean(own, cleaned);
         gram.Subset.Design.Correlate(cleaned, edges, scratch);
-        new PathColumns(window.Design, Worker.Problem.Settings).Gather(edges, products);
+        new PathColumns(window.Design, Voxel.Problem.Settings).Gather(edges, products);
         (int earlierChanges, int earlierKnots) = (changes.Count, grid.Count);
         path.Start(gram, products, Rows.Dot(own, own));
         Follow(window, lowest);

@@ -1,6 +1,9 @@
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Detection.Search;
 using PfmSharp.Core.Diagnostics;
 using PfmSharp.Core.Signals;
+using PfmSharp.Core.Simd;
 using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;
 
@@ -22,10 +25,13 @@ internal sealed class StabilitySelection
     private readonly Lazy<SubsetWindow[]> designs;
     private readonly Action countStalled;
 
-    public StabilitySelection(DetectionProblem problem, RunProfile profile, Action countStalled)
+    public StabilitySelection(RunProfile profile, Action countStalled)
     {
-        (this.problem, this.profile, settings) = (problem, profile, problem.Settings.Stability);
-        (this.countStalled, designs) = (countStalled, new(MakeDesigns));
+        problem = profile.Problem;
+        this.profile = profile;
+        this.countStalled = countStalled;
+        settings = problem.Settings.Stability;
+        designs = new(MakeDesigns);
     }
 
     /// <summary>
@@ -38,7 +44,6 @@ internal sealed class StabilitySelection
         var subsets = new bool[settings.Stability.Subsets][];
         for (int number = 0; number < subsets.Length; number++)
         {
-            // The streams from 0 up are the simulated noise's.
             new SeededRandom(settings.Seed, -1 - number).Shuffle<int>(scans);
             subsets[number] = new bool[layout.Scans];
             foreach (int scan in scans.OrderBy(scan => uses[scan]).Take((int)(SubsetShare * scans.Length)).ToArray())
@@ -53,10 +58,11 @@ internal sealed class StabilitySelection
 
     /// <summary>The AUC: [scan][voxel].</summary>
     public float[][] Areas(VoxelLoop loop) =>
-        Areas(problem.Input.Voxels, loop, (worker, voxel) => worker.Examine(voxel, profile.Prior) == SkipReason.None, countStalled);
+        Areas(problem.Input.Voxels, loop, (search, voxel) => search.Examine(voxel) == SkipReason.None, countStalled);
 
     /// <summary>The AUC to exceed at a scan and voxel, and that value if it is the same for all.</summary>
-    public (Func<int, int, float> Threshold, double? Common) Threshold(float[][] auc, VoxelLoop loop)
+    public (Func<int, int, float> Threshold, double? Common) Threshold(
+        float[][] auc, Func<VoxelSearch, int, bool> examineNull, VoxelLoop loop)
     {
         if (settings.Thresholds is { } given)
         {
@@ -65,11 +71,7 @@ internal sealed class StabilitySelection
 
         if (settings.NullVoxels is not { } isNull)
         {
-            return Common(Areas(Math.Max(FewestNullSeries, NullValues / auc.Length), loop, (worker, number) =>
-            {
-                worker.Examine(profile.Noise, number, profile.Prior);
-                return true;
-            }));
+            return Common(Areas(Math.Max(FewestNullSeries, NullValues / auc.Length), loop, examineNull));
         }
 
         // Skipped voxels are 0 throughout, and would pull the percentile down.
@@ -90,7 +92,7 @@ internal sealed class StabilitySelection
     }
 
     /// <summary>Fits the peaks of a voxel's AUC that are above the threshold. A peak's neighbours are the same event, as other subsets placed it.</summary>
-    public void Refit(VoxelWorker worker, int voxel, float[][] auc, Func<int, int, float> threshold)
+    public void Refit(VoxelSearch search, int voxel, float[][] auc, Func<int, int, float> threshold)
     {
         var scans = new List<int>();
         foreach ((int start, int end) in problem.Design.Layout.Runs)
@@ -105,15 +107,14 @@ internal sealed class StabilitySelection
             }
         }
 
-        new PathColumns(problem.Design, problem.Settings).Refit(worker, scans);
+        new PathColumns(problem.Design, problem.Settings).Refit(search, scans);
     }
 
     // Spikes have a banded Gram matrix at any length, so only steps need a long design's windows.
     private SubsetWindow[] MakeDesigns()
     {
         (Design design, bool isSteps) = (problem.Design, problem.Settings.Model == ActivityModel.Block);
-        RunWindow[] windows = isSteps && design.IsLong ? design.Windows
-            : [new(isSteps ? design : design.WithoutNuisance(), 0, new Boxcar(0, design.Scans))];
+        RunWindow[] windows = isSteps ? RunWindow.Cut(design) : [RunWindow.Whole(design.On(design.Layout, new()))];
         bool[][] subsets = Subsets(design.Layout, problem.Settings);
         return Array.ConvertAll(windows, window => new SubsetWindow(
             window, Array.ConvertAll(subsets, subset => new SubsetDesign(window.Design, problem.Settings, subset[window.Offset..window.End]))));
@@ -128,14 +129,14 @@ internal sealed class StabilitySelection
     private float Percentile(float[][] frames) =>
         (float)Ranks.InterpolatedQuantile(frames.SelectMany(frame => frame).Select(value => (double)value).ToArray(), settings.Percentile / 100);
 
-    private float[][] Areas(int count, VoxelLoop loop, Func<VoxelWorker, int, bool> examine, Action? stalled = null)
+    private float[][] Areas(int count, VoxelLoop loop, Func<VoxelSearch, int, bool> examine, Action? stalled = null)
     {
-        float[][] auc = DetectionResult.Frames(problem.Design.Scans, count);
-        loop.Run(count, TileSize, () => new StabilityCurve(new VoxelWorker(problem), designs.Value), (curve, tile) =>
+        float[][] auc = Rows.Frames(problem.Design.Scans, count);
+        loop.Run(count, TileSize, () => new StabilityCurve(new VoxelSearch(profile), designs.Value), (curve, tile) =>
         {
             for (int voxel = tile.Start; voxel < tile.Start + tile.Count; voxel++)
             {
-                ReadOnlySpan<double> areas = examine(curve.Worker, voxel) ? curve.Areas() : [];
+                ReadOnlySpan<double> areas = examine(curve.Voxel, voxel) ? curve.Areas() : [];
                 if (!areas.IsEmpty && curve.Stalled)
                 {
                     stalled?.Invoke();

@@ -1,5 +1,7 @@
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Noise;
+using PfmSharp.Core.Detection.Search;
 using PfmSharp.Core.Paths;
 using PfmSharp.Core.Simd;
 
@@ -84,7 +86,7 @@ internal sealed class SubsetDesign
             }
 
             firstRow = 0;
-            Subset.Design.ProjectedColumn(columns.BoxcarAt(column / columns.Functions), column % columns.Functions, edges);
+            Subset.Design.ProjectedColumn(columns.BoxcarAt(column / columns.Functions), column % columns.Functions, edges, Subset.Design.NuisanceRows);
             columns.Gather(edges, products);
             return products;
         }

@@ -1,3 +1,4 @@
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Noise;
 using PfmSharp.Core.Signals;
@@ -51,12 +52,12 @@ internal sealed class FilterFinder
     private readonly double tr;
     private readonly FrequencyGrid grid;
     private readonly double[] logs;
-    private readonly double reference, top;
+    private readonly double reference, usual, top;
 
     private FilterFinder(double[][] series, ScanLayout layout, double tr)
     {
         this.tr = tr;
-        (int Start, int End)[] stretches = [.. GapFiller.Stretches(layout)];
+        (int Start, int End)[] stretches = [.. Stretches(layout)];
         int longest = stretches.Max(stretch => stretch.End - stretch.Start);
         grid = new FrequencyGrid(tr, Math.Min(longest, (int)Math.Clamp(SegmentSeconds / tr, FewestScans, LongestSegment)));
         var usable = stretches.Where(stretch => 2 * (stretch.End - stretch.Start) >= Math.Min(longest, grid.Length));
@@ -66,6 +67,7 @@ internal sealed class FilterFinder
         int reach = (int)(8 / Math.Sqrt(series.Length)), first = Math.Max(1, grid.BinAt(LowestReference));
         reference = Enumerable.Range(first, Math.Max(1, grid.BinAt(HighestReference) - first))
             .Max(bin => Ranks.Median([.. logs.AsSpan(Math.Max(1, bin - reach)..Math.Min(grid.Count, bin + reach + 1))]));
+        usual = Ranks.Median([.. logs.AsSpan(first..Math.Max(first + 1, grid.BinAt(HighestReference)))]);
         top = logs[^Math.Max(2, grid.Count / 10)..].Average();
     }
 
@@ -76,11 +78,12 @@ internal sealed class FilterFinder
     public static TemporalFilter Find(double[][] series, double[][] residuals, ScanLayout layout, DetectionSettings settings)
     {
         var stated = new TemporalFilter(settings.Tr, settings.Band?.Low ?? 0, settings.Band?.High ?? double.PositiveInfinity);
-        if (series.Length == 0 || GapFiller.Stretches(layout).All(stretch => stretch.End - stretch.Start < FewestScans))
+        if (series.Length == 0 || Stretches(layout).All(stretch => stretch.End - stretch.Start < FewestScans))
         {
             return stated;
         }
 
+        Fill(series, layout);
         var finder = new FilterFinder(series, layout, settings.Tr);
         if (settings.Band is not null)
         {
@@ -90,7 +93,7 @@ internal sealed class FilterFinder
         TemporalFilter found = stated with { Low = finder.LowCutOff() };
         if (finder.FindLowPass(found, series) is { IsLowPass: true } lowPass && residuals.Length > 0)
         {
-            GapFiller.Fill(residuals, layout);
+            Fill(residuals, layout);
             var rest = new FilterFinder(residuals, layout, settings.Tr);
             found = rest.top < rest.reference + Math.Log(MostInResiduals) ? lowPass : found;
         }
@@ -99,6 +102,18 @@ internal sealed class FilterFinder
         return found.IsLowPass || finder.logs[1] < finder.top - Math.Log(2) || finder.logs[1] < finder.reference + Math.Log(MostStopped * MostStopped)
             ? found
             : stated;
+    }
+
+    // Each run from its first kept scan to its last.
+    private static IEnumerable<(int Start, int End)> Stretches(ScanLayout layout) =>
+        from run in layout.Runs
+        where layout.Kept.AsSpan(run.Start..run.End).Contains(true)
+        select (Array.IndexOf(layout.Kept, true, run.Start), Array.LastIndexOf(layout.Kept, true, run.End - 1) + 1);
+
+    private static void Fill(double[][] series, ScanLayout layout)
+    {
+        var gaps = GapFiller.Learn(series, layout);
+        Array.ForEach(series, one => gaps.Fill(one));
     }
 
     // Products of a few series at a time save most of the logarithms.
@@ -166,7 +181,9 @@ internal sealed class FilterFinder
         }
 
         (TemporalFilter filter, double left) = FitLowPass(highPass, Math.Max(TemporalFilter.LowestLowPass, 1.3 * highPass.Low), 0.9 * grid.Nyquist);
-        bool isSteep = filter.Order >= SteepOrder && left < MostAfterSteep;
+
+        // A task can raise a part of the band as far above the noise as that, but a filter passes most of it.
+        bool isSteep = filter.Order >= SteepOrder && left < MostAfterSteep && top < usual + Math.Log(MostAfterSteep);
         bool isDeep = top < reference + Math.Log(MostAfterGentle) && filter.Floor < MostGentleFloor;
         return (isSteep || isDeep) && IsSmoothThroughout(series, filter) ? filter : highPass;
     }

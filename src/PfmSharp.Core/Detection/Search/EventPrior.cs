@@ -1,111 +1,91 @@
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
 
 namespace PfmSharp.Core.Detection.Search;
 
+/// <summary>How common each kind of event is in a run.</summary>
+/// <param name="Durations">The share of each class of <see cref="EventShapes"/>.</param>
+/// <param name="Rising">The share of events that raise the signal.</param>
+internal sealed record EventShares(double[] Durations, double Rising)
+{
+    /// <summary>Before a run is seen. Otherwise the pauses between blocks would do as well as the blocks.</summary>
+    public const double RisingBefore = 0.8;
+
+    /// <summary>Half of the events are of the briefest class.</summary>
+    public static EventShares Before(EventShapes shapes)
+    {
+        int others = shapes.Durations.Length - 1;
+        return new(others == 0 ? [1] : [0.5, .. Enumerable.Repeat(0.5 / others, others)], RisingBefore);
+    }
+}
+
 /// <summary>
-/// The <b>evidence</b> for k events against none: the log-likelihood ratio (n/2)·ln(RSS₀/RSS), less the cost in nats of stating their
-/// places, sizes, signs and durations. Threads share it.
+/// The prior of a series' events, as the <b>cost</b> in nats of stating one more, given those that have been counted.
+/// One thread uses it.
 /// </summary>
 /// <remarks>
-/// Sizes cost more where the events are strong, by their mean F = (RSS₀ − RSS)/(k·σ²): a weak event among strong ones is probably noise, and
-/// among weak ones is not. Signs and durations are coded as draws from a Pólya urn, so each costs less the more the voxel has shown of it.
-/// The weights were set on simulations with 1 event in 33 scans. The false-positive rate does not rest on them: <see cref="NullThresholds"/> sets it.
+/// The kth event falls on one of M distinct times with odds k/M, which makes every number of events equally likely.
+/// Its sign and duration are drawn from Pólya urns that start at the run's shares. Its true t is normal about the
+/// series' typical m with s.d. c·m, so the measured one costs ½ ln(1 + c²m²) + (|t| − m)²/2(1 + c²m²): a weak event
+/// among strong ones is probably noise, and among weak ones is not.
 /// </remarks>
-internal sealed class EventPrior
+internal sealed class EventPrior(DetectionProblem problem, EventShapes shapes, EventShares shares)
 {
-    /// <summary>What a sustained event is credited for having several nearly equal placements, whose evidence would add up.</summary>
-    public const double SustainedCredit = 0.6;
+    /// <summary>c: trials of one kind differ in size by about this share.</summary>
+    public const double SizeSpread = 0.3;
 
-    /// <summary>The extended BIC's γ, on ln C(N, k). It is low because the voxel test, and not this term, guards empty voxels.</summary>
-    private const double PlaceWeight = 0.3;
+    /// <summary>The least m. Events with a lower t cannot be told from noise in one series.</summary>
+    private const double WeakestT = 3;
 
-    /// <summary>An event's size costs SizeWeight·ln(F/SizeScale), so the t that is asked of it rises with that of the others.</summary>
-    private const double SizeWeight = 1.5, SizeScale = 1.46;
+    /// <summary>The events that each urn starts with, so a series' own few can outweigh the run's shares.</summary>
+    private const double UrnWeight = 4;
 
-    /// <summary>F counts as no less than this, or a crowd of noise events would cost nothing.</summary>
-    private const double WeakestStrength = 8;
+    /// <summary>Before a series has shown any events, it is expected to have one in this time if it has some.</summary>
+    private const double SecondsApart = 60;
 
-    /// <summary>For each basis function after the first. Noise gains 0.5 from one, and more where the search can choose.</summary>
-    private const double FunctionCost = 1.25;
+    /// <summary>That of a run of brief events, where sustained ones are ruled out.</summary>
+    private const double RunChance = 0.02;
 
-    /// <summary>The urn of signs starts with this many events, in the proportions of the whole run.</summary>
-    private const double SignWeight = 3;
+    private readonly double resolution = problem.Design.Response.Resolution;
+    private readonly int[] byClass = new int[shapes.Durations.Length];
+    private int count, rising;
+    private double typicalT;
 
-    /// <summary>The urn of durations starts with this many events, in the proportions of the whole run.</summary>
-    private const double DurationWeight = 10;
-
-    private readonly EventShapes shapes;
-    private readonly EventTally none;
-    private readonly int functions, scans;
-
-    // Running sums over the events: entry k is the cost of k.
-    private readonly double[] countCosts, risingCosts, fallingCosts;
-    private readonly double[][] durationCosts;
-
-    /// <param name="design">The scans and the response.</param>
-    /// <param name="shapes">The duration classes.</param>
-    /// <param name="positive">Whether signs are known.</param>
-    /// <param name="durationShares">How common each class is; they sum to 1.</param>
-    /// <param name="risingShare">How common events that raise the signal are.</param>
-    /// <param name="sustainedCredit"><see cref="SustainedCredit"/>, or 0 while the shares are being learnt, which it would bias.</param>
-    public EventPrior(Design design, EventShapes shapes, bool positive, double[] durationShares, double risingShare, double sustainedCredit)
+    /// <summary>Counts no events, and expects the next ones to have a given mean t², or with 0 their own.</summary>
+    public void Start(double meanSquare)
     {
-        (this.shapes, functions, DurationShares, RisingShare) = (shapes, design.Response.Count, durationShares, risingShare);
-        (scans, none) = (design.Layout.KeptCount, new EventTally(shapes));
-        double each = (FunctionCost * (functions - 1)) - (SizeWeight * Math.Log(SizeScale)) - Math.Log(2);
-        countCosts = RunningSum(scans, k =>
-            each + (PlaceWeight * Math.Log((scans - k) / (k + 1.0))) + Math.Log(k + DurationWeight) + (positive ? 0 : Math.Log(k + SignWeight)));
-        risingCosts = RunningSum(scans, k => positive ? 0 : -Math.Log(k + (SignWeight * risingShare)));
-        fallingCosts = RunningSum(scans, k => positive ? 0 : -Math.Log(k + (SignWeight * (1 - risingShare))));
-        durationCosts = new double[durationShares.Length][];
-        for (int i = 0; i < durationCosts.Length; i++)
-        {
-            double start = DurationWeight * durationShares[i], credit = shapes.Durations[i] > 1 ? sustainedCredit : 0;
-            durationCosts[i] = RunningSum(scans, k => -Math.Log(k + start) - credit);
-        }
+        count = rising = 0;
+        Array.Clear(byClass);
+        typicalT = Math.Sqrt(meanSquare);
     }
 
-    public double[] DurationShares { get; }
-
-    public double RisingShare { get; }
-
-    /// <summary>The part of one more event's cost that depends on its boxcar and sign.</summary>
-    public double CostOfNext(Candidate next, EventTally others)
+    /// <summary>Counts an event in, or with <paramref name="times"/> −1 out.</summary>
+    public void Count(Boxcar boxcar, double t, int times = 1)
     {
-        static double Step(double[] costs, int count) => costs[count + 1] - costs[count];
-
-        int durationClass = shapes.ClassOf(next.Boxcar);
-        EventTally far = others.Elsewhere ?? none;
-        int rising = others.Positive + far.Positive;
-        double sign = next.Sign > 0 ? Step(risingCosts, rising) : Step(fallingCosts, others.Count + far.Count - rising);
-        return Step(durationCosts[durationClass], others.Durations[durationClass] + far.Durations[durationClass]) + sign;
+        count += times;
+        rising += t > 0 ? times : 0;
+        byClass[shapes.ClassOf(boxcar)] += times;
     }
 
-    /// <summary>For at least one event.</summary>
-    public double Evidence(EventTally events, int observations, double emptyRss, double rss)
+    public double Cost(Boxcar boxcar, double t)
     {
-        static double Steps(double[] costs, int from, int count) => costs[from + count] - costs[from];
+        double sign = t > 0 ? rising + (UrnWeight * shares.Rising) : count - rising + (UrnWeight * (1 - shares.Rising));
+        double signChance = problem.Settings.Positive ? 1 : sign / (count + UrnWeight);
+        double timeChance = Math.Min(0.5, resolution * (((count + 1.0) / problem.Design.Layout.KeptCount) + (problem.Settings.Tr / SecondsApart)));
+        double typical = Math.Max(WeakestT, typicalT > 0 ? typicalT : Math.Abs(t));
+        double variance = 1 + (SizeSpread * SizeSpread * typical * typical), miss = Math.Abs(t) - typical;
 
-        (int count, EventTally far) = (events.Count, events.Elsewhere ?? none);
-        double strength = (emptyRss - rss) / count / (rss / (observations - (count * functions)));
-        double cost = Steps(countCosts, far.Count, count) + (count * SizeWeight * Math.Log(Math.Max(WeakestStrength, strength)));
-        cost += Steps(risingCosts, far.Positive, events.Positive) + Steps(fallingCosts, far.Count - far.Positive, count - events.Positive);
-        for (int i = 0; i < durationCosts.Length; i++)
-        {
-            cost += Steps(durationCosts[i], far.Durations[i], events.Durations[i]);
-        }
-
-        return (0.5 * observations * Math.Log(emptyRss / rss)) - cost;
+        // A further basis function has a weight about 0, with the same spread.
+        double occam = 1 / Math.Sqrt(variance);
+        occam = problem.Design.Response.Count == 1 ? occam : Math.Pow(occam, problem.Design.Response.Count);
+        return (miss * miss / (2 * variance)) - Math.Log(timeChance * signChance * DurationChance(boxcar) * occam);
     }
 
-    private static double[] RunningSum(int count, Func<int, double> term)
+    /// <summary>The part of that which depends on the duration.</summary>
+    public double DurationChance(Boxcar boxcar)
     {
-        var sums = new double[count + 1];
-        for (int k = 0; k < count; k++)
-        {
-            sums[k + 1] = sums[k] + term(k);
-        }
-
-        return sums;
+        int kind = shapes.ClassOf(boxcar);
+        double chance = (byClass[kind] + (UrnWeight * shares.Durations[kind])) / (count + UrnWeight);
+        return shapes.Allows(boxcar.Duration) ? chance / Math.Max(1, shapes.ClassSizes[kind] / resolution) : RunChance;
     }
 }

@@ -1,138 +1,168 @@
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Noise;
-using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Detection.Search;
 
-/// <summary>The boxcars that a search may choose from, and their energies outside the nuisance. Threads share it.</summary>
+/// <summary>The boxcars that a search may choose from, in classes of duration. Threads share it.</summary>
 internal sealed class EventShapes
 {
-    /// <summary>An event that shows less than this share of a whole response's energy, at a run's end or in a censored gap, has no usable amplitude.</summary>
+    /// <summary>Two scans of activity look like one event between them, so a sustained event has at least three.</summary>
+    public const int ShortestBlock = 3;
+
+    /// <summary>An event that shows less of a response's energy, at a run's end or in a gap, has no usable size.</summary>
     private const double VisibleShare = 0.1;
 
-    /// <summary>Two scans of activity look like one event between them, so a sustained event has at least three.</summary>
-    private const int ShortestSustained = 3;
-
-    /// <summary>Between the durations that a block search starts from. Moving the ends finds those in between.</summary>
+    /// <summary>Between the durations that a search starts from. Moving the ends finds those in between.</summary>
     private const double DurationRatio = 1.5;
+
+    /// <summary>In seconds. Longer activity cannot be told from drift.</summary>
+    private const double LongestClassSeconds = 120;
+
+    /// <summary>A block is seldom more brief events in a row than this.</summary>
+    private const int MostParts = 3;
+
+    /// <summary>In seconds: what the spike model offers beside one scan.</summary>
+    private static readonly double[] BriefSeconds = [6, 10];
 
     private readonly Design design;
     private readonly int[] classes;
-    private SummedGram? plainGram;
-    private EventShapes[]? windows;
-    private readonly AlignedArray[]?[] energies;
+    private readonly bool[] isAllowed;
+    private readonly double[][]?[] inverseEnergies;
+    private readonly SummedGram plainGram;
 
-    /// <param name="design">The scans and the response.</param>
-    /// <param name="model">Blocks may last any time; spikes one scan, or one of <paramref name="sustainedSeconds"/>.</param>
-    /// <param name="tr">Seconds between scans.</param>
-    /// <param name="sustainedSeconds">Rising.</param>
-    public EventShapes(Design design, ActivityModel model, double tr, double[] sustainedSeconds)
+    public EventShapes(Design design, DetectionSettings settings)
     {
         this.design = design;
-        Model = model;
-        energies = new AlignedArray[design.Noise.Count][];
-        int longest = Math.Min(design.Layout.LongestRun, 2 * RunWindow.CoreLength(design) ?? int.MaxValue);
-        List<int> durations = [model == ActivityModel.Block ? Math.Min(ShortestSustained, longest) : 1];
-        for (int next = ShortestSustained + 1; model == ActivityModel.Block && 4 * next < longest; next = (int)(next * DurationRatio))
-        {
-            durations.Add(next);
-        }
+        int longest = design.Layout.LongestRun;
 
-        foreach (double seconds in model == ActivityModel.Spike ? sustainedSeconds : [])
-        {
-            double duration = Math.Max(ShortestSustained, Math.Round(seconds / tr));
-            if (duration > durations[^1] && 4 * duration < longest)
-            {
-                durations.Add((int)duration);
-            }
-        }
+        // Further basis functions can turn a sustained event into a brief one, so its duration would mean nothing.
+        bool onlySpikes = settings.OneScan || settings.Rule == SelectionRule.Count || design.Response.Count > 1;
+        bool hasSpikes = settings.Model == ActivityModel.Spike;
+        HasBlocks = !hasSpikes || (settings.ChoosesModel && !onlySpikes);
+        List<int> durations = [hasSpikes ? 1 : Math.Min(ShortestBlock, longest)];
+        IEnumerable<double> further = HasBlocks ? BlockDurations(settings.Tr)
+            : onlySpikes ? []
+            : BriefSeconds.Select(seconds => Math.Max(ShortestBlock, seconds / settings.Tr));
+        durations.AddRange(further.Select(scans => (int)Math.Round(scans)).Where(scans => 4 * scans < longest));
+        Durations = [.. durations.Distinct()];
 
-        Durations = [.. durations];
         ClassSizes = new int[Durations.Length];
-        classes = new int[design.Layout.LongestRun + 1];
-        for (int duration = 1, nearest = 0; duration < classes.Length; duration++)
+        classes = new int[longest + 1];
+        isAllowed = new bool[longest + 1];
+        for (int duration = 1; duration <= longest; duration++)
         {
-            nearest += nearest + 1 < Durations.Length && (long)duration * duration > (long)Durations[nearest] * Durations[nearest + 1] ? 1 : 0;
-            bool allowed = (model == ActivityModel.Block && duration >= Durations[0]) || duration == Durations[nearest];
-            classes[duration] = allowed ? nearest : -1;
-            ClassSizes[nearest] += allowed && duration <= longest ? 1 : 0;
+            int nearest = Enumerable.Range(0, Durations.Length).MinBy(i => Distance(duration, Durations[i]));
+            isAllowed[duration] = duration == Durations[nearest] || (HasBlocks && duration >= ShortestBlock);
+            classes[duration] = nearest;
+            ClassSizes[nearest] += isAllowed[duration] && duration < DurationRatio * Durations[^1] ? 1 : 0;
         }
+
+        inverseEnergies = new double[design.Noise.Count][][];
+        plainGram = new SummedGram(design.Layout, new Whitener(design.Layout, NoiseModel.White), design.Response, 0, 0);
     }
 
-    private EventShapes(EventShapes whole, Design window)
-    {
-        (design, Model, Durations, ClassSizes, classes) = (window, whole.Model, whole.Durations, whole.ClassSizes, whole.classes);
-        energies = new AlignedArray[window.Noise.Count][];
-    }
+    /// <summary>Whether events may last any time from <see cref="ShortestBlock"/> up.</summary>
+    public bool HasBlocks { get; }
 
-    public ActivityModel Model { get; }
-
-    /// <summary>The same shapes in each of the design's windows.</summary>
-    public EventShapes[] Windows =>
-        LazyInitializer.EnsureInitialized(ref windows, () => Array.ConvertAll(design.Windows, window => new EventShapes(this, window.Design)));
-
-    /// <summary>The durations, in scans, that are tried at every scan. Each stands for a class of the durations nearest to it.</summary>
+    /// <summary>In scans, rising. Each is tried at every scan, and stands for the durations nearest to it.</summary>
     public int[] Durations { get; }
 
     /// <summary>How many durations each class allows.</summary>
     public int[] ClassSizes { get; }
 
-    private SummedGram PlainGram => plainGram ??= new WhitenedDesign(design, NoiseModel.White).Gram(0, 0);
-
     public int ClassOf(Boxcar boxcar) => classes[boxcar.Duration];
 
     public bool Allows(Boxcar boxcar) =>
-        boxcar.Start >= 0 && boxcar.Duration > 0 && boxcar.Start < design.Scans && boxcar.End <= design.Layout.RunAt(boxcar.Start).End
-        && ClassOf(boxcar) >= 0 && PlainGram.Product(boxcar, boxcar) >= VisibleShare * design.Response.Energy;
+        boxcar.Start >= 0 && boxcar.Duration > 0 && boxcar.Start < design.Scans
+        && boxcar.End <= design.Layout.RunAt(boxcar.Start).End && isAllowed[boxcar.Duration] && IsVisible(boxcar);
 
-    /// <summary>Lists the allowed boxcars one move away: a shift, and a new end for a block or a new duration about the same centre for a spike.</summary>
-    public void ListNeighbours(Boxcar from, List<Boxcar> neighbours)
+    /// <summary>Whether an event may last so long. A pool's trial that may not is reported scan by scan.</summary>
+    public bool Allows(int duration) => isAllowed[duration];
+
+    /// <summary>The boxcar that measures a spell of activity; null if there is none.</summary>
+    public Boxcar? Covering(Boxcar spell) =>
+        !HasBlocks && spell.Duration >= ShortestBlock && IsVisible(spell) ? spell : Within(spell);
+
+    /// <summary>The longest allowed boxcar in the middle of some scans of one run; null if there is none.</summary>
+    public Boxcar? Within(Boxcar scans)
     {
-        void Offer(int start, int end)
+        int duration = scans.Duration;
+        while (duration > 0 && !isAllowed[duration])
         {
-            if (new Boxcar(start, end) is var boxcar && boxcar != from && Allows(boxcar))
-            {
-                neighbours.Add(boxcar);
-            }
+            duration--;
         }
 
-        neighbours.Clear();
-        Offer(from.Start - 1, from.End - 1);
-        Offer(from.Start + 1, from.End + 1);
-        for (int step = 1; Model == ActivityModel.Block && step <= Math.Max(2, from.Duration / 2); step *= 2)
+        int start = scans.Start + ((scans.Duration - duration) / 2);
+        return new Boxcar(start, start + duration) is var boxcar && Allows(boxcar) ? boxcar : null;
+    }
+
+    /// <summary>The same events, with each short sustained one as brief ones a response's width apart.</summary>
+    public Boxcar[] Split(ReadOnlySpan<Boxcar> events)
+    {
+        List<Boxcar> parts = [];
+        foreach (Boxcar boxcar in events)
         {
-            Offer(from.Start - step, from.End);
-            Offer(from.Start + step, from.End);
-            Offer(from.Start, from.End - step);
-            Offer(from.Start, from.End + step);
+            int count = Math.Max(2, (int)Math.Round((double)boxcar.Duration / design.Response.Width));
+            Boxcar Part(int i) => Boxcar.Spike(boxcar.Start + (((2 * i) + 1) * boxcar.Duration / (2 * count)));
+            Boxcar[] brief = [.. Enumerable.Range(0, count).Select(Part).Distinct()];
+            parts.AddRange(count <= MostParts && Array.TrueForAll(brief, Allows) ? brief : [boxcar]);
         }
 
-        foreach (int duration in Model == ActivityModel.Spike ? Durations : [])
+        return [.. parts];
+    }
+
+    /// <summary>Lists the boxcars one move away: a shift, a new end, or another class about its centre.</summary>
+    public void ListMoves(Boxcar present, List<Boxcar> moves)
+    {
+        moves.Clear();
+        moves.Add(new Boxcar(present.Start - 1, present.End - 1));
+        moves.Add(new Boxcar(present.Start + 1, present.End + 1));
+        for (int step = 1; HasBlocks && step <= Math.Max(2, present.Duration / 2); step *= 2)
         {
-            int start = from.Start + ((from.Duration - duration) / 2);
-            Offer(start, start + duration);
+            moves.Add(present with { Start = present.Start - step });
+            moves.Add(present with { Start = present.Start + step });
+            moves.Add(present with { End = present.End - step });
+            moves.Add(present with { End = present.End + step });
+        }
+
+        moves.Add(Boxcar.Spike((present.Start + present.End - 1) / 2));
+        moves.Add(Boxcar.Spike((present.Start + present.End) / 2));
+        for (int other = Math.Max(0, ClassOf(present) - 1); other <= ClassOf(present) + 1 && other < Durations.Length; other++)
+        {
+            int start = present.Start + ((present.Duration - Durations[other]) / 2);
+            moves.Add(new Boxcar(start, start + Durations[other]));
         }
     }
 
-    /// <summary>For each duration, an edge row with the energy of the boxcar that starts at each scan; infinite where none may.</summary>
-    public AlignedArray[] Energies(int level) => Volatile.Read(ref energies[level]) ?? Measure(level);
+    /// <summary>For each class, an edge row with 1/energy of the boxcar that starts at each scan, or 0.</summary>
+    public double[][] InverseEnergies(int level) => Volatile.Read(ref inverseEnergies[level]) ?? Measure(level);
 
-    private AlignedArray[] Measure(int level) =>
-        LazyInitializer.EnsureInitialized(ref energies[level], () => Array.ConvertAll(Durations, duration => Measure(design[level], duration)));
+    private static double Distance(double first, double second) => Math.Max(first / second, second / first);
 
-    private AlignedArray Measure(WhitenedDesign whitened, int duration)
+    private static IEnumerable<double> BlockDurations(double tr)
     {
-        var row = new AlignedArray(design.EdgeLength);
-        row.Span.Fill(double.PositiveInfinity);
-        for (int b = 0; b < design.Response.Count; b++)
+        for (double scans = ShortestBlock; scans * tr <= LongestClassSeconds; scans *= DurationRatio)
         {
-            for (int start = 0; start < design.Scans; start++)
+            yield return scans;
+        }
+    }
+
+    private bool IsVisible(Boxcar boxcar) => plainGram.Product(boxcar, boxcar) >= VisibleShare * design.Response.Energy;
+
+    private double[][] Measure(int level) => LazyInitializer.EnsureInitialized(
+        ref inverseEnergies[level], () => Array.ConvertAll(Durations, duration => Measure(design[level], duration)));
+
+    private double[] Measure(WhitenedDesign whitened, int duration)
+    {
+        var row = new double[design.EdgeLength];
+        double least = EventFit.DependentShare * design.Response.Energy;
+        for (int start = 0; start < design.Scans; start++)
+        {
+            var boxcar = new Boxcar(start, start + duration);
+            for (int b = 0; b < design.Response.Count && Allows(boxcar); b++)
             {
-                var boxcar = new Boxcar(start, start + duration);
-                if (Allows(boxcar))
-                {
-                    row[(b * design.EdgeStride) + start] = whitened.Energy(boxcar, b);
-                }
+                row[(b * design.EdgeStride) + start] = whitened.Energy(boxcar, b) is var energy && energy > least ? 1 / energy : 0;
             }
         }
 

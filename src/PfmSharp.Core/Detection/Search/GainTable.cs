@@ -1,137 +1,85 @@
 using System.Diagnostics;
-using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using PfmSharp.Core.Detection.Model;
-using PfmSharp.Core.Simd;
+using Lanes = System.Runtime.Intrinsics.Vector256<double>;
 
 namespace PfmSharp.Core.Detection.Search;
 
 /// <summary>
-/// How far each boxcar would lower a fit's RSS: (aᵀr)² over its energy outside the fit. With several basis functions it is the sum of their
+/// How far a boxcar would at least lower a fit's RSS: (aᵀr)²/aᵀa. With several basis functions it is the sum of their
 /// gains, which is close since they are orthogonal.
 /// </summary>
 internal sealed unsafe class GainTable(Design design, EventShapes shapes)
 {
-    private readonly AlignedArray[] energies = Array.ConvertAll(shapes.Durations, _ => new AlignedArray(design.EdgeLength));
-    private readonly AlignedArray gains = new(design.EdgeStride);
-    private readonly double smallestEnergy = EventFit.DependentShare * design.Response.Energy;
+    // The most scans that a boxcar may have, by its start.
+    private readonly double[] room = new double[design.EdgeStride];
+    private bool isFree;
 
-    /// <summary>Catches up with a fit from scratch.</summary>
-    public void Reset(EventFit fit)
+    /// <summary>Rules out the boxcars that come within some scans of given events, and no others.</summary>
+    public void Bar(ReadOnlySpan<Boxcar> events, int margin)
     {
-        AlignedArray[] initial = shapes.Energies(fit.Level);
-        for (int i = 0; i < energies.Length; i++)
+        if (events.IsEmpty && isFree)
         {
-            initial[i].Span.CopyTo(energies[i].Span);
+            return;
         }
 
-        Remove(fit.FixedRows[fit.Whitened.NuisanceRows.Length..]);
-        Remove(fit.EventRows);
-    }
-
-    /// <summary>Takes directions that joined the fit out of every boxcar's energy.</summary>
-    public void Remove(ReadOnlySpan<AlignedArray> rows)
-    {
-        foreach (AlignedArray row in rows)
+        isFree = events.IsEmpty;
+        for (int scan = design.Scans - 1, next = events.Length; scan >= 0; scan--)
         {
-            if (VectorWidths.Widest == VectorWidth.Bits512)
+            while (next > 0 && events[next - 1].End + margin > scan)
             {
-                Remove<Lanes512>(row);
+                next--;
             }
-            else if (VectorWidths.Widest == VectorWidth.Bits256)
-            {
-                Remove<Lanes256>(row);
-            }
-            else
-            {
-                Remove<Lanes128>(row);
-            }
+
+            room[scan] = next < events.Length ? events[next].Start - margin - scan : design.Scans;
         }
     }
 
-    /// <summary>Rules out every boxcar that overlaps or touches this one, until the next <see cref="Reset"/>.</summary>
-    public void BarAround(Boxcar boxcar)
+    /// <summary>
+    /// The boxcars of one class, starting in some scans from a multiple of 4, that gain most with each sign. A gain
+    /// has the sign of its amplitude, and is 0 where there is no such boxcar.
+    /// </summary>
+    public (Candidate Rising, Candidate Falling) Best(EventFit fit, int kind, Boxcar starts)
     {
-        for (int i = 0; i < energies.Length; i++)
-        {
-            for (int offset = 0; offset < design.EdgeLength; offset += design.EdgeStride)
-            {
-                energies[i].Span[(offset + Math.Max(0, boxcar.Start - shapes.Durations[i]))..(offset + boxcar.End + 1)].Fill(double.PositiveInfinity);
-            }
-        }
-    }
-
-    /// <summary>The boxcars of one duration class that gain most with each sign, the earliest on a tie.</summary>
-    public (Candidate Rising, Candidate Falling) Best(EventFit fit, int durationClass) =>
-        VectorWidths.Widest == VectorWidth.Bits512 ? Best<Lanes512>(fit, durationClass)
-        : VectorWidths.Widest == VectorWidth.Bits256 ? Best<Lanes256>(fit, durationClass)
-        : Best<Lanes128>(fit, durationClass);
-
-    // The last vector of a loop over boxcars may start at a function's last edge.
-    [Conditional("DEBUG")]
-    private void AssertRoom(AlignedArray row, int lanes)
-    {
-        Debug.Assert(row.Length >= design.EdgeLength, "The row is not an edge row.");
-        Debug.Assert(design.Scans + lanes <= design.EdgeStride, "A vector would pass the end of a function's edges.");
-    }
-
-    private void Remove<T>(AlignedArray row)
-        where T : unmanaged, ILanes<T>
-    {
-        AssertRoom(row, T.Count);
-        for (int i = 0; i < energies.Length; i++)
-        {
-            int duration = shapes.Durations[i], starts = design.Scans + 1 - duration;
-            for (int offset = 0; offset < design.EdgeLength; offset += design.EdgeStride)
-            {
-                double* energy = energies[i].Start + offset, from = row.Start + offset, to = from + duration;
-                for (int j = 0; j < starts; j += T.Count)
-                {
-                    T coordinate = T.Load(to + j) - T.Load(from + j);
-                    T.Store(energy + j, T.Load(energy + j) - (coordinate * coordinate));
-                }
-            }
-        }
-    }
-
-    private (Candidate Rising, Candidate Falling) Best<T>(EventFit fit, int durationClass)
-        where T : unmanaged, ILanes<T>
-    {
-        AssertRoom(fit.Residual, T.Count);
-        int duration = shapes.Durations[durationClass], starts = design.Scans + 1 - duration;
+        int duration = shapes.Durations[kind], end = Math.Min(starts.End, design.Scans + 1 - duration);
         int stride = design.EdgeStride, length = design.EdgeLength;
-        double* energy = energies[durationClass].Start, from = fit.Residual.Start, to = from + duration, gain = gains.Start;
-        T floor = T.All(smallestEnergy), rising = T.Zero, falling = T.Zero;
-        for (int j = 0; j < starts; j += T.Count)
+        Debug.Assert(end + duration + Lanes.Count <= stride, "A vector would pass the end of a function's edges.");
+        Lanes highest = default, lowest = default, highestAt = default, lowestAt = default;
+        Lanes scans = Vector256.Create((double)duration), place = Vector256.CreateSequence((double)starts.Start, 1);
+        fixed (double* edges = fit.Residual, inverses = shapes.InverseEnergies(fit.Level)[kind], free = room)
         {
-            T first = T.Load(to + j) - T.Load(from + j);
-            T sum = first * first / T.Max(T.Load(energy + j), floor);
-            for (int at = j + stride; at < length; at += stride)
+            for (int start = starts.Start; start < end; start += Lanes.Count, place += Vector256.Create(4.0))
             {
-                T product = T.Load(to + at) - T.Load(from + at);
-                sum += product * product / T.Max(T.Load(energy + at), floor);
-            }
+                Lanes first = Vector256.Load(edges + start + duration) - Vector256.Load(edges + start);
+                Lanes gain = first * Vector256.Abs(first) * Vector256.Load(inverses + start);
+                for (int at = start + stride; at < length; at += stride)
+                {
+                    Lanes product = Vector256.Load(edges + at + duration) - Vector256.Load(edges + at);
+                    gain += Vector256.CopySign(product * product * Vector256.Load(inverses + at), first);
+                }
 
-            T up = sum & T.Greater(first, T.Zero), down = sum - up;
-            T.Store(gain + j, up - down);
-            (rising, falling) = (T.Max(rising, up), T.Max(falling, down));
+                gain &= Vector256.GreaterThanOrEqual(Vector256.Load(free + start), scans);
+                highestAt = Vector256.MaxNative(highestAt, place & Vector256.GreaterThan(gain, highest));
+                lowestAt = Vector256.MaxNative(lowestAt, place & Vector256.LessThan(gain, lowest));
+                highest = Vector256.MaxNative(highest, gain);
+                lowest = Vector256.MinNative(lowest, gain);
+            }
         }
 
-        return (Find<T>(T.Largest(rising), duration), Find<T>(-T.Largest(falling), duration));
+        return (Largest(highest, highestAt, duration), Largest(lowest, lowestAt, duration));
     }
 
-    private Candidate Find<T>(double signedGain, int duration)
-        where T : unmanaged, ILanes<T>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Candidate Largest(Lanes gains, Lanes starts, int duration)
     {
-        double* gain = gains.Start;
-        for (int j = 0, starts = signedGain == 0 ? 0 : design.Scans + 1 - duration; j < starts; j += T.Count)
-        {
-            if (T.Bits(T.Equal(T.Load(gain + j), T.All(signedGain))) is not 0 and uint bits)
-            {
-                int start = j + BitOperations.TrailingZeroCount(bits);
-                return new Candidate(new Boxcar(start, start + duration), Math.Abs(signedGain), signedGain > 0 ? 1 : -1);
-            }
-        }
-
-        return default;
+        Lanes sizes = Vector256.Abs(gains);
+        double most = Math.Max(double.MaxNative(sizes[0], sizes[1]), double.MaxNative(sizes[2], sizes[3]));
+        int lane = int.TrailingZeroCount((int)Vector256.Equals(sizes, Vector256.Create(most)).ExtractMostSignificantBits() | 8);
+        int start = (int)starts[lane];
+        return new Candidate(new Boxcar(start, start + duration), gains[lane]);
     }
 }
+
+/// <summary>A boxcar that might join a fit, and how far it would lower the RSS, with its amplitude's sign.</summary>
+internal readonly record struct Candidate(Boxcar Boxcar, double Gain);

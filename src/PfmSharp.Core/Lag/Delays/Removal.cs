@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.Core.Lag.Probes;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;

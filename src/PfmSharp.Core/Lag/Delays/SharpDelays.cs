@@ -1,4 +1,5 @@
 using PfmSharp.Core.Bases;
+using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.Core.Lag.Probes;
 using PfmSharp.Core.Lag.Similarity;
 using PfmSharp.Core.Signals;

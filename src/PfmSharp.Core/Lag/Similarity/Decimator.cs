@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using MathNet.Numerics;
+using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
 

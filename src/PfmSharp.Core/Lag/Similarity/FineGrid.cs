@@ -1,4 +1,5 @@
 using System.Numerics;
+using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.Core.Signals;
 
 namespace PfmSharp.Core.Lag.Similarity;

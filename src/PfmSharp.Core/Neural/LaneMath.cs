@@ -1,0 +1,49 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Lanes = System.Runtime.Intrinsics.Vector256<double>;
+
+namespace PfmSharp.Core.Neural;
+
+/// <summary>Functions of four lanes. The library's own fuse multiplications where they can, which changes bits.</summary>
+internal static class LaneMath
+{
+    /// <summary>eˣ to five digits, with x held within ±30: a Padé approximant of e^(x/64), squared six times.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes Exp(Lanes x)
+    {
+        Lanes half = Clamp(x, -30, 30) * (1.0 / 128), even = Lanes.One + (half * half * 0.4);
+        Lanes odd = half + (half * half * half * (1.0 / 15)), power = (even + odd) / (even - odd);
+        power *= power;
+        power *= power;
+        power *= power;
+        power *= power;
+        power *= power;
+        return power * power;
+    }
+
+    public static Lanes Log(Lanes x) => Vector256.Create(Math.Log(x[0]), Math.Log(x[1]), Math.Log(x[2]), Math.Log(x[3]));
+
+    /// <summary>Σ ln x, with one logarithm for the product of every few values.</summary>
+    public static Lanes SumOfLogs(ReadOnlySpan<Lanes> values, int together)
+    {
+        Lanes sum = Lanes.Zero, product = Lanes.One;
+        for (int i = 0, left = together; i < values.Length; i++)
+        {
+            product *= values[i];
+            if (--left == 0)
+            {
+                left = together;
+                sum += Log(product);
+                product = Lanes.One;
+            }
+        }
+
+        return sum + Log(product);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes Clamp(Lanes x, double low, double high) =>
+        Vector256.MinNative(Vector256.MaxNative(x, Vector256.Create(low)), Vector256.Create(high));
+
+    public static Lanes Of(Func<int, double> lane) => Vector256.Create(lane(0), lane(1), lane(2), lane(3));
+}

@@ -1,0 +1,116 @@
+using System.Runtime.Intrinsics;
+using PfmSharp.Core.Detection.Inputs;
+using PfmSharp.Core.Simd;
+using PfmSharp.Core.Statistics;
+using PfmSharp.Core.Voxels;
+
+namespace PfmSharp.Core.Neural;
+
+/// <summary>
+/// What series are compared and clustered by: their Fourier coefficients where responses lie, scaled to length 1, so
+/// that a product is a correlation. Random phases that all series share change no product. Threads share it.
+/// </summary>
+internal sealed class Signatures
+{
+    /// <summary>A frequency has half its weight where the response's power is down to this share of its peak.</summary>
+    private const double HalfWeight = 0.125;
+
+    private const int TileSize = 64, KMeansRounds = 6, SampledPerCluster = 32, FewestSampled = 1024;
+
+    private readonly short[][] rows;
+    private readonly long seed;
+
+    /// <summary>Of some voxels, none of which is skipped.</summary>
+    public Signatures(Circle circle, int[] order, Func<SeriesReader> newReader, long seed, VoxelLoop loop)
+    {
+        this.seed = seed;
+        double knee = HalfWeight * circle.ResponsePower.Max();
+        double Weight(int slot) => circle.ResponsePower[slot] / (circle.ResponsePower[slot] + knee);
+
+        // The frequencies of least weight would double the work and change little.
+        int[] slots = Array.FindAll(circle.Band, slot => Weight(slot) > HalfWeight);
+        double[] gains = Array.ConvertAll(slots, slot => Math.Sqrt(Weight(slot)));
+        int[] voxels = [.. order.Order()];
+        rows = new short[voxels.LastOrDefault() + 1][];
+        loop.Run(voxels.Length, TileSize, newReader, (read, tile) =>
+        {
+            var spectrum = new Vector256<double>[circle.BufferLength];
+            double[] scratch = new double[circle.Length], row = new double[Math.Max(1, 2 * slots.Length)];
+            foreach (int[] batch in voxels[tile.Start..(tile.Start + tile.Count)].Chunk(Vector256<double>.Count))
+            {
+                Array.Clear(spectrum);
+                foreach ((int lane, int voxel) in batch.Index())
+                {
+                    circle.Spread(read(voxel), spectrum, lane, scratch);
+                }
+
+                circle.Forward(spectrum);
+                foreach ((int lane, int voxel) in batch.Index())
+                {
+                    for (int i = 0; i < 2 * slots.Length; i++)
+                    {
+                        row[i] = gains[i / 2] * spectrum[(2 * slots[i / 2]) + (i % 2)][lane];
+                    }
+
+                    Rows.Normalise(row);
+                    rows[voxel] = ShortRows.Pack(row);
+                }
+            }
+        });
+    }
+
+    /// <summary>Null for a voxel that has none.</summary>
+    public short[] this[int voxel] => rows[voxel];
+
+    /// <summary>Spherical k-means on the first of some voxels. Gives each voxel's nearest centre and its next.</summary>
+    public (int Nearest, int Next)[] Assign(int[] voxels, int clusters, VoxelLoop loop)
+    {
+        if (clusters < 2)
+        {
+            return [.. voxels.Select(_ => (0, -1))];
+        }
+
+        var centres = new ShortRows(Centres(voxels, clusters));
+        return loop.Select(voxels, TileSize, () => new int[centres.PaddedCount], (products, voxel) =>
+        {
+            centres.Products(rows[voxel], products);
+            int nearest = IndexOfLargest(products.AsSpan(0, centres.Count));
+            products[nearest] = int.MinValue;
+            return (nearest, centres.Count > 1 ? IndexOfLargest(products.AsSpan(0, centres.Count)) : -1);
+        });
+    }
+
+    /// <summary>Sorts some voxels into at most so many clusters, each in the order given.</summary>
+    public int[][] Cluster(int[] voxels, int clusters, VoxelLoop loop) =>
+    [
+        .. from one in voxels.Zip(Assign(voxels, clusters, loop))
+           group one.First by one.Second.Nearest into cluster
+           select cluster.ToArray(),
+    ];
+
+    /// <summary>For each of some voxels, how much nearer it is to the second of two centres than to the first.</summary>
+    public double[] Leanings(int[] voxels)
+    {
+        short[][] centres = Centres(voxels, 2);
+        return [.. voxels.Select(v => ShortRows.Product(rows[v], centres[^1]) - ShortRows.Product(rows[v], centres[0]))];
+    }
+
+    private short[][] Centres(int[] voxels, int clusters)
+    {
+        int count = Math.Max(FewestSampled, SampledPerCluster * clusters);
+        double[][] sample = [.. voxels.Take(count).Select(voxel => ShortRows.Unpack(rows[voxel]))];
+        var random = new SeededRandom(seed, RandomStreams.Clusters + clusters);
+        return Array.ConvertAll(SphericalKMeans.Fit(sample, clusters, random, KMeansRounds), one => ShortRows.Pack(one));
+    }
+
+    private static int IndexOfLargest(ReadOnlySpan<int> values)
+    {
+        int largest = int.MinValue;
+        foreach (int value in values)
+        {
+            largest = Math.Max(largest, value);
+        }
+
+        return values.IndexOf(largest);
+    }
+}
