@@ -110,7 +110,7 @@ public sealed class ResponseCommandTests : ResponseRun
     [Fact]
     public void Filtered_data_give_a_response_only_with_their_events()
     {
-        double[] taps = new Core.Detection.Model.TemporalFilter(2, 0, 0.1, Order: 2).SignalTaps();
+        double[] taps = new Core.Detection.Noise.TemporalFilter(2, 0, 0.1, Order: 2).SignalTaps();
         double[][] series = [.. Enumerable.Range(0, 3 * PerSlab).Select(voxel => Array.ConvertAll(Frames, frame => (double)frame[voxel]))];
         Array.ForEach(series, values => Fir.Smooth(taps, values));
         Write("run.nii", [.. Frames.Select((_, t) => Array.ConvertAll(series, values => (float)values[t]))], Size);

@@ -1,7 +1,9 @@
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Noise;
 using PfmSharp.Core.Detection.Search;
+using PfmSharp.Core.Responses;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Tests.Regression;
 
@@ -22,16 +24,18 @@ public sealed class FitTests
     public void EqualsDenseLeastSquaresAcrossRunsAndGaps(string hrf, int level)
     {
         var scene = new Scene(Scans, seed: level, hrf: hrf) { Layout = Broken, Polort = 2, Regressors = [new Scene(Scans, seed: 99).Noise(0.9)] };
-        Boxcar[] events = [new(33, 37), new(5, 6), new(50, 71), new(40, 41), new(60, 61)];
+        Boxcar[] events = [new(5, 6), new(33, 37), new(40, 41), new(50, 60), new(60, 61)];
         double[] series = scene.Series(2, events);
         EventFit fit = Start(scene, series, level);
-        fit.Replace([events[0], new(20, 23), .. events[1..]]);
-        fit.Remove(1);
+        fit.Set([events[0], new(20, 23), .. events[1..]]);
+        fit.RemoveWorst(i => i == 1 ? 1 : 0);
 
         DenseFit dense = Dense(scene, series, level, events);
         Assert.Equal(dense.ResidualSquares, fit.Rss, 1e-8 * fit.Rss);
-        Assert.Equal(Broken.KeptCount - dense.Rank, fit.Observations - fit.Columns);
-        Assert.Equal(dense.Coefficients.Take(fit.Columns), fit.SolveWeights().ToArray(), (a, b) => Math.Abs(a - b) < 1e-7);
+        Assert.Equal(Broken.KeptCount - dense.Rank, fit.Df);
+        double[] weights = [.. events.SelectMany((_, i) => fit.Weights(i).ToArray())];
+        Assert.Equal(dense.Coefficients.Take(weights.Length), weights, (a, b) => Math.Abs(a - b) < 1e-7);
+        Assert.All(events, boxcar => Assert.Equal(0, boxcar.Of(fit.Residual), 1e-7));
     }
 
     [Fact]
@@ -50,31 +54,35 @@ public sealed class FitTests
     }
 
     [Theory]
+    [InlineData(1)]
     [InlineData(2)]
     [InlineData(3)]
-    public void AWindowFindsTheBestSubsetOfItsScans(int size)
+    public void MovesReachTheTrueEvent(int seed)
     {
-        var scene = new Scene(60, tr: 1.5, seed: size) { Polort = 1 };
-        double[] series = scene.Series(6, Boxcar.Spike(20), Boxcar.Spike(23), Boxcar.Spike(27), Boxcar.Spike(36));
-        Design design = scene.Design();
-        EventFit fit = Start(scene, series, 3);
-        fit.Replace([new(21, 25), Boxcar.Spike(36), Boxcar.Spike(28)]);
-        var probe = new GainProbe(design);
-        probe.Release(fit, 0);
-        double lost = probe.ReleaseAlso(fit, 2);
-        var window = new SpikeWindow(design, new EventShapes(design, ActivityModel.Spike, 1.5, []));
-        window.Search(fit, probe, new Boxcar(19, 29), 1, size);
+        var scene = new Scene(80, tr: 1.5, seed: seed) { Polort = 1 };
+        Boxcar[] truth = [new(10, 20), new(26, 31), Boxcar.Spike(40)];
+        EventFit fit = Start(scene, scene.Series(10, truth), 3);
+        fit.Set([truth[0], new(28, 35), truth[2]]);
+        var problem = new DetectionProblem(null, fit.Design, scene.Defaults with { ChoosesModel = true });
+        var shapes = new EventShapes(fit.Design, problem.Settings);
+        var mover = new EventMover(shapes, new EventPrior(problem, shapes, EventShares.Before(shapes)));
 
-        IEnumerable<int[]> subsets = [[]];
-        for (int i = 0; i < size; i++)
-        {
-            subsets = subsets.SelectMany(head => Enumerable.Range(19, 10).Where(scan => head.Length == 0 || scan >= head[^1] + 2).Select(scan => (int[])[.. head, scan]));
-        }
+        Assert.Equal(truth[1], mover.Climb(fit, 1, new Boxcar(20, 40), fit.Variance / 10));
+    }
 
-        var best = subsets.Select(subset => (Subset: subset, Fit: Dense(scene, series, 3, [.. subset.Select(Boxcar.Spike), Boxcar.Spike(36)])))
-            .Where(trial => trial.Fit.Coefficients.Take(size).All(weight => weight > 0)).MinBy(trial => trial.Fit.ResidualSquares);
-        Assert.Equal(best.Subset, window.Best(size).Spikes.Select(spike => spike.Start));
-        Assert.Equal(best.Fit.ResidualSquares, fit.Rss + lost - window.Best(size).Gain, 1e-7);
+    [Theory]
+    [InlineData(0)]
+    [InlineData(0.3)]
+    [InlineData(-0.3)]
+    public void ABriefEventLiesBetweenScansOnlyWhereThatIsClear(double offset)
+    {
+        var scene = new Scene(100);
+        double[] response = [.. Enumerable.Range(0, 100).Select(t => ResponseShape.Canonical.At(2 * (t - 40 - offset)) / 0.16)];
+        double[] Offsets(double size) => [.. scene.Detect([.. Enumerable.Range(0, 20).Select(_ => Scene.Sum(scene.Noise(), response, size))])
+            .Events.SelectMany(own => own.Where(one => one.Start == 40).Select(one => (double)one.Offset))];
+
+        Assert.Equal(offset, Offsets(30).Order().ElementAt(10), 0.1);
+        Assert.Equal(0, Offsets(4).Order().ElementAt(6));
     }
 
     private static EventFit Start(Scene scene, double[] values, int level)

@@ -1,6 +1,8 @@
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Rules;
+using PfmSharp.Core.Detection.Search;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Voxels;
@@ -88,7 +90,7 @@ public sealed class RuleTests
     {
         double[] series = Rounded(bare.Series(8, bare.Spikes(3)));
         var problem = new DetectionProblem(Scene.Input([series]) with { Phis = [0] }, bare.Design(), bare.Defaults with { Rule = SelectionRule.L21, Factor = 2 });
-        var lasso = new GroupLasso(problem, RunProfile.Learn(problem, new VoxelLoop(1)), [0], new VoxelLoop(1));
+        var lasso = new GroupLasso(RunProfile.Before(problem), [0], new VoxelLoop(1));
         Assert.True(lasso.Solve());
 
         double sigma = new NoiseLevel(bare.Design()).Of(series), norm = Math.Sqrt(Columns.Max(column => Rows.Dot(column, column)));

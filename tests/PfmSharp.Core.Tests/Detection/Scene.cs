@@ -1,4 +1,5 @@
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Hrf;
 using PfmSharp.Core.Signals;

@@ -1,4 +1,5 @@
 using PfmSharp.Core.Lag;
+using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Space;
 

@@ -1,5 +1,6 @@
 using PfmSharp.Core.Diagnostics;
 using PfmSharp.Core.Lag;
+using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Voxels;
 

@@ -1,4 +1,5 @@
 using PfmSharp.Core.Lag;
+using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Tests.Lag;

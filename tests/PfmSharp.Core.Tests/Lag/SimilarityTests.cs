@@ -1,5 +1,6 @@
 using System.Numerics;
 using PfmSharp.Core.Lag;
+using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.Core.Lag.Probes;
 using PfmSharp.Core.Lag.Similarity;
 using PfmSharp.Core.Signals;

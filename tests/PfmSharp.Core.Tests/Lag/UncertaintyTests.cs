@@ -1,4 +1,5 @@
 using PfmSharp.Core.Lag;
+using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.Core.Lag.Similarity;
 using PfmSharp.Core.Space;
 using PfmSharp.Core.Statistics;

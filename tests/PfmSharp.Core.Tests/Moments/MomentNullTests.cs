@@ -1,4 +1,5 @@
 using PfmSharp.Core.Bases;
+using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Moments;
 using PfmSharp.Core.Networks;
 using PfmSharp.Core.Responses;
@@ -57,18 +58,11 @@ public sealed class MomentNullTests
         }
 
         var layout = new ScanLayout(Scans, [0], [.. Enumerable.Range(0, Scans).Select(scan => !censors || scan % 23 is < 10 or > 12)]);
-        var drifts = new OrthonormalBasis();
-        foreach (double[] drift in layout.Drifts(2))
-        {
-            layout.ClearCensored(drift);
-            drifts.TryAdd(drift);
-        }
-
+        var design = new Design(layout, new Response([ResponseShape.Canonical.Sample(2)]), layout.Drifts(2));
         double[] shared = Slow();
         double[][] series = [.. Enumerable.Range(0, SeriesCount).Select(_ => Slow().Zip(shared, (own, all) => own + all).ToArray())];
-        Array.ForEach(series, one => layout.ClearCensored(one));
-        Array.ForEach(series, one => drifts.ProjectOut(one));
-        var run = new CleanRun(layout, drifts, 2, SeriesCount, () => voxel => series[voxel], VoxelLoop.Serial);
+        Array.ForEach(series, one => design.RemoveNuisance(one));
+        var run = new CleanRun(design, 2, SeriesCount, () => voxel => series[voxel], VoxelLoop.Serial);
         return MomentFinder.Find(run, Shapes, null, 1, new MomentSettings(fwe, Surrogates: 39) { Seed = seed }, VoxelLoop.Serial);
     }
 }

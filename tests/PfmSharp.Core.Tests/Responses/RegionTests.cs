@@ -1,4 +1,5 @@
 using PfmSharp.Core.Deconvolution;
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Responses;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Space;

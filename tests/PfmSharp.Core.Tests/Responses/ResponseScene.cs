@@ -1,5 +1,6 @@
 using MathNet.Numerics.Distributions;
 using PfmSharp.Core.Detection;
+using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Responses;
 using PfmSharp.Core.Signals;
