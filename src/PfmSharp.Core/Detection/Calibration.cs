@@ -7,7 +7,7 @@ namespace PfmSharp.Core.Detection;
 internal static class Calibration
 {
     /// <summary>At α = 0.05, and more in proportion below. Up to 500 scans, the rate is right to 8 % of itself.</summary>
-    private const int MostDraws = 3000, FewestDraws = 400, DrawnValues = 1_500_000;
+    private const int MostDraws = 3000, FewestDraws = 250, DrawnValues = 1_500_000;
 
     /// <summary>A step is judged by the top of the draws nearest to it: this share of them, and this share of those.</summary>
     private const double NearShare = 0.08;

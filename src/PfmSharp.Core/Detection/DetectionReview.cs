@@ -9,7 +9,7 @@ namespace PfmSharp.Core.Detection;
 /// <param name="report">Where to.</param>
 internal sealed class DetectionReview(DetectionResult result, string unit, Action<Diagnostic> report)
 {
-    /// <summary>Deactivation is seldom all that a run holds, unless a few voxels were chosen for it.</summary>
+    /// <summary>Deactivation is seldom all that a run holds, unless a few series were chosen for it.</summary>
     private const double MostFallingShare = 0.9;
 
     /// <summary>Rounded noise that takes more values than this is close enough to normal.</summary>
@@ -79,7 +79,7 @@ internal sealed class DetectionReview(DetectionResult result, string unit, Actio
     {
         // Spoilt scans that were kept make such events too, and have their own warning.
         bool isClean = result.Problem.Screening is not { AreLeftOut: false, Spoilt.Length: > 0 };
-        if (isClean && result.Flagged >= 100 && result.FallingCount > MostFallingShare * result.EventCount)
+        if (isClean && result.Flagged >= 10 && result.FallingCount > MostFallingShare * result.EventCount)
         {
             string text = $"{result.FallingCount:N0} of the {result.EventCount:N0} events lower the signal. "
                 + "Where activity fills most of a run, its pauses are found in its place";

@@ -60,6 +60,8 @@ internal sealed class Detector
             detector.Run(classes?.Members(number) ?? [.. Enumerable.Range(0, problem.Input.Voxels)]);
         }
 
+        // The pools' memory is needed for the outputs.
+        GC.Collect();
         int[] without = classes?.Members(KernelBank.None) ?? [];
         Array.ForEach(without, voxel => result.Skipped[voxel] = SkipReason.NoResponse);
         loop.Progress?.Invoke(without.Length);

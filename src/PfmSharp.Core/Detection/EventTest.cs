@@ -1,3 +1,4 @@
+using MathNet.Numerics.Distributions;
 using System.Runtime.InteropServices;
 using MathNet.Numerics;
 using PfmSharp.Core.Detection.Model;
@@ -30,6 +31,13 @@ internal sealed class EventTest(VoxelSearch voxel, NeuralEstimator neural)
     /// <summary>A voxel counts as this many members of its pool, since they were chosen to be like it.</summary>
     private const double OwnWeight = 2;
 
+    /// <summary>Noise can resemble any of about so many time courses, counting each region's variants.</summary>
+    private const double Courses = 100;
+
+    // Surrogates have no true trials in their pools, so they cannot show how often noise follows some by chance.
+    private readonly double chanceEvidence =
+        Math.Pow(Normal.InvCDF(0, 1, voxel.Problem.Settings.Alpha / 2 / Courses), 2) / 2;
+
     private readonly List<Boxcar> present = [];
 
     // By onset.
@@ -52,7 +60,7 @@ internal sealed class EventTest(VoxelSearch voxel, NeuralEstimator neural)
     /// <summary>Leaves the final events in the voxel's fit, once it has been loaded and its trials found.</summary>
     public void Decide(Cutoff threshold)
     {
-        double sharedMargin = SharedEvidence - threshold.Shared;
+        double sharedMargin = Math.Min(SharedEvidence - threshold.Shared, neural.Trials.Evidence - chanceEvidence);
         EventFit trials = neural.Trials.Own;
 
         // A large pool places its trials better than the voxel could, unless they are strong there too.

@@ -22,7 +22,7 @@ internal static class NoiseReview
         DiagnoseScans(result.Problem, report);
         DiagnoseFilter(result.Problem, report);
         report(Diagnostic.Note("noise-model", $"noise: {Describe(result.Problem)}"));
-        if (result.NoiseCheck.IsTooSlow)
+        if (result.NoiseCheck.IsMisfit)
         {
             report(Misfit(result.NoiseCheck, result.Problem));
         }
@@ -137,7 +137,7 @@ internal static class NoiseReview
             + "noise model expects";
         string effect = settings.Rule == SelectionRule.Alpha
             ? $"so {Setting.Named("alpha")} may not hold"
-            : "so more events will be false";
+            : $"so more events will be {(check.Ratio > 1 ? "false" : "missed")}";
         string? limit = problem.Input.Phis is not null ? "ar"
             : settings.HighestPhi < NoiseFamily.HighestPhi ? "ar_max"
             : settings.Band is not null ? "band"

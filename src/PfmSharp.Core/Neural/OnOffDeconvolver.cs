@@ -39,6 +39,7 @@ internal sealed class OnOffDeconvolver
     /// <summary>The mean seconds off and on from which the lanes start: short and long blocks, rises and falls.</summary>
     private static readonly Lanes OffSeconds = Vector256.Create(14.0, 30, 16, 16);
     private static readonly Lanes OnSeconds = Vector256.Create(14.0, 20, 3, 3);
+    private static readonly Lanes Regular = Vector256.Create(1.0, 1, 0, 0);
 
     /// <summary>The time constants of the Gaussian activity that it must beat, from white to slower than blocks.</summary>
     private static readonly double[] RivalSeconds = [0.4, 1.4, 4.9, 17];
@@ -59,7 +60,7 @@ internal sealed class OnOffDeconvolver
     {
         this.circle = circle;
         resolution = circle.Design.Response.Resolution;
-        chain = new OnOffChain(circle.Design.Layout, regular: Vector256.Create(1.0, 1, 0, 0));
+        chain = new OnOffChain(circle.Design.Layout, Regular);
         double[] power = circle.InBand(circle.ResponsePower);
         linear = new SpectrumFit(circle, Array.ConvertAll(power, value => Vector256.Create(value)));
         gaussian = new SpectrumFit(circle, GaussianShapes());
@@ -119,6 +120,9 @@ internal sealed class OnOffDeconvolver
             Lanes scansOn = Revise();
             off = (offScans + Vector256.Create((double)Mean.Length) - scansOn) / (chain.Onsets + Lanes.One);
             on = (onScans + scansOn) / (chain.Onsets + Lanes.One);
+
+            // An irregular lane that was mostly on would pass for Gaussian activity, and its twin has its pauses.
+            on = Vector256.ConditionalSelect(Vector256.Equals(Regular, Lanes.One), on, Vector256.Min(on, off));
         }
 
         gaussian.Start();

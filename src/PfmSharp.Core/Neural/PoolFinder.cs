@@ -1,3 +1,4 @@
+using System.Collections;
 using System.Numerics;
 using System.Runtime.InteropServices;
 using MathNet.Numerics.Distributions;
@@ -35,14 +36,17 @@ internal sealed class PoolFinder(Signatures signatures, VoxelSet? space, int[] g
     // The mean square of each coefficient, which gives the variance of a product with an unrelated series.
     private readonly double[] squares = MeanSquares([.. group.Take(CellSize).Select(voxel => signatures[voxel])]);
 
+    private readonly BitArray isMember = new(ranks.Length);
+
     /// <summary>For each voxel of the group, its pool.</summary>
     public Pool[] Find(VoxelLoop loop)
     {
+        Array.ForEach(group, voxel => isMember[voxel] = true);
         (int Nearest, int Next)[] places = signatures.Assign(group, group.Length / CellSize, loop);
         int[] all = [.. Enumerable.Range(0, group.Length)];
         Dictionary<int, Cell> cells = all.GroupBy(rank => places[rank].Nearest).ToDictionary(
             cell => cell.Key,
-            cell => new Cell([.. cell], new ShortRows([.. cell.Select(rank => signatures[group[rank]])])));
+            cell => NewCell([.. cell]));
 
         // Series that visit the same cells follow each other, which keeps those in the cache.
         int[] visitors = [.. all.OrderBy(rank => places[rank])];
@@ -112,6 +116,12 @@ internal sealed class PoolFinder(Signatures signatures, VoxelSet? space, int[] g
         return count;
     }
 
+    private Cell NewCell(int[] members)
+    {
+        int[] voxels = Array.ConvertAll(members, rank => group[rank]);
+        return new Cell(members, voxels, new ShortRows(Array.ConvertAll(voxels, voxel => signatures[voxel])));
+    }
+
     private void ListAlike(int rank, Cell nearest, Cell? next, Span<int> products, List<Match> matches)
     {
         short[] own = signatures[group[rank]];
@@ -128,7 +138,8 @@ internal sealed class PoolFinder(Signatures signatures, VoxelSet? space, int[] g
             int other = i < split ? nearest.Ranks[i] : next!.Ranks[i - split];
             if (other != rank)
             {
-                matches.Add(new Match(other, (double)products[i] / ShortRows.One, IsNear: false));
+                int voxel = i < split ? nearest.Voxels[i] : next!.Voxels[i - split];
+                matches.Add(new Match(other, voxel, (double)products[i] / ShortRows.One, IsNear: false));
             }
         }
     }
@@ -136,11 +147,11 @@ internal sealed class PoolFinder(Signatures signatures, VoxelSet? space, int[] g
     private Pool Choose(int rank, List<Match> matches)
     {
         short[] own = signatures[group[rank]];
-        int[] near = [.. (space?.Touching(group[rank]) ?? []).Where(IsInGroup).Select(voxel => ranks[voxel])];
-        matches.RemoveAll(match => near.AsSpan().Contains(match.Rank));
+        int[] near = [.. (space?.Touching(group[rank]) ?? []).Where(IsInGroup)];
+        matches.RemoveAll(match => near.AsSpan().Contains(match.Voxel));
         foreach (int other in near)
         {
-            matches.Add(new Match(other, ShortRows.Product(own, signatures[group[other]]), IsNear: true));
+            matches.Add(new Match(ranks[other], other, ShortRows.Product(own, signatures[other]), IsNear: true));
         }
 
         matches.Sort();
@@ -153,10 +164,10 @@ internal sealed class PoolFinder(Signatures signatures, VoxelSet? space, int[] g
         CollectionsMarshal.SetCount(matches, Math.Min(matches.Count, MostMembers));
 
         double trust = Math.Clamp((Agreement(matches, deviation) / ChanceAgreement) - 1, 0, 1);
-        return trust > 0 ? new Pool([.. matches.Select(match => group[match.Rank])], (float)(trust * trust)) : Pool.Alone;
+        return trust > 0 ? new Pool([.. matches.Select(match => match.Voxel)], (float)(trust * trust)) : Pool.Alone;
     }
 
-    private bool IsInGroup(int voxel) => ranks[voxel] < group.Length && group[ranks[voxel]] == voxel;
+    private bool IsInGroup(int voxel) => isMember[voxel];
 
     // The members' mean partial correlation given the series itself, less its standard error. Near 0, each is like it
     // in another way, and together they say nothing that it does not.
@@ -166,11 +177,11 @@ internal sealed class PoolFinder(Signatures signatures, VoxelSet? space, int[] g
         const double Unit = 64, LeastOutside = 1.0 / 1024;
         Span<int> sums = stackalloc int[squares.Length];
         double along = 0, energy = 0, outside = 0;
-        foreach ((int rank, double correlation, _) in members)
+        foreach ((_, int voxel, double correlation, _) in members)
         {
             double left = Math.Max(LeastOutside, 1 - (correlation * correlation));
             int weight = (int)(Unit / Math.Sqrt(left));
-            ShortRows.Add(sums, weight, signatures[group[rank]]);
+            ShortRows.Add(sums, weight, signatures[voxel]);
             along += weight * correlation;
             outside += left * weight * weight;
         }
@@ -185,9 +196,9 @@ internal sealed class PoolFinder(Signatures signatures, VoxelSet? space, int[] g
         return pairs == 0 ? 0 : mean - (deviation * Math.Sqrt(2.0 / pairs));
     }
 
-    private sealed record Cell(int[] Ranks, ShortRows Rows);
+    private sealed record Cell(int[] Ranks, int[] Voxels, ShortRows Rows);
 
-    private readonly record struct Match(int Rank, double Correlation, bool IsNear) : IComparable<Match>
+    private readonly record struct Match(int Rank, int Voxel, double Correlation, bool IsNear) : IComparable<Match>
     {
         private double Score { get; } = Correlation + (IsNear ? NeighbourBonus : 0);
 

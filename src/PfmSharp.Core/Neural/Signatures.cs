@@ -91,16 +91,16 @@ internal sealed class Signatures
     /// <summary>For each of some voxels, how much nearer it is to the second of two centres than to the first.</summary>
     public double[] Leanings(int[] voxels)
     {
-        short[][] centres = Centres(voxels, 2);
+        short[][] centres = Centres(voxels, 2, starts: 4);
         return [.. voxels.Select(v => ShortRows.Product(rows[v], centres[^1]) - ShortRows.Product(rows[v], centres[0]))];
     }
 
-    private short[][] Centres(int[] voxels, int clusters)
+    private short[][] Centres(int[] voxels, int clusters, int starts = 1)
     {
         int count = Math.Max(FewestSampled, SampledPerCluster * clusters);
         double[][] sample = [.. voxels.Take(count).Select(voxel => ShortRows.Unpack(rows[voxel]))];
         var random = new SeededRandom(seed, RandomStreams.Clusters + clusters);
-        return Array.ConvertAll(SphericalKMeans.Fit(sample, clusters, random, KMeansRounds), one => ShortRows.Pack(one));
+        return Array.ConvertAll(SphericalKMeans.Fit(sample, clusters, random, KMeansRounds, starts), one => ShortRows.Pack(one));
     }
 
     private static int IndexOfLargest(ReadOnlySpan<int> values)

@@ -34,9 +34,26 @@ internal static class SimilarSeries
         }
 
         double[] leanings = signatures.Leanings(group);
-        int fewest = Math.Max(LargestGroup / 2, group.Length / MostUneven);
-        int cut = Math.Clamp(leanings.Count(leaning => leaning < 0), fewest, group.Length - fewest);
         int[] places = [.. Enumerable.Range(0, group.Length).OrderBy(place => leanings[place])];
+        int cut = BestCut(Array.ConvertAll(places, place => leanings[place]));
         return Array.ConvertAll([places[..cut], places[cut..]], part => part.Order().Select(i => group[i]).ToArray());
+    }
+
+    // Otsu's cut of some sorted scores. One at their middle would often go through a network.
+    private static int BestCut(double[] scores)
+    {
+        int fewest = Math.Max(LargestGroup / 2, scores.Length / MostUneven), best = fewest;
+        double mean = scores.Average(), below = 0, most = 0;
+        for (int cut = 1; cut <= scores.Length - fewest; cut++)
+        {
+            below += scores[cut - 1] - mean;
+            double explained = below * below / cut / (scores.Length - cut);
+            if (cut >= fewest && explained > most)
+            {
+                (best, most) = (cut, explained);
+            }
+        }
+
+        return best;
     }
 }

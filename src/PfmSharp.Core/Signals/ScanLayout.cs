@@ -5,6 +5,8 @@ namespace PfmSharp.Core.Signals;
 /// <summary>How the scans fall into runs, and which of them are fitted.</summary>
 internal sealed class ScanLayout
 {
+    private int[]? censored;
+
     public const int HighestDriftDegree = 200;
 
     /// <summary>3dDeconvolve adds a degree of drift for each such stretch of a run.</summary>
@@ -75,9 +77,9 @@ internal sealed class ScanLayout
 
     public void ClearCensored(Span<double> series)
     {
-        for (int t = 0; KeptCount < Scans && t < Scans; t++)
+        foreach (int scan in censored ??= [.. Enumerable.Range(0, Scans).Where(t => !Kept[t])])
         {
-            series[t] = Kept[t] ? series[t] : 0;
+            series[scan] = 0;
         }
     }
 

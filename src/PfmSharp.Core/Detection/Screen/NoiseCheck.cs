@@ -8,10 +8,10 @@ using PfmSharp.Core.Statistics;
 namespace PfmSharp.Core.Detection.Screen;
 
 /// <summary>Whether a sample's whitened residuals are white where responses lie.</summary>
-/// <param name="IsTooSlow">Whether they have so much power there that the models are in doubt.</param>
+/// <param name="IsMisfit">Whether they have so much power there, or so little, that the models are in doubt.</param>
 /// <param name="Ratio">Their largest power in a band, over that which the models expect.</param>
 /// <param name="Hertz">That band's middle.</param>
-internal sealed record NoiseCheck(bool IsTooSlow, double Ratio, double Hertz)
+internal sealed record NoiseCheck(bool IsMisfit, double Ratio, double Hertz)
 {
     /// <summary>In Hz. Four bands of this width cover the response, which is too brief to tell finer detail.</summary>
     private const double BandWidth = 0.03;
@@ -49,7 +49,7 @@ internal sealed record NoiseCheck(bool IsTooSlow, double Ratio, double Hertz)
         double RatioFrom(int bin) => Ranks.Median([.. ratios.AsSpan(bin, width)]);
         int worst = Enumerable.Range(first, bands).MaxBy(RatioFrom);
         double error = 1 / Math.Sqrt(powers.Length * design.Layout.KeptCount * problem.Settings.Tr * BandWidth);
-        bool isTooSlow = RatioFrom(worst) > MostRatio * Math.Exp(4 * error);
-        return new NoiseCheck(isTooSlow, RatioFrom(worst), (worst + (width / 2.0)) * grid.Step);
+        bool isMisfit = Math.Abs(Math.Log(RatioFrom(worst))) > Math.Log(MostRatio) + (4 * error);
+        return new NoiseCheck(isMisfit, RatioFrom(worst), (worst + (width / 2.0)) * grid.Step);
     }
 }

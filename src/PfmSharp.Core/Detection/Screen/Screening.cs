@@ -41,7 +41,11 @@ internal static class Screening
         design = settings.CensorsSpoilt ? design : given.With(design.Filter);
         CheckRoom(design, found);
         input = confounds is null ? input : input with { Confounds = confounds(design.Layout) };
-        problem = new DetectionProblem(input, design, settings) { Screening = found }.Shuffled(loop);
+        problem = new DetectionProblem(input, design, settings) { Screening = found, Order = bare.Order };
+
+        // Further nuisance can explain all of a series, which is then skipped.
+        bool isAsInspected = design == bare.Design && input.Confounds.Length == 0 && inspected == settings;
+        problem = isAsInspected ? problem : problem.Shuffled(loop);
         return input.Phis is null ? WithNoise(problem, loop) : problem;
     }
 

@@ -87,10 +87,11 @@ internal sealed class EventSearch
 
     /// <summary>Adds, moves, joins and removes events while that raises the evidence, which it gives.</summary>
     /// <param name="fit">It is left with at least one event that is not held, if any fits.</param>
-    public double Run(EventFit fit)
+    /// <param name="needed">The evidence that would be of use. Growth that gives under half of it is not refined.</param>
+    public double Run(EventFit fit, double needed = double.NegativeInfinity)
     {
         double evidence = Evidence(fit);
-        for (bool first = true; Grow(fit, ref evidence) || first; first = false)
+        for (bool first = true; (Grow(fit, ref evidence) || first) && evidence >= needed / 2; first = false)
         {
             double before = evidence;
             while (Move(fit, ref evidence) | Join(fit, ref evidence) | Prune(fit, ref evidence))

@@ -186,7 +186,8 @@ internal sealed class VoxelSearch
         trial.Start(Series, level);
         Search.Hold(trial);
         trial.Set(events);
-        double evidence = Search.Run(trial) + trial.EmptyLikelihood - BareLikelihood;
+        double handicap = BareLikelihood - trial.EmptyLikelihood;
+        double evidence = Search.Run(trial, needed: Evidence + handicap) - handicap;
         if (evidence > Evidence)
         {
             Evidence = evidence;
