@@ -110,7 +110,7 @@ internal static class NoiseRecord
             }),
             ["rhythms"] = Array.ConvertAll(bank.PeakFrequencies, hertz => Math.Round(hertz, 3)),
             ["observations"] = problem.Design.Observations - problem.Design.VoxelwiseConfounds,
-            ["misfit"] = !check.IsMisfit ? "none" : check.Ratio > 1 ? "slower" : "faster",
+            ["misfit"] = check.IsMisfit ? "slower" : "none",
             ["misfit_ratio"] = Math.Round(check.Ratio, 2),
             ["misfit_frequency"] = Math.Round(check.Hertz, 3),
             ["null_margin"] = 1,

@@ -137,7 +137,7 @@ internal static class NoiseReview
             + "noise model expects";
         string effect = settings.Rule == SelectionRule.Alpha
             ? $"so {Setting.Named("alpha")} may not hold"
-            : $"so more events will be {(check.Ratio > 1 ? "false" : "missed")}";
+            : "so more events will be false";
         string? limit = problem.Input.Phis is not null ? "ar"
             : settings.HighestPhi < NoiseFamily.HighestPhi ? "ar_max"
             : settings.Band is not null ? "band"

@@ -78,7 +78,10 @@ internal sealed class OnOffDeconvolver
         Lanes share = onScans / (onScans + offScans);
         Lanes response = LaneMath.Of(lane => circle.ResponseVariance(circle.Autoregressive(OnSeconds[lane] / 2)));
         firstStep = Vector256.Sqrt(Vector256.Create(FirstShare) / (response * share * (Lanes.One - share)));
-        firstStep *= Vector256.Create(1, 1, 1, settings.Positive ? 1.0 : -1);
+
+        // Where all events rise, brief falls can only be the pauses between blocks.
+        bool mayFall = !settings.Positive || settings.Model == ActivityModel.Block;
+        firstStep *= Vector256.Create(1, 1, 1, mayFall ? -1.0 : 1);
     }
 
     /// <summary>The posterior probability of being on at each scan.</summary>

@@ -8,7 +8,7 @@ using PfmSharp.Core.Statistics;
 namespace PfmSharp.Core.Detection.Screen;
 
 /// <summary>Whether a sample's whitened residuals are white where responses lie.</summary>
-/// <param name="IsMisfit">Whether they have so much power there, or so little, that the models are in doubt.</param>
+/// <param name="IsMisfit">Whether they have so much power there that the models are in doubt.</param>
 /// <param name="Ratio">Their largest power in a band, over that which the models expect.</param>
 /// <param name="Hertz">That band's middle.</param>
 internal sealed record NoiseCheck(bool IsMisfit, double Ratio, double Hertz)
@@ -44,12 +44,13 @@ internal sealed record NoiseCheck(bool IsMisfit, double Ratio, double Hertz)
             return Untested;
         }
 
-        // The median of a band is not moved by the narrow peak of a periodic task.
+        // Medians are not moved by the narrow peak of a periodic task, or of breathing.
         double[] ratios = grid.ByBin(bin => powers.Average(power => power[bin]) / design.Filter.LeftPower(bin * grid.Step));
-        double RatioFrom(int bin) => Ranks.Median([.. ratios.AsSpan(bin, width)]);
+        double usual = Ranks.Median(ratios[usable]);
+        double RatioFrom(int bin) => Ranks.Median([.. ratios.AsSpan(bin, width)]) / usual;
         int worst = Enumerable.Range(first, bands).MaxBy(RatioFrom);
         double error = 1 / Math.Sqrt(powers.Length * design.Layout.KeptCount * problem.Settings.Tr * BandWidth);
-        bool isMisfit = Math.Abs(Math.Log(RatioFrom(worst))) > Math.Log(MostRatio) + (4 * error);
+        bool isMisfit = RatioFrom(worst) > MostRatio * Math.Exp(4 * error);
         return new NoiseCheck(isMisfit, RatioFrom(worst), (worst + (width / 2.0)) * grid.Step);
     }
 }
