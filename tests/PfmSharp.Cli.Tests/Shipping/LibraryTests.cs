@@ -51,8 +51,8 @@ public sealed class LibraryTests : IDisposable
         Assert.Equal(LoadedDataset.Read(folder["own_activity.1D"]).Frames, found.GetActivity());
         Assert.Equal(baseline > 0, found.ScaledToPercent);
         Assert.Equal(
-            File.ReadLines(folder["own_events.tsv"]).Skip(1).Select(line => line.Split('\t')).Select(cells => $"{cells[0]} {cells[1]} {cells[5]}"),
-            found.Events.Select(one => $"{2 * one.Onset} {2 * one.Duration} {one.Series}"));
+            File.ReadLines(folder["own_events.tsv"]).Skip(1).Select(line => line.Split('\t')).Select(cells => $"{cells[4]} {cells[1]} {cells[5]}"),
+            found.Events.Select(one => $"{one.Onset} {2 * one.Duration} {one.Series}"));
     }
 
     [Fact]
