@@ -15,8 +15,10 @@ public sealed class SignTests : DetectRun
     public void Pauses_that_are_found_in_place_of_activity_get_a_warning(string input)
     {
         WriteEchoes(active: t => t % 15 is < 5 or >= 8);
-        Assert.Contains("-model block", Assert.Single(Detect($"{input} -model spike -nopool").Succeeds().Error.Split('\n'), line => line.Contains(Warning)));
-        Assert.All(["-model block", ""], model => Assert.DoesNotContain(Warning, Detect($"{input} {model}").Succeeds().Error));
+        Assert.Contains("-model block -positive", Assert.Single(Detect($"{input} -model spike -nopool").Succeeds().Error.Split('\n'), line => line.Contains(Warning)));
+        Assert.Contains(Warning, Detect(input).Succeeds().Error);
+        Assert.DoesNotContain(Warning, Detect($"{input} -model block -positive").Succeeds().Error);
+        Assert.InRange(Table("p_events.tsv").Average(row => row["duration"]), 18, 26);
 
         WriteEchoes(active: t => t % 15 is >= 5 and < 8);
         Assert.DoesNotContain(Warning, Detect(input).Succeeds().Error);

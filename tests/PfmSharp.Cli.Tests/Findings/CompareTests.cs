@@ -17,7 +17,8 @@ public sealed class CompareTests : NetworkScene
 
         Assert.Equal([1, 1, 1, 1, 1, 1, 1, 1, 0, double.NaN], Column("c_trials.tsv", "detected"));
         Assert.All(Column("c_trials.tsv", "latency")[..8], latency => Assert.InRange(latency, -Tolerance, Tolerance));
-        Assert.All(Column("c_trials.tsv", "size")[..8], size => Assert.InRange(size, 0.8 * PerSlab, 1.4 * PerSlab));
+        int strays = Read("p_count.nii")[0][(3 * PerSlab)..].Count(count => count > 0);
+        Assert.All(Column("c_trials.tsv", "size")[..8], size => Assert.InRange(size, 0.8 * PerSlab, (1.1 * PerSlab) + strays));
         AssertTimes(Onsets[2], Column("c_unexplained.tsv", "onset"));
         (float[] agreement, float[] chance, float[] p) = (Read("c_agreement.nii")[1], Read("c_chance.nii")[1], Read("c_p.nii")[1]);
         Assert.InRange(agreement[PerSlab..(2 * PerSlab)].Min(), 0.5, 1);

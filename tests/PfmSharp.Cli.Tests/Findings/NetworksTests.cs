@@ -25,7 +25,7 @@ public sealed class NetworksTests : NetworkScene
 
         Pfm("networks -input @r0 @r1.json @r2 @r3 -prefix @again -jobs 3").Succeeds();
         Assert.Equal(File.ReadAllText(Folder["n_stability.tsv"]), File.ReadAllText(Folder["again_stability.tsv"]));
-        Assert.Contains("not stable", Pfm("networks -input @r0 @r1 -k 5 -prefix @five").Succeeds().Error);
+        Assert.Matches("not stable|no more stable", Pfm("networks -input @r0 @r1 -k 5 -prefix @five").Succeeds().Error);
     }
 
     [Theory]

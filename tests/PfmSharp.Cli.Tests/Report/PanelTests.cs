@@ -29,9 +29,10 @@ public sealed class PanelTests(Browser browser) : IClassFixture<Browser>, IDispo
             Assert.Equal(neural.Select(frame => (double)frame[member.Place]), member.Neural.Values, (a, b) => Math.Abs(a - b) <= member.Neural.Step));
 
         // Where there is only noise, the estimate must not look large.
-        StoredMember idle = work.Page("page.html").Series().Where(member => member.Listed.Length == 0).MinBy(member => member.Neural.Values.Max());
+        StoredMember idle = work.Page("page.html").Series().Where(member => member.Listed.Length == 0)
+            .MinBy(member => member.Neural.Values.Max(Math.Abs));
         browser.Type("#finder", Indices(idle.Place));
-        Assert.InRange(idle.Neural.Values.Max() / browser.Range("#detail-plot").High, 0, 0.3);
+        Assert.InRange(idle.Neural.Values.Max(Math.Abs) / browser.Range("#detail-plot").High, 0, 0.3);
         browser.Choose("#moment-kind", "neural");
         Assert.StartsWith("Neural estimate at ", browser.Text("#moment-title"));
         Assert.Contains("scaled to percent change", browser.Text("#decisions"));

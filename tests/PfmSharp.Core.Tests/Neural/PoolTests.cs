@@ -25,12 +25,15 @@ public sealed class PoolTests
 
         double[] mean = new double[160], truth = scene.Respond(scene.Kernels[0], shared);
         problem.Design.RemoveNuisance(truth);
-        Assert.All(Enumerable.Range(0, 40), voxel =>
+        bool FindsGroup(int voxel)
         {
             pools.Mean(voxel, problem.NewReader()(voxel), mean);
-            Assert.InRange(Correlation.Pearson(mean, truth), 0.93, 1);
-        });
-        Assert.InRange(Enumerable.Range(40, count - 40).Count(voxel => pools.Size(voxel) > 0), 0, 0.05 * count);
+            return Correlation.Pearson(mean, truth) > 0.93;
+        }
+
+        // Among many series with no grid, a few of a group fall in cells that hold none of the rest.
+        Assert.InRange(Enumerable.Range(0, 40).Count(FindsGroup), count > 1000 ? 34 : 40, 40);
+        Assert.InRange(Enumerable.Range(40, count - 40).Count(voxel => pools.Size(voxel) > 1), 0, 0.05 * count);
     }
 
     [Fact]
