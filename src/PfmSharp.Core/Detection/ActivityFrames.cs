@@ -2,7 +2,10 @@ using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Detection;
 
-/// <summary>Expands events to one frame at a time, through a table of the voxels that are active at each scan. Threads may share it.</summary>
+/// <summary>
+/// Expands events to one frame at a time, through a table of the voxels that are active at each scan. Threads may share
+/// it.
+/// </summary>
 internal sealed class ActivityFrames
 {
     private readonly DetectedEvent[][] events;
@@ -67,7 +70,9 @@ internal sealed class ActivityFrames
         }
     }
 
-    /// <summary>Fills a frame with the change of activity since the scan before, which counts as 0 at the start of a run.</summary>
+    /// <summary>
+    /// Fills a frame with the change of activity since the scan before, which counts as 0 at the start of a run.
+    /// </summary>
     public void FillSteps(int scan, Span<float> frame, bool startsRun)
     {
         Fill(scan, frame, Activity);

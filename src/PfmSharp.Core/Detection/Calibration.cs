@@ -3,13 +3,17 @@ using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Detection;
 
-/// <summary>Sets the thresholds that a share α of empty voxels passes, by taking surrogates through every stage.</summary>
+/// <summary>
+/// Sets the thresholds that a share α of empty voxels passes, by taking surrogates through every stage.
+/// </summary>
 internal static class Calibration
 {
     /// <summary>At α = 0.05, and more in proportion below. Up to 500 scans, the rate is right to 8 % of itself.</summary>
     private const int MostDraws = 3000, FewestDraws = 250, DrawnValues = 1_500_000;
 
-    /// <summary>A step is judged by the top of the draws nearest to it: this share of them, and this share of those.</summary>
+    /// <summary>
+    /// A step is judged by the top of the draws nearest to it: this share of them, and this share of those.
+    /// </summary>
     private const double NearShare = 0.08;
 
     private const int TileSize = 20;
@@ -32,7 +36,8 @@ internal static class Calibration
 
         // Each test has half of α, the second among the draws that the first has not flagged.
         double[] shared = ByStep(draws, draw => draw.Shared, alpha / 2);
-        double[] own = ByStep(Array.FindAll(draws, draw => draw.Shared <= shared[draw.Step]), draw => draw.Own, alpha / 2);
+        double[] own =
+            ByStep(Array.FindAll(draws, draw => draw.Shared <= shared[draw.Step]), draw => draw.Own, alpha / 2);
         return [.. own.Zip(shared, (first, second) => new Cutoff(first, second))];
     }
 
@@ -41,7 +46,8 @@ internal static class Calibration
     {
         double Shoulder(int step)
         {
-            int reach = draws.Select(draw => Math.Abs(draw.Step - step)).Order().ElementAt((int)(NearShare * draws.Length));
+            int reach = draws.Select(draw => Math.Abs(draw.Step - step)).Order()
+                .ElementAt((int)(NearShare * draws.Length));
             return Exceeded(draws.Where(draw => Math.Abs(draw.Step - step) <= reach).Select(evidence), NearShare);
         }
 

@@ -36,7 +36,10 @@ internal static class DetectionMemory
         // A series uses a few levels of the noise bank, and many series a whole ladder or two.
         double levels = Math.Min(2 * NoiseFamily.Steps, 10 + voxels) * (band + (2 * row * design.Nuisance.Count));
         int subsets = settings.Rule == SelectionRule.Stability ? settings.Stability.Subsets : 0;
-        double path = settings.Rule is SelectionRule.Alpha or SelectionRule.Count ? 0 : design.Scans / RunWindow.Count(design);
-        return levels + (subsets * band) + (row * ((threads * (RowsPerThread + path)) + Math.Min(SampledRows, 4 * voxels)));
+        double path = settings.Rule is SelectionRule.Alpha or SelectionRule.Count
+            ? 0
+            : design.Scans / RunWindow.Count(design);
+        return levels + (subsets * band)
+            + (row * ((threads * (RowsPerThread + path)) + Math.Min(SampledRows, 4 * voxels)));
     }
 }

@@ -52,7 +52,10 @@ internal sealed record RunData(float[][][] Echoes)
     public VoxelSet? Space { get; init; }
 }
 
-/// <summary>Event detection from settings to a result and its diagnostics, for the command and the library alike. Making it needs no data.</summary>
+/// <summary>
+/// Event detection from settings to a result and its diagnostics, for the command and the library alike. Making it
+/// needs no data.
+/// </summary>
 internal sealed class DetectionPipeline
 {
     private readonly DetectionSettings settings;
@@ -66,7 +69,8 @@ internal sealed class DetectionPipeline
         Design = MakeDesign();
         if (settings.Band?.Low >= 0.5 / settings.Tr)
         {
-            throw new RunException($"{Setting.Named("band")} starts at or above {0.5 / settings.Tr:0.###} Hz, the highest frequency of this TR.");
+            throw new RunException($"{Setting.Named("band")} starts at or above {0.5 / settings.Tr:0.###} Hz, the "
+                + "highest frequency of this TR.");
         }
     }
 
@@ -87,7 +91,8 @@ internal sealed class DetectionPipeline
         };
         DetectionProblem problem = Screening.Apply(new DetectionProblem(input, Design, settings), loop, data.Confounds);
         int freedom = problem.Design.Observations - Design.VoxelwiseConfounds;
-        report(Diagnostic.Detail($"drift of degree {DriftDegree}; {freedom} degrees of freedom left for events and noise"));
+        report(Diagnostic.Detail(
+            $"drift of degree {DriftDegree}; {freedom} degrees of freedom left for events and noise"));
         return problem;
     }
 
@@ -128,13 +133,15 @@ internal sealed class DetectionPipeline
         int longest = run.Layout.LongestRun;
         if (Response.Within(longest, run.Kernels) is not { } response)
         {
-            throw new RunException($"the response does not reach half its peak within a run of {Words.Count(longest, "scan")}.");
+            throw new RunException(
+                $"the response does not reach half its peak within a run of {Words.Count(longest, "scan")}.");
         }
 
         int idle = run.Kernels.Length - response.Count;
         if (idle > 0)
         {
-            string text = $"{Words.Count(idle, "basis function")} of the response left out: at this TR, a combination of the others";
+            string text = $"{Words.Count(idle, "basis function")} of the response left out: at this TR, a combination "
+                + "of the others";
             report(Diagnostic.Warning("dependent-basis-functions", text, count: idle));
         }
 
@@ -150,7 +157,8 @@ internal sealed class DetectionPipeline
         {
             string censored = kept < design.Scans ? $" of {design.Scans} after censoring" : "";
             throw new RunException(
-                $"too few scans left: {kept}{censored}, less {terms} for drift and confounds, and the events need at least {needed}.");
+                $"too few scans left: {kept}{censored}, less {terms} for drift and confounds, and the events need at "
+                    + $"least {needed}.");
         }
     }
 }

@@ -93,7 +93,8 @@ internal sealed class DetectionResult
         // They are made when the first voxel is recorded, so that earlier stages can have their memory.
         foreach (DenseSeries kind in Enum.GetValues<DenseSeries>()[1..].Where(kind => wanted.HasFlag(kind)))
         {
-            dense[kind] = new(() => [.. new int[kind >= DenseSeries.S0 ? 1 : echoes].Select(_ => Rows.Frames(design.Scans, voxels))]);
+            dense[kind] = new(
+                () => [.. new int[kind >= DenseSeries.S0 ? 1 : echoes].Select(_ => Rows.Frames(design.Scans, voxels))]);
         }
     }
 

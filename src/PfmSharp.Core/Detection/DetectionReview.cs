@@ -39,8 +39,10 @@ internal sealed class DetectionReview(DetectionResult result, string unit, Actio
     private void DiagnoseVoxels()
     {
         int constant = result.CountOf(SkipReason.Constant), wanted = result.Problem.Settings.EventCount;
-        int crowded = result.Events.Where((own, v) => own.Length < wanted && result.Skipped[v] == SkipReason.None).Count();
-        string noBaseline = $"skipped, since a mean near or below 0 gives no percent change (see {Setting.Named("units")})";
+        int crowded =
+            result.Events.Where((own, v) => own.Length < wanted && result.Skipped[v] == SkipReason.None).Count();
+        string noBaseline =
+            $"skipped, since a mean near or below 0 gives no percent change (see {Setting.Named("units")})";
         string nothing = "are constant, or all drift and confounds, so nothing was analysed";
         string stalled = "had their LASSO path ended early by rounding, so their events come from its sound part";
         Warn("not-finite", result.CountOf(SkipReason.NotFinite), "skipped for NaN or infinity");
@@ -83,7 +85,8 @@ internal sealed class DetectionReview(DetectionResult result, string unit, Actio
         {
             string text = $"{result.FallingCount:N0} of the {result.EventCount:N0} events lower the signal. "
                 + "Where activity fills most of a run, its pauses are found in its place";
-            string remedy = $"if activity raises the signal, use {Setting.Named("model")} block {Setting.Named("positive")}";
+            string remedy =
+                $"if activity raises the signal, use {Setting.Named("model")} block {Setting.Named("positive")}";
             report(Diagnostic.Warning("pauses-found", text, remedy, result.FallingCount));
         }
     }
@@ -105,7 +108,8 @@ internal sealed class DetectionReview(DetectionResult result, string unit, Actio
         if (result.Problem.Settings.ChoosesModel && result.Flagged > 0)
         {
             string kind = result.Model == ActivityModel.Block ? "sustained (block)" : "brief (spike)";
-            report(Diagnostic.Note("model-chosen", $"most events are {kind}; {Setting.Named("model")} limits their durations"));
+            report(Diagnostic.Note(
+                "model-chosen", $"most events are {kind}; {Setting.Named("model")} limits their durations"));
         }
     }
 
@@ -121,7 +125,8 @@ internal sealed class DetectionReview(DetectionResult result, string unit, Actio
         int dense = result.CountOf(Outcome.Dense), analysed = result.CountOf(SkipReason.None);
         if (2 * dense > analysed)
         {
-            string text = $"{dense:N0} of the {analysed:N0} {unit} have fluctuations that are too dense or too smooth for "
+            string text =
+                $"{dense:N0} of the {analysed:N0} {unit} have fluctuations that are too dense or too smooth for "
                 + "single events, as in a rapid design or at rest";
             report(Diagnostic.Warning("dense-activity", text, "P_neural holds them, and P_activity does not", dense));
         }

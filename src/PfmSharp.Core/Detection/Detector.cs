@@ -29,7 +29,8 @@ internal sealed class Detector
         silentLoop = loop with { Progress = null };
         profile = RunProfile.Learn(problem, silentLoop);
         model = NeuralModel.Of(problem, silentLoop);
-        NoiseSample?[] taken = silentLoop.Select(problem.Sample, TileSize, NewWorker, (worker, voxel) => worker.TakeNoise(voxel));
+        NoiseSample?[] taken =
+            silentLoop.Select(problem.Sample, TileSize, NewWorker, (worker, voxel) => worker.TakeNoise(voxel));
         noise = [.. taken.OfType<NoiseSample>()];
     }
 
@@ -37,7 +38,8 @@ internal sealed class Detector
     /// <param name="wanted">The series to keep.</param>
     /// <param name="loop">Its progress is told of each voxel once.</param>
     /// <param name="classes">Where the response differs by voxel. Voxels then pool only within their class.</param>
-    public static DetectionResult Run(DetectionProblem problem, DenseSeries wanted, VoxelLoop loop, ResponseClasses? classes = null)
+    public static DetectionResult Run(
+        DetectionProblem problem, DenseSeries wanted, VoxelLoop loop, ResponseClasses? classes = null)
     {
         problem = Screening.Apply(problem, loop);
         Response[] responses = classes?.Responses(problem.Design.Layout.LongestRun) ?? [problem.Design.Unfiltered];
@@ -118,7 +120,9 @@ internal sealed class Detector
         }
 
         (Func<int, int, float> threshold, result.AucThreshold) = stability.Threshold(auc, ExamineNull, silentLoop);
-        Apply(voxels, given is null ? silentLoop : loop, search => voxel => stability.Refit(search, voxel, auc, threshold));
+        Apply(voxels, given is null
+            ? silentLoop
+            : loop, search => voxel => stability.Refit(search, voxel, auc, threshold));
     }
 
     private void SolveGroups(int[] voxels)

@@ -25,7 +25,9 @@ internal sealed class EventTest(VoxelSearch voxel, NeuralEstimator neural)
     /// <summary>In nats: what fitting one amplitude gains from noise, twice over.</summary>
     private const double SizeCost = 1;
 
-    /// <summary>A less probable trial is left to the neural signal. At a half, many that a region lacks are listed.</summary>
+    /// <summary>
+    /// A less probable trial is left to the neural signal. At a half, many that a region lacks are listed.
+    /// </summary>
     private const double ClearProbability = 0.7;
 
     /// <summary>A voxel counts as this many members of its pool, since they were chosen to be like it.</summary>
@@ -54,7 +56,9 @@ internal sealed class EventTest(VoxelSearch voxel, NeuralEstimator neural)
     /// <summary>That one of the voxel's final events is real.</summary>
     public double Probability(Boxcar boxcar) => probabilities[boxcar.Start];
 
-    /// <summary>Runs the voxel's own search. Crowded events need a thorough one, but would show in a large pool.</summary>
+    /// <summary>
+    /// Runs the voxel's own search. Crowded events need a thorough one, but would show in a large pool.
+    /// </summary>
     public void SearchAlone() => voxel.Run(isThorough: !Pools.IsLarge(neural.PoolSize) || SharedEvidence > 0);
 
     /// <summary>Leaves the final events in the voxel's fit, once it has been loaded and its trials found.</summary>

@@ -6,7 +6,9 @@ using PfmSharp.Core.Diagnostics;
 
 namespace PfmSharp.Core.Detection;
 
-/// <summary>Says what was done about a run's spoilt scans, filter and noise, and when the false-positive rate may not hold.</summary>
+/// <summary>
+/// Says what was done about a run's spoilt scans, filter and noise, and when the false-positive rate may not hold.
+/// </summary>
 internal static class NoiseReview
 {
     /// <summary>Studies commonly drop a run that loses more than this share of its scans.</summary>
@@ -46,9 +48,12 @@ internal static class NoiseReview
         [
             "white and slow noise",
             bank.Families.Any(family => family.Interpolation > 0) ? "smoothing by interpolation" : null,
-            bank.PeakFrequencies.Length > 0 ? $"rhythms near {string.Join(", ", bank.PeakFrequencies.Select(hertz => $"{hertz:0.00}"))} Hz" : null,
+            bank.PeakFrequencies.Length > 0
+                ? $"rhythms near {string.Join(", ", bank.PeakFrequencies.Select(hertz => $"{hertz:0.00}"))} Hz"
+                : null,
         ];
-        return $"autoregressive of order up to {bank.Offered.Max(level => bank[level].Order)}, holding {string.Join("; ", parts.OfType<string>())}; "
+        return $"autoregressive of order up to {bank.Offered.Max(level => bank[level].Order)}, holding "
+            + $"{string.Join("; ", parts.OfType<string>())}; "
             + $"each series takes the likeliest of {bank.Offered.Count()} models learnt from the run";
     }
 
@@ -77,13 +82,15 @@ internal static class NoiseReview
             return;
         }
 
-        IEnumerable<string> kinds = screening.Spoilt.GroupBy(spoilt => spoilt.Reason, spoilt => spoilt.Scan).OrderBy(kind => kind.Key)
+        IEnumerable<string> kinds = screening.Spoilt.GroupBy(spoilt => spoilt.Reason, spoilt => spoilt.Scan)
+            .OrderBy(kind => kind.Key)
             .Select(kind => $"{kind.Count():N0} {Describe(kind.Key)} ({List([.. kind])})");
         (int count, int scans) = (screening.Spoilt.Length, problem.Design.Scans);
         string what = $"{count:N0} of the {scans:N0} scans, counted from 0: {string.Join("; ", kinds)}";
         if (!screening.AreLeftOut)
         {
-            string remedy = $"they can pass for events, so drop {Setting.Named("nocensor")} or give them to {Setting.Named("censor")}";
+            string remedy = $"they can pass for events, so drop {Setting.Named("nocensor")} or give them to "
+                + $"{Setting.Named("censor")}";
             report(Diagnostic.Warning("spoilt-scans-kept", $"spoilt but fitted are {what}", remedy, count));
             return;
         }
@@ -91,14 +98,17 @@ internal static class NoiseReview
         report(Diagnostic.Note("spoilt-scans", $"left out {what}", count));
         if (screening.SpreadStarts > 0)
         {
-            string text = $"a filter has spread the unsteady start of {Words.Count(screening.SpreadStarts, "run")}, so the mean series of "
+            string text = $"a filter has spread the unsteady start of {Words.Count(screening.SpreadStarts, "run")}, so "
+                + "the mean series of "
                 + $"the first {StartTransients.Seconds} s is a confound, and activity that fills the mask is lost there";
-            report(Diagnostic.Warning("spread-start", text, "drop the first scans before filtering", screening.SpreadStarts));
+            report(Diagnostic.Warning(
+                "spread-start", text, "drop the first scans before filtering", screening.SpreadStarts));
         }
 
         if (count > MostSpoiltShare * scans)
         {
-            string text = $"{100.0 * count / scans:0} % of the scans are spoilt, and events that fall among them cannot be found";
+            string text =
+                $"{100.0 * count / scans:0} % of the scans are spoilt, and events that fall among them cannot be found";
             report(Diagnostic.Warning("many-spoilt-scans", text, count: count));
         }
     }
@@ -120,13 +130,16 @@ internal static class NoiseReview
             return;
         }
 
-        string source = stated is null ? $"the spectrum shows that the data were filtered {band} (see {Setting.Named("band")})"
+        string source = stated is null
+            ? $"the spectrum shows that the data were filtered {band} (see {Setting.Named("band")})"
             : $"the data are taken as filtered {band}";
-        report(Diagnostic.Note("filter", $"{source}; the response is filtered alike, and {problem.Design.Observations:N0} degrees of freedom are left"));
+        report(Diagnostic.Note("filter", $"{source}; the response is filtered alike, and "
+            + $"{problem.Design.Observations:N0} degrees of freedom are left"));
         if (stated is not null && filter.IsLowPass && filter.Floor > MostStatedFloor)
         {
             string text = $"the spectrum shows no low-pass near {high:0.###} Hz, so amplitudes will be wrong";
-            report(Diagnostic.Warning("band-not-seen", text, $"{Setting.Named("band")} states a filter that the data have been through, and applies none"));
+            report(Diagnostic.Warning("band-not-seen", text,
+                $"{Setting.Named("band")} states a filter that the data have been through, and applies none"));
         }
     }
 
@@ -145,7 +158,8 @@ internal static class NoiseReview
         (string cause, string remedy) = limit is not null
             ? ($"the noise is not what {Setting.Named(limit)} allows", "leave that option out")
             : ("the data hold a rhythm, or were smoothed or denoised in a way that was not recognised",
-                $"give regressors for any rhythm to {Setting.Named("LHS")}, and state any filter with {Setting.Named("band")}");
+                $"give regressors for any rhythm to {Setting.Named("LHS")}, and state any filter with "
+                    + $"{Setting.Named("band")}");
         return Diagnostic.Warning("noise-misfit", $"{excess}, {effect}: {cause}", remedy);
     }
 }

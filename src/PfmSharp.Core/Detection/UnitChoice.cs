@@ -27,7 +27,8 @@ internal static class UnitChoice
         report(Diagnostic.Note("units", units switch
         {
             Units.Raw => "raw intensities: scaled to percent change from each run's mean",
-            Units.Fraction => "the data are centred, and are taken as fractions of the mean" + (data.Units is null ? $" (see {UnitsSetting})" : ""),
+            Units.Fraction => "the data are centred, and are taken as fractions of the mean"
+                + (data.Units is null ? $" (see {UnitsSetting})" : ""),
             _ => "the data are centred, and are left as they are" + (multiEcho ? ": percent change" : ""),
         }));
 
@@ -36,7 +37,8 @@ internal static class UnitChoice
         bool tooSmall = units == Units.Percent && multiEcho && size is > 0 and < SmallestPercent;
         if (tooLarge || tooSmall)
         {
-            string text = $"the typical s.d. is {size:G2}, which suggests {UnitsSetting} {(tooLarge ? "percent" : "fraction")}";
+            string text =
+                $"the typical s.d. is {size:G2}, which suggests {UnitsSetting} {(tooLarge ? "percent" : "fraction")}";
             report(Diagnostic.Warning("units-doubtful", $"{text}; if so, amplitudes are off by a factor of 100"));
         }
 
@@ -50,10 +52,12 @@ internal static class UnitChoice
 
     private static void DiagnoseFaint(SeriesSurvey survey, Action<Diagnostic> report)
     {
-        int faint = survey.Mean.Zip(survey.Deviation, (mean, deviation) => mean / deviation).Count(ratio => ratio is > 1 and < FaintestRatio);
+        int faint = survey.Mean.Zip(survey.Deviation, (mean, deviation) => mean / deviation)
+            .Count(ratio => ratio is > 1 and < FaintestRatio);
         if (faint > 0)
         {
-            string text = $"{faint:N0} of the {survey.Mean.Length:N0} series have a mean of under {FaintestRatio} times their s.d., "
+            string text = $"{faint:N0} of the {survey.Mean.Length:N0} series have a mean of under {FaintestRatio} "
+                + "times their s.d., "
                 + "as outside the brain, so their percent changes are huge";
             var warning = Diagnostic.Warning("faint-series", text, $"leave them out with {Setting.Named("mask")}", faint);
             report(faint > RimShare * survey.Mean.Length ? warning : warning with { Severity = Severity.Note });
@@ -67,7 +71,8 @@ internal static class UnitChoice
         if (raw >= 0 && centred >= 0)
         {
             throw new RunException(
-                $"{names[raw]} holds raw intensities, but {names[centred]} is centred; all echoes need the same units (see {UnitsSetting}).");
+                $"{names[raw]} holds raw intensities, but {names[centred]} is centred; all echoes need the same units "
+                    + $"(see {UnitsSetting}).");
         }
 
         Units ofCentred = surveys.Length > 1 ? Units.Fraction : Units.Percent;

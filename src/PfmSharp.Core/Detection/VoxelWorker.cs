@@ -84,6 +84,8 @@ internal sealed class VoxelWorker
 
         Test.Decide(Cutoff.Rough);
         double[] residual = [.. Voxel.Residual(Voxel.Fit)];
-        return Voxel.Fit.IsExact ? null : new NoiseSample(residual, Voxel.Fit.Level, Voxel.BareLevel, pool, Neural.PoolSize);
+        return Voxel.Fit.IsExact
+            ? null
+            : new NoiseSample(residual, Voxel.Fit.Level, Voxel.BareLevel, pool, Neural.PoolSize);
     }
 }

@@ -9,16 +9,24 @@ using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Moments;
 
-/// <summary>A run's series without their nuisance, of length 1 and with their gaps bridged, and the steps that a surrogate of them goes through.</summary>
+/// <summary>
+/// A run's series without their nuisance, of length 1 and with their gaps bridged, and the steps that a surrogate of
+/// them goes through.
+/// </summary>
 internal sealed class CleanRun
 {
-    /// <summary>A scan that the confounds fit this closely, as a regressor for one spike does, is as good as censored.</summary>
+    /// <summary>
+    /// A scan that the confounds fit this closely, as a regressor for one spike does, is as good as censored.
+    /// </summary>
     private const double FittedLeverage = 0.9;
 
     /// <summary>How far back the noise is predicted from.</summary>
     private const double MemorySeconds = 2;
 
-    /// <summary>White noise of this share of the variance is assumed, so that whitening does not blow up what a filter has removed.</summary>
+    /// <summary>
+    /// White noise of this share of the variance is assumed, so that whitening does not blow up what a filter has
+    /// removed.
+    /// </summary>
     private const double NoiseFloor = 0.02;
 
     private const int TileSize = 256, HighestOrder = 12;
@@ -35,7 +43,8 @@ internal sealed class CleanRun
         Layout = design.Layout.Without([.. Enumerable.Range(0, design.Scans).Where(t => Leverage(t) >= FittedLeverage)]);
         Order = Math.Clamp((int)Math.Round(MemorySeconds / tr), 1, Math.Clamp(Scans / 20, 1, HighestOrder));
         gaps = GapFiller.Smooth(Layout, tr);
-        weights = [.. Enumerable.Range(0, Scans).Select(scan => Layout.Kept[scan] && scan >= Layout.RunAt(scan).Start + Order ? 1.0 : 0)];
+        weights = [.. Enumerable.Range(0, Scans)
+            .Select(scan => Layout.Kept[scan] && scan >= Layout.RunAt(scan).Start + Order ? 1.0 : 0)];
         Observations = Math.Max(1, weights.Sum());
 
         Series = new float[voxels][];
@@ -91,7 +100,10 @@ internal sealed class CleanRun
         BridgeGaps(series);
     }
 
-    /// <summary>The filter that whitens some series, oldest scan first. It depends on their spectra alone, and so suits their surrogates as well.</summary>
+    /// <summary>
+    /// The filter that whitens some series, oldest scan first. It depends on their spectra alone, and so suits their
+    /// surrogates as well.
+    /// </summary>
     public double[] Whitener(params IEnumerable<double[]> series)
     {
         var lags = new double[Order + 1];
@@ -99,7 +111,8 @@ internal sealed class CleanRun
         {
             for (int lag = 0; lag <= Order; lag++)
             {
-                lags[lag] += Rows.Dot(one.AsSpan(lag), one.AsSpan(0, Scans - lag)) + Rows.Dot(one.AsSpan(0, lag), one.AsSpan(Scans - lag));
+                lags[lag] += Rows.Dot(one.AsSpan(lag), one.AsSpan(0, Scans - lag))
+                    + Rows.Dot(one.AsSpan(0, lag), one.AsSpan(Scans - lag));
             }
         }
 
@@ -119,11 +132,13 @@ internal sealed class CleanRun
     }
 
     /// <summary>Replaces every series by its surrogate.</summary>
-    public void Randomise(PhaseRandomiser phases, VoxelLoop loop) => loop.Run(Voxels.Length, TileSize, phases.NewScratch, (scratch, tile) =>
+    public void Randomise(PhaseRandomiser phases, VoxelLoop loop) =>
+        loop.Run(Voxels.Length, TileSize, phases.NewScratch, (scratch, tile) =>
     {
         foreach (int[] voxels in Voxels[tile.Start..(tile.Start + tile.Count)].Chunk(PhaseRandomiser.Batch))
         {
-            double[][] batch = Array.ConvertAll(voxels, voxel => Array.ConvertAll(Series[voxel]!, value => (double)value));
+            double[][] batch =
+                Array.ConvertAll(voxels, voxel => Array.ConvertAll(Series[voxel]!, value => (double)value));
             phases.Apply(batch, scratch);
             foreach ((int voxel, double[] values) in voxels.Zip(batch))
             {

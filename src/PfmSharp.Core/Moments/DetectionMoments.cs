@@ -20,22 +20,27 @@ internal sealed record Places(VoxelSet? Neighbours, bool AreParcels)
     public int Fewest(int count) => AreParcels ? 1 : Math.Clamp(count / 1000, 5, 20);
 }
 
-/// <summary>The moments and the surrogates of the series that a detection sees: its units, echoes, scans, drift and confounds.</summary>
+/// <summary>
+/// The moments and the surrogates of the series that a detection sees: its units, echoes, scans, drift and confounds.
+/// </summary>
 internal static class DetectionMoments
 {
     /// <summary>Each costs a whole detection. A parcel's rate is a mean over its voxels too.</summary>
     public const int RateSurrogates = 3;
 
     /// <summary>With <paramref name="classes"/>, the voxels that have no response are left out.</summary>
-    public static MomentSet Find(DetectionProblem problem, ResponseClasses? classes, Places places, MomentSettings settings, VoxelLoop loop) =>
+    public static MomentSet Find(
+        DetectionProblem problem, ResponseClasses? classes, Places places, MomentSettings settings, VoxelLoop loop) =>
         Find(Clean(problem, classes, loop), places, settings, loop);
 
     /// <summary>
-    /// The moments of a run whose data are lost, from its events' responses in white noise of the size that their t implies. That keeps too
-    /// little of the real noise for a test, so their p is NaN, and only their size guards against chance.
+    /// The moments of a run whose data are lost, from its events' responses in white noise of the size that their t
+    /// implies. That keeps too little of the real noise for a test, so their p is NaN, and only their size guards
+    /// against chance.
     /// </summary>
     /// <param name="events">Each voxel's, with t above 0 where the signal rises.</param>
-    public static MomentSet FromEvents(DetectedEvent[][] events, Design design, double tr, Places places, MomentSettings settings, VoxelLoop loop)
+    public static MomentSet FromEvents(
+        DetectedEvent[][] events, Design design, double tr, Places places, MomentSettings settings, VoxelLoop loop)
     {
         const double LeastShare = 0.01;
         ReadOnlySpan<double> Read(int voxel)
@@ -56,21 +61,27 @@ internal static class DetectionMoments
 
         MomentSet found = Find(new CleanRun(design, tr, events.Length, () => Read, loop), places, settings, loop);
         IEnumerable<Moment> large = found.Moments.Where(moment => moment.Map.Places.Length >= LeastShare * events.Length);
-        return new MomentSet([.. large.Select(moment => moment with { P = double.NaN, Amplitude = double.NaN })], double.NaN, [], []);
+        return new MomentSet(
+            [.. large.Select(moment => moment with { P = double.NaN, Amplitude = double.NaN })], double.NaN, [], []);
     }
 
-    /// <summary>The events that the same detection finds in each voxel of a surrogate, as a mean over <see cref="RateSurrogates"/>.</summary>
+    /// <summary>
+    /// The events that the same detection finds in each voxel of a surrogate, as a mean over
+    /// <see cref="RateSurrogates"/>.
+    /// </summary>
     public static double[] SurrogateEvents(DetectionProblem problem, ResponseClasses? classes, long seed, VoxelLoop loop)
     {
         var counts = new double[problem.Input.Voxels];
         VoxelLoop silent = loop with { Progress = null };
-        foreach (PhaseRandomiser phases in PhaseRandomiser.Draw(problem.Design.Layout, RateSurrogates, new SeededRandom(seed, RandomStreams.Rates)))
+        foreach (PhaseRandomiser phases in PhaseRandomiser.Draw(
+            problem.Design.Layout, RateSurrogates, new SeededRandom(seed, RandomStreams.Rates)))
         {
             float[][] frames = SurrogateFrames(Clean(problem, classes, silent), phases, silent);
             DetectionProblem surrogate = problem with
             {
                 Input = problem.Input with { Echoes = [frames], EchoTimes = [], Units = Units.Percent },
-                Settings = problem.Settings with { S0 = S0Model.None, Stability = problem.Settings.Stability with { Auc = null } },
+                Settings = problem.Settings with { S0 = S0Model.None,
+                    Stability = problem.Settings.Stability with { Auc = null } },
             };
             DetectionResult found = Detector.Run(surrogate, DenseSeries.None, loop, classes);
             foreach ((int voxel, DetectedEvent[] events) in found.Events.Index())

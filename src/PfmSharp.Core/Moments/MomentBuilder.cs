@@ -10,19 +10,31 @@ namespace PfmSharp.Core.Moments;
 /// <summary>Joins the events that groups have at one time into moments, and finds each moment's voxels.</summary>
 internal sealed class MomentBuilder
 {
-    /// <summary>The t that an event needs in its group's plain mean. Taking out the global signal mirrors a large event into quiet groups.</summary>
+    /// <summary>
+    /// The t that an event needs in its group's plain mean. Taking out the global signal mirrors a large event into
+    /// quiet groups.
+    /// </summary>
     private const double ShownT = 2.5;
 
-    /// <summary>A voxel belongs to a moment if its t passes the first and that of one of its groups the second, or its own the third.</summary>
+    /// <summary>
+    /// A voxel belongs to a moment if its t passes the first and that of one of its groups the second, or its own the
+    /// third.
+    /// </summary>
     private const double VoxelT = 2, GroupT = 3, LoneVoxelT = 4;
 
-    /// <summary>A group that has less than this share of another's further events, in proportion to the one they share, lacks them.</summary>
+    /// <summary>
+    /// A group that has less than this share of another's further events, in proportion to the one they share, lacks
+    /// them.
+    /// </summary>
     private const double LackingShare = 0.4;
 
     /// <summary>A moment needs voxels of its own: more than this share of as many as its group has.</summary>
     private const double LeastShown = 0.1;
 
-    /// <summary>An amplitude is corrected by no more than the inverse of this, so that a response at the run's very end is not blown up.</summary>
+    /// <summary>
+    /// An amplitude is corrected by no more than the inverse of this, so that a response at the run's very end is not
+    /// blown up.
+    /// </summary>
     private const double LeastGain = 0.5;
 
     private const int TileSize = 256, NoiseSample = 512;
@@ -40,7 +52,8 @@ internal sealed class MomentBuilder
     {
         (this.run, this.shapes, this.groups, this.means, this.loop) = (run, shapes, groups, means, loop);
         scores = new float[groups.Length][][];
-        loop.Run(groups.Length, 1, tile => scores[tile.Start] = new Pursuit(run, shapes, means[tile.Start]).Scores(means[tile.Start]));
+        loop.Run(groups.Length, 1, tile =>
+            scores[tile.Start] = new Pursuit(run, shapes, means[tile.Start]).Scores(means[tile.Start]));
     }
 
     /// <param name="events">The strongest first.</param>
@@ -55,9 +68,11 @@ internal sealed class MomentBuilder
             if (shares.Count > LeastShown * groups[leader.Group].Length)
             {
                 var map = new SparseMap([.. shares.Select(share => share.Voxel)], [.. shares.Select(share => share.T)]);
-                (double onset, double amplitude) = (leader.Peak.Scan + leader.Shape.Delay, shares.Average(share => (double)share.Amplitude));
+                (double onset, double amplitude) =
+                    (leader.Peak.Scan + leader.Shape.Delay, shares.Average(share => (double)share.Amplitude));
                 int peak = shares.MaxBy(share => Math.Abs(share.T)).Voxel;
-                moments.Add(new Moment(onset, leader.Shape.Duration, leader.Peak.T, p(leader.Strength), amplitude, peak, map));
+                moments.Add(
+                    new Moment(onset, leader.Shape.Duration, leader.Peak.T, p(leader.Strength), amplitude, peak, map));
             }
         }
 
@@ -74,11 +89,13 @@ internal sealed class MomentBuilder
         bool Lacks(GroupEvent one, GroupEvent other)
         {
             GroupEvent[] further = [.. ofGroup[other.Group].Where(another => !another.Coincides(other, run.Tr))];
-            double expected = further.Sum(another => Score(other.Group, another)) * Score(one.Group, one) / Score(other.Group, other);
+            double expected =
+                further.Sum(another => Score(other.Group, another)) * Score(one.Group, one) / Score(other.Group, other);
             return further.Length > 0 && further.Sum(another => Score(one.Group, another)) < LackingShare * expected;
         }
 
-        // Two groups are of different networks if each has events that the other lacks. One that straddles two networks lacks none.
+        // Two groups are of different networks if each has events that the other lacks. One that straddles two networks
+        // lacks none.
         bool Joins(GroupEvent one, List<GroupEvent> members) =>
             members[0].Coincides(one, run.Tr) && !members.Exists(member => Lacks(one, member) && Lacks(member, one));
         var moments = new List<List<GroupEvent>>();
@@ -101,7 +118,10 @@ internal sealed class MomentBuilder
         return [.. moments.Select(members => members[0])];
     }
 
-    /// <summary>For each moment its voxels, in rising order. Of moments at one time, a voxel is in that whose group it follows best.</summary>
+    /// <summary>
+    /// For each moment its voxels, in rising order. Of moments at one time, a voxel is in that whose group it follows
+    /// best.
+    /// </summary>
     private List<Share>[] Shares(GroupEvent[] leaders)
     {
         double[] Read(int voxel) => Array.ConvertAll(run.Series[voxel]!, value => (double)value);
@@ -110,7 +130,8 @@ internal sealed class MomentBuilder
         Array.ForEach(atoms, atom => Rows.Normalise(atom));
         double[] gains = Array.ConvertAll(leaders, leader => Gain(leader, taps, atoms[leader.Peak.Shape]));
         BitArray[] supported = Array.ConvertAll(leaders, Supported);
-        int[][] rivals = Array.ConvertAll(leaders, one => leaders.Where(other => other != one && other.Coincides(one, run.Tr))
+        int[][] rivals =
+            Array.ConvertAll(leaders, one => leaders.Where(other => other != one && other.Coincides(one, run.Tr))
             .Select(other => other.Group).ToArray());
 
         var found = new List<(int Moment, Share Share)>[Tile.CountFor(run.Voxels.Length, TileSize)];
@@ -129,9 +150,11 @@ internal sealed class MomentBuilder
                 {
                     (int group, _, (int shape, int scan, _)) = leaders[m];
                     double weight = Rows.Dot(atoms[shape], white.AsSpan(scan, atoms[shape].Length));
-                    if (leaders[m].Sign * weight >= noise * (supported[m][voxel] ? VoxelT : LoneVoxelT) && FollowsBest(series, group, rivals[m]))
+                    if (leaders[m].Sign * weight >= noise * (supported[m][voxel] ? VoxelT : LoneVoxelT)
+                        && FollowsBest(series, group, rivals[m]))
                     {
-                        found[tile.Index].Add((m, new Share(voxel, (float)(weight / noise), (float)(weight * run.Scales[voxel] / gains[m]))));
+                        found[tile.Index].Add((m,
+                            new Share(voxel, (float)(weight / noise), (float)(weight * run.Scales[voxel] / gains[m]))));
                     }
                 }
             }
@@ -142,15 +165,20 @@ internal sealed class MomentBuilder
         return shares;
     }
 
-    /// <summary>The weight that a response of height 1 gives its atom, once drift, confounds and censoring have taken their part of it.</summary>
+    /// <summary>
+    /// The weight that a response of height 1 gives its atom, once drift, confounds and censoring have taken their part
+    /// of it.
+    /// </summary>
     private double Gain(GroupEvent at, double[] taps, double[] atom)
     {
         (int scan, int lead, double[] samples) = (at.Peak.Scan, at.Shape.Lead, at.Shape.Samples);
-        double[] response = [.. Enumerable.Range(lead - scan, run.Scans).Select(sample => samples.ElementAtOrDefault(sample))];
+        double[] response =
+            [.. Enumerable.Range(lead - scan, run.Scans).Select(sample => samples.ElementAtOrDefault(sample))];
         var white = new double[lead + run.Scans + atom.Length];
         run.Clean(response);
         run.Whiten(taps, response, white.AsSpan(lead));
-        return Math.Max(LeastGain * Rows.Dot(atom, at.Shape.Through(taps)), Rows.Dot(atom, white.AsSpan(scan, atom.Length)));
+        return Math.Max(
+            LeastGain * Rows.Dot(atom, at.Shape.Through(taps)), Rows.Dot(atom, white.AsSpan(scan, atom.Length)));
     }
 
     /// <summary>From the mean absolute value, which a voxel's own events raise less than they do its variance.</summary>
@@ -178,7 +206,10 @@ internal sealed class MomentBuilder
         return true;
     }
 
-    /// <summary>The voxels of the groups that show an event. The whole run's mean shows any large one, and tells nothing of where it is.</summary>
+    /// <summary>
+    /// The voxels of the groups that show an event. The whole run's mean shows any large one, and tells nothing of
+    /// where it is.
+    /// </summary>
     private BitArray Supported(GroupEvent leader)
     {
         var supported = new BitArray(run.Series.Length);

@@ -20,17 +20,21 @@ internal readonly record struct GroupEvent(int Group, Shape Shape, Peak Peak)
     public double Centre => Peak.Scan + Shape.Centre;
 
     public bool Coincides(GroupEvent other, double tr) => Sign == other.Sign
-        && Math.Abs(Centre - other.Centre) <= Math.Max(Math.Max(1, Resolution / tr), Math.Max(Shape.Width, other.Shape.Width) / 2.0);
+        && Math.Abs(Centre - other.Centre) <= Math.Max(
+        Math.Max(1, Resolution / tr), Math.Max(Shape.Width, other.Shape.Width) / 2.0);
 }
 
 /// <summary>
-/// Finds the moments of a run. The largest t of any event, in any group and at any time, is taken in each surrogate, and an event's p is the
-/// share of those that reach its own: that controls the family-wise error. A group's mean is linear in its voxels, so its surrogate is the
-/// mean of theirs, and the null costs no work by voxel.
+/// Finds the moments of a run. The largest t of any event, in any group and at any time, is taken in each surrogate,
+/// and an event's p is the share of those that reach its own: that controls the family-wise error. A group's mean is
+/// linear in its voxels, so its surrogate is the mean of theirs, and the null costs no work by voxel.
 /// </summary>
 internal sealed class MomentFinder
 {
-    /// <summary>An event that is this many times weaker than another of its series, within that one's response, is a misfit of its shape.</summary>
+    /// <summary>
+    /// An event that is this many times weaker than another of its series, within that one's response, is a misfit of
+    /// its shape.
+    /// </summary>
     private const double MisfitRatio = 2.5;
 
     /// <summary>Sustained falls that fill more of a run than this are the pauses between blocks of activity.</summary>
@@ -51,7 +55,8 @@ internal sealed class MomentFinder
     /// <param name="fewest">The fewest voxels that make a group.</param>
     /// <param name="settings">Of the test.</param>
     /// <param name="loop">For threads.</param>
-    public static MomentSet Find(CleanRun run, Shape[] shapes, VoxelSet? space, int fewest, MomentSettings settings, VoxelLoop loop)
+    public static MomentSet Find(
+        CleanRun run, Shape[] shapes, VoxelSet? space, int fewest, MomentSettings settings, VoxelLoop loop)
     {
         if (run.Voxels.Length == 0)
         {
@@ -63,10 +68,12 @@ internal sealed class MomentFinder
 
     private MomentSet Find()
     {
-        PhaseRandomiser[] phases = PhaseRandomiser.Draw(run.Layout, settings.Surrogates, new SeededRandom(settings.Seed, RandomStreams.Moments));
+        PhaseRandomiser[] phases = PhaseRandomiser.Draw(
+            run.Layout, settings.Surrogates, new SeededRandom(settings.Seed, RandomStreams.Moments));
         double[][] means = Means();
         GroupEvent[][] events = Search(means, phases);
-        double[] largest = [.. events.Skip(1).Select(found => found.Length > 0 ? found[0].Strength : 0).OrderDescending()];
+        double[] largest =
+            [.. events.Skip(1).Select(found => found.Length > 0 ? found[0].Strength : 0).OrderDescending()];
 
         // With r surrogates at or above an event, its p is (1 + r)/(1 + n).
         int allowed = (int)Math.Floor((settings.Fwe * (largest.Length + 1)) + 1e-9) - 1;
@@ -77,13 +84,16 @@ internal sealed class MomentFinder
         Moment[] moments = new MomentBuilder(run, shapes, groups, means, loop).Build(Passing(events[0]), int.MaxValue, P);
         int[] counts = [.. events.Skip(1).Select(found => CountTimes(Passing(found)))];
         int[] histogram = [.. Enumerable.Range(0, counts.Max() + 1).Select(count => counts.AsSpan().Count(count))];
-        return new MomentSet(moments, threshold, histogram, moments.Length == 0 ? [] : SurrogateMaps(phases[0], events[1], moments.Length));
+        return new MomentSet(moments, threshold, histogram, moments.Length == 0
+            ? []
+            : SurrogateMaps(phases[0], events[1], moments.Length));
     }
 
     private SparseMap[] SurrogateMaps(PhaseRandomiser phases, GroupEvent[] events, int count)
     {
         run.Randomise(phases, loop);
-        return Array.ConvertAll(new MomentBuilder(run, shapes, groups, Means(), loop).Build(events, count, _ => 1), moment => moment.Map);
+        return Array.ConvertAll(
+            new MomentBuilder(run, shapes, groups, Means(), loop).Build(events, count, _ => 1), moment => moment.Map);
     }
 
     private int CountTimes(GroupEvent[] events)
@@ -166,8 +176,10 @@ internal sealed class MomentFinder
             }
         });
         IEnumerable<GroupEvent> Events(Peak[] own, int i) =>
-            own.Where(peak => Counts(peak, own)).Select(peak => new GroupEvent(tested[i].Group, shapes[peak.Shape], peak));
-        return Array.ConvertAll(peaks, found => found.SelectMany(Events).OrderByDescending(one => one.Strength).ToArray());
+            own.Where(peak => Counts(peak, own))
+                .Select(peak => new GroupEvent(tested[i].Group, shapes[peak.Shape], peak));
+        return Array.ConvertAll(
+            peaks, found => found.SelectMany(Events).OrderByDescending(one => one.Strength).ToArray());
     }
 
     private bool Counts(Peak peak, Peak[] all)
@@ -178,8 +190,10 @@ internal sealed class MomentFinder
 
         // The drift is fitted through the events, which leaves the time between them on the other side of 0.
         bool IsSustained(Peak one) => shapes[one.Shape].Duration > 1;
-        bool IsPause() => peak.T < 0 && all.Sum(one => one.T < 0 && IsSustained(one) ? shapes[one.Shape].Duration : 0) > MostFallenShare * run.Scans;
-        bool isBaseline = IsSustained(peak) && (IsPause() || Array.Exists(all, other => -Math.Sign(peak.T) * other.T > Math.Abs(peak.T)));
+        bool IsPause() => peak.T < 0 && all.Sum(
+            one => one.T < 0 && IsSustained(one) ? shapes[one.Shape].Duration : 0) > MostFallenShare * run.Scans;
+        bool isBaseline = IsSustained(peak)
+            && (IsPause() || Array.Exists(all, other => -Math.Sign(peak.T) * other.T > Math.Abs(peak.T)));
         return (settings.RisingOnly ? peak.T > 0 : peak.T != 0) && !isBaseline && !Array.Exists(all, Explains);
     }
 }

@@ -13,12 +13,13 @@ namespace PfmSharp.Core.Moments;
 internal readonly record struct Peak(int Shape, int Scan, double T);
 
 /// <summary>
-/// Finds the events of one series, or of its surrogates, by matching pursuit on the whitened series. A surrogate has all the events' power, so
-/// an event is measured against the noise that the events leave: a few large ones then stand out, and waves of the same power do not.
+/// Finds the events of one series, or of its surrogates, by matching pursuit on the whitened series. A surrogate has
+/// all the events' power, so an event is measured against the noise that the events leave: a few large ones then stand
+/// out, and waves of the same power do not.
 /// </summary>
 /// <remarks>
-/// The products c of the series with every atom at every scan are computed once. Taking an atom out changes them by a stored cross-correlation,
-/// and the energy by c². One thread uses it.
+/// The products c of the series with every atom at every scan are computed once. Taking an atom out changes them by a
+/// stored cross-correlation, and the energy by c². One thread uses it.
 /// </remarks>
 internal sealed class Pursuit
 {
@@ -60,7 +61,8 @@ internal sealed class Pursuit
     public Peak[] Events(double[] series)
     {
         double left = Search(series);
-        return [.. picks.Select(pick => new Peak(pick.Place / stride, pick.Place % stride, T(pick.Place / stride, pick.Weight, left)))];
+        return [.. picks.Select(
+            pick => new Peak(pick.Place / stride, pick.Place % stride, T(pick.Place / stride, pick.Weight, left)))];
     }
 
     /// <summary>[shape][scan]: the t that an event would have there.</summary>
@@ -68,7 +70,8 @@ internal sealed class Pursuit
     {
         double left = Search(series);
         picks.ForEach(pick => Add(pick.Place, pick.Weight));
-        float[] Row(int shape) => [.. products.Skip(shape * stride).Take(run.Scans).Select(product => (float)T(shape, product, left))];
+        float[] Row(int shape) =>
+            [.. products.Skip(shape * stride).Take(run.Scans).Select(product => (float)T(shape, product, left))];
         return [.. Enumerable.Range(0, atoms.Length).Select(Row)];
     }
 
@@ -79,7 +82,8 @@ internal sealed class Pursuit
         return overlap;
     }
 
-    private double T(int shape, double weight, double left) => variances[shape] > 0 ? weight / Math.Sqrt(variances[shape] * left) : 0;
+    private double T(int shape, double weight, double left) =>
+        variances[shape] > 0 ? weight / Math.Sqrt(variances[shape] * left) : 0;
 
     /// <summary>Fills <see cref="picks"/>, and gives the share of the energy that they leave.</summary>
     private double Search(double[] series)
@@ -113,7 +117,9 @@ internal sealed class Pursuit
 
         for (int i = 0, count = kept; i < count; i++)
         {
-            double gained = picks[i].Place / stride < briefShapes ? 0 : Divide(i, least: left * energy * penalty / freedom);
+            double gained = picks[i].Place / stride < briefShapes
+                ? 0
+                : Divide(i, least: left * energy * penalty / freedom);
             (left, kept) = (left - (gained / energy), picks.Count);
         }
 
@@ -144,8 +150,8 @@ internal sealed class Pursuit
     }
 
     /// <summary>
-    /// A greedy search takes two brief events in a row for one sustained event. This puts two in the place of one if they fit more
-    /// energy, by <paramref name="least"/>, and gives what they gain.
+    /// A greedy search takes two brief events in a row for one sustained event. This puts two in the place of one if
+    /// they fit more energy, by <paramref name="least"/>, and gives what they gain.
     /// </summary>
     private double Divide(int pick, double least)
     {

@@ -23,13 +23,17 @@ internal sealed record Shape(double[] Samples, int Lead, double Delay, int Durat
     private static readonly double[] SustainedSeconds = [6, 12, 20, 32];
 
     /// <summary>In scans after the moment's: the middle of the time for which it is above half its peak.</summary>
-    public double Centre { get; } = (Samples.Index().Where(sample => sample.Item >= 0.5).Sum(sample => sample.Index * sample.Item)
+    public double Centre { get;
+        } = (Samples.Index().Where(sample => sample.Item >= 0.5).Sum(sample => sample.Index * sample.Item)
         / Samples.Where(sample => sample >= 0.5).Sum()) - Lead;
 
     /// <summary>That time, in scans.</summary>
     public int Width { get; } = Samples.Count(sample => sample >= 0.5);
 
-    /// <summary>The response to brief events, faster and slower and between scans, and to sustained ones. The kernel is first, and they last.</summary>
+    /// <summary>
+    /// The response to brief events, faster and slower and between scans, and to sustained ones. The kernel is first,
+    /// and they last.
+    /// </summary>
     public static Shape[] Family(double[] kernel, int lead, double tr, int scans)
     {
         double[] padded = [0, 0, .. kernel, 0, 0];
@@ -45,14 +49,17 @@ internal sealed record Shape(double[] Samples, int Lead, double Delay, int Durat
             ];
             double peak = samples.Max();
             Rows.Scale(samples, peak > 0 ? 1 / peak : 0);
-            return new Shape(samples[..(Array.FindLastIndex(samples, sample => Math.Abs(sample) > Negligible) + 1)], lead, delay, duration);
+            return new Shape(samples[..(Array.FindLastIndex(samples, sample => Math.Abs(sample) > Negligible) + 1)],
+                lead, delay, duration);
         }
 
         int steps = (int)Math.Min(4, Math.Ceiling(tr / OnsetStep));
-        IEnumerable<int> durations = SustainedSeconds.Select(seconds => (int)Math.Min(scans, Math.Round(seconds / tr))).Distinct();
+        IEnumerable<int> durations =
+            SustainedSeconds.Select(seconds => (int)Math.Min(scans, Math.Round(seconds / tr))).Distinct();
         Shape[] shapes =
         [
-            .. from stretch in Stretches from step in Enumerable.Range(0, steps) select Make(stretch, (double)step / steps, 1),
+            .. from stretch in Stretches from step in Enumerable.Range(0, steps)
+            select Make(stretch, (double)step / steps, 1),
             .. from duration in durations where duration > 1 && duration < scans / 4 select Make(1, 0, duration),
         ];
         return Array.FindAll(shapes, shape => shape.Width > 0);

@@ -33,7 +33,8 @@ internal sealed class Circle
         int gap = Design.Response.Length;
         var grid = new FrequencyGrid(Tr, layout.Scans + (layout.Runs.Length * gap));
         fft = new RealFft(grid.Length);
-        Places = [.. layout.Runs.SelectMany((run, i) => Enumerable.Range(run.Start + (i * gap) + (gap / 2), run.End - run.Start))];
+        Places = [.. layout.Runs.SelectMany(
+            (run, i) => Enumerable.Range(run.Start + (i * gap) + (gap / 2), run.End - run.Start))];
 
         var kept = new bool[Length];
         for (int scan = 0; scan < layout.Scans; scan++)
@@ -97,7 +98,9 @@ internal sealed class Circle
 
     public double[] InBand(double[] bySlot) => Array.ConvertAll(Band, slot => bySlot[slot]);
 
-    /// <summary>Lays a series on one lane of the circle, with its gaps filled. The scratch has the circle's length.</summary>
+    /// <summary>
+    /// Lays a series on one lane of the circle, with its gaps filled. The scratch has the circle's length.
+    /// </summary>
     public void Spread(ReadOnlySpan<double> series, Span<Lanes> circle, int lane, Span<double> scratch)
     {
         scratch.Clear();

@@ -27,10 +27,14 @@ internal sealed record NeuralModel(Circle Circle, WienerFilter Wiener, Pools Poo
 /// </remarks>
 internal sealed class NeuralEstimator
 {
-    /// <summary>In nats: the evidence for shared trials from which even distinct regions count as doing one thing.</summary>
+    /// <summary>
+    /// In nats: the evidence for shared trials from which even distinct regions count as doing one thing.
+    /// </summary>
     private const double CommonTaskEvidence = 8;
 
-    /// <summary>In nats: where on/off and Gaussian activity weigh alike. Below 0, since G mends a wrong on/off fit.</summary>
+    /// <summary>
+    /// In nats: where on/off and Gaussian activity weigh alike. Below 0, since G mends a wrong on/off fit.
+    /// </summary>
     private const double EvenEvidence = -3;
 
     /// <summary>The share of G's variance that counts, since most of what G is given is noise and not activity.</summary>
@@ -160,7 +164,8 @@ internal sealed class NeuralEstimator
             double real = (poolGain[slot] * spectrum[at][1]) + (restGain[slot] * spectrum[at][2]);
             double imaginary = (poolGain[slot] * spectrum[at + 1][1]) + (restGain[slot] * spectrum[at + 1][2]);
             spectrum[at] = Vector256.Create(((real * response[at]) + (imaginary * response[at + 1])) / scratch.Length);
-            spectrum[at + 1] = Vector256.Create(((imaginary * response[at]) - (real * response[at + 1])) / scratch.Length);
+            spectrum[at + 1] =
+                Vector256.Create(((imaginary * response[at]) - (real * response[at + 1])) / scratch.Length);
         }
 
         model.Circle.Inverse(spectrum);

@@ -30,7 +30,9 @@ internal sealed class OnOffDeconvolver
     /// <summary>In nats a second: by how much the approximation favours this model on Gaussian series.</summary>
     private const double Bias = 0.009;
 
-    /// <summary>The share of the variance that activity explains at first. A little over half lets weak spells start.</summary>
+    /// <summary>
+    /// The share of the variance that activity explains at first. A little over half lets weak spells start.
+    /// </summary>
     private const double FirstShare = 0.6;
 
     /// <summary>The steps of a spectrum's fit: in each round, which goes on from the last, and for the rivals.</summary>
@@ -41,7 +43,9 @@ internal sealed class OnOffDeconvolver
     private static readonly Lanes OnSeconds = Vector256.Create(14.0, 20, 3, 3);
     private static readonly Lanes Regular = Vector256.Create(1.0, 1, 0, 0);
 
-    /// <summary>The time constants of the Gaussian activity that it must beat, from white to slower than blocks.</summary>
+    /// <summary>
+    /// The time constants of the Gaussian activity that it must beat, from white to slower than blocks.
+    /// </summary>
     private static readonly double[] RivalSeconds = [0.4, 1.4, 4.9, 17];
 
     private readonly Circle circle;

@@ -80,7 +80,8 @@ internal sealed class Pools
     private void Pack(int voxel, ReadOnlySpan<double> values)
     {
         double step = Hrf.Kernel.Peak(values) / sbyte.MaxValue;
-        sbyte[] packed = series[voxel] = new sbyte[(values.Length + Rows.ByteBlock - 1) / Rows.ByteBlock * Rows.ByteBlock];
+        sbyte[] packed = series[voxel] =
+            new sbyte[(values.Length + Rows.ByteBlock - 1) / Rows.ByteBlock * Rows.ByteBlock];
         for (int t = 0; t < values.Length; t++)
         {
             packed[t] = (sbyte)Math.Round(values[t] / step);
@@ -101,7 +102,8 @@ internal sealed class Pools
         float distinct = (float)(1 / (1 + Math.Pow(problem.Order.Length / DistinctSeries, 2)));
         foreach (int[] group in groups)
         {
-            foreach ((int voxel, Pool found) in group.Zip(new PoolFinder(signatures, problem.Input.Space, group, ranks).Find(loop)))
+            foreach ((int voxel, Pool found) in group.Zip(
+                new PoolFinder(signatures, problem.Input.Space, group, ranks).Find(loop)))
             {
                 pools[voxel] = found;
                 distinctness[voxel] = problem.Input.Space?.Touching(voxel).Any() == true ? 0 : distinct;

@@ -100,7 +100,8 @@ internal sealed class Signatures
         int count = Math.Max(FewestSampled, SampledPerCluster * clusters);
         double[][] sample = [.. voxels.Take(count).Select(voxel => ShortRows.Unpack(rows[voxel]))];
         var random = new SeededRandom(seed, RandomStreams.Clusters + clusters);
-        return Array.ConvertAll(SphericalKMeans.Fit(sample, clusters, random, KMeansRounds, starts), one => ShortRows.Pack(one));
+        return Array.ConvertAll(
+            SphericalKMeans.Fit(sample, clusters, random, KMeansRounds, starts), one => ShortRows.Pack(one));
     }
 
     private static int IndexOfLargest(ReadOnlySpan<int> values)

@@ -7,10 +7,14 @@ using Lanes = System.Runtime.Intrinsics.Vector256<double>;
 
 namespace PfmSharp.Core.Neural;
 
-/// <summary>When a series was probably active: its on/off posteriors, averaged by their evidence. One thread uses it.</summary>
+/// <summary>
+/// When a series was probably active: its on/off posteriors, averaged by their evidence. One thread uses it.
+/// </summary>
 internal sealed class Timing(Circle circle, DetectionSettings settings)
 {
-    /// <summary>In nats. The evidence is approximate, so a model that seems worse by this much still has 1/e the weight.</summary>
+    /// <summary>
+    /// In nats. The evidence is approximate, so a model that seems worse by this much still has 1/e the weight.
+    /// </summary>
     public const double Temperature = 3;
 
     private readonly OnOffDeconvolver deconvolver = new(circle, settings);
@@ -33,13 +37,15 @@ internal sealed class Timing(Circle circle, DetectionSettings settings)
         deconvolver.Deconvolve(series);
 
         // A lane that has run away has no weight.
-        Lanes evidence = LaneMath.Of(lane => double.IsFinite(deconvolver.Evidence[lane]) ? deconvolver.Evidence[lane] : -1e9);
+        Lanes evidence =
+            LaneMath.Of(lane => double.IsFinite(deconvolver.Evidence[lane]) ? deconvolver.Evidence[lane] : -1e9);
         double most = Math.Max(Math.Max(evidence[0], evidence[1]), Math.Max(evidence[2], evidence[3]));
         Lanes weights = LaneMath.Of(lane => Math.Exp((evidence[lane] - most) / Temperature));
         Evidence = most + (Temperature * Math.Log(Vector256.Sum(weights) / Lanes.Count));
         weights /= Vector256.Sum(weights);
 
-        Lanes restsOn = RestsOn(weights), step = deconvolver.Step, usable = Vector256.GreaterThan(evidence, Vector256.Create(-1e9));
+        Lanes restsOn = RestsOn(weights), step = deconvolver.Step;
+        Lanes usable = Vector256.GreaterThan(evidence, Vector256.Create(-1e9));
         Lanes sign = Vector256.CopySign(Lanes.One, step);
         for (int t = 0; t < Mean.Length; t++)
         {

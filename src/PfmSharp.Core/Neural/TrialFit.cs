@@ -13,10 +13,14 @@ namespace PfmSharp.Core.Neural;
 /// </summary>
 internal sealed class TrialFit(VoxelSearch voxel, Timing timing)
 {
-    /// <summary>A pool's t counts as no more than this when an edge is placed, since the response is not known better.</summary>
+    /// <summary>
+    /// A pool's t counts as no more than this when an edge is placed, since the response is not known better.
+    /// </summary>
     private const double HighestT = 6;
 
-    /// <summary>A pool's members are chosen to be like the voxel, so the residual understates the error of their difference.</summary>
+    /// <summary>
+    /// A pool's members are chosen to be like the voxel, so the residual understates the error of their difference.
+    /// </summary>
     private const double DifferenceInflation = 1.8;
 
     /// <summary>
@@ -25,7 +29,9 @@ internal sealed class TrialFit(VoxelSearch voxel, Timing timing)
     /// </summary>
     private const double BriefShare = 0.92, BriefSlope = 40;
 
-    /// <summary>A t counts as no more than this when a brief trial is placed, which leaves it a doubt of a second.</summary>
+    /// <summary>
+    /// A t counts as no more than this when a brief trial is placed, which leaves it a doubt of a second.
+    /// </summary>
     private const double BriefT = 3.4;
 
     /// <summary>In units of the response's resolution: how far the timing's doubt reaches beyond a spell.</summary>
@@ -47,10 +53,14 @@ internal sealed class TrialFit(VoxelSearch voxel, Timing timing)
     /// <summary>Each trial's size in the voxel, over that which the timing gave it.</summary>
     public TrialSize[] Sizes { get; private set; } = [];
 
-    /// <summary>The log-likelihood ratio, in the voxel, of the pool's trials times one factor against no events.</summary>
+    /// <summary>
+    /// The log-likelihood ratio, in the voxel, of the pool's trials times one factor against no events.
+    /// </summary>
     public double Evidence { get; private set; }
 
-    /// <summary>Whether their mean t in the voxel is below that which would place them as well as the pool does.</summary>
+    /// <summary>
+    /// Whether their mean t in the voxel is below that which would place them as well as the pool does.
+    /// </summary>
     public bool AreFaint => Own.EmptyRss - Own.Rss < HighestT * HighestT * Own.Count * Own.Variance;
 
     /// <summary>After the voxel has been loaded, and the timing of its pool's mean inferred.</summary>
@@ -182,7 +192,8 @@ internal sealed class TrialFit(VoxelSearch voxel, Timing timing)
         double rss = Rows.Dot(difference, difference);
         for (int i = 0; i < Own.Count; i++)
         {
-            rss -= (Own.Amplitude(i) - Pooled.Amplitude(i)) * (Own.Events[i].Of(Own.Data) - Own.Events[i].Of(Pooled.Data));
+            rss -= (Own.Amplitude(i) - Pooled.Amplitude(i))
+                * (Own.Events[i].Of(Own.Data) - Own.Events[i].Of(Pooled.Data));
         }
 
         double differenceVariance = DifferenceInflation * Own.Floored(rss) / Own.Df;
@@ -192,7 +203,8 @@ internal sealed class TrialFit(VoxelSearch voxel, Timing timing)
             double unit = Area(i) is not 0 and var area ? Own.Events[i].Duration / area : 1;
             double precision = Math.Max(Own.Energy(Own.Events[i]), EventFit.DependentShare) / (unit * unit);
             measured[i] = new MeasuredSize(
-                unit * Own.Amplitude(i), unit * Pooled.Amplitude(i), Pooled.Variance / precision, differenceVariance / precision);
+                unit * Own.Amplitude(i), unit * Pooled.Amplitude(i), Pooled.Variance / precision,
+                    differenceVariance / precision);
         }
 
         Sizes = new TrialSize[measured.Length];

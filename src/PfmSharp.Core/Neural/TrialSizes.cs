@@ -13,7 +13,8 @@ internal readonly record struct TrialSize(double Mean, double Variance, double P
 /// <summary>Shrinks a voxel's trials towards its pool's, and those towards each other, by empirical Bayes.</summary>
 /// <remarks>
 /// The voxel's sizes differ from the pool's by N(0, τ₁²), which says how much of the measured difference to keep. The
-/// sizes that this gives are 0 for a missed trial, and else N(μ, τ₂²). Each τ is averaged over a ladder by its likelihood.
+/// sizes that this gives are 0 for a missed trial, and else N(μ, τ₂²). Each τ is averaged over a ladder by its
+/// likelihood.
 /// </remarks>
 internal static class TrialSizes
 {
@@ -36,7 +37,8 @@ internal static class TrialSizes
         {
             foreach (MeasuredSize one in measured)
             {
-                weights[step] += LogDensity(one.Own - one.Pooled, one.DifferenceVariance + Square(Spreads[step] * common));
+                weights[step] +=
+                    LogDensity(one.Own - one.Pooled, one.DifferenceVariance + Square(Spreads[step] * common));
             }
         }
 
@@ -75,7 +77,8 @@ internal static class TrialSizes
             double absent = (MissedShare * Density(seen[i].Mean, seen[i].Variance)) + double.Epsilon;
             for (int step = 0; step < Spreads.Length; step++)
             {
-                double present = (1 - MissedShare) * Density(seen[i].Mean - common, seen[i].Variance + Square(Spreads[step] * common));
+                double present = (1 - MissedShare) * Density(
+                    seen[i].Mean - common, seen[i].Variance + Square(Spreads[step] * common));
                 presences[i, step] = present / (present + absent);
                 weights[step] += Math.Log(present + absent);
             }

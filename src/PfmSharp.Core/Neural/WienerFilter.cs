@@ -28,13 +28,15 @@ internal sealed class WienerFilter
     {
         this.circle = circle;
         double[] activity = circle.Autoregressive(ActivitySeconds), power = circle.ResponsePower;
-        double[] noise = Array.ConvertAll(circle.Autoregressive(Circle.SlowSeconds), slow => 1 + (slow * circle.UnitDensity));
+        double[] noise =
+            Array.ConvertAll(circle.Autoregressive(Circle.SlowSeconds), slow => 1 + (slow * circle.UnitDensity));
         Rows.Scale(activity, circle.UnitDensity / circle.ResponseVariance(activity));
         for (int step = 0; step < Steps; step++)
         {
             double size = Math.ScaleB(1, Lowest + step);
             double[] spectrum = [.. noise.Select((floor, slot) => floor + (size * activity[slot] * power[slot]))];
-            double[] gain = [.. spectrum.Select((all, slot) => size * activity[slot] / (all + (size * Misfit * circle.UnitDensity)))];
+            double[] gain = [.. spectrum.Select(
+                (all, slot) => size * activity[slot] / (all + (size * Misfit * circle.UnitDensity)))];
             precisions[step] = Array.ConvertAll(circle.InBand(spectrum), all => 1 / all);
             logs[step] = circle.InBand(spectrum).Sum(Math.Log);
             gains[step] = gain;

@@ -3,9 +3,9 @@ using PfmSharp.Core.Simd;
 namespace PfmSharp.Core.Responses;
 
 /// <summary>
-/// Finds a response's stretch with no timing given, by weighing three accounts of a series: correlated noise alone, brief events, and
-/// spells of sustained activity. Only brief events show the response. A delay cannot be found at all, since later events would explain it
-/// as well.
+/// Finds a response's stretch with no timing given, by weighing three accounts of a series: correlated noise alone,
+/// brief events, and spells of sustained activity. Only brief events show the response. A delay cannot be found at all,
+/// since later events would explain it as well.
 /// </summary>
 internal sealed class BlindFit(ResponseDesign design, RegionRegression regression)
 {
@@ -24,11 +24,14 @@ internal sealed class BlindFit(ResponseDesign design, RegionRegression regressio
     private const double OnsetStep = 1, LeastGap = 2;
 
     /// <summary>
-    /// The search goes on for this many rounds past its best, since events that are not yet fitted count as noise and hide the others.
+    /// The search goes on for this many rounds past its best, since events that are not yet fitted count as noise and
+    /// hide the others.
     /// </summary>
     private const int Patience = 4;
 
-    /// <summary>Each round adds or drops one event for every so many that there are, so that a long run takes few rounds.</summary>
+    /// <summary>
+    /// Each round adds or drops one event for every so many that there are, so that a long run takes few rounds.
+    /// </summary>
     private const int EventsPerChange = 5;
 
     private const int MostEvents = 150, ObservationsPerEvent = 6;
@@ -69,7 +72,9 @@ internal sealed class BlindFit(ResponseDesign design, RegionRegression regressio
             return new RegionFit(estimate.Withheld(Verdict.Sustained));
         }
 
-        estimate = best.Events.Length == 1 ? estimate.Withheld(Verdict.OneEvent) : estimate.Within(EarliestPeak, LatestPeak);
+        estimate = best.Events.Length == 1
+            ? estimate.Withheld(Verdict.OneEvent)
+            : estimate.Within(EarliestPeak, LatestPeak);
         return new RegionFit(estimate, best.Signal);
     }
 
@@ -78,9 +83,11 @@ internal sealed class BlindFit(ResponseDesign design, RegionRegression regressio
     {
         double evidence = best.Evidence;
         double[] weights = [.. trains.Select(train => Math.Exp(train.Evidence - evidence))];
-        double Mean(Func<EventTrain, double> value) => trains.Zip(weights, (train, weight) => weight * value(train)).Sum() / weights.Sum();
+        double Mean(Func<EventTrain, double> value) =>
+            trains.Zip(weights, (train, weight) => weight * value(train)).Sum() / weights.Sum();
         double centre = Mean(train => Math.Log(train.Shape.Stretch));
-        double error = Math.Sqrt(Mean(train => Math.Pow(train.StretchError, 2) + Math.Pow(Math.Log(train.Shape.Stretch) - centre, 2)));
+        double error = Math.Sqrt(
+            Mean(train => Math.Pow(train.StretchError, 2) + Math.Pow(Math.Log(train.Shape.Stretch) - centre, 2)));
         ResponseShape shape = ResponseShape.Canonical with { Stretch = Math.Exp(centre) };
         return new ResponseEstimate(Verdict.Estimated)
         {
@@ -101,7 +108,8 @@ internal sealed class BlindFit(ResponseDesign design, RegionRegression regressio
         for (int idle = 0; idle < Patience && events.Length < Room; idle++)
         {
             int count = Math.Min(Room, events.Length + Batch(events));
-            events = Extended(events, count, Candidates(residual, regression.Noise.Filter, shape, durations).Select(one => one.Event));
+            events = Extended(events, count,
+                Candidates(residual, regression.Noise.Filter, shape, durations).Select(one => one.Event));
             if (EventTrain.Settle(design, regression, events, shape) is not { } train)
             {
                 yield break;
@@ -116,8 +124,8 @@ internal sealed class BlindFit(ResponseDesign design, RegionRegression regressio
         }
     }
 
-    // Ever shorter trains, from one with an event at every high point. Many events raise the noise's correlation so much that none stands
-    // out alone.
+    // Ever shorter trains, from one with an event at every high point. Many events raise the noise's correlation so
+    // much that none stands out alone.
     private IEnumerable<EventTrain> Thin(double[] series)
     {
         ResponseShape shape = ResponseShape.Canonical;
@@ -129,7 +137,8 @@ internal sealed class BlindFit(ResponseDesign design, RegionRegression regressio
         {
             yield return train;
             (best, shape) = (train.Evidence, train.Shape);
-            events = [.. train.Events.Index().OrderBy(one => train.Fit.Amplitudes[one.Index]).Skip(Batch(events)).Select(one => one.Item)];
+            events = [.. train.Events.Index().OrderBy(one => train.Fit.Amplitudes[one.Index]).Skip(Batch(events))
+                .Select(one => one.Item)];
         }
     }
 
@@ -137,7 +146,8 @@ internal sealed class BlindFit(ResponseDesign design, RegionRegression regressio
 
     private static FoundEvent[] Extended(FoundEvent[] events, int count, IEnumerable<FoundEvent> candidates)
     {
-        static bool Apart(Trial a, Trial b) => a.Onset >= b.Onset + b.Duration + LeastGap || b.Onset >= a.Onset + a.Duration + LeastGap;
+        static bool Apart(Trial a, Trial b) =>
+            a.Onset >= b.Onset + b.Duration + LeastGap || b.Onset >= a.Onset + a.Duration + LeastGap;
         var extended = new List<FoundEvent>(events);
         foreach (FoundEvent next in candidates.TakeWhile(_ => extended.Count < count))
         {
@@ -151,14 +161,16 @@ internal sealed class BlindFit(ResponseDesign design, RegionRegression regressio
     }
 
     // The times at which a whitened response matches the residual better than just before and after, the best first.
-    private List<(FoundEvent Event, double Match)> Candidates(double[] residual, double[] filter, ResponseShape shape, double[] durations)
+    private List<(FoundEvent Event, double Match)> Candidates(
+        double[] residual, double[] filter, ResponseShape shape, double[] durations)
     {
         int phases = (int)Math.Ceiling(design.Tr / OnsetStep);
         double step = design.Tr / phases;
         var candidates = new List<(FoundEvent Event, double Match)>();
         foreach (double duration in durations)
         {
-            double[][] kernels = [.. Enumerable.Range(0, phases).Select(phase => WhiteKernel(filter, shape, duration, phase * step))];
+            double[][] kernels =
+                [.. Enumerable.Range(0, phases).Select(phase => WhiteKernel(filter, shape, duration, phase * step))];
             foreach ((int start, int end) in design.Layout.Runs)
             {
                 (double before, double here) = (0, 0);

@@ -7,13 +7,19 @@ namespace PfmSharp.Core.Responses;
 /// <param name="Scan">A scan of its run.</param>
 internal readonly record struct FoundEvent(Trial Trial, int Scan);
 
-/// <summary>Events that raise the signal and share one stretched response, at their best times for a region's series.</summary>
+/// <summary>
+/// Events that raise the signal and share one stretched response, at their best times for a region's series.
+/// </summary>
 internal sealed class EventTrain
 {
-    /// <summary>Activity that is briefer than this, in seconds, cannot be told from a brief event with a slower response.</summary>
+    /// <summary>
+    /// Activity that is briefer than this, in seconds, cannot be told from a brief event with a slower response.
+    /// </summary>
     public const double ShortestSpell = 6;
 
-    /// <summary>In seconds. These keep a weak event's step, and its posterior width, within the reach of the linear model.</summary>
+    /// <summary>
+    /// In seconds. These keep a weak event's step, and its posterior width, within the reach of the linear model.
+    /// </summary>
     private const double OnsetSpread = 3, DurationSpread = 5, LongestStep = 1.5;
 
     private const double LargestStretchStep = 0.15;
@@ -51,8 +57,8 @@ internal sealed class EventTrain
     public double StretchError => posterior.Error((Events.Length, 1));
 
     /// <summary>
-    /// The log Bayes factor against noise alone, by Laplace's approximation. The priors: K events with chance 1/(K(K + 1)), at any times;
-    /// amplitudes half-normal, with their own root mean square; a log-normal stretch.
+    /// The log Bayes factor against noise alone, by Laplace's approximation. The priors: K events with chance 1/(K(K +
+    /// 1)), at any times; amplitudes half-normal, with their own root mean square; a log-normal stretch.
     /// </summary>
     public double Evidence
     {
@@ -60,7 +66,8 @@ internal sealed class EventTrain
         {
             int count = Events.Length;
             double size = Math.Sqrt(Fit.Amplitudes.Average(amplitude => amplitude * amplitude));
-            double amplitude = Math.Log(2 / size) - 0.5, onset = Math.Log(Constants.Sqrt2Pi / (design.Layout.KeptCount * design.Tr));
+            double amplitude = Math.Log(2 / size) - 0.5;
+            double onset = Math.Log(Constants.Sqrt2Pi / (design.Layout.KeptCount * design.Tr));
             double duration = IsSustained ? -Math.Log(DurationSpread) : 0;
             double number = SpecialFunctions.FactorialLn(count) - Math.Log(count * (count + 1.0));
             double spread = ResponseEstimate.StretchSpread;
@@ -73,9 +80,11 @@ internal sealed class EventTrain
     private bool IsSustained => Events[0].Trial.Duration > 0;
 
     /// <summary>
-    /// Moves the events and the stretch uphill from a start, dropping events that would lower the signal. Null if none is left.
+    /// Moves the events and the stretch uphill from a start, dropping events that would lower the signal. Null if none
+    /// is left.
     /// </summary>
-    public static EventTrain? Settle(ResponseDesign design, RegionRegression regression, FoundEvent[] events, ResponseShape shape)
+    public static EventTrain? Settle(
+        ResponseDesign design, RegionRegression regression, FoundEvent[] events, ResponseShape shape)
     {
         for (int step = 1; events.Length > 0; step++)
         {
@@ -97,12 +106,14 @@ internal sealed class EventTrain
         return null;
     }
 
-    private Segment[] Respond(ResponseShape shape) => Array.ConvertAll(Events, found => design.Respond(shape, found.Trial, found.Scan));
+    private Segment[] Respond(ResponseShape shape) =>
+        Array.ConvertAll(Events, found => design.Respond(shape, found.Trial, found.Scan));
 
     // The log of the stretch, then each onset, then each duration if there are any.
     private List<Parameter> Parameters(Segment[] responses)
     {
-        double[] wider = Segment.Sum(design.Scans, Respond(Shape with { Stretch = Shape.Stretch * Math.Exp(Nudge) }), Fit.Amplitudes);
+        double[] wider = Segment.Sum(
+            design.Scans, Respond(Shape with { Stretch = Shape.Stretch * Math.Exp(Nudge) }), Fit.Amplitudes);
         Segment byStretch = new Segment(0, wider).Difference(new Segment(0, Signal), 1 / Nudge);
         IEnumerable<Parameter> Each(Func<Trial, Trial> nudge, double spread) => Events.Select((found, i) =>
         {

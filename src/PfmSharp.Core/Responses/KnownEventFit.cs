@@ -23,8 +23,9 @@ internal sealed class KnownEventFit
     private const int ShapeDegrees = 2;
 
     /// <summary>
-    /// The shape is fitted as if white noise of this share of the variance were there too. Otherwise whitening a smooth series would give
-    /// most weight to the high frequencies, where the error of the double gamma is larger than the noise. The test is made without it.
+    /// The shape is fitted as if white noise of this share of the variance were there too. Otherwise whitening a smooth
+    /// series would give most weight to the high frequencies, where the error of the double gamma is larger than the
+    /// noise. The test is made without it.
     /// </summary>
     private const double FloorShare = 0.05;
 
@@ -78,19 +79,22 @@ internal sealed class KnownEventFit
     }
 
     private static double LogPrior(ResponseShape shape) =>
-        -(Math.Pow(Math.Log(shape.Stretch) / ResponseEstimate.StretchSpread, 2) + Math.Pow(shape.Delay / DelaySpread, 2)) / 2;
+        -(Math.Pow(Math.Log(shape.Stretch) / ResponseEstimate.StretchSpread, 2)
+            + Math.Pow(shape.Delay / DelaySpread, 2)) / 2;
 
     // No further than the linear model holds: a fifth of the stretch, or a second.
     private static ResponseShape Moved(ResponseShape shape, ReadOnlySpan<double> step, double length)
     {
         length /= Math.Max(1, Math.Max(Math.Abs(step[0]) / 0.2, Math.Abs(step[1])));
         double undershoot = Math.Clamp(shape.Undershoot + (length * step[2]), 0, DeepestUndershoot);
-        return new ResponseShape(shape.Stretch * Math.Exp(length * step[0]), shape.Delay + (length * step[1]), undershoot);
+        return new ResponseShape(
+            shape.Stretch * Math.Exp(length * step[0]), shape.Delay + (length * step[1]), undershoot);
     }
 
     private ResponseEstimate Judge(ResponseShape shape, LinearFit fit, LocalPosterior posterior, Segment[] responses)
     {
-        int used = conditions.Length + ShapeDegrees, independent = (int)(share * design.Layout.KeptCount) - design.Nuisance.Count;
+        int used = conditions.Length + ShapeDegrees;
+        int independent = (int)(share * design.Layout.KeptCount) - design.Nuisance.Count;
         int left = Math.Max(1, independent - used - regression.Noise.Order);
         double f = (Math.Exp(2 * Math.Max(0, fit.LogLikelihood) / design.Observations) - 1) * left / used;
         int stretch = conditions.Length, delay = stretch + 1;
@@ -101,22 +105,28 @@ internal sealed class KnownEventFit
             WidthError = posterior.Error((stretch, shape.Width)),
             Events = conditions.Sum(trials => trials.Length),
             Evidence = -Tails.LogPOfF(f, used, left),
-            IsNegative = responses.Zip(fit.Amplitudes, (response, size) => size * Math.Abs(size) * response.Dot(response)).Sum() < 0,
+            IsNegative = responses.Zip(
+                fit.Amplitudes, (response, size) => size * Math.Abs(size) * response.Dot(response)).Sum() < 0,
         };
-        return estimate.Evidence > -Math.Log(Alpha) ? estimate.Within(EarliestPeak, LatestPeak) : estimate.Withheld(Verdict.NoResponse);
+        return estimate.Evidence > -Math.Log(Alpha)
+            ? estimate.Within(EarliestPeak, LatestPeak)
+            : estimate.Withheld(Verdict.NoResponse);
     }
 
     // The log of the stretch, the delay and the undershoot.
     private Parameter[] Parameters(ResponseShape shape, double[] signal, double[] amplitudes)
     {
         Segment Slope(ResponseShape nudged) =>
-            new Segment(0, Segment.Sum(design.Scans, Respond(nudged), amplitudes)).Difference(new Segment(0, signal), 1 / Nudge);
+            new Segment(0, Segment.Sum(design.Scans, Respond(nudged), amplitudes))
+                .Difference(new Segment(0, signal), 1 / Nudge);
 
         return
         [
-            new(Slope(shape with { Stretch = shape.Stretch * Math.Exp(Nudge) }), -Math.Log(shape.Stretch), ResponseEstimate.StretchSpread),
+            new(Slope(shape with { Stretch = shape.Stretch * Math.Exp(Nudge) }), -Math.Log(shape.Stretch),
+                ResponseEstimate.StretchSpread),
             new(Slope(shape with { Delay = shape.Delay + Nudge }), -shape.Delay, DelaySpread),
-            new(Slope(shape with { Undershoot = shape.Undershoot + Nudge }), ResponseShape.Canonical.Undershoot - shape.Undershoot,
+            new(Slope(shape with { Undershoot = shape.Undershoot + Nudge }),
+                ResponseShape.Canonical.Undershoot - shape.Undershoot,
                 UndershootSpread),
         ];
     }
@@ -127,7 +137,8 @@ internal sealed class KnownEventFit
         foreach (Trial trial in trials)
         {
             // The nudge keeps an onset at the very start of a run, in rounded seconds, out of the run before.
-            design.Respond(shape, trial, (int)Math.Clamp((trial.Onset + Nudge) / design.Tr, 0, design.Scans - 1)).AddTo(sum, 1);
+            design.Respond(shape, trial, (int)Math.Clamp((trial.Onset + Nudge) / design.Tr, 0, design.Scans - 1))
+                .AddTo(sum, 1);
         }
 
         foreach ((int start, int end) in taps is null ? [] : design.Layout.Runs)

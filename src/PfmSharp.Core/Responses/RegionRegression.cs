@@ -22,7 +22,9 @@ internal readonly record struct Parameter(Segment Slope, double Offset, double S
 /// <param name="Step">From their present values to its mean: the Gauss–Newton step.</param>
 /// <param name="Gain">What that step should add to the log posterior.</param>
 /// <param name="Precision">The inverse of its covariance.</param>
-/// <param name="Inflation">The factor by which that covariance is too small, as the noise was learnt from the fit's own residual.</param>
+/// <param name="Inflation">
+/// The factor by which that covariance is too small, as the noise was learnt from the fit's own residual.
+/// </param>
 internal sealed record LocalPosterior(double[] Step, double Gain, Cholesky<double> Precision, double Inflation)
 {
     /// <summary>The s.d. of a weighted sum of the unknowns.</summary>
@@ -38,7 +40,8 @@ internal sealed record LocalPosterior(double[] Step, double Gain, Cholesky<doubl
 internal sealed class RegionRegression
 {
     /// <summary>
-    /// How far back the noise is predicted from. An average's noise is mostly haemodynamic, and AR(1) would leave it to pass for events.
+    /// How far back the noise is predicted from. An average's noise is mostly haemodynamic, and AR(1) would leave it to
+    /// pass for events.
     /// </summary>
     private const double MemorySeconds = 6;
 
@@ -53,7 +56,8 @@ internal sealed class RegionRegression
     private const double Ridge = 1e-9;
 
     /// <summary>
-    /// The series are float32, and the shapes come from tables, so a closer fit than this share of the energy means nothing.
+    /// The series are float32, and the shapes come from tables, so a closer fit than this share of the energy means
+    /// nothing.
     /// </summary>
     private const double LeastResidualShare = 1e-8;
 
@@ -97,7 +101,9 @@ internal sealed class RegionRegression
         return new LinearFit(amplitudes, residual, Likelihood(Energy(residual)) - emptyLikelihood);
     }
 
-    /// <summary>Linearises the model about a fit of <paramref name="responses"/>, whose amplitudes have flat priors.</summary>
+    /// <summary>
+    /// Linearises the model about a fit of <paramref name="responses"/>, whose amplitudes have flat priors.
+    /// </summary>
     public LocalPosterior Linearise(Segment[] responses, LinearFit fit, IReadOnlyList<Parameter> parameters)
     {
         Segment[] columns = [.. responses.Concat(parameters.Select(parameter => parameter.Slope)).Select(Noise.Whiten)];
@@ -149,11 +155,12 @@ internal sealed class RegionRegression
         return clean;
     }
 
-    // Each unknown takes its degree of freedom from the response's band, which is where the noise matters, and not evenly from all
-    // frequencies.
+    // Each unknown takes its degree of freedom from the response's band, which is where the noise matters, and not
+    // evenly from all frequencies.
     private double Inflation(int unknowns)
     {
-        double all = design.Observations, inBand = all * Math.Min(1, 2 * BandHertz * design.Tr), spent = unknowns + Noise.Order;
+        double all = design.Observations, inBand = all * Math.Min(1, 2 * BandHertz * design.Tr);
+        double spent = unknowns + Noise.Order;
         return Math.Max(1, (1 - (spent / all)) / Math.Max(LeastBandLeft, 1 - (spent / inBand)));
     }
 

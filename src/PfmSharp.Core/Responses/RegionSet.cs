@@ -7,12 +7,15 @@ namespace PfmSharp.Core.Responses;
 /// <param name="Neighbours">The other regions whose series are added to each one's; null for none.</param>
 internal sealed record RegionSet(int[][] Members, int[][]? Neighbours = null)
 {
-    /// <summary>The side of a cell. A neighbourhood is three cells across, which is about the size of an atlas's parcel.</summary>
+    /// <summary>
+    /// The side of a cell. A neighbourhood is three cells across, which is about the size of an atlas's parcel.
+    /// </summary>
     public const double CellMillimetres = 6;
 
     public int Count => Members.Length;
 
-    public static RegionSet EachAlone(int voxels) => new([.. Enumerable.Range(0, voxels).Select(voxel => new[] { voxel })]);
+    public static RegionSet EachAlone(int voxels) =>
+        new([.. Enumerable.Range(0, voxels).Select(voxel => new[] { voxel })]);
 
     /// <summary>Small cubes, each with the 18 that share a face or an edge with it.</summary>
     /// <param name="grid">The volume.</param>
@@ -21,7 +24,8 @@ internal sealed record RegionSet(int[][] Members, int[][]? Neighbours = null)
     {
         // A header in the wrong units must not make one cell of the whole volume.
         const int mostVoxelsAcross = 6;
-        static int Side(double size) => size > 0 ? (int)Math.Clamp(Math.Round(CellMillimetres / size), 1, mostVoxelsAcross) : 1;
+        static int Side(double size) =>
+            size > 0 ? (int)Math.Clamp(Math.Round(CellMillimetres / size), 1, mostVoxelsAcross) : 1;
         (int sideX, int sideY, int sideZ) = (Side(grid.Dx), Side(grid.Dy), Side(grid.Dz));
         (int X, int Y, int Z) CellOf(int member)
         {
@@ -31,13 +35,15 @@ internal sealed record RegionSet(int[][] Members, int[][]? Neighbours = null)
 
         IGrouping<(int X, int Y, int Z), int>[] cells = [.. Enumerable.Range(0, voxels.Length).GroupBy(CellOf)];
         var numbers = cells.Index().ToDictionary(cell => cell.Item.Key, cell => cell.Index);
-        (int X, int Y, int Z)[] offsets = [.. Enumerable.Range(0, 27).Select(i => (X: (i % 3) - 1, Y: (i / 3 % 3) - 1, Z: (i / 9) - 1))
+        (int X, int Y, int Z)[] offsets =
+            [.. Enumerable.Range(0, 27).Select(i => (X: (i % 3) - 1, Y: (i / 3 % 3) - 1, Z: (i / 9) - 1))
             .Where(step => Math.Abs(step.X) + Math.Abs(step.Y) + Math.Abs(step.Z) is 1 or 2)];
         int[] Around((int X, int Y, int Z) at) =>
             [.. offsets.Select(step => numbers.GetValueOrDefault((at.X + step.X, at.Y + step.Y, at.Z + step.Z), -1))
                 .Where(number => number >= 0)];
 
-        return new RegionSet(Array.ConvertAll(cells, cell => cell.ToArray()), Array.ConvertAll(cells, cell => Around(cell.Key)));
+        return new RegionSet(
+            Array.ConvertAll(cells, cell => cell.ToArray()), Array.ConvertAll(cells, cell => Around(cell.Key)));
     }
 
     /// <summary>A region and its neighbours.</summary>

@@ -14,13 +14,19 @@ internal enum Verdict
     /// <summary>One event cannot be told from an artefact.</summary>
     OneEvent,
 
-    /// <summary>Long spells of activity fit better than brief events, and their length would pass for a slow response.</summary>
+    /// <summary>
+    /// Long spells of activity fit better than brief events, and their length would pass for a slow response.
+    /// </summary>
     Sustained,
 
-    /// <summary>The best fit is faster or slower than any response, as that to a jerk of the head or a slow wave is.</summary>
+    /// <summary>
+    /// The best fit is faster or slower than any response, as that to a jerk of the head or a slow wave is.
+    /// </summary>
     Implausible,
 
-    /// <summary>The standard error of the peak is so large that the estimate is no better than the canonical response.</summary>
+    /// <summary>
+    /// The standard error of the peak is so large that the estimate is no better than the canonical response.
+    /// </summary>
     Imprecise,
 
     /// <summary>No events are known, and a low-pass filter has made the noise look like responses.</summary>
@@ -30,7 +36,9 @@ internal enum Verdict
 /// <summary>A region's response. Unless it is <see cref="Verdict.Estimated"/>, the shape is the canonical one.</summary>
 internal sealed record ResponseEstimate(Verdict Verdict)
 {
-    /// <summary>The s.d. of the log of the stretch before the data are seen: 95 % of peaks between 2.5 and 10 s.</summary>
+    /// <summary>
+    /// The s.d. of the log of the stretch before the data are seen: 95 % of peaks between 2.5 and 10 s.
+    /// </summary>
     public const double StretchSpread = 0.35;
 
     /// <summary>In seconds.</summary>
@@ -47,7 +55,9 @@ internal sealed record ResponseEstimate(Verdict Verdict)
     /// <summary>How many events the estimate rests on: those found, or those given.</summary>
     public int Events { get; init; }
 
-    /// <summary>Against noise alone, in nats: the log Bayes factor for events that were found, and −ln p for given ones.</summary>
+    /// <summary>
+    /// Against noise alone, in nats: the log Bayes factor for events that were found, and −ln p for given ones.
+    /// </summary>
     public double Evidence { get; init; }
 
     /// <summary>Whether the given events lower the signal.</summary>

@@ -9,13 +9,17 @@ namespace PfmSharp.Core.Responses;
 
 /// <summary>Estimates the haemodynamic response of each region of a run.</summary>
 /// <param name="design">What all regions share.</param>
-/// <param name="newReader">Gives one thread its way to a voxel's series, outside the nuisance; empty for a voxel that is skipped.</param>
+/// <param name="newReader">
+/// Gives one thread its way to a voxel's series, outside the nuisance; empty for a voxel that is skipped.
+/// </param>
 internal sealed class ResponseEstimator(ResponseDesign design, Func<SeriesReader> newReader)
 {
     /// <summary>With fewer degrees of freedom than this, noise and response cannot both be learnt.</summary>
     private const int FewestObservations = 30;
 
-    /// <summary>A region takes its neighbourhood's response only if its own series follows the fitted one with this t.</summary>
+    /// <summary>
+    /// A region takes its neighbourhood's response only if its own series follows the fitted one with this t.
+    /// </summary>
     private const double LeastOwnT = 4;
 
     private const int TileSize = 4;
@@ -25,7 +29,9 @@ internal sealed class ResponseEstimator(ResponseDesign design, Func<SeriesReader
 
     private long Seed { get; init; }
 
-    /// <summary>Reads the voxels as detection does: scaled, with their echoes combined, and without their own confounds.</summary>
+    /// <summary>
+    /// Reads the voxels as detection does: scaled, with their echoes combined, and without their own confounds.
+    /// </summary>
     /// <param name="screened">The run, with its spoilt scans and any filter found.</param>
     /// <param name="conditions">The trials of each known condition; null to find the events from the data.</param>
     public static ResponseEstimator For(DetectionProblem screened, Trial[][]? conditions)
@@ -38,7 +44,8 @@ internal sealed class ResponseEstimator(ResponseDesign design, Func<SeriesReader
                 + $"{shared.Observations} degrees of freedom of {shared.Scans}, and at least {needed} are needed.");
         }
 
-        var design = new ResponseDesign(shared.Layout, settings.Tr, shared.Nuisance) { Conditions = conditions, Filter = shared.Filter };
+        var design = new ResponseDesign(
+            shared.Layout, settings.Tr, shared.Nuisance) { Conditions = conditions, Filter = shared.Filter };
         var skipped = new SkipReason[input.Voxels];
         SeriesReader NewReader()
         {
@@ -79,8 +86,11 @@ internal sealed class ResponseEstimator(ResponseDesign design, Func<SeriesReader
         {
             for (int region = tile.Start; region < tile.Start + tile.Count; region++)
             {
-                double[][] neighbours = [.. (regions.Neighbours?[region] ?? []).Select(other => sums[other]).OfType<double[]>()];
-                fits[region] = sums[region] is { } own ? fit(Pool(own, neighbours)) : new RegionFit(new ResponseEstimate(Verdict.NoData));
+                double[][] neighbours =
+                    [.. (regions.Neighbours?[region] ?? []).Select(other => sums[other]).OfType<double[]>()];
+                fits[region] = sums[region] is { } own
+                    ? fit(Pool(own, neighbours))
+                    : new RegionFit(new ResponseEstimate(Verdict.NoData));
             }
         });
 
@@ -90,7 +100,8 @@ internal sealed class ResponseEstimator(ResponseDesign design, Func<SeriesReader
         {
             for (int region = tile.Start; region < tile.Start + tile.Count; region++)
             {
-                estimates[region] = Choose(regression, sums[region], fits[region], regions.Neighbours![region].Select(other => fits[other]));
+                estimates[region] = Choose(
+                    regression, sums[region], fits[region], regions.Neighbours![region].Select(other => fits[other]));
             }
         });
         return estimates;
@@ -104,11 +115,15 @@ internal sealed class ResponseEstimator(ResponseDesign design, Func<SeriesReader
         return fit.Amplitudes[0] > LeastOwnT * regression.Linearise(column, fit, []).Error((0, 1));
     }
 
-    // A region is part of its neighbours' averages too. Blind, where its own shows nothing, it may follow the events found in the best of those.
-    private ResponseEstimate Choose(RegionRegression regression, double[]? series, RegionFit own, IEnumerable<RegionFit> neighbours)
+    // A region is part of its neighbours' averages too. Blind, where its own shows nothing, it may follow the events
+    // found in the best of those.
+    private ResponseEstimate Choose(
+        RegionRegression regression, double[]? series, RegionFit own, IEnumerable<RegionFit> neighbours)
     {
         bool mayBorrow = own.Estimate.Verdict == Verdict.NoResponse && design.Conditions is null;
-        RegionFit? offer = mayBorrow ? neighbours.Where(fit => fit.Estimate.IsEstimated).MaxBy(fit => fit.Estimate.Evidence) : own;
+        RegionFit? offer = mayBorrow
+            ? neighbours.Where(fit => fit.Estimate.IsEstimated).MaxBy(fit => fit.Estimate.Evidence)
+            : own;
         if (offer is not { Estimate.IsEstimated: true })
         {
             return own.Estimate;
@@ -120,13 +135,17 @@ internal sealed class ResponseEstimator(ResponseDesign design, Func<SeriesReader
     private Func<double[], RegionFit> NewFitter()
     {
         var regression = new RegionRegression(design);
-        return design.Conditions is null ? new BlindFit(design, regression).Estimate : new KnownEventFit(design, regression).Estimate;
+        return design.Conditions is null
+            ? new BlindFit(design, regression).Estimate
+            : new KnownEventFit(design, regression).Estimate;
     }
 
-    // A neighbour counts by its squared correlation with the region, against the best one's, so that little crosses a border between networks.
+    // A neighbour counts by its squared correlation with the region, against the best one's, so that little crosses a
+    // border between networks.
     private static double[] Pool(double[] own, double[][] neighbours)
     {
-        double[] likeness = Array.ConvertAll(neighbours, other => Math.Pow(Math.Max(0, Rows.Dot(own, other)), 2) / Rows.Dot(other, other));
+        double[] likeness = Array.ConvertAll(
+            neighbours, other => Math.Pow(Math.Max(0, Rows.Dot(own, other)), 2) / Rows.Dot(other, other));
         double[] pooled = [.. own];
         double best = likeness.Append(double.Epsilon).Max();
         for (int i = 0; i < neighbours.Length; i++)

@@ -4,7 +4,9 @@ using PfmSharp.Core.Hrf;
 
 namespace PfmSharp.Core.Responses;
 
-/// <summary>SPM's double gamma, stretched and moved in time: h(t) = g₆(x) − u·g₁₆(x), where x = (t − delay) / stretch.</summary>
+/// <summary>
+/// SPM's double gamma, stretched and moved in time: h(t) = g₆(x) − u·g₁₆(x), where x = (t − delay) / stretch.
+/// </summary>
 /// <param name="Stretch">1 for the canonical response.</param>
 /// <param name="Delay">In seconds.</param>
 /// <param name="Undershoot">u.</param>
@@ -13,11 +15,14 @@ internal readonly record struct ResponseShape(double Stretch, double Delay, doub
     /// <summary>What a kernel covers: all of a response that peaks at 8 s.</summary>
     public const double KernelSeconds = 40;
 
-    /// <summary>The x beyond which the response is under a thousandth of its peak, and that at which SPMG1 is cut off.</summary>
+    /// <summary>
+    /// The x beyond which the response is under a thousandth of its peak, and that at which SPMG1 is cut off.
+    /// </summary>
     private const double End = 32, KernelEnd = 25;
 
     /// <summary>
-    /// The x at which g₆ is largest, and the length in x for which it is at half of that or more. The undershoot moves them by under 2 %.
+    /// The x at which g₆ is largest, and the length in x for which it is at half of that or more. The undershoot moves
+    /// them by under 2 %.
     /// </summary>
     private const double Mode = 5, HalfHeightWidth = 5.26;
 
@@ -41,7 +46,8 @@ internal readonly record struct ResponseShape(double Stretch, double Delay, doub
     public static int KernelLength(double tr) => (int)Math.Min(Kernel.MaxLength, Math.Floor(KernelSeconds / tr) + 1);
 
     /// <summary>
-    /// The response, some seconds after its onset, to activity of some duration. Activity briefer than 1 s counts as much as 1 s of it.
+    /// The response, some seconds after its onset, to activity of some duration. Activity briefer than 1 s counts as
+    /// much as 1 s of it.
     /// </summary>
     public double At(double seconds, double duration = 0)
     {

@@ -3,7 +3,8 @@ using PfmSharp.Core.Simd;
 namespace PfmSharp.Core.Responses;
 
 /// <summary>
-/// A column that is 0 but for some consecutive scans. An event's response is one, so its products cost the same in a run of any length.
+/// A column that is 0 but for some consecutive scans. An event's response is one, so its products cost the same in a
+/// run of any length.
 /// </summary>
 internal readonly record struct Segment(int Start, double[] Values)
 {
@@ -24,7 +25,9 @@ internal readonly record struct Segment(int Start, double[] Values)
     public double Dot(Segment other)
     {
         int start = Math.Max(Start, other.Start), length = Math.Min(End, other.End) - start;
-        return length <= 0 ? 0 : Rows.Dot(Values.AsSpan(start - Start, length), other.Values.AsSpan(start - other.Start, length));
+        return length <= 0
+            ? 0
+            : Rows.Dot(Values.AsSpan(start - Start, length), other.Values.AsSpan(start - other.Start, length));
     }
 
     public void AddTo(Span<double> series, double weight) => Rows.Add(series.Slice(Start, Values.Length), weight, Values);

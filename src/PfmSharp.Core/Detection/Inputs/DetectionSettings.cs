@@ -118,7 +118,9 @@ internal record DetectionChoices
     /// <summary>The share κ of <see cref="SelectionRule.L21"/>'s penalty that falls on single values.</summary>
     public double Kappa { get; init; } = 0.5;
 
-    /// <summary>The highest correlation between neighbouring scans that a noise model may have. The default sets no limit.</summary>
+    /// <summary>
+    /// The highest correlation between neighbouring scans that a noise model may have. The default sets no limit.
+    /// </summary>
     public double HighestPhi { get; init; } = Noise.NoiseFamily.HighestPhi;
 
     /// <summary>Whether spoilt scans are left out, besides those that the layout censors.</summary>
@@ -138,7 +140,8 @@ internal record DetectionChoices
 }
 
 /// <summary>
-/// The threshold is the first that is given of <see cref="Thresholds"/>, a percentile over <see cref="NullVoxels"/>, and one over simulated noise.
+/// The threshold is the first that is given of <see cref="Thresholds"/>, a percentile over <see cref="NullVoxels"/>,
+/// and one over simulated noise.
 /// </summary>
 internal sealed record StabilitySettings
 {

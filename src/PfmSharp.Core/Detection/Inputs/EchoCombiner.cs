@@ -23,13 +23,15 @@ internal enum SkipReason : byte
 
 /// <summary>Reads a voxel's echoes as percent change, and makes of them the one series that is searched.</summary>
 /// <remarks>
-/// Echo e is y_e = ρ + g_e·s + noise, where g_e = 100·TE_e, s = −H·ΔR2* and ρ is the change of S0. With weights w_e = 1/σ_e², the stacked
-/// least-squares problem has the same solution as the single series Σ w_e·g_e·y_e / Σ w_e·g_e². Leaving ρ free is the same with each g_e less
-/// their weighted mean. A single echo has g = 1, so its s is in percent.
+/// Echo e is y_e = ρ + g_e·s + noise, where g_e = 100·TE_e, s = −H·ΔR2* and ρ is the change of S0. With weights w_e =
+/// 1/σ_e², the stacked least-squares problem has the same solution as the single series Σ w_e·g_e·y_e / Σ w_e·g_e².
+/// Leaving ρ free is the same with each g_e less their weighted mean. A single echo has g = 1, so its s is in percent.
 /// </remarks>
 internal sealed class EchoCombiner(DetectionInput input, DetectionSettings settings, VoxelSeries series)
 {
-    /// <summary>In s.d. The first guess at S0 is noisy, and a false change in it would make an event that then keeps it.</summary>
+    /// <summary>
+    /// In s.d. The first guess at S0 is noisy, and a false change in it would make an event that then keeps it.
+    /// </summary>
     private const double FirstS0Threshold = 5;
 
     /// <summary>Each shrinks the error by the share of the drift that a few scans set, about a tenth.</summary>
@@ -51,7 +53,9 @@ internal sealed class EchoCombiner(DetectionInput input, DetectionSettings setti
     public double[][] Echoes { get; } = Array.ConvertAll(input.Echoes, echo => new double[echo.Length]);
 
     /// <summary>g.</summary>
-    public double[] Gains { get; } = input.Echoes.Length == 1 ? [1] : Array.ConvertAll(input.EchoTimes, seconds => 100 * seconds);
+    public double[] Gains { get; } = input.Echoes.Length == 1
+        ? [1]
+        : Array.ConvertAll(input.EchoTimes, seconds => 100 * seconds);
 
     /// <summary>ρ, in percent.</summary>
     public double[] S0 { get; } = new double[series.Design.Scans];
@@ -88,7 +92,9 @@ internal sealed class EchoCombiner(DetectionInput input, DetectionSettings setti
         series.RemoveNuisance(S0);
     }
 
-    /// <summary>The same at only the scans where it stands out, and takes that out of the series. True once it has settled.</summary>
+    /// <summary>
+    /// The same at only the scans where it stands out, and takes that out of the series. True once it has settled.
+    /// </summary>
     public bool FitSparseS0(ReadOnlySpan<double> fitted, double deviations)
     {
         FitS0(fitted);
@@ -166,7 +172,8 @@ internal sealed class EchoCombiner(DetectionInput input, DetectionSettings setti
         int varying = Weigh();
         if (settings.S0 == S0Model.Sparse && varying > 1)
         {
-            // Events would take up a large change of S0 and keep it, so the first guess at S0 comes from the echoes' differences alone.
+            // Events would take up a large change of S0 and keep it, so the first guess at S0 comes from the echoes'
+            // differences alone.
             Share(freeS0: true);
             Combine();
             Share(freeS0: false);

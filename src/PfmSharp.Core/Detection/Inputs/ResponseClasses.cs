@@ -5,10 +5,14 @@ using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Detection.Inputs;
 
-/// <summary>A few responses that stand for those of all voxels, for a method that must prepare much for each response.</summary>
+/// <summary>
+/// A few responses that stand for those of all voxels, for a method that must prepare much for each response.
+/// </summary>
 /// <param name="Kernels">Each is some voxel's own, and the first is the commonest.</param>
 /// <param name="OfVoxel">Each voxel's class, or <see cref="KernelBank.None"/>.</param>
-/// <param name="WorstMatch">The lowest cosine between a voxel's kernel and its class's; 1 if each voxel has its own.</param>
+/// <param name="WorstMatch">
+/// The lowest cosine between a voxel's kernel and its class's; 1 if each voxel has its own.
+/// </param>
 internal sealed record ResponseClasses(double[][] Kernels, int[] OfVoxel, double WorstMatch)
 {
     public const int MostClasses = 24;
@@ -16,13 +20,17 @@ internal sealed record ResponseClasses(double[][] Kernels, int[] OfVoxel, double
     /// <summary>Up to this many different responses are kept as they are.</summary>
     public const int MostExact = 12;
 
-    /// <summary>A response that is off by this much, as one whose peak is 8 % later is, loses 2 % of an event's energy.</summary>
+    /// <summary>
+    /// A response that is off by this much, as one whose peak is 8 % later is, loses 2 % of an event's energy.
+    /// </summary>
     public const double CloseEnough = 0.99;
 
     /// <summary>Below this, amplitudes are off by a twentieth or more.</summary>
     private const double PoorMatch = 0.95;
 
-    /// <summary>Takes the commonest response, then again and again the one that is worst served, until all are served well.</summary>
+    /// <summary>
+    /// Takes the commonest response, then again and again the one that is worst served, until all are served well.
+    /// </summary>
     public static ResponseClasses Of(KernelBank bank, int voxels)
     {
         (List<double[]> distinct, int[] ofVoxel) = Distinct(bank, voxels);
@@ -36,7 +44,8 @@ internal sealed record ResponseClasses(double[][] Kernels, int[] OfVoxel, double
         double[] matches = [.. norms.Select(_ => double.MinValue)];
         var nearest = new int[distinct.Count];
         var chosen = new List<double[]>();
-        int next = ofVoxel.Where(index => index != KernelBank.None).CountBy(index => index).MaxBy(count => count.Value).Key;
+        int next = ofVoxel.Where(index => index != KernelBank.None).CountBy(index => index)
+            .MaxBy(count => count.Value).Key;
         while (chosen.Count < MostClasses && matches[next] < (keepsAll ? 1 : CloseEnough))
         {
             for (int i = 0; i < matches.Length; i++)
@@ -62,7 +71,8 @@ internal sealed record ResponseClasses(double[][] Kernels, int[] OfVoxel, double
         Response[] responses = [.. Kernels.Select(kernel => Response.Within(scans, [kernel])).OfType<Response>()];
         if (responses.Length < Kernels.Length)
         {
-            throw new RunException($"a voxel's response does not reach half its peak within a run of {Words.Count(scans, "scan")}.");
+            throw new RunException(
+                $"a voxel's response does not reach half its peak within a run of {Words.Count(scans, "scan")}.");
         }
 
         return responses;
@@ -73,14 +83,17 @@ internal sealed record ResponseClasses(double[][] Kernels, int[] OfVoxel, double
     public void Diagnose(string unit, Action<Diagnostic> report)
     {
         string text = WorstMatch < 1
-            ? $"the responses of the {unit} are served by {Kernels.Length} of them, which match each with a cosine of {WorstMatch:0.000} or more"
+            ? $"the responses of the {unit} are served by {Kernels.Length} of them, which match each with a cosine of "
+            + $"{WorstMatch:0.000} or more"
             : $"the {unit} have {Words.Count(Kernels.Length, "different response")}";
         report(WorstMatch < PoorMatch
-            ? Diagnostic.Warning("response-classes", text, "give smoother responses, or one for each parcel", Kernels.Length)
+            ? Diagnostic.Warning(
+            "response-classes", text, "give smoother responses, or one for each parcel", Kernels.Length)
             : Diagnostic.Note("response-classes", text, Kernels.Length));
         if (OfVoxel.AsSpan().Count(KernelBank.None) is > 0 and int count)
         {
-            report(Diagnostic.Note("no-kernel", $"skipped for having no response: {count:N0} of the {OfVoxel.Length:N0} {unit}", count));
+            report(Diagnostic.Note(
+                "no-kernel", $"skipped for having no response: {count:N0} of the {OfVoxel.Length:N0} {unit}", count));
         }
     }
 
@@ -101,6 +114,7 @@ internal sealed record ResponseClasses(double[][] Kernels, int[] OfVoxel, double
         }
 
         return (kernels,
-            [.. Enumerable.Range(0, voxels).Select(voxel => bank.Choice(voxel) == KernelBank.None ? KernelBank.None : Number(voxel))]);
+            [.. Enumerable.Range(0, voxels)
+                .Select(voxel => bank.Choice(voxel) == KernelBank.None ? KernelBank.None : Number(voxel))]);
     }
 }

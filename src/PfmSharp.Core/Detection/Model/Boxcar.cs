@@ -9,7 +9,9 @@ internal readonly record struct Boxcar(int Start, int End)
 
     public static Boxcar Spike(int scan) => new(scan, scan + 1);
 
-    /// <summary>Its response's product with whatever an edge row stands for, given where a function's edges start.</summary>
+    /// <summary>
+    /// Its response's product with whatever an edge row stands for, given where a function's edges start.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Of(double[] edges, int offset = 0) => edges[offset + End] - edges[offset + Start];
 }

@@ -7,15 +7,18 @@ using PfmSharp.Core.Simd;
 namespace PfmSharp.Core.Detection.Model;
 
 /// <summary>
-/// The response to one scan of activity, as one or more basis functions whose sample <see cref="Lead"/> falls on the event's own scan. Later
-/// functions are made orthogonal to earlier ones and as large as the first. That leaves their span alone, and makes the first one's weight the amplitude.
+/// The response to one scan of activity, as one or more basis functions whose sample <see cref="Lead"/> falls on the
+/// event's own scan. Later functions are made orthogonal to earlier ones and as large as the first. That leaves their
+/// span alone, and makes the first one's weight the amplitude.
 /// </summary>
 internal sealed class Response
 {
     /// <summary>It makes the canonical response's <see cref="Resolution"/> 2.2 s, about a common scan.</summary>
     private const double ResolvedShare = 0.38;
 
-    /// <summary>Leaves out functions that the earlier ones span, so <see cref="Count"/> may be smaller than what was given.</summary>
+    /// <summary>
+    /// Leaves out functions that the earlier ones span, so <see cref="Count"/> may be smaller than what was given.
+    /// </summary>
     public Response(IReadOnlyList<double[]> functions)
     {
         var basis = new OrthonormalBasis();
@@ -63,13 +66,15 @@ internal sealed class Response
     public int Length => Functions[0].Length;
 
     /// <summary>
-    /// Without the samples past a run of this length and the zeros at the end, which would only widen the band. Null if the first function,
-    /// whose peak is 1, does not reach half of that within the run.
+    /// Without the samples past a run of this length and the zeros at the end, which would only widen the band. Null if
+    /// the first function, whose peak is 1, does not reach half of that within the run.
     /// </summary>
     public static Response? Within(int scans, double[][] functions)
     {
         int length = Math.Min(scans, functions.Max(function => Array.FindLastIndex(function, sample => sample != 0) + 1));
-        return Kernel.Peak(functions[0].AsSpan(0, length)) < 0.5 ? null : new Response(Array.ConvertAll(functions, function => function[..length]));
+        return Kernel.Peak(functions[0].AsSpan(0, length)) < 0.5
+            ? null
+            : new Response(Array.ConvertAll(functions, function => function[..length]));
     }
 
     /// <summary>What a low-pass filter makes of it. A weight still means the amplitude before the filter.</summary>
@@ -89,7 +94,9 @@ internal sealed class Response
         }), Lead + (taps.Length / 2));
     }
 
-    /// <summary>Adds to a series the response to one event, with a weight for each function. It keeps within the event's run.</summary>
+    /// <summary>
+    /// Adds to a series the response to one event, with a weight for each function. It keeps within the event's run.
+    /// </summary>
     public void AddTo(Span<double> series, ScanLayout layout, Boxcar boxcar, ReadOnlySpan<double> weights)
     {
         (int runStart, int runEnd) = layout.RunAt(boxcar.Start);
@@ -98,7 +105,8 @@ internal sealed class Response
             for (int origin = boxcar.Start - Lead; origin < boxcar.End - Lead; origin++)
             {
                 int first = Math.Max(runStart, origin);
-                Rows.Add(series[first..Math.Min(runEnd, origin + Length)], weights[b], Functions[b].AsSpan(first - origin));
+                Rows.Add(
+                    series[first..Math.Min(runEnd, origin + Length)], weights[b], Functions[b].AsSpan(first - origin));
             }
         }
     }
@@ -126,7 +134,8 @@ internal sealed class Response
     }
 
     /// <summary>
-    /// Writes Hᵀ·series for one function to the first N entries of <paramref name="products"/>, which has room for N + <see cref="Length"/>.
+    /// Writes Hᵀ·series for one function to the first N entries of <paramref name="products"/>, which has room for N +
+    /// <see cref="Length"/>.
     /// </summary>
     public void Correlate(int function, ReadOnlySpan<double> series, ScanLayout layout, Span<double> products)
     {
@@ -144,7 +153,8 @@ internal sealed class Response
     private static double ResolutionOf(double[] function)
     {
         double energy = Rows.Dot(function, function);
-        double squares = Enumerable.Range(1, function.Length - 1).Sum(lag => Math.Pow(Rows.Dot(function.AsSpan(lag), function) / energy, 2));
+        double squares = Enumerable.Range(1, function.Length - 1)
+            .Sum(lag => Math.Pow(Rows.Dot(function.AsSpan(lag), function) / energy, 2));
         return Math.Max(1, ResolvedShare * (1 + (2 * squares)));
     }
 

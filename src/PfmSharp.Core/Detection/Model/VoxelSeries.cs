@@ -86,7 +86,9 @@ internal sealed class VoxelSeries(Design design)
         return best.Level;
     }
 
-    /// <summary>The mean square of the steps between linked scans: a noise level that slow signals hardly reach.</summary>
+    /// <summary>
+    /// The mean square of the steps between linked scans: a noise level that slow signals hardly reach.
+    /// </summary>
     public double Roughness(ReadOnlySpan<double> residual)
     {
         Span<double> changes = scratch.AsSpan(1);

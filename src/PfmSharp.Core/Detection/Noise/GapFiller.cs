@@ -10,7 +10,9 @@ namespace PfmSharp.Core.Detection.Noise;
 /// </summary>
 internal sealed class GapFiller
 {
-    /// <summary>A share of the variance, added as white noise, that keeps a sharply filtered run's equations regular.</summary>
+    /// <summary>
+    /// A share of the variance, added as white noise, that keeps a sharply filtered run's equations regular.
+    /// </summary>
     private const double Ridge = 1e-7;
 
     /// <summary>About the time for which a smooth fMRI series keeps its level.</summary>

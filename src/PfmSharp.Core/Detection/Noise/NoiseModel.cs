@@ -24,7 +24,8 @@ internal sealed class NoiseModel
 
     public double Variance => autocovariance[0];
 
-    public static NoiseModel FirstOrder(double phi) => phi == 0 ? White : new([-phi, 1], [1 / (1 - (phi * phi)), phi / (1 - (phi * phi))]);
+    public static NoiseModel FirstOrder(double phi) =>
+        phi == 0 ? White : new([-phi, 1], [1 / (1 - (phi * phi)), phi / (1 - (phi * phi))]);
 
     /// <summary>The model of the lowest order that is as good as any for a spectrum, which is above 0.</summary>
     public static NoiseModel Approximating(double[] spectrum, FrequencyGrid grid, double tolerance) =>

@@ -5,27 +5,35 @@ namespace PfmSharp.Core.Detection.Noise;
 
 /// <summary>A zero-phase filter that a run has been through.</summary>
 /// <remarks>
-/// What a high-pass took out is fitted as cosines beside the drift. A low-pass has the gain of a Butterworth filter run forwards and
-/// backwards, which at high orders is a sharp cut, and the response goes through it too. With g its squared gain plus the floor, the noise's
-/// spectrum is S·g. Whitening all of that would magnify rounding and the ends of the run, so the noise model holds S·(g + ε) and leaves the
-/// power g/(g + ε), whose mean is the share of the scans that still count as observations.
+/// What a high-pass took out is fitted as cosines beside the drift. A low-pass has the gain of a Butterworth filter run
+/// forwards and backwards, which at high orders is a sharp cut, and the response goes through it too. With g its
+/// squared gain plus the floor, the noise's spectrum is S·g. Whitening all of that would magnify rounding and the ends
+/// of the run, so the noise model holds S·(g + ε) and leaves the power g/(g + ε), whose mean is the share of the scans
+/// that still count as observations.
 /// </remarks>
 /// <param name="Tr">Seconds between scans.</param>
 /// <param name="Low">The high-pass cut-off in Hz; 0 for none.</param>
 /// <param name="High">The low-pass cut-off in Hz, where the gain is a half; infinite for none.</param>
 /// <param name="Order">The low-pass filter's.</param>
-/// <param name="Floor">The share of the noise's power that is left beyond <paramref name="High"/>, as by rounding or later regression.</param>
-internal sealed record TemporalFilter(double Tr, double Low, double High, double Order = TemporalFilter.SharpOrder, double Floor = 0)
+/// <param name="Floor">
+/// The share of the noise's power that is left beyond <paramref name="High"/>, as by rounding or later regression.
+/// </param>
+internal sealed record TemporalFilter(
+    double Tr, double Low, double High, double Order = TemporalFilter.SharpOrder, double Floor = 0)
 {
     public const double SharpOrder = 32;
 
     /// <summary>In Hz. No response survives a lower low-pass.</summary>
     public const double LowestLowPass = 0.035;
 
-    /// <summary>In periods of the cut-off. By then even a sharp cut's ringing is down to a percent of a response's peak.</summary>
+    /// <summary>
+    /// In periods of the cut-off. By then even a sharp cut's ringing is down to a percent of a response's peak.
+    /// </summary>
     private const double RingingPeriods = 4;
 
-    /// <summary>A regressor with more than this share of its energy far beyond the cut-off has not been filtered yet.</summary>
+    /// <summary>
+    /// A regressor with more than this share of its energy far beyond the cut-off has not been filtered yet.
+    /// </summary>
     private const double UnfilteredShare = 0.01;
 
     private const int GridLength = 2048;
@@ -46,7 +54,8 @@ internal sealed record TemporalFilter(double Tr, double Low, double High, double
         }
     }
 
-    // ε. A gentle slope still holds much to be had by undoing it; a steep one holds little, and would need a long whitener.
+    // ε. A gentle slope still holds much to be had by undoing it; a steep one holds little, and would need a long
+    // whitener.
     private double LeastWhitened => 0.01 * Math.Pow(Math.Max(1, Order / 2), 3);
 
     /// <summary>The low-pass filter's factor on amplitudes.</summary>
@@ -59,7 +68,8 @@ internal sealed record TemporalFilter(double Tr, double Low, double High, double
     public static double Warp(double hertz, double tr) => Math.Tan(Math.PI * Math.Min(hertz * tr, 0.4999));
 
     /// <summary>The factor by which a noise model's spectrum differs from that of the unfiltered noise.</summary>
-    public double ModelledPower(double hertz) => IsLowPass ? (NoisePower(hertz) + LeastWhitened) / (1 + LeastWhitened) : 1;
+    public double ModelledPower(double hertz) =>
+        IsLowPass ? (NoisePower(hertz) + LeastWhitened) / (1 + LeastWhitened) : 1;
 
     /// <summary>The spectrum of whitened noise.</summary>
     public double LeftPower(double hertz) => NoisePower(hertz) / ModelledPower(hertz);
@@ -89,8 +99,8 @@ internal sealed record TemporalFilter(double Tr, double Low, double High, double
     }
 
     /// <summary>
-    /// Gives a function that low-passes a regressor in place, unless it is as smooth as the data already. It is told the energy that the
-    /// regressor has outside the earlier ones.
+    /// Gives a function that low-passes a regressor in place, unless it is as smooth as the data already. It is told
+    /// the energy that the regressor has outside the earlier ones.
     /// </summary>
     public Action<double[], double> RegressorFilter(ScanLayout layout)
     {

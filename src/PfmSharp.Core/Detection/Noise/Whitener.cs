@@ -4,8 +4,9 @@ using PfmSharp.Core.Simd;
 namespace PfmSharp.Core.Detection.Noise;
 
 /// <summary>
-/// W, which makes noise white: (Wy)[t] is y[t] less its best prediction from the kept scans among the last p of its run, scaled to one
-/// variance, or 0 for a censored scan. Most rows are the model's own taps; those after a start or a gap are <b>irregular</b>.
+/// W, which makes noise white: (Wy)[t] is y[t] less its best prediction from the kept scans among the last p of its
+/// run, scaled to one variance, or 0 for a censored scan. Most rows are the model's own taps; those after a start or a
+/// gap are <b>irregular</b>.
 /// </summary>
 internal sealed class Whitener
 {

@@ -7,17 +7,20 @@ using PfmSharp.Core.Voxels;
 namespace PfmSharp.Core.Detection.Rules;
 
 /// <summary>
-/// Minimises ½‖Z − A·X‖² + λκ·‖X‖₁ + λ(1 − κ)·√V·Σ_t ‖X[t, ·]‖₂ over the V voxels of a group, by FISTA. Each voxel's series is divided by its
-/// σ and its design by its largest column norm, so that one λ, in noise s.d., serves all.
+/// Minimises ½‖Z − A·X‖² + λκ·‖X‖₁ + λ(1 − κ)·√V·Σ_t ‖X[t, ·]‖₂ over the V voxels of a group, by FISTA. Each voxel's
+/// series is divided by its σ and its design by its largest column norm, so that one λ, in noise s.d., serves all.
 /// </summary>
 /// <remarks>
-/// The proximal step soft-thresholds each value and then shrinks each row. Only the row norms join the voxels, so an iterate is kept as its
-/// thresholded values and a factor for each row. With C = Aᵀ·R at any point, R/ν is feasible for the dual if ν ≥ 1 and
-/// ν·λ(1 − κ)·√V ≥ ‖soft(C[t, ·], λκ)‖₂ for every t, which gives the duality gap that stops the iteration.
+/// The proximal step soft-thresholds each value and then shrinks each row. Only the row norms join the voxels, so an
+/// iterate is kept as its thresholded values and a factor for each row. With C = Aᵀ·R at any point, R/ν is feasible for
+/// the dual if ν ≥ 1 and ν·λ(1 − κ)·√V ≥ ‖soft(C[t, ·], λκ)‖₂ for every t, which gives the duality gap that stops the
+/// iteration.
 /// </remarks>
 internal sealed class GroupLasso
 {
-    /// <summary>The gap at which to stop, for each voxel and window, in noise variances. The support has long settled by then.</summary>
+    /// <summary>
+    /// The gap at which to stop, for each voxel and window, in noise variances. The support has long settled by then.
+    /// </summary>
     private const double GapPerVoxel = 0.01;
 
     private const int MostIterations = 2000;
@@ -50,7 +53,8 @@ internal sealed class GroupLasso
         singlePenalty = problem.Settings.Factor * problem.Settings.Kappa;
         rowPenalty = problem.Settings.Factor * (1 - problem.Settings.Kappa) * Math.Sqrt(count);
         step = members.OfType<Member>().GroupBy(member => member.Level)
-            .Select(level => level.Min(member => member.Norm * member.Norm) / EigenvalueBound(level.Key)).DefaultIfEmpty().Min();
+            .Select(level => level.Min(member => member.Norm * member.Norm) / EigenvalueBound(level.Key))
+            .DefaultIfEmpty().Min();
         (rowFactors, oldRowFactors) = (new double[columns.Count], new double[columns.Count]);
     }
 
@@ -82,7 +86,8 @@ internal sealed class GroupLasso
     public List<int> Support(int member)
     {
         int functions = columns.Functions;
-        return [.. Enumerable.Range(0, columns.Count).Where(column => Coefficient(member, column) != 0).Select(column => column / functions).Distinct()];
+        return [.. Enumerable.Range(0, columns.Count).Where(column => Coefficient(member, column) != 0)
+            .Select(column => column / functions).Distinct()];
     }
 
     private Member? NewMember(VoxelSearch search, int voxel, NoiseLevel noise)
@@ -90,7 +95,8 @@ internal sealed class GroupLasso
         search.StartOver();
         double sigma = noise.Of(search.Fit.White), norm = columns.LargestNorm(search.Fit);
         return sigma > 0 && norm > 0
-            ? new Member(voxel, search.Fit.Level, norm, Array.ConvertAll(search.Series.Values, value => (float)(value / sigma)), columns.Count)
+            ? new Member(voxel, search.Fit.Level, norm,
+            Array.ConvertAll(search.Series.Values, value => (float)(value / sigma)), columns.Count)
             : null;
     }
 
@@ -105,7 +111,8 @@ internal sealed class GroupLasso
             double sum = 0;
             for (int row = Math.Max(0, column - reach); row < Math.Min(columns.Count, column + reach); row++)
             {
-                sum += Math.Abs(whitened.Gram(column % functions, row % functions).Product(Boxcar.Spike(column / functions), Boxcar.Spike(row / functions)));
+                sum += Math.Abs(whitened.Gram(column % functions, row % functions)
+                    .Product(Boxcar.Spike(column / functions), Boxcar.Spike(row / functions)));
             }
 
             bound = Math.Max(bound, sum);
@@ -131,13 +138,15 @@ internal sealed class GroupLasso
         });
 
         (oldRowFactors, rowFactors) = (rowFactors, oldRowFactors);
-        double rss = tiles.Sum(sums => sums.Rss), penalty = singlePenalty * tiles.Sum(sums => sums.Sizes), infeasibility = 1;
+        double rss = tiles.Sum(sums => sums.Rss), penalty = singlePenalty * tiles.Sum(sums => sums.Sizes);
+        double infeasibility = 1;
         for (int column = 0; column < rowFactors.Length; column++)
         {
             (double point, double excess, double next) = (0, 0, 0);
             foreach (Sums sums in tiles)
             {
-                (point, excess, next) = (point + sums.Point[column], excess + sums.Excess[column], next + sums.Next[column]);
+                (point, excess, next) =
+                    (point + sums.Point[column], excess + sums.Excess[column], next + sums.Next[column]);
             }
 
             penalty += rowPenalty * Math.Sqrt(point);
@@ -145,7 +154,8 @@ internal sealed class GroupLasso
             rowFactors[column] = next > 0 ? Math.Max(0, 1 - (step * rowPenalty / Math.Sqrt(next))) : 0;
         }
 
-        return ((rss / 2) + penalty, ((rss + tiles.Sum(sums => sums.Explained)) / infeasibility) - (rss / (2 * infeasibility * infeasibility)));
+        return ((rss / 2) + penalty,
+            ((rss + tiles.Sum(sums => sums.Explained)) / infeasibility) - (rss / (2 * infeasibility * infeasibility)));
     }
 
     private void Descend(Member member, double momentum, Scratch scratch, Sums sums)
@@ -171,7 +181,8 @@ internal sealed class GroupLasso
         }
     }
 
-    private double Shrink(double value, double by) => value > by ? value - by : value < -by && !columns.PositivePath ? value + by : 0;
+    private double Shrink(double value, double by) =>
+        value > by ? value - by : value < -by && !columns.PositivePath ? value + by : 0;
 
     private sealed class Member(int voxel, int level, double norm, float[] series, int columns)
     {
@@ -216,7 +227,9 @@ internal sealed class GroupLasso
 
         public double[] Products { get; } = new double[problem.Design.Scans * problem.Design.Response.Count];
 
-        /// <summary>Sets <see cref="Products"/> to those of the residual at <see cref="Point"/>, and gives its RSS.</summary>
+        /// <summary>
+        /// Sets <see cref="Products"/> to those of the residual at <see cref="Point"/>, and gives its RSS.
+        /// </summary>
         public double Correlate(Member member)
         {
             Design design = problem.Design;

@@ -16,9 +16,13 @@ internal sealed class NoiseLevel(Design design)
 
     /// <summary>The high-pass filter of Daubechies' orthonormal wavelet with three vanishing moments.</summary>
     private static ReadOnlySpan<double> Filter =>
-        [-0.33267055295008263, 0.8068915093110925, -0.45987750211849154, -0.13501102001025458, 0.08544127388202666, 0.03522629188570953];
+        [-0.33267055295008263, 0.8068915093110925, -0.45987750211849154, -0.13501102001025458, 0.08544127388202666,
+            0.03522629188570953];
 
-    /// <summary>Of the kept scans of a whitened series. Its ends are joined, after repeating the last value if their number is odd.</summary>
+    /// <summary>
+    /// Of the kept scans of a whitened series. Its ends are joined, after repeating the last value if their number is
+    /// odd.
+    /// </summary>
     public double Of(ReadOnlySpan<double> white)
     {
         if (design.Filter.IsLowPass)

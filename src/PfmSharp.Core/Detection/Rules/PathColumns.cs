@@ -5,8 +5,8 @@ using PfmSharp.Core.Detection.Search;
 namespace PfmSharp.Core.Detection.Rules;
 
 /// <summary>
-/// The columns of a LASSO problem: for each scan and then each basis function, the response to a spike there, or in the block model to a step
-/// that holds until the run ends.
+/// The columns of a LASSO problem: for each scan and then each basis function, the response to a spike there, or in the
+/// block model to a step that holds until the run ends.
 /// </summary>
 internal readonly struct PathColumns(Design design, DetectionSettings settings)
 {
@@ -16,7 +16,10 @@ internal readonly struct PathColumns(Design design, DetectionSettings settings)
 
     public int Count => design.Scans * Functions;
 
-    /// <summary>Whether x ≥ 0 says the same as positive activity. Steps and further basis functions need both signs, and are checked at the refit.</summary>
+    /// <summary>
+    /// Whether x ≥ 0 says the same as positive activity. Steps and further basis functions need both signs, and are
+    /// checked at the refit.
+    /// </summary>
     public bool PositivePath => settings.Positive && !steps && Functions == 1;
 
     public Boxcar BoxcarAt(int scan) => new(scan, steps ? design.Layout.RunAt(scan).End : scan + 1);
@@ -50,7 +53,9 @@ internal readonly struct PathColumns(Design design, DetectionSettings settings)
         return Math.Sqrt(largest);
     }
 
-    /// <summary>Fits events at some scans, which rise. Steps become the stretches between them, each with its own level.</summary>
+    /// <summary>
+    /// Fits events at some scans, which rise. Steps become the stretches between them, each with its own level.
+    /// </summary>
     public void Refit(VoxelSearch search, List<int> scans)
     {
         search.StartOver();
@@ -69,7 +74,8 @@ internal readonly struct PathColumns(Design design, DetectionSettings settings)
         }
     }
 
-    // With all its basis functions, an event nearly spans those on the next scans. Fitting both gives huge amplitudes, so the stronger stays.
+    // With all its basis functions, an event nearly spans those on the next scans. Fitting both gives huge amplitudes,
+    // so the stronger stays.
     private List<int> Thinned(EventFit fit, List<int> scans)
     {
         PathColumns columns = this;

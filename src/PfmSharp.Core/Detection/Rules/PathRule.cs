@@ -5,10 +5,15 @@ using PfmSharp.Core.Paths;
 
 namespace PfmSharp.Core.Detection.Rules;
 
-/// <summary>The rules that choose a point on the LASSO path of the whitened, projected problem: information criteria and noise levels.</summary>
+/// <summary>
+/// The rules that choose a point on the LASSO path of the whitened, projected problem: information criteria and noise
+/// levels.
+/// </summary>
 internal sealed class PathRule
 {
-    /// <summary>A criterion that has not improved for this many knots in each window is taken to have passed its least value.</summary>
+    /// <summary>
+    /// A criterion that has not improved for this many knots in each window is taken to have passed its least value.
+    /// </summary>
     private const int Patience = 100;
 
     private readonly VoxelSearch search;
@@ -124,7 +129,8 @@ internal sealed class PathRule
         double least = criterion.Cost(Fit.EmptyRss, 0, Fit.EmptyRss);
         for (int bestStep = 0; path.Step < bestStep + (Patience * path.Parts) && Advance();)
         {
-            double cost = criterion.Cost(settings.RefitRss ? path.RefitRss() : path.Rss, path.Support.Count, Fit.EmptyRss);
+            double cost =
+                criterion.Cost(settings.RefitRss ? path.RefitRss() : path.Rss, path.Support.Count, Fit.EmptyRss);
             if (cost < least)
             {
                 (least, bestStep) = (cost, path.Step);

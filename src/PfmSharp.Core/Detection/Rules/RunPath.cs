@@ -8,8 +8,9 @@ namespace PfmSharp.Core.Detection.Rules;
 
 /// <summary>The LASSO path of a voxel's whitened, projected problem.</summary>
 /// <remarks>
-/// For a long design it is joined from the paths of the windows: the knots of all, in order of falling λ, with each coefficient taken from
-/// the window whose core holds it. Since RSS = yᵀy − Σ x_j·(c_j + λ·sign x_j), each core explains a quadratic in λ between its knots.
+/// For a long design it is joined from the paths of the windows: the knots of all, in order of falling λ, with each
+/// coefficient taken from the window whose core holds it. Since RSS = yᵀy − Σ x_j·(c_j + λ·sign x_j), each core
+/// explains a quadratic in λ between its knots.
 /// </remarks>
 internal sealed class RunPath
 {
@@ -80,13 +81,16 @@ internal sealed class RunPath
     public bool IsSound() => Array.TrueForAll(parts, part => part.Path.IsSound());
 
     /// <summary>The RSS of the least-squares fit on the support.</summary>
-    public double RefitRss() => IsJoined ? search.Fit.Floored(search.Fit.EmptyRss - parts.Sum(part => part.Explained(0))) : parts[0].Path.RefitRss();
+    public double RefitRss() => IsJoined
+        ? search.Fit.Floored(search.Fit.EmptyRss - parts.Sum(part => part.Explained(0)))
+        : parts[0].Path.RefitRss();
 
     /// <summary>The λ, from the knot before to this one, at which the RSS has a given value.</summary>
     public double LambdaAtRss(double rss) => IsJoined ? Lambda : parts[0].Path.LambdaAtRss(rss);
 
     /// <summary>Adds to a set the columns that are not 0 at a λ from the knot before to this one.</summary>
-    public void AddSupportAt(double lambda, ColumnSet columns) => Array.ForEach(parts, part => part.AddSupportAt(lambda, columns));
+    public void AddSupportAt(double lambda, ColumnSet columns) =>
+        Array.ForEach(parts, part => part.AddSupportAt(lambda, columns));
 
     private bool AdvanceWhole()
     {
@@ -148,12 +152,14 @@ internal sealed class RunPath
         public Part(RunWindow window, DetectionSettings settings, ColumnSet joined)
         {
             (this.window, this.joined, columns) = (window, joined, new PathColumns(window.Design, settings));
-            (series, fit, edges) = (new VoxelSeries(window.Design), new EventFit(window.Design), new AlignedArray(window.Design.EdgeLength));
+            (series, fit, edges) = (new VoxelSeries(window.Design), new EventFit(window.Design),
+                new AlignedArray(window.Design.EdgeLength));
             (products, correlations) = (new double[columns.Count], new double[columns.Count]);
             Path = new LassoPath(columns.Count, VectorWidths.Widest, columns.PositivePath);
             gram = new GramColumns(columns.Count);
             shift = window.Offset * columns.Functions;
-            (first, end) = ((window.Core.Start * columns.Functions) - shift, (window.Core.End * columns.Functions) - shift);
+            (first, end) =
+                ((window.Core.Start * columns.Functions) - shift, (window.Core.End * columns.Functions) - shift);
         }
 
         public LassoPath Path { get; }
@@ -191,9 +197,11 @@ internal sealed class RunPath
             (Active, HasEnded, explained) = (0, false, default);
         }
 
-        public double LargestInCore() => correlations[first..end].Max(product => columns.PositivePath ? product : Math.Abs(product));
+        public double LargestInCore() =>
+            correlations[first..end].Max(product => columns.PositivePath ? product : Math.Abs(product));
 
-        public double Explained(double lambda) => explained.Constant + (lambda * (explained.Linear + (lambda * explained.Square)));
+        public double Explained(double lambda) =>
+            explained.Constant + (lambda * (explained.Linear + (lambda * explained.Square)));
 
         public bool Advance()
         {
@@ -211,7 +219,8 @@ internal sealed class RunPath
                 {
                     Active++;
                     explained = (
-                        explained.Constant + (start * product), explained.Linear + (start * sign) + (slope * product), explained.Square + (slope * sign));
+                        explained.Constant + (start * product), explained.Linear + (start * sign) + (slope * product),
+                            explained.Square + (slope * sign));
                 }
             }
 

@@ -12,10 +12,13 @@ namespace PfmSharp.Core.Detection.Rules;
 /// <summary>The designs of all subsets within one window.</summary>
 internal sealed record SubsetWindow(RunWindow Window, SubsetDesign[] Subsets);
 
-/// <summary>One thread's scratch space for AUC_j = Σ_l λ_l·π_j(λ_l) / Σ_l λ_l, where π_j is the share of subsets whose LASSO solution holds column j.</summary>
+/// <summary>
+/// One thread's scratch space for AUC_j = Σ_l λ_l·π_j(λ_l) / Σ_l λ_l, where π_j is the share of subsets whose LASSO
+/// solution holds column j.
+/// </summary>
 /// <remarks>
-/// A column is in a solution between the λ at which it joins and that at which it leaves. So with C(λ) the sum of the grid's values below λ,
-/// each join adds C to the column's sum and each leave takes it away, and no path is stored.
+/// A column is in a solution between the λ at which it joins and that at which it leaves. So with C(λ) the sum of the
+/// grid's values below λ, each join adds C to the column's sum and each leave takes it away, and no path is stored.
 /// </remarks>
 internal sealed class StabilityCurve
 {
@@ -40,7 +43,8 @@ internal sealed class StabilityCurve
         Design design = search.Problem.Design;
         mergedKnots = search.Problem.Settings.Stability.MergedKnots;
         columns = new PathColumns(design, search.Problem.Settings);
-        parts = Array.ConvertAll(windows, part => (part, new SubsetDesign.Gram(part.Window.Design, search.Problem.Settings)));
+        parts = Array.ConvertAll(
+            windows, part => (part, new SubsetDesign.Gram(part.Window.Design, search.Problem.Settings)));
         path = new LassoPath(parts.Max(part => (int?)part.Gram.Size) ?? 1, VectorWidths.Widest, columns.PositivePath);
         whole = new WhitenedDesign(design, NoiseModel.White);
         before = new ColumnSet(columns.Count);
@@ -55,7 +59,8 @@ internal sealed class StabilityCurve
     public bool Stalled { get; private set; }
 
     /// <summary>
-    /// The AUC at each scan of the series that the search has examined; with several basis functions, their largest. Valid until the next call.
+    /// The AUC at each scan of the series that the search has examined; with several basis functions, their largest.
+    /// Valid until the next call.
     /// </summary>
     public ReadOnlySpan<double> Areas()
     {
@@ -189,7 +194,8 @@ internal sealed class StabilityCurve
             totals.Add(totals[^1] + lambda);
         }
 
-        // At a knot itself the column that joins or leaves is 0. Within a path λ falls, so the place in the grid moves little between changes.
+        // At a knot itself the column that joins or leaves is 0. Within a path λ falls, so the place in the grid moves
+        // little between changes.
         Array.Clear(sums);
         int below = 0;
         foreach ((int column, double lambda, bool joins) in changes)

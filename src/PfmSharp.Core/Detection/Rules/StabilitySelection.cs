@@ -35,12 +35,13 @@ internal sealed class StabilitySelection
     }
 
     /// <summary>
-    /// The scans of each subset, which are the same for every voxel. Each is drawn at random from the kept scans that earlier subsets used
-    /// least: an event whose scans few subsets happened to hold would score low in every voxel.
+    /// The scans of each subset, which are the same for every voxel. Each is drawn at random from the kept scans that
+    /// earlier subsets used least: an event whose scans few subsets happened to hold would score low in every voxel.
     /// </summary>
     public static bool[][] Subsets(ScanLayout layout, DetectionSettings settings)
     {
-        int[] scans = [.. Enumerable.Range(0, layout.Scans).Where(scan => layout.Kept[scan])], uses = new int[layout.Scans];
+        int[] scans = [.. Enumerable.Range(0, layout.Scans).Where(scan => layout.Kept[scan])];
+        int[] uses = new int[layout.Scans];
         var subsets = new bool[settings.Stability.Subsets][];
         for (int number = 0; number < subsets.Length; number++)
         {
@@ -75,7 +76,8 @@ internal sealed class StabilitySelection
         }
 
         // Skipped voxels are 0 throughout, and would pull the percentile down.
-        int[] voxels = [.. Enumerable.Range(0, isNull.Length).Where(voxel => isNull[voxel] && Array.Exists(auc, frame => frame[voxel] > 0))];
+        int[] voxels = [.. Enumerable.Range(0, isNull.Length)
+            .Where(voxel => isNull[voxel] && Array.Exists(auc, frame => frame[voxel] > 0))];
         if (voxels.Length == 0)
         {
             throw new RunException("no voxel of the null mask could be analysed.");
@@ -91,7 +93,10 @@ internal sealed class StabilitySelection
         return ((scan, _) => byScan[scan], null);
     }
 
-    /// <summary>Fits the peaks of a voxel's AUC that are above the threshold. A peak's neighbours are the same event, as other subsets placed it.</summary>
+    /// <summary>
+    /// Fits the peaks of a voxel's AUC that are above the threshold. A peak's neighbours are the same event, as other
+    /// subsets placed it.
+    /// </summary>
     public void Refit(VoxelSearch search, int voxel, float[][] auc, Func<int, int, float> threshold)
     {
         var scans = new List<int>();
@@ -100,7 +105,8 @@ internal sealed class StabilitySelection
             for (int scan = start; scan < end; scan++)
             {
                 float area = auc[scan][voxel];
-                if (area > threshold(scan, voxel) && (scan == start || area > auc[scan - 1][voxel]) && (scan + 1 == end || area >= auc[scan + 1][voxel]))
+                if (area > threshold(scan, voxel) && (scan == start || area > auc[scan - 1][voxel])
+                    && (scan + 1 == end || area >= auc[scan + 1][voxel]))
                 {
                     scans.Add(scan);
                 }
@@ -117,7 +123,8 @@ internal sealed class StabilitySelection
         RunWindow[] windows = isSteps ? RunWindow.Cut(design) : [RunWindow.Whole(design.On(design.Layout, new()))];
         bool[][] subsets = Subsets(design.Layout, problem.Settings);
         return Array.ConvertAll(windows, window => new SubsetWindow(
-            window, Array.ConvertAll(subsets, subset => new SubsetDesign(window.Design, problem.Settings, subset[window.Offset..window.End]))));
+            window, Array.ConvertAll(subsets, subset =>
+                new SubsetDesign(window.Design, problem.Settings, subset[window.Offset..window.End]))));
     }
 
     private (Func<int, int, float> Threshold, double? Common) Common(float[][] nulls)
@@ -127,7 +134,8 @@ internal sealed class StabilitySelection
     }
 
     private float Percentile(float[][] frames) =>
-        (float)Ranks.InterpolatedQuantile(frames.SelectMany(frame => frame).Select(value => (double)value).ToArray(), settings.Percentile / 100);
+        (float)Ranks.InterpolatedQuantile(
+            frames.SelectMany(frame => frame).Select(value => (double)value).ToArray(), settings.Percentile / 100);
 
     private float[][] Areas(int count, VoxelLoop loop, Func<VoxelSearch, int, bool> examine, Action? stalled = null)
     {

@@ -8,9 +8,9 @@ using PfmSharp.Core.Simd;
 namespace PfmSharp.Core.Detection.Rules;
 
 /// <summary>
-/// H on a subset of its rows. It is not whitened: that makes noise choose the same scans in more subsets, and so raises the threshold.
-/// Threads share it. For spikes it has no nuisance, which keeps its Gram matrix banded. Steps are so like drift
-/// that the shared nuisance must be fitted with them again, and their Gram matrix is dense in any case.
+/// H on a subset of its rows. It is not whitened: that makes noise choose the same scans in more subsets, and so raises
+/// the threshold. Threads share it. For spikes it has no nuisance, which keeps its Gram matrix banded. Steps are so
+/// like drift that the shared nuisance must be fitted with them again, and their Gram matrix is dense in any case.
 /// </summary>
 internal sealed class SubsetDesign
 {
@@ -46,7 +46,9 @@ internal sealed class SubsetDesign
 
     public WhitenedDesign Design { get; }
 
-    /// <summary>The subsets' bands together outgrow the cache, and a path would wait for each column as it came to it.</summary>
+    /// <summary>
+    /// The subsets' bands together outgrow the cache, and a path would wait for each column as it came to it.
+    /// </summary>
     public void Prefetch()
     {
         for (int i = 0; i < band?.Length; i += Cache.LineBytes / sizeof(double))
@@ -55,14 +57,16 @@ internal sealed class SubsetDesign
         }
     }
 
-    private int FirstRow(int scan) => Math.Clamp((scan - design.Response.Length) * columns.Functions, 0, columns.Count - width);
+    private int FirstRow(int scan) =>
+        Math.Clamp((scan - design.Response.Length) * columns.Functions, 0, columns.Count - width);
 
     private void FillBand(WhitenedDesign source, int column)
     {
         int functions = columns.Functions, scan = column / functions;
         for (int i = 0, row = firstRows[column]; i < width; i++, row++)
         {
-            band![(column * width) + i] = source.Gram(column % functions, row % functions).Product(Boxcar.Spike(scan), Boxcar.Spike(row / functions));
+            band![(column * width) + i] = source.Gram(column % functions, row % functions)
+                .Product(Boxcar.Spike(scan), Boxcar.Spike(row / functions));
         }
     }
 
@@ -86,7 +90,8 @@ internal sealed class SubsetDesign
             }
 
             firstRow = 0;
-            Subset.Design.ProjectedColumn(columns.BoxcarAt(column / columns.Functions), column % columns.Functions, edges, Subset.Design.NuisanceRows);
+            Subset.Design.ProjectedColumn(columns.BoxcarAt(column / columns.Functions), column % columns.Functions,
+                edges, Subset.Design.NuisanceRows);
             columns.Gather(edges, products);
             return products;
         }

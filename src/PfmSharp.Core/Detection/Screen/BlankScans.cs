@@ -2,13 +2,18 @@ using PfmSharp.Core.Signals;
 
 namespace PfmSharp.Core.Detection.Screen;
 
-/// <summary>Finds the scans that a pipeline has overwritten: with 0 or NaN, or with 0 and then shifted and scaled along with the rest.</summary>
+/// <summary>
+/// Finds the scans that a pipeline has overwritten: with 0 or NaN, or with 0 and then shifted and scaled along with the
+/// rest.
+/// </summary>
 internal static class BlankScans
 {
     /// <summary>With fewer varying series, scans may be alike by chance.</summary>
     private const int FewestSeries = 8;
 
-    /// <summary>In a run without noise, a response has faded to below this share of the usual energy before the zeros begin.</summary>
+    /// <summary>
+    /// In a run without noise, a response has faded to below this share of the usual energy before the zeros begin.
+    /// </summary>
     private const double FadedShare = 0.01;
 
     /// <summary>The kept scans at which an echo holds nothing but 0 and NaN; none if all do.</summary>
@@ -36,7 +41,8 @@ internal static class BlankScans
                 hash = unchecked((hash * 1_000_003) + BitConverter.SingleToInt32Bits(frames[t][voxel]));
             }
 
-            if (!firstWith.TryAdd(hash, t) && Array.TrueForAll(voxels, voxel => frames[t][voxel].Equals(frames[firstWith[hash]][voxel])))
+            if (!firstWith.TryAdd(hash, t)
+                && Array.TrueForAll(voxels, voxel => frames[t][voxel].Equals(frames[firstWith[hash]][voxel])))
             {
                 repeated.UnionWith([firstWith[hash], t]);
             }
@@ -50,9 +56,12 @@ internal static class BlankScans
 
     private static int[] Empty(float[][] frames, ScanLayout layout)
     {
-        bool[] isEmpty = Array.ConvertAll(frames, frame => Array.TrueForAll(frame, value => value == 0 || !float.IsFinite(value)));
-        int[] kept = [.. Enumerable.Range(0, frames.Length).Where(t => layout.Kept[t])], empty = Array.FindAll(kept, t => isEmpty[t]);
-        int[] others = Array.FindAll(kept, t => !isEmpty[t]), last = Array.FindAll(others, t => t + 1 < frames.Length && isEmpty[t + 1]);
+        bool[] isEmpty =
+            Array.ConvertAll(frames, frame => Array.TrueForAll(frame, value => value == 0 || !float.IsFinite(value)));
+        int[] kept = [.. Enumerable.Range(0, frames.Length).Where(t => layout.Kept[t])];
+        int[] empty = Array.FindAll(kept, t => isEmpty[t]);
+        int[] others = Array.FindAll(kept, t => !isEmpty[t]);
+        int[] last = Array.FindAll(others, t => t + 1 < frames.Length && isEmpty[t + 1]);
         if (empty.Length == 0 || others.Length == 0)
         {
             return [];

@@ -9,8 +9,8 @@ namespace PfmSharp.Core.Detection.Screen;
 
 /// <summary>Recognises a temporal filter in the mean log spectrum of a run's series.</summary>
 /// <remarks>
-/// Slow noise and responses also make a spectrum fall. A low-pass shows in a fall that is steeper than they can make, or much deeper. What is
-/// gentler is left to the noise model.
+/// Slow noise and responses also make a spectrum fall. A low-pass shows in a fall that is steeper than they can make,
+/// or much deeper. What is gentler is left to the noise model.
 /// </remarks>
 internal sealed class FilterFinder
 {
@@ -23,24 +23,35 @@ internal sealed class FilterFinder
     /// <summary>Responses fall no faster than a filter of order 3 does.</summary>
     private const double SteepOrder = 4;
 
-    /// <summary>The most power that is left at the highest frequencies, after a steep fall and after a gentle one.</summary>
+    /// <summary>
+    /// The most power that is left at the highest frequencies, after a steep fall and after a gentle one.
+    /// </summary>
     private const double MostAfterSteep = 0.05, MostAfterGentle = 2e-3;
 
     /// <summary>Strong activity also falls gently and far, but only down to the white noise.</summary>
     private const double MostGentleFloor = 2e-3;
 
-    /// <summary>Lower power than this share of the pass band's is rounding and leakage, whose shape says nothing.</summary>
+    /// <summary>
+    /// Lower power than this share of the pass band's is rounding and leakage, whose shape says nothing.
+    /// </summary>
     private const double Deepest = 1e-4;
 
-    /// <summary>See <see cref="IsSmoothThroughout"/>. Evenness is the robust s.d. over the plain one: 1 for noise, and low for rare responses.</summary>
+    /// <summary>
+    /// See <see cref="IsSmoothThroughout"/>. Evenness is the robust s.d. over the plain one: 1 for noise, and low for
+    /// rare responses.
+    /// </summary>
     private const double LeastEvenness = 0.25, MostEvennessRatio = 1.6;
 
-    /// <summary>A periodic task's peaks are narrower than this many Hz, or than twice this many bins, and no pass band is.</summary>
+    /// <summary>
+    /// A periodic task's peaks are narrower than this many Hz, or than twice this many bins, and no pass band is.
+    /// </summary>
     private const double PeakHertz = 0.012;
 
     private const int LeastPeakReach = 3;
 
-    /// <summary>The most that is left at the top once drift and confounds are out, which shows that the fall was not theirs.</summary>
+    /// <summary>
+    /// The most that is left at the top once drift and confounds are out, which shows that the fall was not theirs.
+    /// </summary>
     private const double MostInResiduals = 0.2;
 
     private const double SegmentSeconds = 600;
@@ -59,7 +70,8 @@ internal sealed class FilterFinder
         this.tr = tr;
         (int Start, int End)[] stretches = [.. Stretches(layout)];
         int longest = stretches.Max(stretch => stretch.End - stretch.Start);
-        grid = new FrequencyGrid(tr, Math.Min(longest, (int)Math.Clamp(SegmentSeconds / tr, FewestScans, LongestSegment)));
+        grid = new FrequencyGrid(
+            tr, Math.Min(longest, (int)Math.Clamp(SegmentSeconds / tr, FewestScans, LongestSegment)));
         var usable = stretches.Where(stretch => 2 * (stretch.End - stretch.Start) >= Math.Min(longest, grid.Length));
         double[][] powers = new Periodograms(series, usable, grid, 1).Power;
         logs = WithoutPeaks(MeanLogs(powers, grid.Count), Math.Max(LeastPeakReach, grid.BinAt(PeakHertz / 2)));
@@ -74,10 +86,14 @@ internal sealed class FilterFinder
     /// <param name="series">Without their means, and with their gaps filled.</param>
     /// <param name="residuals">The same without drift and confounds.</param>
     /// <param name="layout">The runs.</param>
-    /// <param name="settings">The TR, and the band if the user states one; then only the low-pass filter's slope and floor are fitted.</param>
-    public static TemporalFilter Find(double[][] series, double[][] residuals, ScanLayout layout, DetectionSettings settings)
+    /// <param name="settings">
+    /// The TR, and the band if the user states one; then only the low-pass filter's slope and floor are fitted.
+    /// </param>
+    public static TemporalFilter Find(
+        double[][] series, double[][] residuals, ScanLayout layout, DetectionSettings settings)
     {
-        var stated = new TemporalFilter(settings.Tr, settings.Band?.Low ?? 0, settings.Band?.High ?? double.PositiveInfinity);
+        var stated =
+            new TemporalFilter(settings.Tr, settings.Band?.Low ?? 0, settings.Band?.High ?? double.PositiveInfinity);
         if (series.Length == 0 || Stretches(layout).All(stretch => stretch.End - stretch.Start < FewestScans))
         {
             return stated;
@@ -99,7 +115,8 @@ internal sealed class FilterFinder
         }
 
         // Regular events also leave little power at the lowest frequencies, but not less than the noise has.
-        return found.IsLowPass || finder.logs[1] < finder.top - Math.Log(2) || finder.logs[1] < finder.reference + Math.Log(MostStopped * MostStopped)
+        return found.IsLowPass || finder.logs[1] < finder.top - Math.Log(2)
+            || finder.logs[1] < finder.reference + Math.Log(MostStopped * MostStopped)
             ? found
             : stated;
     }
@@ -139,7 +156,8 @@ internal sealed class FilterFinder
     private static double[] WithoutPeaks(double[] values, int reach)
     {
         double[] Running(double[] of, Func<double[], double> pick) =>
-            [.. Enumerable.Range(0, of.Length).Select(bin => pick(of[Math.Max(0, bin - reach)..Math.Min(of.Length, bin + reach + 1)]))];
+            [.. Enumerable.Range(0, of.Length)
+                .Select(bin => pick(of[Math.Max(0, bin - reach)..Math.Min(of.Length, bin + reach + 1)]))];
         values[0] = values[1];
         return Running(Running(values, Enumerable.Min), Enumerable.Max);
     }
@@ -162,7 +180,8 @@ internal sealed class FilterFinder
     {
         int lag = Math.Clamp((int)Math.Round(0.5 / (filter.High * filter.Tr)), 1, series[0].Length / 2);
         double rough = Ranks.Median(Array.ConvertAll(series, values => Evenness(Changes(Changes(values, 1), 1))));
-        return rough > LeastEvenness && rough < MostEvennessRatio * Ranks.Median(Array.ConvertAll(series, values => Evenness(Changes(values, lag))));
+        return rough > LeastEvenness && rough < MostEvennessRatio * Ranks.Median(
+            Array.ConvertAll(series, values => Evenness(Changes(values, lag))));
     }
 
     // Where the power first reaches half the reference; 0 if it starts too high for a filter.
@@ -170,7 +189,9 @@ internal sealed class FilterFinder
     {
         double half = reference - Math.Log(2);
         int bin = Array.FindIndex(logs, 1, log => log >= half);
-        return logs[1] > reference + Math.Log(MostStopped) ? 0 : grid.Step * (bin - ((logs[bin] - half) / (logs[bin] - logs[bin - 1])));
+        return logs[1] > reference + Math.Log(MostStopped)
+            ? 0
+            : grid.Step * (bin - ((logs[bin] - half) / (logs[bin] - logs[bin - 1])));
     }
 
     private TemporalFilter FindLowPass(TemporalFilter highPass, double[][] series)
@@ -180,7 +201,8 @@ internal sealed class FilterFinder
             return highPass;
         }
 
-        (TemporalFilter filter, double left) = FitLowPass(highPass, Math.Max(TemporalFilter.LowestLowPass, 1.3 * highPass.Low), 0.9 * grid.Nyquist);
+        (TemporalFilter filter, double left) =
+            FitLowPass(highPass, Math.Max(TemporalFilter.LowestLowPass, 1.3 * highPass.Low), 0.9 * grid.Nyquist);
 
         // A task can raise a part of the band as far above the noise as that, but a filter passes most of it.
         bool isSteep = filter.Order >= SteepOrder && left < MostAfterSteep && top < usual + Math.Log(MostAfterSteep);
@@ -188,7 +210,8 @@ internal sealed class FilterFinder
         return (isSteep || isDeep) && IsSmoothThroughout(series, filter) ? filter : highPass;
     }
 
-    // ln P = a + b·ln f + ln(gain² + floor), by least squares over a grid. Also gives the share of the power that is left at the top.
+    // ln P = a + b·ln f + ln(gain² + floor), by least squares over a grid. Also gives the share of the power that is
+    // left at the top.
     private (TemporalFilter Filter, double Left) FitLowPass(TemporalFilter filter, double lowest, double highest)
     {
         (double Hertz, double Log)[] points = Points(Math.Min(Math.Max(LowestReference, 1.5 * filter.Low), lowest / 1.2));
@@ -227,7 +250,8 @@ internal sealed class FilterFinder
             Try(high);
         }
 
-        for (double centre = best.Filter.High, high = centre / 1.08; high < Math.Min(centre * 1.08, grid.Nyquist); high *= 1.015)
+        for (double centre = best.Filter.High, high = centre / 1.08; high < Math.Min(centre * 1.08, grid.Nyquist);
+            high *= 1.015)
         {
             Try(high);
         }

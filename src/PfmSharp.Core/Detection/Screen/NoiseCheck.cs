@@ -45,7 +45,8 @@ internal sealed record NoiseCheck(bool IsMisfit, double Ratio, double Hertz)
         }
 
         // Medians are not moved by the narrow peak of a periodic task, or of breathing.
-        double[] ratios = grid.ByBin(bin => powers.Average(power => power[bin]) / design.Filter.LeftPower(bin * grid.Step));
+        double[] ratios =
+            grid.ByBin(bin => powers.Average(power => power[bin]) / design.Filter.LeftPower(bin * grid.Step));
         double usual = Ranks.Median(ratios[usable]);
         double RatioFrom(int bin) => Ranks.Median([.. ratios.AsSpan(bin, width)]) / usual;
         int worst = Enumerable.Range(first, bands).MaxBy(RatioFrom);

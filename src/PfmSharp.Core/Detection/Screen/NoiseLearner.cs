@@ -27,7 +27,8 @@ internal static class NoiseLearner
     private static readonly double[] Interpolations = [0, 0.5, 0.85], PeakWeights = [0, 0.4, 1.5];
 
     /// <summary>The slow part: AR(1), two exponential autocorrelations, and a smooth one.</summary>
-    private static readonly (double Seconds, bool IsSmooth)[] SlowParts = [(0, false), (4, false), (12, false), (2, true)];
+    private static readonly (double Seconds, bool IsSmooth)[] SlowParts =
+        [(0, false), (4, false), (12, false), (2, true)];
 
     /// <param name="series">Without their nuisance and their events. They are used up.</param>
     /// <param name="problem">Theirs.</param>
@@ -44,7 +45,8 @@ internal static class NoiseLearner
         }
 
         double[] passed = grid.Sample(hertz => filter.LeftPower(hertz) * filter.ModelledPower(hertz));
-        double[][] powers = Array.ConvertAll(Spectra(series, design, grid), power => grid.ByBin(bin => power[bin] / passed[bin])[band]);
+        double[][] powers =
+            Array.ConvertAll(Spectra(series, design, grid), power => grid.ByBin(bin => power[bin] / passed[bin])[band]);
         double[] peaks = Peaks(powers, grid, band, design.Layout.KeptCount);
         NoiseFamily[] candidates =
         [
@@ -57,11 +59,15 @@ internal static class NoiseLearner
         Fit[] fits = [.. from family in candidates
                          let spectra = family.Spectra(grid, peaks, highestPhi)
                          where spectra.Length > 0
-                         select Score(family, Array.ConvertAll(spectra, spectrum => spectrum[band]), powers, independent)];
+                         select Score(
+                             family, Array.ConvertAll(spectra, spectrum => spectrum[band]), powers, independent)];
 
         List<Fit> chosen = Choose(fits);
-        bool IsSummit(int bin) => peaks[bin] > 0 && peaks[Math.Max(0, bin - 5)..Math.Min(peaks.Length, bin + 6)].Max() == peaks[bin];
-        IEnumerable<int> summits = chosen.Exists(fit => fit.Family.PeakWeight > 0) ? Enumerable.Range(0, peaks.Length).Where(IsSummit) : [];
+        bool IsSummit(int bin) =>
+            peaks[bin] > 0 && peaks[Math.Max(0, bin - 5)..Math.Min(peaks.Length, bin + 6)].Max() == peaks[bin];
+        IEnumerable<int> summits = chosen.Exists(fit => fit.Family.PeakWeight > 0)
+            ? Enumerable.Range(0, peaks.Length).Where(IsSummit)
+            : [];
         return new NoiseBank([.. chosen.Select(fit => fit.Family)], peaks, filter, highestPhi)
         {
             CommonLevel = (int)Ranks.Median(chosen[0].Steps),
@@ -113,7 +119,8 @@ internal static class NoiseLearner
         foreach ((int i, double[] power) in powers.Index())
         {
             double least = double.PositiveInfinity;
-            for (int step = 0; step < inverses.Length && Rows.Dot(power, inverses[step]) is var sum && sum < least; step++)
+            for (int step = 0;
+                step < inverses.Length && Rows.Dot(power, inverses[step]) is var sum && sum < least; step++)
             {
                 least = sum;
                 fit.Steps[i] = step;
@@ -136,7 +143,8 @@ internal static class NoiseLearner
         Fit first = fits.MaxBy(fit => Lead(fit, fits[0].Likelihoods, -most))!;
         List<Fit> chosen = [Lead(first, fits[0].Likelihoods, -most) > least / 2 ? first : fits[0]];
         double[] best = chosen[0].Likelihoods;
-        while (chosen.Count < MostFamilies && fits.MaxBy(fit => Lead(fit, best, 0)) is { } next && Lead(next, best, 0) > least)
+        while (chosen.Count < MostFamilies && fits.MaxBy(fit => Lead(fit, best, 0)) is { } next
+            && Lead(next, best, 0) > least)
         {
             chosen.Add(next);
             best = [.. best.Zip(next.Likelihoods, Math.Max)];

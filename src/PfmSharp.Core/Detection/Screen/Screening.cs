@@ -17,7 +17,9 @@ internal static class Screening
     /// <summary>Gives the problem with its final design. One that has been screened is returned as it is.</summary>
     /// <param name="problem">With the design as the user stated it.</param>
     /// <param name="loop">The threads.</param>
-    /// <param name="confounds">If given, makes the voxels' own confounds, once it is known which scans are fitted.</param>
+    /// <param name="confounds">
+    /// If given, makes the voxels' own confounds, once it is known which scans are fitted.
+    /// </param>
     public static DetectionProblem Apply(
         DetectionProblem problem, VoxelLoop loop, Func<ScanLayout, VoxelConfound[]>? confounds = null)
     {
@@ -120,7 +122,9 @@ internal static class Screening
         int left = design.Observations - design.VoxelwiseConfounds;
         if (left < design.NeededObservations)
         {
-            string spoilt = found is { AreLeftOut: true, Spoilt.Length: > 0 and int count } ? $"{count} spoilt scans, " : "";
+            string spoilt = found is { AreLeftOut: true, Spoilt.Length: > 0 and int count }
+                ? $"{count} spoilt scans, "
+                : "";
             string filter = design.Filter.IsLowPass || design.Filter.IsHighPass ? "the temporal filter, " : "";
             throw new RunException(
                 $"too few scans left: {spoilt}{filter}drift and confounds leave {Math.Max(0, left)} degrees of freedom "

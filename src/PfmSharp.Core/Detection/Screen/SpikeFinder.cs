@@ -8,8 +8,9 @@ namespace PfmSharp.Core.Detection.Screen;
 
 /// <summary>Finds the scans at which many series jump, and which no response explains.</summary>
 /// <remarks>
-/// A scan's <b>gain</b> is the mean over the series of the t² of a regressor that is 1 there and 0 elsewhere. A brief response that fills the
-/// mask raises it too, but then the regressor of that response gains more still, while at a true spike it gains less.
+/// A scan's <b>gain</b> is the mean over the series of the t² of a regressor that is 1 there and 0 elsewhere. A brief
+/// response that fills the mask raises it too, but then the regressor of that response gains more still, while at a
+/// true spike it gains less.
 /// </remarks>
 internal sealed class SpikeFinder
 {
@@ -20,8 +21,8 @@ internal sealed class SpikeFinder
     private const double LeastRatio = 1.5;
 
     /// <summary>
-    /// A low-pass spreads a few spikes over so many scans that they raise the robust s.d. themselves. There, a scan at which as many of enough
-    /// series rise as fall, to within this share, needs only this many s.d. and this ratio.
+    /// A low-pass spreads a few spikes over so many scans that they raise the robust s.d. themselves. There, a scan at
+    /// which as many of enough series rise as fall, to within this share, needs only this many s.d. and this ratio.
     /// </summary>
     private const double SpreadImbalance = 0.25, SpreadDeviations = 2.5, SpreadRatio = 2;
 
@@ -30,25 +31,35 @@ internal sealed class SpikeFinder
     /// <summary>In noise s.d.: the least mean over the series by which a run's first scan counts as not steady.</summary>
     private const double LeastShift = 0.3;
 
-    /// <summary>The most that one series adds to a gain, against its usual t², so that a few wild ones cannot condemn a scan.</summary>
+    /// <summary>
+    /// The most that one series adds to a gain, against its usual t², so that a few wild ones cannot condemn a scan.
+    /// </summary>
     private const double MostPerSeries = 36;
 
-    /// <summary>A huge spike bends the drift and so raises every gain. Those below this share of the largest wait for the next pass.</summary>
+    /// <summary>
+    /// A huge spike bends the drift and so raises every gain. Those below this share of the largest wait for the next
+    /// pass.
+    /// </summary>
     private const double LeastShareOfLargest = 0.05;
 
-    /// <summary>A response whose squared correlation with a spike is below this is merely near it, and counts in proportion.</summary>
+    /// <summary>
+    /// A response whose squared correlation with a spike is below this is merely near it, and counts in proportion.
+    /// </summary>
     private const double FullLikeness = 0.25;
 
     /// <summary>A scan that the nuisance nearly spans has no t.</summary>
     private const double LeastEnergy = 1e-3;
 
     /// <summary>
-    /// A step, or two spikes side by side, look much like a response. But movement raises as many series as it lowers, so where the signs
-    /// balance to within this share, a response must win by a margin.
+    /// A step, or two spikes side by side, look much like a response. But movement raises as many series as it lowers,
+    /// so where the signs balance to within this share, a response must win by a margin.
     /// </summary>
     private const double MostImbalance = 0.4, BalancedMargin = 1.6;
 
-    /// <summary>A step's gain against the usual one, and the share to which its signs balance: the onset of a block has one sign.</summary>
+    /// <summary>
+    /// A step's gain against the usual one, and the share to which its signs balance: the onset of a block has one
+    /// sign.
+    /// </summary>
     private const double LeastJumpRatio = 2, MostJumpImbalance = 0.7;
 
     private const double HighestPhi = 0.7;
@@ -71,7 +82,8 @@ internal sealed class SpikeFinder
         spikeDesign = design.With(new Response([[1]]));
         var noise = NoiseModel.FirstOrder(design.Filter.IsLowPass ? 0 : TypicalPhi(series));
         (spikes, responses) = (new WhitenedDesign(spikeDesign, noise), new WhitenedDesign(design, noise));
-        (edges, scratch) = (new double[design.EdgeLength], new double[Math.Max(design.ScratchLength, spikeDesign.ScratchLength)]);
+        (edges, scratch) =
+            (new double[design.EdgeLength], new double[Math.Max(design.ScratchLength, spikeDesign.ScratchLength)]);
         (gains, cappedGains, shifts) = (new double[layout.Scans], new double[layout.Scans], new double[layout.Scans]);
         (signedGains, signs) = (new double[layout.Scans], new double[layout.Scans]);
         white = Array.ConvertAll(series, _ => new double[layout.Scans]);
@@ -90,11 +102,15 @@ internal sealed class SpikeFinder
     /// <param name="series">A sample of the run's.</param>
     public static List<int> Find(Design design, double[][] series) => new SpikeFinder(design, series).Find();
 
-    /// <summary>Those of some censored scans at which the series step up or down for good, about as many each way.</summary>
-    public static List<int> Jumps(Design design, double[][] series, List<int> spikes) => new SpikeFinder(design, series).Jumps(spikes);
+    /// <summary>
+    /// Those of some censored scans at which the series step up or down for good, about as many each way.
+    /// </summary>
+    public static List<int> Jumps(Design design, double[][] series, List<int> spikes) =>
+        new SpikeFinder(design, series).Jumps(spikes);
 
     private static double TypicalPhi(double[][] series) =>
-        Math.Clamp(Ranks.Median(Array.ConvertAll(series, values => Rows.Dot(values.AsSpan(1), values) / Rows.Dot(values, values))), 0, HighestPhi);
+        Math.Clamp(Ranks.Median(Array.ConvertAll(
+            series, values => Rows.Dot(values.AsSpan(1), values) / Rows.Dot(values, values))), 0, HighestPhi);
 
     private List<int> Find()
     {
@@ -105,31 +121,41 @@ internal sealed class SpikeFinder
         }
 
         (double root, double spread) = Ranks.MedianAndMad(Array.ConvertAll(scans, t => Math.Cbrt(cappedGains[t])));
-        double Limit(double ratio, double deviations) => Math.Max(ratio * Math.Pow(root, 3), Math.Pow(root + (deviations * spread), 3));
+        double Limit(double ratio, double deviations) =>
+            Math.Max(ratio * Math.Pow(root, 3), Math.Pow(root + (deviations * spread), 3));
         double highest = Limit(LeastRatio, Deviations);
-        double highestBalanced = design.Filter.IsLowPass && white.Length >= FewestForBalance ? Limit(SpreadRatio, SpreadDeviations) : highest;
-        bool StandsOut(int t) => cappedGains[t] > highest || (cappedGains[t] > highestBalanced && IsBalanced(t) && Math.Abs(signs[t]) < SpreadImbalance);
-        double mostShift = Math.Max(LeastShift, Deviations * Ranks.RobustDeviation(Array.ConvertAll(scans, t => shifts[t])));
+        double highestBalanced = design.Filter.IsLowPass && white.Length >= FewestForBalance
+            ? Limit(SpreadRatio, SpreadDeviations)
+            : highest;
+        bool StandsOut(int t) => cappedGains[t] > highest
+            || (cappedGains[t] > highestBalanced && IsBalanced(t) && Math.Abs(signs[t]) < SpreadImbalance);
+        double mostShift =
+            Math.Max(LeastShift, Deviations * Ranks.RobustDeviation(Array.ConvertAll(scans, t => shifts[t])));
         double usual = Ranks.Median(Array.ConvertAll(scans, t => gains[t]));
         bool IsFirst(int t) => Array.IndexOf(layout.Kept, true, layout.RunAt(t).Start) == t;
-        List<int> found = [.. scans.Where(t => StandsOut(t) || (IsFirst(t) && Math.Abs(shifts[t]) > mostShift)).Where(t => !IsResponse(t, usual))];
+        List<int> found = [.. scans.Where(t => StandsOut(t) || (IsFirst(t) && Math.Abs(shifts[t]) > mostShift))
+            .Where(t => !IsResponse(t, usual))];
 
         int reach = spikeDesign.Response.Width;
         double least = found.Count == 0 ? 0 : LeastShareOfLargest * found.Max(t => gains[t]);
-        return found.FindAll(t => gains[t] >= least && !found.Exists(other => Math.Abs(other - t) <= reach && gains[other] > gains[t]));
+        return found.FindAll(
+            t => gains[t] >= least && !found.Exists(other => Math.Abs(other - t) <= reach && gains[other] > gains[t]));
     }
 
     private List<int> Jumps(List<int> candidates)
     {
         double[] sums = new double[layout.Scans], signedSums = new double[layout.Scans];
         double[] inverses = [.. Enumerable.Range(0, layout.Scans).Select(scan =>
-            spikes.Energy(new Boxcar(scan, layout.RunAt(scan).End)) is var energy && energy > LeastEnergy ? 1 / energy : 0)];
+            spikes.Energy(new Boxcar(scan, layout.RunAt(scan).End)) is var energy && energy > LeastEnergy
+                ? 1 / energy
+                : 0)];
         for (int i = 0; i < white.Length; i++)
         {
             spikes.Correlate(white[i], edges, scratch);
             for (int scan = 0; scan < sums.Length; scan++)
             {
-                double product = edges[layout.RunAt(scan).End] - edges[scan], gain = weights[i] * product * product * inverses[scan];
+                double product = edges[layout.RunAt(scan).End] - edges[scan];
+                double gain = weights[i] * product * product * inverses[scan];
                 sums[scan] += gain;
                 signedSums[scan] += Math.CopySign(gain, product);
             }
@@ -147,8 +173,11 @@ internal sealed class SpikeFinder
         double scale = InverseDeviation(t), edgeScale = InverseDeviation(innovations);
         for (int scan = 0; scan < t.Length; scan++)
         {
-            // A scan with a neighbour on one side only is as hard to predict as an innovation, which in smooth data is much harder.
-            double value = (scan + 1 < t.Length && layout.Linked[scan] && layout.Linked[scan + 1] ? scale : Math.Min(scale, edgeScale)) * t[scan];
+            // A scan with a neighbour on one side only is as hard to predict as an innovation, which in smooth data is
+            // much harder.
+            double value = (scan + 1 < t.Length && layout.Linked[scan] && layout.Linked[scan + 1]
+                ? scale
+                : Math.Min(scale, edgeScale)) * t[scan];
             gains[scan] += share * value * value;
             cappedGains[scan] += share * double.MinNative(value * value, MostPerSeries);
             shifts[scan] += share * value;
@@ -176,15 +205,18 @@ internal sealed class SpikeFinder
         spikeDesign.Response.AddTo(spike, layout, Boxcar.Spike(scan), [1]);
         spikes.Clean(spike, cleaned);
         responses.Correlate(cleaned, edges, scratch);
-        double energy = Rows.Dot(cleaned, cleaned), toBeat = (IsBalanced(scan) ? BalancedMargin : 1) * (gains[scan] - usual);
+        double energy = Rows.Dot(cleaned, cleaned);
+        double toBeat = (IsBalanced(scan) ? BalancedMargin : 1) * (gains[scan] - usual);
         (int runStart, int runEnd) = layout.RunAt(scan);
         foreach ((int duration, double[] excess) in Durations.Zip(responseGains))
         {
-            for (int start = Math.Max(runStart, scan - design.Response.Length - duration); start <= Math.Min(scan, runEnd - duration); start++)
+            for (int start = Math.Max(runStart, scan - design.Response.Length - duration);
+                start <= Math.Min(scan, runEnd - duration); start++)
             {
                 if (excess[start] > toBeat)
                 {
-                    double likeness = Math.Pow(edges[start + duration] - edges[start], 2) / energy / responses.Energy(new Boxcar(start, start + duration));
+                    double likeness = Math.Pow(edges[start + duration] - edges[start], 2) / energy / responses.Energy(
+                        new Boxcar(start, start + duration));
                     if (excess[start] * likeness / FullLikeness > toBeat)
                     {
                         return true;
@@ -220,7 +252,8 @@ internal sealed class SpikeFinder
         });
     }
 
-    // The product of a series with the boxcar at each scan, over that boxcar's norm. Null stands for the series of the last call.
+    // The product of a series with the boxcar at each scan, over that boxcar's norm. Null stands for the series of the
+    // last call.
     private void Statistics(WhitenedDesign of, double[]? series, int duration, double[] inverseNorms, double[] t)
     {
         if (series is not null)
@@ -234,7 +267,10 @@ internal sealed class SpikeFinder
         Rows.Multiply(t, inverseNorms);
     }
 
-    private double[] InverseNorms(WhitenedDesign of, int duration) => [.. Enumerable.Range(0, layout.Scans).Select(start =>
+    private double[] InverseNorms(WhitenedDesign of, int duration) =>
+        [.. Enumerable.Range(0, layout.Scans).Select(start =>
         (of == responses || layout.Kept[start]) && start + duration <= layout.RunAt(start).End
-        && of.Energy(new Boxcar(start, start + duration)) is var energy && energy > LeastEnergy ? 1 / Math.Sqrt(energy) : 0)];
+        && of.Energy(new Boxcar(start, start + duration)) is var energy && energy > LeastEnergy
+        ? 1 / Math.Sqrt(energy)
+        : 0)];
 }

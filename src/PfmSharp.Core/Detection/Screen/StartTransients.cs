@@ -5,8 +5,8 @@ using PfmSharp.Core.Statistics;
 namespace PfmSharp.Core.Detection.Screen;
 
 /// <summary>
-/// A filter spreads an unsteady start over a minute or more, in a shape that depends on how it padded the run. All series have that one
-/// shape, so their mean shows it, and serves as a confound there.
+/// A filter spreads an unsteady start over a minute or more, in a shape that depends on how it padded the run. All
+/// series have that one shape, so their mean shows it, and serves as a confound there.
 /// </summary>
 internal static class StartTransients
 {
@@ -37,7 +37,9 @@ internal static class StartTransients
             var column = new double[layout.Scans];
             for (int t = 0; t < length; t++)
             {
-                column[start + t] = layout.Kept[start + t] ? (mean[start + t] - level) * Math.Min(1, 3 * (1 - (t / length))) : 0;
+                column[start + t] = layout.Kept[start + t]
+                    ? (mean[start + t] - level) * Math.Min(1, 3 * (1 - (t / length)))
+                    : 0;
             }
 
             columns.AddRange(Math.Abs(Array.Find(column, value => value != 0)) > LeastSize ? [column] : []);

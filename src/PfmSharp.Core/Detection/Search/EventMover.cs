@@ -28,7 +28,8 @@ internal sealed class EventMover(EventShapes shapes, EventPrior prior)
             shapes.ListMoves(from = best.Boxcar, moves);
             foreach (Boxcar move in moves)
             {
-                bool isAllowed = move != from && move.Start >= limits.Start && move.End <= limits.End && shapes.Allows(move);
+                bool isAllowed = move !=
+                    from && move.Start >= limits.Start && move.End <= limits.End && shapes.Allows(move);
                 if (isAllowed && Merit(move) is var merit && merit > best.Merit)
                 {
                     best = (move, merit);
@@ -39,12 +40,16 @@ internal sealed class EventMover(EventShapes shapes, EventPrior prior)
         return best.Boxcar;
     }
 
-    /// <summary>Leaves the larger of each lone pair of adjacent brief events, which are one event between scans.</summary>
+    /// <summary>
+    /// Leaves the larger of each lone pair of adjacent brief events, which are one event between scans.
+    /// </summary>
     public static void JoinPairs(EventFit fit)
     {
-        bool Adjoin(int first) => first >= 0 && first + 1 < fit.Count && fit.Events[first].End == fit.Events[first + 1].Start;
+        bool Adjoin(int first) =>
+            first >= 0 && first + 1 < fit.Count && fit.Events[first].End == fit.Events[first + 1].Start;
         bool IsPair(int first) => Adjoin(first) && !Adjoin(first - 1) && !Adjoin(first + 1)
-            && fit.Events[first + 1].End - fit.Events[first].Start == 2 && fit.Amplitude(first) * fit.Amplitude(first + 1) > 0;
+            && fit.Events[first + 1].End - fit.Events[first].Start == 2
+            && fit.Amplitude(first) * fit.Amplitude(first + 1) > 0;
         bool FirstIsLarger(int first) => Math.Abs(fit.Amplitude(first)) >= Math.Abs(fit.Amplitude(first + 1));
         bool IsLesser(int i) => (IsPair(i) && !FirstIsLarger(i)) || (IsPair(i - 1) && FirstIsLarger(i - 1));
 

@@ -71,7 +71,8 @@ internal sealed class EventPrior(DetectionProblem problem, EventShapes shapes, E
     {
         double sign = t > 0 ? rising + (UrnWeight * shares.Rising) : count - rising + (UrnWeight * (1 - shares.Rising));
         double signChance = problem.Settings.Positive ? 1 : sign / (count + UrnWeight);
-        double timeChance = Math.Min(0.5, resolution * (((count + 1.0) / problem.Design.Layout.KeptCount) + (problem.Settings.Tr / SecondsApart)));
+        double timeChance = Math.Min(0.5,
+            resolution * (((count + 1.0) / problem.Design.Layout.KeptCount) + (problem.Settings.Tr / SecondsApart)));
         double typical = Math.Max(WeakestT, typicalT > 0 ? typicalT : Math.Abs(t));
         double variance = 1 + (SizeSpread * SizeSpread * typical * typical), miss = Math.Abs(t) - typical;
 

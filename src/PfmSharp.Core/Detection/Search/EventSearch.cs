@@ -10,7 +10,9 @@ namespace PfmSharp.Core.Detection.Search;
 /// </summary>
 internal sealed class EventSearch
 {
-    /// <summary>Growth looks this many steps past its best, since events that are not yet fitted hide each other.</summary>
+    /// <summary>
+    /// Growth looks this many steps past its best, since events that are not yet fitted hide each other.
+    /// </summary>
     private const int Patience = 2;
 
     /// <summary>A step may add an event in each stretch of so many scans, so a long run takes no more steps.</summary>
@@ -133,7 +135,9 @@ internal sealed class EventSearch
         }
     }
 
-    /// <summary>Moves every event to its best place, as if the noise had a given variance, by the run's shares alone.</summary>
+    /// <summary>
+    /// Moves every event to its best place, as if the noise had a given variance, by the run's shares alone.
+    /// </summary>
     public void Place(EventFit fit, double variance)
     {
         prior.Start(0);
@@ -215,7 +219,8 @@ internal sealed class EventSearch
             double square = Math.Abs(candidate.Gain) / fit.Variance;
             if (candidate.Gain != 0 && square / 2 > top.Merit)
             {
-                double merit = (square / 2) - prior.Cost(candidate.Boxcar, Math.CopySign(Math.Sqrt(square), candidate.Gain));
+                double merit = (square / 2)
+                    - prior.Cost(candidate.Boxcar, Math.CopySign(Math.Sqrt(square), candidate.Gain));
                 top = merit > top.Merit ? (candidate, merit) : top;
             }
         }
@@ -250,7 +255,8 @@ internal sealed class EventSearch
         Boxcar covered = added;
         for (; first < proposal.Count && proposal[first].Start < added.End; proposal.RemoveAt(first))
         {
-            covered = new Boxcar(Math.Min(covered.Start, proposal[first].Start), Math.Max(added.End, proposal[first].End));
+            covered =
+                new Boxcar(Math.Min(covered.Start, proposal[first].Start), Math.Max(added.End, proposal[first].End));
         }
 
         Boxcar? before = shapes.Within(covered with { End = added.Start });

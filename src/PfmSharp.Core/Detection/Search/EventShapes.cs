@@ -7,10 +7,14 @@ namespace PfmSharp.Core.Detection.Search;
 /// <summary>The boxcars that a search may choose from, in classes of duration. Threads share it.</summary>
 internal sealed class EventShapes
 {
-    /// <summary>Two scans of activity look like one event between them, so a sustained event has at least three.</summary>
+    /// <summary>
+    /// Two scans of activity look like one event between them, so a sustained event has at least three.
+    /// </summary>
     public const int ShortestBlock = 3;
 
-    /// <summary>An event that shows less of a response's energy, at a run's end or in a gap, has no usable size.</summary>
+    /// <summary>
+    /// An event that shows less of a response's energy, at a run's end or in a gap, has no usable size.
+    /// </summary>
     private const double VisibleShare = 0.1;
 
     /// <summary>Between the durations that a search starts from. Moving the ends finds those in between.</summary>
@@ -128,7 +132,8 @@ internal sealed class EventShapes
 
         moves.Add(Boxcar.Spike((present.Start + present.End - 1) / 2));
         moves.Add(Boxcar.Spike((present.Start + present.End) / 2));
-        for (int other = Math.Max(0, ClassOf(present) - 1); other <= ClassOf(present) + 1 && other < Durations.Length; other++)
+        for (int other = Math.Max(0, ClassOf(present) - 1);
+            other <= ClassOf(present) + 1 && other < Durations.Length; other++)
         {
             int start = present.Start + ((present.Duration - Durations[other]) / 2);
             moves.Add(new Boxcar(start, start + Durations[other]));
@@ -162,7 +167,9 @@ internal sealed class EventShapes
             var boxcar = new Boxcar(start, start + duration);
             for (int b = 0; b < design.Response.Count && Allows(boxcar); b++)
             {
-                row[(b * design.EdgeStride) + start] = whitened.Energy(boxcar, b) is var energy && energy > least ? 1 / energy : 0;
+                row[(b * design.EdgeStride) + start] = whitened.Energy(boxcar, b) is var energy && energy > least
+                    ? 1 / energy
+                    : 0;
             }
         }
 

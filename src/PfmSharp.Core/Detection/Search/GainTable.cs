@@ -75,7 +75,8 @@ internal sealed unsafe class GainTable(Design design, EventShapes shapes)
     {
         Lanes sizes = Vector256.Abs(gains);
         double most = Math.Max(double.MaxNative(sizes[0], sizes[1]), double.MaxNative(sizes[2], sizes[3]));
-        int lane = int.TrailingZeroCount((int)Vector256.Equals(sizes, Vector256.Create(most)).ExtractMostSignificantBits() | 8);
+        int lane = int.TrailingZeroCount(
+            (int)Vector256.Equals(sizes, Vector256.Create(most)).ExtractMostSignificantBits() | 8);
         int start = (int)starts[lane];
         return new Candidate(new Boxcar(start, start + duration), gains[lane]);
     }

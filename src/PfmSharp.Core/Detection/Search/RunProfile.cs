@@ -7,7 +7,9 @@ namespace PfmSharp.Core.Detection.Search;
 /// <summary>What one voxel cannot tell of itself: how long a run's events last, and which sign they take.</summary>
 internal sealed record RunProfile(DetectionProblem Problem, EventShapes Shapes, EventShares Shares)
 {
-    /// <summary>This much of the shares stays as it was, so that a kind of event that the run lacks can be found.</summary>
+    /// <summary>
+    /// This much of the shares stays as it was, so that a kind of event that the run lacks can be found.
+    /// </summary>
     private const double KeptShare = 0.1;
 
     /// <summary>Each searches the sample with the shares of the one before.</summary>
@@ -35,7 +37,8 @@ internal sealed record RunProfile(DetectionProblem Problem, EventShapes Shapes, 
             double Share(double prior, int count) =>
                 (KeptShare * prior) + ((1 - KeptShare) * (count + (10 * prior)) / (events.Length + 10));
 
-            double[] durations = [.. before.Durations.Select((prior, i) => Share(prior, events.Count(e => e.Class == i)))];
+            double[] durations =
+                [.. before.Durations.Select((prior, i) => Share(prior, events.Count(e => e.Class == i)))];
             profile = profile with { Shares = new(durations, Share(before.Rising, events.Count(e => e.Rises))) };
         }
 

@@ -8,7 +8,9 @@ namespace PfmSharp.Core.Detection.Search;
 /// </summary>
 internal sealed class SpanLimit(VoxelSearch voxel)
 {
-    /// <summary>The most that an event or the whole fit may span, over what the data do, less room for rounding.</summary>
+    /// <summary>
+    /// The most that an event or the whole fit may span, over what the data do, less room for rounding.
+    /// </summary>
     private const double MostRatio = 1.499;
 
     private readonly Design design = voxel.Problem.Design;
@@ -87,7 +89,8 @@ internal sealed class SpanLimit(VoxelSearch voxel)
         double least = 0;
         for (int echo = 0; echo < voxel.Echoes.Echoes.Length; echo++)
         {
-            double span = Span(voxel.Echoes.Echoes[echo].AsSpan(run), design.Layout.Kept.AsSpan(run)) / voxel.Echoes.Gains[echo];
+            double span =
+                Span(voxel.Echoes.Echoes[echo].AsSpan(run), design.Layout.Kept.AsSpan(run)) / voxel.Echoes.Gains[echo];
             least = span > 0 && (least == 0 || span < least) ? span : least;
         }
 

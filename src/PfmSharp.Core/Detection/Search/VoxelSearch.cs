@@ -165,7 +165,9 @@ internal sealed class VoxelSearch
         }
     }
 
-    /// <summary>Empties <see cref="Fit"/> for another rule, at the level that allows for the events if they are clear.</summary>
+    /// <summary>
+    /// Empties <see cref="Fit"/> for another rule, at the level that allows for the events if they are clear.
+    /// </summary>
     public void StartOver()
     {
         KeepIf(Evidence > ClearEvidence);
