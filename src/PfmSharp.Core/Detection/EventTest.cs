@@ -1,6 +1,6 @@
-using MathNet.Numerics.Distributions;
 using System.Runtime.InteropServices;
 using MathNet.Numerics;
+using MathNet.Numerics.Distributions;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Search;
 using PfmSharp.Core.Neural;

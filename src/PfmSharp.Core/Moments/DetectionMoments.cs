@@ -80,8 +80,11 @@ internal static class DetectionMoments
             DetectionProblem surrogate = problem with
             {
                 Input = problem.Input with { Echoes = [frames], EchoTimes = [], Units = Units.Percent },
-                Settings = problem.Settings with { S0 = S0Model.None,
-                    Stability = problem.Settings.Stability with { Auc = null } },
+                Settings = problem.Settings with
+                {
+                    S0 = S0Model.None,
+                    Stability = problem.Settings.Stability with { Auc = null }
+                },
             };
             DetectionResult found = Detector.Run(surrogate, DenseSeries.None, loop, classes);
             foreach ((int voxel, DetectedEvent[] events) in found.Events.Index())

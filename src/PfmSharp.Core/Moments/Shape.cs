@@ -23,8 +23,10 @@ internal sealed record Shape(double[] Samples, int Lead, double Delay, int Durat
     private static readonly double[] SustainedSeconds = [6, 12, 20, 32];
 
     /// <summary>In scans after the moment's: the middle of the time for which it is above half its peak.</summary>
-    public double Centre { get;
-        } = (Samples.Index().Where(sample => sample.Item >= 0.5).Sum(sample => sample.Index * sample.Item)
+    public double Centre
+    {
+        get;
+    } = (Samples.Index().Where(sample => sample.Item >= 0.5).Sum(sample => sample.Index * sample.Item)
         / Samples.Where(sample => sample >= 0.5).Sum()) - Lead;
 
     /// <summary>That time, in scans.</summary>

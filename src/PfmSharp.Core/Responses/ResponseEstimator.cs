@@ -45,7 +45,8 @@ internal sealed class ResponseEstimator(ResponseDesign design, Func<SeriesReader
         }
 
         var design = new ResponseDesign(
-            shared.Layout, settings.Tr, shared.Nuisance) { Conditions = conditions, Filter = shared.Filter };
+            shared.Layout, settings.Tr, shared.Nuisance)
+        { Conditions = conditions, Filter = shared.Filter };
         var skipped = new SkipReason[input.Voxels];
         SeriesReader NewReader()
         {
