@@ -65,7 +65,7 @@ public sealed class OtherProgramsTests : OrdinaryRun
     {
         Put("events.tsv", text);
 
-        Assert.Equal([new Trial(40.5, 2, "a, b")], Stimulus.Read(Folder["events.tsv"]).Trials);
+        Assert.Equal([new Trial(40.5, 2, "a, b")], Stimulus.Read(new EventsRequest([Folder["events.tsv"]]), [0]).Trials);
     }
 
     [Fact]
