@@ -10,7 +10,8 @@ internal sealed class Commands(params MethodCommand[] methods)
     private readonly Pfm.PfmCommand main = new();
 
     public static Commands Standard => new(
-        new Detect.DetectCommand(), new Responses.ResponseCommand(), new Lag.LagCommand(), new Compare.CompareCommand(), new Networks.NetworksCommand());
+        new Detect.DetectCommand(), new Responses.ResponseCommand(), new Lag.LagCommand(), new Compare.CompareCommand(),
+        new Ppi.PpiCommand(), new Networks.NetworksCommand());
 
     /// <summary>With plain <c>pfm</c> last.</summary>
     public MethodCommand[] Methods => [.. methods, main];

@@ -11,8 +11,8 @@ namespace PfmSharp.Analyses.Compare;
 
 /// <summary>A blind result held against the task.</summary>
 /// <param name="Result">The prefix or the manifest of a result of <c>pfm detect</c>.</param>
-/// <param name="Events">A BIDS events file.</param>
-internal sealed record CompareOptions(string Result, string Events) : AnalysisOptions
+/// <param name="Events">The task.</param>
+internal sealed record CompareOptions(string Result, EventsRequest Events) : AnalysisOptions
 {
     /// <summary>In seconds: how long before a trial's start, or after its end, a moment may begin.</summary>
     public double Window { get; init; } = 3;
@@ -21,6 +21,9 @@ internal sealed record CompareOptions(string Result, string Events) : AnalysisOp
     public double Fwe { get; init; } = 0.05;
 
     public int Seed { get; init; } = 1;
+
+    /// <summary>An atlas, in each of whose parcels the trials are measured too.</summary>
+    public string? Parcels { get; init; }
 
     public override Plan Prepare(AnalysisContext context) => new ComparePlan(this, context, DetectedRun.Open(context, Result));
 }
@@ -31,15 +34,22 @@ internal sealed class ComparePlan : Plan
     private readonly CompareOptions options;
     private readonly DetectedRun result;
     private readonly Stimulus stimulus;
+    private readonly Parcel[] parcels;
 
     public ComparePlan(CompareOptions options, AnalysisContext context, DetectedRun result)
         : base(Compare, context, result.OpenActivity())
     {
         (this.options, this.result) = (options, result);
-        stimulus = Stimulus.Read(options.Events, context);
+        if (result.HasTask)
+        {
+            throw new DatasetException(result.Name, "was given its task, so its events are what that left; compare a blind result, or read its own trials");
+        }
+
+        stimulus = Stimulus.Read(options.Events, context, result.Layout, result.Tr);
+        parcels = Parcel.Read(context, Run, options.Parcels);
         if (stimulus.Trials.Count == 0)
         {
-            throw new DatasetException(options.Events, "lists no trial with an onset");
+            throw new DatasetException(stimulus.File, "lists no trial with an onset");
         }
     }
 
@@ -60,6 +70,12 @@ internal sealed class ComparePlan : Plan
         Maps("agreement", "For each trial type, the correlation of a voxel's neural signal with the trials", agreement => agreement.R),
         Maps("chance", "For each trial type, the 95th percentile of that correlation under shifted onsets", agreement => agreement.Chance),
         Maps("p", "For each trial type, the share of shifted onsets that agree as well; not corrected over voxels", agreement => agreement.P),
+        .. parcels.Length == 0 ? [] : (Output[])
+        [
+            new Output<Comparison>(
+                "trial_regions", OutputRole.Table, "A row for each trial and parcel: its voxels with events, their amplitude, and its neural signal",
+                found => new TableContent(table => found.Regions.Write(table, stimulus))),
+        ],
     ];
 
     public override Cost Cost
@@ -79,7 +95,7 @@ internal sealed class ComparePlan : Plan
     {
         RunEvents run = result.Load(Run, options.Fwe);
         DetectedRun.Explain(Context, result.HasMoments(options.Fwe) ? [] : [result], run.Moments.AreTested ? [] : [result], options.Fwe);
-        var found = new Comparison(run, result.LoadSignal(Run, run), stimulus, options, Context);
+        var found = new Comparison(run, result.LoadSignal(Run, run), stimulus, parcels, options, Context);
         int unexplained = found.Unexplained.Count();
         string summary = $"{found.Detected:N0} of {Words.Count(found.Covered, "trial")} detected, "
             + $"and {unexplained:N0} of {Words.Count(run.Moments.Moments.Length, "moment")} unexplained"
@@ -91,9 +107,14 @@ internal sealed class ComparePlan : Plan
             {
                 ["start_time"] = run.Clock.Start,
                 ["result"] = new FileReference(result.ManifestPath),
-                ["events"] = new FileReference(options.Events),
                 ["trial_types"] = found.Types,
-                ["settings"] = new Fields { ["window"] = options.Window, ["fwe"] = options.Fwe, ["seed"] = options.Seed },
+                ["settings"] = new Fields
+                {
+                    ["window"] = options.Window,
+                    ["fwe"] = options.Fwe,
+                    ["seed"] = options.Seed,
+                    ["parcels"] = FileReference.To(options.Parcels),
+                },
                 ["summary"] = new Fields
                 {
                     ["trials"] = found.Covered,
@@ -102,7 +123,7 @@ internal sealed class ComparePlan : Plan
                     ["moments"] = run.Moments.Moments.Length,
                     ["unexplained"] = unexplained,
                 },
-            },
+            }.With(options.Events.Recorded),
         };
     }
 
@@ -117,8 +138,8 @@ internal sealed class ComparePlan : Plan
             .Add($"Events that had been detected without timing information ({methods.Cite(Citations.Pfm)}) were compared with the task "
                 + $"with PfmSharp {Context.Provenance.Version} (pfm compare).")
             .Add(isTested ? MomentStep.Sentences(methods, result.Settings(options.Fwe)) : MomentStep.UntestedSentence)
-            .Add($"A trial counted as detected if a moment began within {Numbers.Brief(options.Window)} s of it, or if the voxels that "
-                + "responded to the other trials of its type had more events in it than in 95 % of the windows between trials.")
+            .Add($"A trial counted as detected if a moment began within {Numbers.Brief(options.Window)} s of it where the voxels followed "
+                + "its type, or if the voxels that responded to the other trials of its type had more events in it than in 95 % of the windows between trials.")
             .Add($"Each voxel's {(result.HasNeural ? "neural signal" : "activity")} was correlated with the trials of each type, and chance "
                 + $"was measured by moving every trial to a random time, {Agreement.Shifts} times.");
     }

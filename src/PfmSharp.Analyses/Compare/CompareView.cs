@@ -64,6 +64,7 @@ internal static class CompareView
                 },
                 Latencies(trials),
                 new TablePanel("Moments that no trial explains", unexplained) { Link = DetectPanels.MomentLinks(unexplained) },
+                .. outputs.Has("trial_regions") ? [new TablePanel("Each trial in each parcel", outputs.Table("trial_regions"))] : Array.Empty<Panel>(),
                 .. view.Panels,
             ],
         };

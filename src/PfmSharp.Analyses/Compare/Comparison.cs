@@ -18,16 +18,16 @@ internal sealed class Comparison
     /// <summary>Events lie on scans and scatter about them, so a trial's are sought this share of the moments' window away, or one scan.</summary>
     private const double EventShare = 2.0 / 3;
 
-    /// <summary>Of a trial's moments, one that resembles its type less than this share of the best is of another network.</summary>
-    private const double LeastLikeness = 0.3;
-
     /// <summary>A moment lies where a type's trials act if this share of its voxels follow them.</summary>
     private const double LeastFollowing = 0.25;
 
     /// <summary>Above this, a moment beside a trial says little.</summary>
     private const double HighChance = 0.5;
 
+    private static readonly string[] Columns = ["onset", "duration", "trial_type", "detected", "latency", "size", "amplitude", "p", "moment"];
+
     private readonly RunEvents run;
+    private readonly Stimulus stimulus;
     private readonly IReadOnlyList<Trial> trials;
     private readonly TimedMoment[] moments;
     private readonly double window;
@@ -36,11 +36,12 @@ internal sealed class Comparison
     private readonly TrialEvidence?[] evidence;
     private readonly int[][] momentsOf;
 
-    public Comparison(RunEvents run, float[][] signal, Stimulus stimulus, CompareOptions options, AnalysisContext context)
+    public Comparison(RunEvents run, float[][] signal, Stimulus stimulus, Parcel[] parcels, CompareOptions options, AnalysisContext context)
     {
         (this.run, trials, moments, window) = (run, stimulus.Trials, run.Moments.Moments, options.Window);
         double[] times = [.. Enumerable.Range(0, run.Layout.Scans).Select(scan => run.Clock.TimeOf(scan))];
         Window?[] windows = [.. trials.Select(trial => WindowOf(trial, times))];
+        (this.stimulus, Regions) = (stimulus, new TrialRegions(run, signal, parcels, windows));
         int[] covered = [.. Enumerable.Range(0, trials.Count).Where(trial => windows[trial] is not null)];
         CheckCoverage(covered.Length, stimulus.File, times, context);
 
@@ -49,8 +50,6 @@ internal sealed class Comparison
         (evidence, Agreements) = (new TrialEvidence?[trials.Count], new Agreement[types.Length]);
         momentsOf = [.. trials.Select((trial, i) => windows[i] is null ? [] : MomentsAt(trial))];
         var test = new TrialTest(run.Events, run.Layout, windows.OfType<Window>());
-        var sketch = new Sketch(run.Voxels[^1] + 1, options.Seed);
-        double[][] patterns = Array.ConvertAll(moments, moment => sketch.Of(moment.Found.Map));
         foreach ((int index, int[] type) in types.Index())
         {
             Window[] own = Array.ConvertAll(type, trial => windows[trial]!.Value);
@@ -60,8 +59,7 @@ internal sealed class Comparison
                 evidence[trial] = shown;
             }
 
-            DropStrangers(type, patterns);
-            DropArtefacts(type, patterns, Agreements[index]);
+            DropMisplaced(type, Agreements[index]);
         }
 
         ChanceOfMoment = covered.CountBy(trial => trials[trial].Duration)
@@ -76,6 +74,8 @@ internal sealed class Comparison
 
     public Agreement[] Agreements { get; }
 
+    public TrialRegions Regions { get; }
+
     /// <summary>The trials of which the run has a scan.</summary>
     public int Covered => evidence.Count(shown => shown is not null);
 
@@ -88,14 +88,16 @@ internal sealed class Comparison
 
     public void WriteTrials(TableWriter table)
     {
-        table.Row("onset", "duration", "trial_type", "detected", "latency", "size", "amplitude", "p", "moment");
+        table.Row([.. Columns, .. stimulus.ColumnsAfter(Columns)]);
         foreach ((int index, Trial trial) in trials.Index())
         {
             TrialEvidence? shown = evidence[index];
             int? moment = momentsOf[index] is [int strongest, ..] ? strongest : null;
             table.Number(trial.Onset).Number(trial.Duration).Text(trial.Type).Number(shown is null ? double.NaN : IsDetected(index) ? 1 : 0);
             table.Number(Math.Round(Latency(index), 3)).Number(shown?.Voxels ?? double.NaN).Number((float)(shown?.Amplitude ?? double.NaN));
-            table.Number((float)(shown?.P ?? double.NaN)).Number(moment + 1 ?? double.NaN).EndRow();
+            table.Number((float)(shown?.P ?? double.NaN)).Number(moment + 1 ?? double.NaN);
+            stimulus.WriteCells(table, trial);
+            table.EndRow();
         }
     }
 
@@ -132,37 +134,14 @@ internal sealed class Comparison
         return [.. Enumerable.Range(0, moments.Length).Where(i => Begins(moments[i]) || Lasts(moments[i])).OrderByDescending(i => moments[i].Found.T)];
     }
 
-    /// <summary>Where a trial has several moments, takes from it those that are unlike the moments of its type's other trials.</summary>
-    private void DropStrangers(int[] type, double[][] patterns)
-    {
-        int[] all = [.. type.SelectMany(trial => momentsOf[trial]).Distinct()];
-        foreach (int trial in type.Where(trial => momentsOf[trial].Length > 1))
-        {
-            int[] own = momentsOf[trial], others = [.. all.Except(own)];
-            double[] likeness = Array.ConvertAll(own, moment => others.Sum(other => Rows.Dot(patterns[moment], patterns[other])));
-            if (likeness.Max() > LeastLikeness * others.Length)
-            {
-                momentsOf[trial] = [.. own.Where((_, i) => likeness[i] >= LeastLikeness * likeness.Max())];
-            }
-        }
-    }
-
     /// <summary>
-    /// In a long or dense task any jerk of the head falls in some trial. So a moment that lowers the signal, or whose trial is detected without
-    /// it, must be like a moment of the type's other trials, or lie where the voxels follow the type.
+    /// In a long or dense task any discharge or jerk of the head falls in some trial. So a moment must lie where the voxels follow the
+    /// type. A type's only trial cannot show where that is, and keeps the moments that rise.
     /// </summary>
-    private void DropArtefacts(int[] type, double[][] patterns, Agreement agreement)
+    private void DropMisplaced(int[] type, Agreement agreement)
     {
-        int[] all = [.. type.SelectMany(trial => momentsOf[trial]).Distinct()];
-        foreach (int trial in type)
-        {
-            int[] others = [.. all.Except(momentsOf[trial])];
-            bool Recurs(int moment) => Array.Exists(others, other =>
-                moments[other].Found.Sign == moments[moment].Found.Sign && Rows.Dot(patterns[moment], patterns[other]) > LeastLikeness);
-            bool IsDoubtful(int moment) => moments[moment].Found.Sign < 0 || evidence[trial]!.P <= TrialP;
-            momentsOf[trial] = Array.FindAll(momentsOf[trial], moment =>
-                !IsDoubtful(moment) || Recurs(moment) || ShareFollowing(moments[moment].Found, agreement) >= LeastFollowing);
-        }
+        bool Fits(Moment moment) => (type.Length == 1 && moment.Sign > 0) || ShareFollowing(moment, agreement) >= LeastFollowing;
+        Array.ForEach(type, trial => momentsOf[trial] = Array.FindAll(momentsOf[trial], moment => Fits(moments[moment].Found)));
     }
 
     private void CheckCoverage(int covered, string file, double[] times, AnalysisContext context)

@@ -17,7 +17,7 @@ internal sealed class DetectMethods
     public static Methods Of(JsonRecord manifest) => new DetectMethods(manifest).Write(manifest.Text("pfm_version"));
 
     private Methods Write(string version) => methods
-        .Add($"Events were detected without timing information with PfmSharp {version} (pfm detect), "
+        .Add($"Events {(record.Has(TaskStep.Key) ? "beside the task " : "")}were detected without timing information with PfmSharp {version} (pfm detect), "
             + $"which builds on Paradigm Free Mapping ({methods.Cite(Citations.Pfm)}).")
         .Add(record.Has("atlas") ? "The data were averaged within each region of an atlas." : null)
         .Add(settings.Text("units") == "raw" ? "Intensities were scaled to percent change from their mean." : null)
@@ -27,6 +27,7 @@ internal sealed class DetectMethods
         .Add(NoiseRecord.ScanSentence(record))
         .Add(NoiseRecord.FilterSentence(record))
         .Add(NoiseRecord.NoiseSentence(record))
+        .Add(TaskStep.Sentences(record))
         .Add(Selection())
         .Add(SharingMethods.Events(record))
         .Add(SharingMethods.Neural(record))

@@ -68,6 +68,9 @@ internal sealed record DetectOptions(RunRequest Run, DetectionChoices Choices) :
     /// <summary>The fewest voxels of a cluster that the activation time series counts; null counts all.</summary>
     public int? SmallestCluster { get; init; }
 
+    /// <summary>The task to fit, if any. With no file, it is the one that BIDS gives the input.</summary>
+    public EventsRequest? Task { get; init; }
+
     /// <summary>Null where no moments are sought.</summary>
     public Core.Moments.MomentSettings? Moments { get; init; }
 

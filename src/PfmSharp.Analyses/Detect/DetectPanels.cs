@@ -14,6 +14,7 @@ internal static class DetectPanels
     {
         view = outputs.Has(Neural) ? WithNeural(view, outputs) : view;
         view = outputs.Has(MomentStep.TableName) ? WithMoments(view, outputs) : view;
+        view = outputs.Has(TaskStep.MapsName) ? TaskPanels.Add(view, outputs) : view;
         return outputs.Has(Rates) ? view with { Panels = [.. view.Panels, .. RatePanels(outputs.Table(Rates))] } : view;
     }
 

@@ -24,6 +24,7 @@ internal sealed class DetectPlan : Plan
     private readonly DetectionPipeline pipeline;
     private readonly DetectionSettings settings;
     private readonly VoxelResponses? responses;
+    private readonly TaskStep? task;
 
     public DetectPlan(DetectOptions options, AnalysisContext context)
         : base(Detect, context, Run.Open(context, options.Run))
@@ -39,9 +40,12 @@ internal sealed class DetectPlan : Plan
         Regressors = new Regressors(context, Run, options.Lhs);
         settings = new DetectionSettings(options.Choices, Run.Tr) { Stability = maps.Stability };
         NoteSlices();
-        pipeline = new DetectionPipeline(settings, Describe(), context.Report);
+        RunDescription described = Describe();
+        task = options.Task is null ? null : new TaskStep(context, Run, options.Task, described.Layout, maps.Parcels);
+        pipeline = new DetectionPipeline(settings, described with { Trials = task?.Trials.Timed }, context.Report);
         responses = options.HrfVaries ? new VoxelResponses(context, Run, options, maps.Parcels) : null;
-        Outputs = [.. DetectOutputs.For(options), .. responses?.Outputs ?? [], .. MomentStep.Outputs(options)];
+        IEnumerable<Output> ofTask = task?.Outputs(DetectOutputs.ActivityUnits(options)) ?? [];
+        Outputs = [.. DetectOutputs.For(options), .. ofTask, .. responses?.Outputs ?? [], .. MomentStep.Outputs(options)];
     }
 
     public static Method Detect { get; } = new("detect", "Detected events")
@@ -70,7 +74,7 @@ internal sealed class DetectPlan : Plan
             double seconds =
                 (double)Run.Count * Run.FrameCount * Passes * (SecondsPerSample + (Math.Min(Run.FrameCount, LongestWindow) * SecondsPerSampleAndScan));
             Cost inputs = Run.CostOfCopies(Options.Inputs.Length) + Regressors.Cost + maps.Cost + (responses?.Cost ?? new Cost(0, 0));
-            Cost work = new Cost(bytes, seconds) + (Options.Lag ? LagConfound.Cost(Run) : new Cost(0, 0));
+            Cost work = new Cost(bytes, seconds) + (task?.Cost ?? new Cost(0, 0)) + (Options.Lag ? LagConfound.Cost(Run) : new Cost(0, 0));
             return inputs + work + MomentStep.CostOf(Options, Run, seconds) + Run.CostOfWriting(Outputs);
         }
     }
@@ -102,8 +106,13 @@ internal sealed class DetectPlan : Plan
         var outcome = new DetectOutcome(this, found.Problem, found);
         outcome = outcome with { Moments = Options.Moments is { } asked ? new MomentStep(outcome, asked) : null };
         var record = DetectRecord.Of(outcome);
+        if (task is not null)
+        {
+            record[TaskStep.Key] = task.Finish(found);
+        }
+
         string summary = $"{Words.Count(found.EventCount, "event")} in {found.Flagged:N0} "
-            + $"of {found.CountOf(SkipReason.None):N0} {Run.Space.Unit}";
+            + $"of {found.CountOf(SkipReason.None):N0} {Run.Space.Unit}{(task is null ? "" : $", beside {Words.Count(task.Trials.Timed.Length, "trial")}")}";
         return Result.Of(this, outcome, summary, DetectMethods.Of(record, Context.Provenance.Version)) with
         {
             Record = record,
@@ -130,28 +139,9 @@ internal sealed class DetectPlan : Plan
         return Options.Lag ? [.. given, LagConfound.Estimate(Context, Run, frames, layout)] : given;
     }
 
-    private ScanLayout WithoutListedScans(ScanLayout layout)
-    {
-        if (Options.CensoredScans is not [.., int last])
-        {
-            return layout;
-        }
-
-        string setting = Setting.Named("CENSORTR");
-        if (last >= layout.Scans)
-        {
-            throw new RunException($"{setting} lists scan {last}, but the scans of {Options.Run.Input} are 0 to {layout.Scans - 1}.");
-        }
-
-        bool[] kept = [.. layout.Kept];
-        Array.ForEach(Options.CensoredScans, scan => kept[scan] = false);
-        Context.Note("censored-by-list", $"{Words.Count(Options.CensoredScans.Length, "scan")} censored by {setting}", Options.CensoredScans.Length);
-        return new ScanLayout(layout.Scans, Array.ConvertAll(layout.Runs, run => run.Start), kept);
-    }
-
     private RunDescription Describe()
     {
-        ScanLayout layout = WithoutListedScans(ScanFiles.Read(Context, Run, Options.Concat, Options.Censor));
+        ScanLayout layout = ScanFiles.Read(Context, Run, Options.Concat, Options.Censor, Options.CensoredScans);
         Regressor[] regressors = Options.Lag ? [.. Regressors.Columns, new Regressor("the moving signal", null)] : Regressors.Columns;
         string hrf = Options.HrfVaries ? DetectOptions.DefaultHrf : Options.Hrf;
         return new RunDescription(layout, Kernels.Basis(Context, hrf, Run.Tr), regressors)

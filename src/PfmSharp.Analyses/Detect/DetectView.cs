@@ -104,6 +104,7 @@ internal sealed record DetectView(JsonRecord Record, Design Design, DetectedEven
             for (int i = tile.Start; i < tile.Start + tile.Count; i++)
             {
                 double[] fit = Fit(members[i], own?.ElementAtOrDefault(Classes!.OfVoxel[members[i]]) ?? Design.Response);
+                AddTask(members[i], fit);
                 fits[i] = Array.ConvertAll(fit, value => (float)value);
                 if (reader is not null)
                 {
@@ -113,6 +114,13 @@ internal sealed record DetectView(JsonRecord Record, Design Design, DetectedEven
             }
         });
         return new Traces(data, fits) { Baseline = baselines };
+    }
+
+    private void AddTask(int member, double[] fit)
+    {
+        var response = new double[fit.Length];
+        Input?.Task?.Invoke(member, response);
+        Rows.Add(fit, Sign < 0 ? 100 * EchoTimes[ShownEcho(EchoTimes.Length)] : 1, response);
     }
 
     private double[] Fit(int member, Response response)

@@ -1,3 +1,4 @@
+using PfmSharp.Core.Trials;
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Saved;
 using PfmSharp.Analyses.Views;
@@ -69,8 +70,13 @@ internal sealed class SavedDetect : SavedResult
 
         Context.Outputs.Protect(Output("events"));
         var events = new SavedEvents(Output("events"), voxels, layout, tr, response.Count - 1, Manifest["summary"].Number("events"));
-        DetectionInput? input = run is null || !withData ? null : new DetectionInput([run.Load()], ReadUnits()) { Confounds = confounds };
-        var view = new DetectView(Manifest, design, events.Events, events.FurtherWeights, input) { Classes = ReadClasses(space, voxels) };
+        ResponseClasses? classes = ReadClasses(space, voxels);
+        DetectionInput? input = run is null || !withData ? null : new DetectionInput([run.Load()], ReadUnits())
+        {
+            Confounds = confounds,
+            Task = Manifest.Has(TaskStep.Key) ? Optional(() => ReadTask(design, classes, space, voxels), "the fits lack the task.") : null,
+        };
+        var view = new DetectView(Manifest, design, events.Events, events.FurtherWeights, input) { Classes = classes };
         return (view, space, voxels);
     }
 
@@ -84,6 +90,24 @@ internal sealed class SavedDetect : SavedResult
         double[][] kernels = Array.ConvertAll(Manifest.Items(VoxelResponses.ClassKernels), item => item.Numbers("kernel"));
         float[] classes = LoadMap(Output(VoxelResponses.ClassMap), space, voxels);
         return new ResponseClasses(kernels, Array.ConvertAll(classes, number => (int)number - 1), WorstMatch: 1);
+    }
+
+    private VoxelConfound ReadTask(Design design, ResponseClasses? classes, Space space, int[] voxels)
+    {
+        JsonRecord record = Manifest[TaskStep.Key];
+        Core.Responses.Trial[] trials = [.. record.Numbers("onsets").Zip(record.Numbers("durations"), (onset, length) => new Core.Responses.Trial(onset, length))];
+        OutputReader outputs = Outputs(space, voxels);
+        IO.Writing.OutputContent maps = outputs.Values(TaskStep.MapsName);
+        CheckShape(Output(TaskStep.MapsName), space, maps.FrameCount, space.Count, trials.Length);
+        float[][] heights = [.. trials.Select((_, trial) => outputs.Volume(maps, trial))];
+        var task = new TaskFit(design, tr, trials, voxels.Length, classes);
+        int sign = Manifest.Length("echo_times") > 1 ? -1 : 1;
+        foreach ((int voxel, float delay) in outputs.Volume(outputs.Values(TaskStep.DelayName), 0).Index())
+        {
+            task.Set(voxel, trial => sign * heights[trial][voxel], delay);
+        }
+
+        return task.AddResponse;
     }
 
     private Run OpenInput()

@@ -77,6 +77,9 @@ internal sealed class Run
         ? new VoxelGrid(grid.Nx, grid.Ny, grid.Nz, grid.VoxelSize.X, grid.VoxelSize.Y, grid.VoxelSize.Z)
         : null;
 
+    /// <summary>Whether each series is a region's, as in a table.</summary>
+    public bool HasRegions => Space is TableSpace or CiftiSpace { IsParcels: true } || (Space is VolumeSpace && Neighbours is null);
+
     /// <summary>For each series its index in <see cref="Space"/>, ascending.</summary>
     public int[] Voxels => field ??= Masked ?? Selector.All(Count);
 

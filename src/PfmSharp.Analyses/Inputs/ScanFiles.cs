@@ -11,10 +11,27 @@ internal static class ScanFiles
     /// <param name="run">Whose scans they list.</param>
     /// <param name="concat">The file of each run's first scan; null for one run.</param>
     /// <param name="censor">The file with 1 for each scan that is kept and 0 for the others; null keeps all.</param>
-    public static ScanLayout Read(AnalysisContext context, Run run, string? concat, string? censor) => new(
-        run.FrameCount,
-        concat is null ? null : RunStarts(concat, ReadList(context, concat), run.FrameCount),
-        censor is null ? null : Announced(context, censor, Kept(censor, ReadList(context, censor), run.FrameCount)));
+    /// <param name="listed">Further scans to leave out, ascending.</param>
+    public static ScanLayout Read(AnalysisContext context, Run run, string? concat, string? censor, int[] listed)
+    {
+        var layout = new ScanLayout(
+            run.FrameCount,
+            concat is null ? null : RunStarts(concat, ReadList(context, concat), run.FrameCount),
+            censor is null ? null : Announced(context, censor, Kept(censor, ReadList(context, censor), run.FrameCount)));
+        if (listed is not [.., int last])
+        {
+            return layout;
+        }
+
+        string setting = Setting.Named("CENSORTR");
+        if (last >= layout.Scans)
+        {
+            throw new RunException($"{setting} lists scan {last}, but the scans of {run.Request.Input} are 0 to {layout.Scans - 1}.");
+        }
+
+        context.Note("censored-by-list", $"{Words.Count(listed.Length, "scan")} censored by {setting}", listed.Length);
+        return layout.Without(listed);
+    }
 
     private static bool[] Announced(AnalysisContext context, string name, bool[] kept)
     {

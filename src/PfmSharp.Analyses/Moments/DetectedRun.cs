@@ -59,6 +59,13 @@ internal sealed class DetectedRun
     /// <summary>Whether it has <c>P_neural</c>, which the results of release 1.0 lack.</summary>
     public bool HasNeural => manifest["outputs"].Has(NeuralName);
 
+    /// <summary>The time of its first scan.</summary>
+    public double Start => manifest.OptionalNumber("start_time") ?? 0;
+
+    public bool HasTask => manifest.Has(TaskStep.Key);
+
+    public ScanLayout Layout => field ??= SavedLayout.Read(manifest);
+
     /// <summary>Of the series that were analysed, as 32-bit numbers.</summary>
     public double Bytes => (double)Voxels * Scans * sizeof(float);
 
@@ -118,6 +125,26 @@ internal sealed class DetectedRun
         return Run.Open(quiet, new RunRequest(name, Tr: Tr) { TrSetting = "the record's TR" });
     }
 
+    /// <summary>For a step that cannot do without it.</summary>
+    public Run OpenInput()
+    {
+        using AnalysisContext quiet = SilentListener.ContextLike(context);
+        return Saved(quiet).Run ?? throw new DatasetException(Name, $"its input is needed here: {quiet.Warnings[^1].Split("; the page")[0]}");
+    }
+
+    /// <summary>The series as the detection saw them, with any task in them, and the place of each.</summary>
+    public (DetectionProblem Problem, int[] Voxels) LoadSeries()
+    {
+        using AnalysisContext quiet = SilentListener.ContextLike(context);
+        (DetectView view, _, int[] voxels) = Saved(quiet).Read(withData: true);
+        if (quiet.Diagnostics.Any(said => said.Code == "missing-file"))
+        {
+            context.Warn("confound-lost", $"{Name}: a confound of its detection is not on file, so the series still hold it", "fit it beside these regressors");
+        }
+
+        return (new DetectionProblem(view.Input! with { Task = null }, view.Design, new DetectionSettings { Tr = Tr }), voxels);
+    }
+
     public bool HasMoments(double fwe) => manifest.Has(MomentStep.RecordKey) && manifest[MomentStep.RecordKey].Number("fwe") == fwe;
 
     /// <summary>What it takes to read the maps of its moments, which have so many places, or else to read its input again and search it.</summary>
@@ -142,7 +169,7 @@ internal sealed class DetectedRun
         using AnalysisContext quiet = SilentListener.ContextLike(context);
         SavedDetect saved = Saved(quiet);
         (DetectView view, Space space, int[] voxels) = saved.Read(withData: !HasMoments(fwe));
-        RunClock clock = saved.Run?.Clock ?? RunClock.Even(manifest.OptionalNumber("start_time") ?? 0, Tr, Scans);
+        RunClock clock = saved.Run?.Clock ?? RunClock.Even(Start, Tr, Scans);
         int sign = RisingSign;
         DetectedEvent[][] events = Array.ConvertAll(view.Events, own =>
             Array.ConvertAll(own, one => one with { Amplitude = sign * one.Amplitude, T = sign * one.T }));
@@ -153,6 +180,11 @@ internal sealed class DetectedRun
             {
                 string text = $"{Name}: a confound of its detection is not on file, so the moments were sought in data that still hold it";
                 context.Warn("moments-with-confounds", text, "run pfm detect again for its moments");
+            }
+
+            if (HasTask && RisingSign < 0)
+            {
+                throw new DatasetException(Name, "has a task and several echoes, so its moments cannot be found now; run pfm detect again for its moments");
             }
 
             Places places = MomentStep.PlacesOf(space, voxels, activity.Neighbours);
@@ -180,9 +212,15 @@ internal sealed class DetectedRun
             return frames;
         }
 
+        return LoadNeural(activity, run.Voxels);
+    }
+
+    /// <summary>[scan][voxel] at some places, above 0 where the signal rises.</summary>
+    public float[][] LoadNeural(Run activity, int[] places)
+    {
         Dataset neural = OpenOutput(NeuralName, activity.Space);
         activity.CheckSeries(neural, "neural signal");
-        float[][] signal = Finite(neural, Alignment.LoadFrames(neural, "neural signal", activity.Space, run.Voxels, context.Workers));
+        float[][] signal = Finite(neural, Alignment.LoadFrames(neural, "neural signal", activity.Space, places, context.Workers));
         return RisingSign > 0 ? signal : Negated(signal);
     }
 

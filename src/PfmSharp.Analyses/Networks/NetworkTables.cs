@@ -47,6 +47,15 @@ internal sealed class NetworkTables(NetworkSet found)
         }
     }
 
+    public void Patterns(TableWriter table)
+    {
+        table.Row("network", "agreement", "surrogate_agreement", "p");
+        foreach ((int network, PatternAgreement one) in found.Agreements.Index())
+        {
+            table.Number(network + 1).Number(Math.Round(one.Own, 4)).Number(Math.Round(one.OfSurrogates, 4)).Number((float)one.P).EndRow();
+        }
+    }
+
     public void Occurrences(TableWriter table)
     {
         table.Row("run", "result", "onset", "duration", "network", "sign", "voxels", "p", "similarity");

@@ -24,6 +24,12 @@ internal sealed record NetworksOptions(string[] Results) : AnalysisOptions
 
     public int Seed { get; init; } = 1;
 
+    /// <summary>Whether the scans of the neural signal are clustered, in place of the moments.</summary>
+    public bool Frames { get; init; }
+
+    /// <summary>The region that chooses among those scans; null takes all.</summary>
+    public SeedRegion? Region { get; init; }
+
     public override Plan Prepare(AnalysisContext context) =>
         new NetworksPlan(this, context, Array.ConvertAll(Results, result => DetectedRun.Open(context, result)));
 }
@@ -31,27 +37,24 @@ internal sealed record NetworksOptions(string[] Results) : AnalysisOptions
 /// <summary>The inputs, outputs and record of <c>pfm networks</c>. It holds one run's data or maps at a time.</summary>
 internal sealed class NetworksPlan : Plan
 {
-    /// <summary>For the sketches of a run's moments and of its surrogate's.</summary>
-    private const double BytesPerRun = 30 * 2 * 4096;
-
-    private static readonly Citation Caps = new(
-        "Liu and Duyn, 2013",
-        "Liu X, Duyn JH (2013). Time-varying functional network information extracted from brief instances of spontaneous brain activity. "
-        + "Proceedings of the National Academy of Sciences 110:4392-4397. doi:10.1073/pnas.1216856110");
-
-    private static readonly Citation ClusterStability = new(
-        "Hennig, 2007",
-        "Hennig C (2007). Cluster-wise assessment of cluster stability. Computational Statistics and Data Analysis 52:258-271. "
-        + "doi:10.1016/j.csda.2006.11.025");
+    /// <summary>A run has the sketches of its moments and of its surrogate's.</summary>
+    private const double BytesPerSketch = 4096, BytesPerRun = 30 * 2 * BytesPerSketch;
 
     private readonly NetworksOptions options;
     private readonly DetectedRun[] results;
+    private readonly int[]? seed;
 
     public NetworksPlan(NetworksOptions options, AnalysisContext context, DetectedRun[] results)
         : base(Networks, context, results[0].OpenActivity())
     {
         (this.options, this.results) = (options, results);
         Array.ForEach(results[1..], result => Match(result, result.OpenActivity().Space));
+        seed = options.Region?.Places(context, Run);
+        if (options.Frames && Array.Find(results, result => !result.HasNeural) is { } old)
+        {
+            throw new DatasetException(old.Name, $"has no neural signal for {Setting.Named("frames")}; run pfm detect again");
+        }
+
         if (results.Length - results.DistinctBy(result => Path.GetFullPath(result.ManifestPath)).Count() is > 0 and int repeats)
         {
             string text = $"{Words.Count(repeats, "result")} given more than once, which makes the networks seem more stable than they are";
@@ -67,17 +70,28 @@ internal sealed class NetworksPlan : Plan
 
     public override IReadOnlyList<Output> Outputs =>
     [
-        new Output<NetworkSet>("maps", OutputRole.Map, "A volume for each network: the mean size of t over its moments", Maps),
+        new Output<NetworkSet>("maps", OutputRole.Map, $"A volume for each network: {MapValues}", Maps),
         Table("runs", "A row for each run and network: its count, rate a minute, share of time and mean duration", (tables, to) => tables.Runs(to)),
         Table("transitions", "For each run, how often one network's moment is followed by another's", (tables, to) => tables.Transitions(to)),
         Table("stability", "For each number of networks, how well resamples agree, and how well those of surrogates", (tables, to) => tables.Stability(to)),
         Table("occurrences", "A row for each moment, with its run and network", (tables, to) => tables.Occurrences(to)),
+        .. options.Frames
+            ? [Table("patterns", "A row for each pattern: how well halves of the runs agree on it, and those of surrogates", (tables, to) => tables.Patterns(to))]
+            : Array.Empty<Output>(),
     ];
+
+    private string MapValues => options.Frames ? "the mean standardised neural signal over its scans" : "the mean size of t over its moments";
 
     public override Cost Cost
     {
         get
         {
+            if (options.Frames)
+            {
+                double points = results.Sum(result => result.Scans) + (FrameNetworks.Surrogates * FrameNetworks.SurrogateScans);
+                return new Cost((2.0 * sizeof(float) * Run.Count * results.Max(result => result.Scans)) + (points * BytesPerSketch), 10.0 * results.Length);
+            }
+
             Cost[] runs = Array.ConvertAll(results, result => result.CostOfMoments(options.Fwe, Run.Count));
             double maps = 3.0 * sizeof(float) * Run.Count * (options.K ?? Patterns.MostNetworks);
             return new Cost(runs.Max(run => run.Bytes) + (results.Length * BytesPerRun) + maps, runs.Sum(run => run.Seconds));
@@ -88,29 +102,24 @@ internal sealed class NetworksPlan : Plan
 
     protected override Result Compute()
     {
-        using var study = new StudyMoments(Run.Count, options.Seed);
-        Context.WithProgress("reading", results.Length, loop =>
-        {
-            foreach (DetectedRun result in results)
-            {
-                Context.Cancellation.ThrowIfCancellationRequested();
-                study.Add(result, Load(result));
-                loop.Progress?.Invoke(1);
-            }
-
-            return study;
-        });
-        DetectedRun.Explain(Context, Array.FindAll(results, result => !result.HasMoments(options.Fwe)), [.. study.Untested], options.Fwe);
-
-        var found = new NetworkSet(study, options, Context);
-        string summary = $"{Words.Count(found.Count, "network")} in {Words.Count(found.Moments, "moment")} of {Words.Count(results.Length, "run")}";
-        return Result.Of(this, found, summary, Describe(found, study)) with
+        NetworkSet found = options.Frames ? new FrameNetworks(results, LoadNeural, seed, options, Context).Find(Run.Count) : OfMoments();
+        string members = Words.Count(found.Runs.Sum(run => run.Members.Length), options.Frames ? "occurrence" : "moment");
+        string summary = $"{Words.Count(found.Count, "network")} in {members} of {Words.Count(results.Length, "run")}";
+        return Result.Of(this, found, summary, found.Methods) with
         {
             View = manifest => NetworksView.Basis(new SavedSource(Method, manifest, Context)),
             Record = new Fields
             {
                 ["results"] = Array.ConvertAll(results, result => new FileReference(result.ManifestPath)),
-                ["settings"] = new Fields { ["k"] = options.K, ["fwe"] = options.Fwe, ["seed"] = options.Seed },
+                ["settings"] = new Fields
+                {
+                    ["k"] = options.K,
+                    ["fwe"] = options.Frames ? null : options.Fwe,
+                    ["seed"] = options.Seed,
+                    ["frames"] = options.Frames,
+                    ["region"] = options.Region?.Region,
+                    ["parcels"] = FileReference.To(options.Region?.Parcels),
+                },
                 ["summary"] = found.Summary,
             },
         };
@@ -125,7 +134,35 @@ internal sealed class NetworksPlan : Plan
         return found.Count == 0 ? null : new DatasetContent(OutputContent.Frames(found.Maps) with { Labels = labels });
     }
 
+    private NetworkSet OfMoments()
+    {
+        using var study = new StudyMoments(Run.Count, options.Seed);
+        Context.WithProgress("reading", results.Length, loop =>
+        {
+            foreach (DetectedRun result in results)
+            {
+                Context.Cancellation.ThrowIfCancellationRequested();
+                study.Add(result, Load(result));
+                loop.Progress?.Invoke(1);
+            }
+
+            return study;
+        });
+        DetectedRun.Explain(Context, Array.FindAll(results, result => !result.HasMoments(options.Fwe)), [.. study.Untested], options.Fwe);
+        return new MomentNetworks(study, options, Context).Find();
+    }
+
     /// <summary>With its places in the order of the first result's.</summary>
+    private float[][] LoadNeural(DetectedRun result)
+    {
+        Run activity = result.OpenActivity();
+        float[][] frames = result.LoadNeural(activity, activity.Voxels);
+        return Match(result, activity.Space) is { } toOwn
+            ? Array.ConvertAll(frames, frame => Array.ConvertAll(Run.Voxels, place => frame[toOwn(place)]))
+            : frames;
+    }
+
+    /// <summary>Likewise.</summary>
     private RunMoments Load(DetectedRun result)
     {
         Run activity = result.OpenActivity();
@@ -165,22 +202,5 @@ internal sealed class NetworksPlan : Plan
         }
 
         return toOwn;
-    }
-
-    private Methods Describe(NetworkSet found, StudyMoments study)
-    {
-        var methods = new Methods();
-        string resamples = found.HalvesRuns ? "splits of the runs into halves" : "pairs of subsamples of 80 % of the moments";
-        return methods
-            .Add($"Recurring patterns were sought in {Words.Count(results.Length, "run")} with PfmSharp {Context.Provenance.Version} "
-                + $"(pfm networks), in the manner of co-activation patterns ({methods.Cite(Caps)}).")
-            .Add(study.Untested.Count < results.Length ? MomentStep.Sentences(methods, results[0].Settings(options.Fwe)) : null)
-            .Add(study.Untested.Count > 0 ? MomentStep.UntestedSentence : null)
-            .Add($"The maps of the {Words.Count(found.Moments, "moment")} were clustered, regardless of sign, by k-means on their cosines "
-                + $"into {Words.Count(found.Count, "network")}.")
-            .Add($"Stability was the Jaccard index of the least stable network ({methods.Cite(ClusterStability)}) over {Patterns.Resamples} "
-                + $"{resamples}, and was set beside that of the strongest moments of a surrogate of each run.")
-            .Add(options.K is null ? $"The number of networks was the largest with a stability of {Numbers.Brief(Patterns.Stable)} or more, "
-                + "and within 0.1 of the best." : null);
     }
 }

@@ -39,17 +39,23 @@ internal static class NetworksView
     {
         JsonRecord summary = outputs.Manifest["summary"];
         (string, string) Fact(string plural) => (summary.Whole(plural) == 1 ? plural[..^1] : plural, $"{summary.Whole(plural):N0}");
+        bool ofScans = outputs.Has("patterns");
+        Panel Agreement() => new TablePanel("How well halves of the runs agree on each pattern", outputs.Table("patterns"))
+        {
+            Link = ToNetwork(outputs.Table("patterns")),
+            Caption = "Where p is above 0.05, steady connectivity alone explains the pattern.",
+        };
         view = view with
         {
-            Account = view.Account with { Facts = [Fact("runs"), Fact("moments"), Fact("networks")] },
-            Panels = [Stability(outputs.Table("stability"))],
+            Account = view.Account with { Facts = [Fact("runs"), Fact(ofScans ? "scans" : "moments"), Fact("networks")] },
+            Panels = [Stability(outputs.Table("stability")), .. ofScans ? [Agreement()] : Array.Empty<Panel>()],
         };
         if (!outputs.Has("maps"))
         {
             return Cropped(view);
         }
 
-        MapView[] maps = [.. outputs.Maps("maps", index => $"Network {index + 1}", "Mean |t|").Select(map => map with { IsOneOfMany = true })];
+        MapView[] maps = [.. outputs.Maps("maps", index => $"Network {index + 1}", ofScans ? "Mean z" : "Mean |t|").Select(map => map with { IsOneOfMany = true })];
         OutputTable runs = outputs.Table("runs"), occurrences = outputs.Table("occurrences");
         string[] numbers = [.. maps.Select((_, index) => $"{index + 1}")];
         return Cropped(view with
@@ -62,7 +68,7 @@ internal static class NetworksView
                 Rates(runs, numbers),
                 Transitions(outputs.Table("transitions"), numbers),
                 new TablePanel("Each run and network", runs) { Link = ToNetwork(runs) },
-                new TablePanel("Each moment", occurrences) { Link = ToNetwork(occurrences) },
+                new TablePanel(ofScans ? "Each occurrence" : "Each moment", occurrences) { Link = ToNetwork(occurrences) },
             ],
         });
     }

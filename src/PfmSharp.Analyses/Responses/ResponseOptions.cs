@@ -9,8 +9,8 @@ internal sealed record ResponseOptions(RunRequest Run) : AnalysisOptions
     /// <summary>An atlas; null for neighbourhoods.</summary>
     public string? Parcels { get; init; }
 
-    /// <summary>A BIDS events file; null to find the events from the data.</summary>
-    public string? Events { get; init; }
+    /// <summary>The task; null to find the events from the data.</summary>
+    public EventsRequest? Events { get; init; }
 
     /// <summary>Null for the default.</summary>
     public Drift? Drift { get; init; }
@@ -18,6 +18,9 @@ internal sealed record ResponseOptions(RunRequest Run) : AnalysisOptions
     public string[] Lhs { get; init; } = [];
 
     public string? Censor { get; init; }
+
+    /// <summary>Further scans to leave out, ascending.</summary>
+    public int[] CensoredScans { get; init; } = [];
 
     public string? Concat { get; init; }
 

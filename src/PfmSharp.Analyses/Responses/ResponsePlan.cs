@@ -30,7 +30,7 @@ internal sealed class ResponsePlan : Plan
     {
         this.options = options;
         regressors = new Regressors(context, Run, options.Lhs);
-        ScanLayout layout = ScanFiles.Read(context, Run, options.Concat, options.Censor);
+        ScanLayout layout = ScanFiles.Read(context, Run, options.Concat, options.Censor, options.CensoredScans);
         var description = new RunDescription(layout, Kernels.Basis(context, DetectOptions.DefaultHrf, Run.Tr), regressors.Columns)
         {
             DriftDegree = options.Drift is { } drift ? drift.Degree ?? layout.AutomaticDriftDegree(Run.Tr) : null,
@@ -86,12 +86,13 @@ internal sealed class ResponsePlan : Plan
             {
                 ["regions"] = regions.Kind,
                 ["parcels"] = FileReference.To(options.Parcels),
-                ["events"] = FileReference.To(options.Events),
+                ["events"] = null,
                 ["polort"] = pipeline.DriftDegree,
                 ["LHS"] = Array.ConvertAll(options.Lhs, name => new FileReference(name)),
                 ["censor"] = FileReference.To(options.Censor),
                 ["concat"] = FileReference.To(options.Concat),
-            },
+                ["CENSORTR"] = options.CensoredScans,
+            }.With(options.Events?.Recorded),
             ["summary"] = summary,
         };
     }

@@ -32,6 +32,8 @@ internal sealed record Job(Study Study, StudyCommand Command, BoldRun Run)
     /// <summary>The files of the study that the results come from.</summary>
     public IEnumerable<string> Sources => Run.Images.Select(image => image.Path).Append(Mask).Append(ConfoundFile).OfType<string>();
 
+    private string? Events => Command.WantsEvents ? RawStudy.Events(Study.Source, Run) : null;
+
     private bool NeedsConfounds => !Study.Confounds.IsNone || Study.Censoring.NeedsTable;
 
     /// <summary>Null too where it was not fetched and the run can do without.</summary>
@@ -41,7 +43,7 @@ internal sealed record Job(Study Study, StudyCommand Command, BoldRun Run)
     public List<string> Inputs()
     {
         IEnumerable<string> described = Run.Images.Select(image => image.Path).Append(Study.Confounds.UsesMetadata ? ConfoundFile : null).OfType<string>();
-        return [.. Sources.Concat(described.SelectMany(SidecarFiles.Of)).Concat(Command.NamedFiles).Distinct()];
+        return [.. Sources.Concat(described.SelectMany(SidecarFiles.Of)).Concat(Command.NamedFiles).Append(Events).OfType<string>().Distinct()];
     }
 
     /// <summary>Checks the run's files, and gives its command.</summary>
@@ -73,7 +75,11 @@ internal sealed record Job(Study Study, StudyCommand Command, BoldRun Run)
     {
         string extension = Run.IsVolume ? ".nii.gz" : Run.First.Extension;
         string[] images = Array.ConvertAll(Run.Images, image => image.Path);
-        var inputs = new StudyInputs(images, Mask, confounds, Path.Join(Folder, Name), Command.NamesAtlas ? ".tsv" : extension) { LeftOut = leftOut };
+        var inputs = new StudyInputs(images, Mask, confounds, Path.Join(Folder, Name), Command.NamesAtlas ? ".tsv" : extension)
+        {
+            LeftOut = leftOut,
+            Events = Events,
+        };
         return Command.For(inputs, Study.WritesReports ? Path.Join(Folder, ReportName) : null) with { LeftOut = leftOut.Length };
     }
 

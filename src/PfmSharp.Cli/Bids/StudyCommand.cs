@@ -37,6 +37,8 @@ internal sealed class StudyCommand
     /// <summary>Whether the options name a mask, in place of each run's own.</summary>
     public bool NamesMask => Array.Exists(Method.MaskFlags, given.Has);
 
+    public bool WantsEvents => Method.WantsEvents(given);
+
     public Omissions Omissions => Method.CanOmit(given);
 
     /// <summary>Whether its results are tables of regions.</summary>

@@ -2,7 +2,7 @@ namespace PfmSharp.Cli.CommandLine;
 
 /// <summary>An option, declared once, with its type, range and default, for the parser, the help, the reference page and completion.</summary>
 /// <param name="Name">As the help spells it, with one dash or two. The other spelling is accepted too.</param>
-/// <param name="Values">The placeholders of its values, such as <c>"MIN MAX"</c>: none for a switch, and <c>...</c> after the last for any number.</param>
+/// <param name="Values">The placeholders of its values, such as <c>"MIN MAX"</c>: none for a switch, and <c>...</c> after the last for any number. Brackets make them optional.</param>
 /// <param name="Help">Whole sentences. The range stands in for <c>{range}</c>, and <see cref="FlagDefaults"/> adds the default.</param>
 /// <param name="Read">Turns the words of all its uses into its value, or throws <see cref="UsageException"/>.</param>
 internal abstract record Flag(string Name, string Values, string Help, Func<Flag, string[], object> Read)
@@ -24,9 +24,9 @@ internal abstract record Flag(string Name, string Values, string Help, Func<Flag
     /// <summary>By which messages and manifests know its setting.</summary>
     public string Key => Name.TrimStart('-');
 
-    public int FewestValues => Values.Split(' ', StringSplitOptions.RemoveEmptyEntries).Length;
+    public int FewestValues => Values.StartsWith('[') ? 0 : Values.Split(' ', StringSplitOptions.RemoveEmptyEntries).Length;
 
-    public int MostValues => Values.EndsWith("...", StringComparison.Ordinal) ? int.MaxValue : FewestValues;
+    public int MostValues => Values.TrimEnd(']').EndsWith("...", StringComparison.Ordinal) ? int.MaxValue : FewestValues;
 
     public string Synopsis => Values.Length == 0 ? Name : $"{Name} {Values}";
 

@@ -30,7 +30,7 @@ internal sealed class CompareCommand : MethodCommand
             """,
         Groups =
         [
-            new("Options", Flags.Events, Flags.Window, MomentFlags.Fwe, Flags.Seed),
+            new("Options", TaskFlags.Events, TaskFlags.Condition, Flags.Parcels, Flags.Window, MomentFlags.Fwe, Flags.Seed),
             new("Output", RunFlags.Prefix, ReportFlags.Report, CommonFlags.Overwrite),
             new("Running", CommonFlags.Jobs, CommonFlags.Verbosity),
         ],
@@ -38,6 +38,7 @@ internal sealed class CompareCommand : MethodCommand
         [
             new("Outputs", """
                   P_trials.tsv       a row for each trial: detected (0 or 1), latency in seconds, size in voxels
+                  P_trial_regions.tsv  with -parcels: a row for each trial and parcel
                   P_unexplained.tsv  the moments that no trial explains, by onset
                   P_agreement.EXT    for each trial type, the correlation of a voxel's neural signal with the trials
                   P_chance.EXT       the 95th percentile of that when the onsets are shifted
@@ -51,19 +52,20 @@ internal sealed class CompareCommand : MethodCommand
         Run = Execute,
     };
 
-    public override AnalysisOptions Options(Arguments given) => new CompareOptions(given.Positionals[0], given.Required(Flags.Events))
+    public override AnalysisOptions Options(Arguments given) => new CompareOptions(given.Positionals[0], TaskFlags.Required(given))
     {
         Window = given.Get(Flags.Window),
         Fwe = given.Get(MomentFlags.Fwe),
         Seed = given.Get(Flags.Seed),
+        Parcels = given.Get(Flags.Parcels),
     };
 
     private static class Flags
     {
-        private static readonly CompareOptions Defaults = new("", "");
+        private static readonly CompareOptions Defaults = new("", new([]));
 
-        public static readonly Flag<string?> Events = Flag.Text(
-            "-events", "FILE.tsv", "The task: a BIDS events file, with onsets in seconds from the start of acquisition. They need not lie on scans.");
+        public static readonly Flag<string?> Parcels = Flag.Text(
+            "-parcels", "DSET", "An atlas of whole-number labels, in each of which every trial is measured too.");
 
         public static readonly Flag<double> Window = Flag.Number(
             "-window", "SECONDS", Bounds.Positive(60), "How long before a trial's start, or after its end, a moment may begin.").Or(Defaults.Window);

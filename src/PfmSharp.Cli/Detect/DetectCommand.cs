@@ -51,6 +51,8 @@ internal sealed class DetectCommand : MethodCommand
                   P_subsets.1D    with -criteria stability: a column for each subset, with 1 at its scans
                   P_events.tsv    a row for each event: onset and duration in seconds, amplitude, t and voxel
                   P_ats.tsv       the activation time series: active voxels and their squared amplitudes at each scan
+                  P_trial_maps.EXT     with -task: a volume for each trial; P_trial_delay.EXT has each voxel's delay
+                  P_trial_regions.tsv  with -task, for -parcels or a table: each trial's amplitude and latency in each region
                   P_moments.tsv   with -moments: a row for each, with its onset, sign, voxels, corrected p and peak
                   P_moments.EXT   their maps of t; P_surrogate_moments.EXT has those of a surrogate
                   P_rates.tsv     with -moments and -parcels: each parcel's events a minute, and the surrogates'
@@ -73,7 +75,9 @@ internal sealed class DetectCommand : MethodCommand
     public override Omissions CanOmit(Arguments given) => Omissions.AnyScans;
 
     public override string[] StudyWords(StudyInputs inputs, Arguments given, string[] typed) =>
-        base.StudyWords(inputs, given, [.. IfAny(DetectFlags.CensorScans, ScanList.Format(inputs.LeftOut)), .. typed]);
+        base.StudyWords(inputs, given, [.. IfAny(DetectFlags.CensorScans, ScanList.Format(inputs.LeftOut)), .. typed, .. IfAny(TaskFlags.Task, inputs.Events)]);
+
+    public override bool WantsEvents(Arguments given) => given.Has(TaskFlags.Task) && given.Get(TaskFlags.Task).Length == 0;
 
     /// <summary>Lines for the help.</summary>
     private static string Outputs(bool always) => string.Join(

@@ -148,7 +148,8 @@ internal static class DetectFlags
         "-nopool", "Analyse each voxel alone, for its events and its neural signal. Weak and dense activity is then found far less well.");
 
     public static readonly Flag<string?> Parcels = Flag.Text(
-        "-parcels", "DSET", "An atlas of whole-number labels. Each label gets its own activation time series, and with -pool is pooled by itself.");
+        "-parcels", "DSET", "An atlas of whole-number labels. Each label gets its own activation time series and, with -task, its trials. "
+        + "With -pool it is pooled by itself.");
 
     public static readonly Flag<double> Kappa = Flag.Number(
         "-kappa", "K", new(0, 0.99), "For l21, the share of the penalty that falls on single values, {range}; the rest falls on scans.")
@@ -188,8 +189,8 @@ internal static class DetectFlags
 
     public static FlagGroup[] Groups =>
     [
-        new("What most runs need", Input, RunFlags.Prefix, RunFlags.Mask, Lhs, Concat, Alpha),
-        new("Data", EchoTimes, RunFlags.Atlas, RunFlags.Tr, InputUnits),
+        new("What most runs need", Input, RunFlags.Prefix, RunFlags.Mask, Lhs, Concat, TaskFlags.Task, Alpha),
+        new("Data", EchoTimes, RunFlags.Atlas, RunFlags.Tr, InputUnits, TaskFlags.Condition),
         new("Model", Hrf, Pfm.PfmFlags.HrfIndex, Pfm.PfmFlags.HrfVolume, Model, OneScan, Positive, S0, S0Threshold, R2Only),
         new("Noise and confounds", Polort, Censor, CensorScans, NoCensor, Band, Lag, Ar, ArMax),
         new("Selection", Criteria, Events, Gamma, Rss, Factor, MaxDf, Seed),

@@ -41,6 +41,7 @@ internal static class OptionsReader
             NullMask = given.Get(NullMask),
             Auc = given.Get(Auc),
             SmallestCluster = given.Get(MinCluster),
+            Task = TaskFlags.Read(given, TaskFlags.Task),
             Moments = Moments.MomentFlags.Read(given),
         };
         CheckResponses(given, options);

@@ -18,6 +18,9 @@ internal sealed record StudyInputs(string[] Images, string? Mask, string? Confou
 {
     /// <summary>The scans to leave out, ascending, as far as <see cref="MethodCommand.CanOmit"/> allows.</summary>
     public int[] LeftOut { get; init; } = [];
+
+    /// <summary>Its events file, if it has one and the command <see cref="MethodCommand.WantsEvents"/>.</summary>
+    public string? Events { get; init; }
 }
 
 /// <summary>The scans that a method can do without.</summary>
@@ -71,6 +74,9 @@ internal abstract class MethodCommand
 
     /// <summary>With these options of the user's.</summary>
     public virtual Omissions CanOmit(Arguments given) => Omissions.None;
+
+    /// <summary>Whether, with these options of the user's, a study should find each run's events file.</summary>
+    public virtual bool WantsEvents(Arguments given) => false;
 
     /// <summary>What follows the command's name for one run of a study, given the user's options both parsed and as typed.</summary>
     public virtual string[] StudyWords(StudyInputs inputs, Arguments given, string[] typed) =>

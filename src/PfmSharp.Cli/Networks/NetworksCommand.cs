@@ -1,3 +1,4 @@
+using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses;
 using PfmSharp.Analyses.Networks;
 using PfmSharp.Cli.CommandLine;
@@ -19,7 +20,7 @@ internal sealed class NetworksCommand : MethodCommand
     public override CommandSpec Spec => new()
     {
         Name = Name,
-        Summary = "Cluster the moments of results of pfm detect into recurring patterns.",
+        Summary = "Cluster the moments or scans of results of pfm detect into recurring patterns.",
         Usage = "-input RESULT [RESULT ...] -prefix P [options]",
         Description = """
             Finds the patterns that recur among the moments of one run or many, as co-activation patterns do, and counts each in every run.
@@ -30,6 +31,7 @@ internal sealed class NetworksCommand : MethodCommand
         Groups =
         [
             new("Options", Flags.Input, Flags.K, MomentFlags.Fwe, Flags.Seed),
+            new("Co-activation patterns", Flags.Frames, Flags.Region, TaskFlags.RegionAtlas),
             new("Output", RunFlags.Prefix, ReportFlags.Report, CommonFlags.Overwrite),
             new("Running", CommonFlags.Jobs, CommonFlags.Verbosity),
         ],
@@ -41,6 +43,7 @@ internal sealed class NetworksCommand : MethodCommand
                   P_transitions.tsv  for each run, how often one network follows another
                   P_stability.tsv    the score of each number of networks, and that of surrogates
                   P_occurrences.tsv  a row for each moment, with its run and network
+                  P_patterns.tsv     with -frames: each pattern's agreement between halves, and that of surrogates
                   P.json             the settings, warnings and methods
                 """),
             new("Examples", """
@@ -51,12 +54,20 @@ internal sealed class NetworksCommand : MethodCommand
         Run = Execute,
     };
 
-    public override AnalysisOptions Options(Arguments given) => new NetworksOptions(given.Required(Flags.Input))
+    public override AnalysisOptions Options(Arguments given)
     {
-        K = given.Get(Flags.K),
-        Fwe = given.Get(MomentFlags.Fwe),
-        Seed = given.Get(Flags.Seed),
-    };
+        given.Needs(Flags.Region, Flags.Frames);
+        given.Needs(TaskFlags.RegionAtlas, Flags.Region);
+        given.AtMostOne(Flags.Frames, MomentFlags.Fwe);
+        return new NetworksOptions(given.Required(Flags.Input))
+        {
+            K = given.Get(Flags.K),
+            Fwe = given.Get(MomentFlags.Fwe),
+            Seed = given.Get(Flags.Seed),
+            Frames = given.Get(Flags.Frames),
+            Region = given.Get(Flags.Region) is { } region ? new SeedRegion(region, given.Get(TaskFlags.RegionAtlas)) : null,
+        };
+    }
 
     private static class Flags
     {
@@ -64,6 +75,14 @@ internal sealed class NetworksCommand : MethodCommand
             "-input", "RESULT...",
             "Results of pfm detect on one grid, surface or atlas: each one's prefix, or its record. For one that was made without -moments "
             + "they are found now, in its input.");
+
+        public static readonly Flag<bool> Frames = Flag.Switch(
+            "-frames", "Cluster the scans of P_neural, with their signs, in place of the moments. This suits rest, which has few moments.");
+
+        public static readonly Flag<string?> Region = TaskFlags.Region with
+        {
+            Help = TaskFlags.Region.Help + " Only the scans at which it is over one s.d. above its mean are clustered.",
+        };
 
         public static readonly Flag<int?> K = Flag.Whole(
             "-k", "K", new(1, 100), "The number of networks, {range}. Default: the largest, up to 16, that is stable across resampled runs.");

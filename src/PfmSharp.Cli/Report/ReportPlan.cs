@@ -75,11 +75,9 @@ internal sealed class ReportPlan
         context.Detail($"report: {file.Path}");
     }
 
-    /// <summary>A file of the run's page, or one of that name in the method's own record.</summary>
-    private static string? RecordedFile(JsonRecord manifest, string name) =>
-        ((string[])[Field, "settings"]).Where(manifest.Has).Select(part => manifest[part]).Append(manifest)
-            .Select(record => record.OptionalFile(name))
-            .FirstOrDefault(path => path is not null);
+    /// <summary>That of the run's page, or else the method's own, if it names such a file.</summary>
+    private static JsonRecord? RecordWith(JsonRecord manifest, string name) =>
+        ((string[])[Field, "settings"]).Where(manifest.Has).Select(part => manifest[part]).Append(manifest).FirstOrDefault(record => record.Has(name));
 
     private Timeline TimelineOf(ResultView model, JsonRecord manifest, JsonRecord ofRun)
     {
@@ -99,7 +97,7 @@ internal sealed class ReportPlan
             notes.Add("A voxel's series and events are drawn at the times of its slice, and the other plots at the start of each scan.");
         }
 
-        Stimulus? stimulus = namedStimulus ?? Unasked("stimulus", () => FindStimulus(manifest));
+        Stimulus? stimulus = namedStimulus ?? Unasked("stimulus", () => FindStimulus(manifest, model));
         if (stimulus is not null && !clock.IsEven)
         {
             notes.Add($"The stimulus of {Path.GetFileName(stimulus.File)} is not drawn, because the analysed scans are not consecutive.");
@@ -112,21 +110,28 @@ internal sealed class ReportPlan
     private Stimulus ReadStimulus(string path)
     {
         context.Outputs.Protect(path);
-        return Stimulus.Read(path);
+        return Stimulus.Read(new EventsRequest([path]), [0]);
     }
 
     /// <summary>At the input's scans. One of another length is refused.</summary>
     private Displacement? Aligned(Displacement? displacement) => input is null ? displacement : displacement?.At(input);
 
-    private Stimulus? FindStimulus(JsonRecord manifest)
+    private Stimulus? FindStimulus(JsonRecord manifest, ResultView model)
     {
-        string? path = RecordedFile(manifest, "events") ?? (input is { Name.IsInline: false } ? Stimulus.Beside(input.Name.Path) : null);
-        return path is null ? null : ReadStimulus(path);
+        if (RecordWith(manifest, "events") is { } record)
+        {
+            var named = new EventsRequest([record.File("events"), .. record.Has("further_events") ? record.Files("further_events") : []], record.OptionalText("condition"));
+            Array.ForEach(named.Files, context.Outputs.Protect);
+            return Stimulus.Read(named, [.. model.Layout?.Runs.Select(run => run.Start * model.Tr) ?? [0]]);
+        }
+
+        return Analyses.Detect.TaskStep.Recorded(manifest)
+            ?? (input is { Name.IsInline: false } && Stimulus.Beside(input.Name.Path) is { } path ? ReadStimulus(path) : null);
     }
 
     private Displacement? FindDisplacement(JsonRecord manifest)
     {
-        if (RecordedFile(manifest, "displacement") is { } recorded)
+        if (RecordWith(manifest, "displacement")?.File("displacement") is { } recorded)
         {
             return Aligned(Displacement.Read(context.Open(recorded)));
         }

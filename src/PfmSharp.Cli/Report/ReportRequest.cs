@@ -13,7 +13,7 @@ internal sealed record ReportRequest(string Path, string? Events, string? Displa
     public StudyLink? Study { get; init; }
 
     public static ReportRequest Of(string path, Arguments given) =>
-        new(path, given.Get(ReportFlags.Events), given.Get(ReportFlags.Displacement), given.Get(ReportFlags.Voxel));
+        new(path, given.Uses.Any(use => ReferenceEquals(use.Flag, ReportFlags.Events)) ? given.Get(ReportFlags.Events) : null, given.Get(ReportFlags.Displacement), given.Get(ReportFlags.Voxel));
 }
 
 /// <summary>What a study knows of one run, and its command does not.</summary>

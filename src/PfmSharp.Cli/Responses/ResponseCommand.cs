@@ -15,10 +15,10 @@ internal sealed class ResponseCommand : MethodCommand
         "An atlas of whole-number labels, each of which gets one response. Default: neighbourhoods in a volume, groups of like series on a "
         + "surface, and each series of a table alone.");
 
-    private static readonly Flag<string?> Events = Flag.Text(
-        "-events", "FILE.tsv",
-        "A BIDS events file with the task's timing, in seconds from the start of the input. Each trial_type gets its own amplitude. "
-        + "Default: the events are found from the data.");
+    private static readonly Flag<string[]> Events = TaskFlags.Events with
+    {
+        Help = TaskFlags.Events.Help + " Each condition gets its own amplitude. Default: the events are found from the data.",
+    };
 
     private static readonly Flag<string?> Censor = DetectFlags.Censor with { Help = "One value for each scan: 1 to fit it, 0 to leave it out." };
 
@@ -40,8 +40,8 @@ internal sealed class ResponseCommand : MethodCommand
             """,
         Groups =
         [
-            new("Data", RunFlags.Input, RunFlags.Mask, RunFlags.Atlas, RunFlags.Tr, Parcels, Events),
-            new("Confounds", DetectFlags.Polort, DetectFlags.Lhs, Censor, DetectFlags.Concat),
+            new("Data", RunFlags.Input, RunFlags.Mask, RunFlags.Atlas, RunFlags.Tr, Parcels, Events, TaskFlags.Condition),
+            new("Confounds", DetectFlags.Polort, DetectFlags.Lhs, Censor, DetectFlags.CensorScans, DetectFlags.Concat),
             new("Output", RunFlags.Prefix, CommonFlags.Overwrite, ReportFlags.Report),
             new("Running", CommonFlags.Jobs, CommonFlags.Segments, CommonFlags.Verbosity),
         ],
@@ -70,10 +70,18 @@ internal sealed class ResponseCommand : MethodCommand
     public override AnalysisOptions Options(Arguments given) => new ResponseOptions(RunFlags.Request(given))
     {
         Parcels = given.Get(Parcels),
-        Events = given.Get(Events),
+        Events = TaskFlags.Read(given, Events),
         Drift = given.Get(DetectFlags.Polort),
         Lhs = given.Get(DetectFlags.Lhs),
         Censor = given.Get(Censor),
+        CensoredScans = given.Get(DetectFlags.CensorScans),
         Concat = given.Get(DetectFlags.Concat),
     };
+
+    public override Omissions CanOmit(Arguments given) => Omissions.AnyScans;
+
+    public override bool WantsEvents(Arguments given) => !given.Has(Events);
+
+    public override string[] StudyWords(StudyInputs inputs, Arguments given, string[] typed) =>
+        base.StudyWords(inputs, given, [.. IfAny(DetectFlags.CensorScans, ScanList.Format(inputs.LeftOut)), .. IfAny(Events, inputs.Events), .. typed]);
 }

@@ -129,6 +129,10 @@ internal sealed class BandedCholesky
         }
     }
 
+    /// <summary>Of the matrix without its dependent columns.</summary>
+    public double LogDeterminant() =>
+        -2 * Enumerable.Range(0, Size).Select(i => entries[origins[i] + i]).Where(entry => entry > 0).Sum(Math.Log);
+
     // Most bands are shorter than a vector.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)

@@ -19,6 +19,9 @@ internal sealed record RunDescription(ScanLayout Layout, double[][] Kernels, Reg
     /// <summary>Null for the default.</summary>
     public int? DriftDegree { get; init; }
 
+    /// <summary>Those of a task to fit, if any.</summary>
+    public Responses.Trial[]? Trials { get; init; }
+
     /// <summary>What the series are called, in the plural.</summary>
     public string Unit { get; init; } = "series";
 }
@@ -104,7 +107,7 @@ internal sealed class DetectionPipeline
         DetectionProblem problem = Screen(data, loop);
         KernelBank? kernels = data.Responses?.Invoke(problem);
         ResponseClasses? classes = kernels is null ? null : ResponseClasses.Of(kernels, problem.Input.Voxels);
-        DetectionResult result = Detector.Run(problem, dense, loop, classes);
+        DetectionResult result = Detector.Run(problem, dense, loop, classes, run.Trials);
         new DetectionReview(result, run.Unit, report).Diagnose();
         return result;
     }

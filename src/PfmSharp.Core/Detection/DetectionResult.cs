@@ -1,3 +1,4 @@
+using PfmSharp.Core.Trials;
 using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Screen;
@@ -68,8 +69,6 @@ internal sealed class DetectionResult
     private readonly Dictionary<DenseSeries, Lazy<float[][][]>> dense = [];
     private readonly Outcome[] outcomes;
 
-    // Activation lowers R2*.
-    private readonly int sign;
 
     private int stalledPaths;
 
@@ -79,7 +78,7 @@ internal sealed class DetectionResult
         design = problem.Design;
         this.wanted = wanted;
         int voxels = problem.Input.Voxels, echoes = problem.Input.Echoes.Length;
-        sign = echoes > 1 ? -1 : 1;
+        Sign = echoes > 1 ? -1 : 1;
         Events = new DetectedEvent[voxels][];
         Array.Fill(Events, []);
         FurtherWeights = design.Response.Count > 1 ? new float[voxels][] : null;
@@ -100,6 +99,12 @@ internal sealed class DetectionResult
 
     /// <summary>As it was solved: with the spoilt scans, the filter and the noise models that were found.</summary>
     public DetectionProblem Problem { get; }
+
+    /// <summary>That of activity which raises the signal: it lowers R2*.</summary>
+    public int Sign { get; }
+
+    /// <summary>The trials of the task, if one was given.</summary>
+    public TaskFit? Task { get; init; }
 
     /// <summary>In order of onset.</summary>
     public DetectedEvent[][] Events { get; }
@@ -153,7 +158,7 @@ internal sealed class DetectionResult
     public long EventCount => Events.Sum(events => (long)events.Length);
 
     /// <summary>The events that lower the signal.</summary>
-    public long FallingCount => Count(one => sign * one.Amplitude < 0);
+    public long FallingCount => Count(one => Sign * one.Amplitude < 0);
 
     public float[][] this[DenseSeries kind, int echo] => dense[kind].Value[echo];
 
@@ -178,7 +183,7 @@ internal sealed class DetectionResult
             | (wasRestrained ? Outcome.Restrained : 0);
 
         RecordEvents(voxel, fit, worker);
-        Store(DenseSeries.Neural, 0, voxel, worker.Neural.Mean, sign);
+        Store(DenseSeries.Neural, 0, voxel, worker.Neural.Mean, Sign);
         if (Has(DenseSeries.NeuralDeviation))
         {
             Store(DenseSeries.NeuralDeviation, 0, voxel, Array.ConvertAll(worker.Neural.Variance, Math.Sqrt), 1);
@@ -204,7 +209,7 @@ internal sealed class DetectionResult
         foreach (int i in Enumerable.Range(0, fit.Count).Where(i => Finite(fit.Amplitude(i)) != 0))
         {
             Boxcar boxcar = fit.Events[i];
-            double amplitude = sign * fit.Amplitude(i), error = Math.Sqrt(fit.Variance * fit.WeightVariance(i));
+            double amplitude = Sign * fit.Amplitude(i), error = Math.Sqrt(fit.Variance * fit.WeightVariance(i));
             var whole = new DetectedEvent(boxcar.Start, boxcar.End, Finite(amplitude), Finite(amplitude / error))
             {
                 Probability = (float)worker.Test.Probability(boxcar),
@@ -214,7 +219,7 @@ internal sealed class DetectionResult
             for (int start = boxcar.Start; start < boxcar.End; start += piece)
             {
                 events.Add(whole with { Start = start, End = start + piece });
-                weights.AddRange(fit.Weights(i)[1..].ToArray().Select(weight => Finite(sign * weight)));
+                weights.AddRange(fit.Weights(i)[1..].ToArray().Select(weight => Finite(Sign * weight)));
             }
         }
 
@@ -231,12 +236,14 @@ internal sealed class DetectionResult
             echoes.FitS0(fitted);
         }
 
+        double[] whole = [.. fitted];
+        Rows.Add(whole, 1, echoes.Task);
         Store(DenseSeries.S0, 0, voxel, echoes.S0, 1);
         for (int echo = 0; echo < echoes.Echoes.Length; echo++)
         {
-            Store(DenseSeries.Fit, echo, voxel, fitted, echoes.Gains[echo]);
+            Store(DenseSeries.Fit, echo, voxel, whole, echoes.Gains[echo]);
             double[] baseline = [.. echoes.Echoes[echo]];
-            Rows.Add(baseline, -echoes.Gains[echo], fitted);
+            Rows.Add(baseline, -echoes.Gains[echo], whole);
             Rows.Add(baseline, -1, echoes.S0);
             design.Layout.ClearCensored(baseline);
             double[] residual = [.. baseline];

@@ -1,3 +1,5 @@
+using PfmSharp.Core.Responses;
+using PfmSharp.Core.Trials;
 using PfmSharp.Core.Deconvolution;
 using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
@@ -38,10 +40,19 @@ internal sealed class Detector
     /// <param name="wanted">The series to keep.</param>
     /// <param name="loop">Its progress is told of each voxel once.</param>
     /// <param name="classes">Where the response differs by voxel. Voxels then pool only within their class.</param>
+    /// <param name="trials">Those of a task, which is fitted first.</param>
     public static DetectionResult Run(
-        DetectionProblem problem, DenseSeries wanted, VoxelLoop loop, ResponseClasses? classes = null)
+        DetectionProblem problem, DenseSeries wanted, VoxelLoop loop, ResponseClasses? classes = null, Trial[]? trials = null)
     {
         problem = Screening.Apply(problem, loop);
+        TaskFit? task = trials is null ? null : new(problem.Design, problem.Settings.Tr, trials, problem.Input.Voxels, classes);
+        if (task is not null)
+        {
+            VoxelLoop silent = loop with { Progress = null };
+            problem = task.Fit(problem, silent).Shuffled(silent);
+            problem = problem.Input.Phis is null ? Screening.WithNoise(problem, silent) : problem;
+        }
+
         Response[] responses = classes?.Responses(problem.Design.Layout.LongestRun) ?? [problem.Design.Unfiltered];
         DetectionProblem Part(int number) => classes is null ? problem : problem with
         {
@@ -49,7 +60,7 @@ internal sealed class Detector
             Order = Array.FindAll(problem.Order, voxel => classes.OfVoxel[voxel] == number),
         };
 
-        var result = new DetectionResult(Part(0) with { Order = problem.Order }, wanted) { Classes = classes };
+        var result = new DetectionResult(Part(0) with { Order = problem.Order }, wanted) { Classes = classes, Task = task };
         for (int number = 0; number < responses.Length; number++)
         {
             var detector = new Detector(Part(number), result, loop);

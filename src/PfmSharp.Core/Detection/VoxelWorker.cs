@@ -1,3 +1,5 @@
+using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Trials;
 using MathNet.Numerics;
 using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Noise;
@@ -9,7 +11,11 @@ namespace PfmSharp.Core.Detection;
 /// <summary>One thread's way through the stages, a voxel at a time.</summary>
 internal sealed class VoxelWorker
 {
+    /// <summary>Each closes most of the gap to the joint fit, unless an event lies right on a trial.</summary>
+    private const int BackfitRounds = 3;
+
     private readonly SpanLimit limit;
+    private Action<int, ReadOnlySpan<double>>? refit;
 
     public VoxelWorker(RunProfile profile, NeuralModel model)
     {
@@ -46,6 +52,7 @@ internal sealed class VoxelWorker
         if (wantsNeural)
         {
             Neural.Estimate(index);
+            result.Task?.AddActivity(index, Neural.Mean, Neural.Variance);
         }
 
         double evidence;
@@ -61,6 +68,11 @@ internal sealed class VoxelWorker
             evidence = Voxel.Evidence;
             rule!(index);
             Test.Accept(SpecialFunctions.Logistic(evidence - VoxelSearch.ClearEvidence));
+        }
+
+        if (result.Task is { } task)
+        {
+            FitWithTask(index, task);
         }
 
         result.Record(index, this, evidence, wasRestrained: limit.Restrain());
@@ -87,5 +99,32 @@ internal sealed class VoxelWorker
         return Voxel.Fit.IsExact
             ? null
             : new NoiseSample(residual, Voxel.Fit.Level, Voxel.BareLevel, pool, Neural.PoolSize);
+    }
+
+    // The trials have taken a part of any event beside them, so the two are fitted in turn. Sustained events are
+    // left out of that: they are mostly the trials' own errors of shape, and would only add noise to their sizes.
+    private void FitWithTask(int index, TaskFit task)
+    {
+        static bool IsBrief(Boxcar boxcar) => boxcar.Duration == 1;
+        refit ??= task.NewRefitter();
+        for (int round = 0; round < BackfitRounds && Voxel.Fit.Events.ToArray() is var events && Array.Exists(events, IsBrief); round++)
+        {
+            Design design = Voxel.Problem.Design;
+            double[] rest = [.. Voxel.Series.Values];
+            foreach ((int i, Boxcar brief) in events.Index().Where(one => IsBrief(one.Item)))
+            {
+                design.Response.AddTo(rest, design.Layout, brief, [.. Voxel.Fit.Weights(i).ToArray().Select(weight => -weight)]);
+            }
+
+            Voxel.Series.RemoveNuisance(rest);
+            refit(index, rest);
+            Voxel.Echoes.LoadTask(index);
+            Voxel.Fit.Start(Voxel.Series, Voxel.Fit.Level);
+            Voxel.Fit.Set(events);
+            if (Voxel.Problem.Settings.Positive)
+            {
+                Voxel.Fit.DropNegative();
+            }
+        }
     }
 }

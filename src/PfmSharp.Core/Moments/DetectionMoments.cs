@@ -79,7 +79,7 @@ internal static class DetectionMoments
             float[][] frames = SurrogateFrames(Clean(problem, classes, silent), phases, silent);
             DetectionProblem surrogate = problem with
             {
-                Input = problem.Input with { Echoes = [frames], EchoTimes = [], Units = Units.Percent },
+                Input = problem.Input with { Echoes = [frames], EchoTimes = [], Units = Units.Percent, Task = null },
                 Settings = problem.Settings with
                 {
                     S0 = S0Model.None,

@@ -25,6 +25,18 @@ internal sealed class Sketch
         random.Shuffle(cells.AsSpan());
     }
 
+    /// <summary>That of a whole map, with its signs and its size.</summary>
+    public double[] Signed(float[] map)
+    {
+        var sketch = new double[Math.Min(Cells, cells.Length)];
+        for (int place = 0; place < map.Length; place++)
+        {
+            sketch[cells[place]] += signs[place] * map[place];
+        }
+
+        return sketch;
+    }
+
     /// <summary>Of length 1. A pattern that falls is the same as one that rises.</summary>
     public double[] Of(SparseMap map)
     {

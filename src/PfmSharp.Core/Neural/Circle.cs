@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using System.Runtime.InteropServices;
 using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
@@ -115,6 +116,13 @@ internal sealed class Circle
         {
             values[(place * Lanes.Count) + lane] = scratch[place];
         }
+    }
+
+    /// <summary>Sets one frequency of a spectrum to a value times H*, scaled for <see cref="Inverse"/>.</summary>
+    public void Correlate(Span<Lanes> spectrum, int at, double real, double imaginary)
+    {
+        spectrum[at] = Vector256.Create(((real * Response[at]) + (imaginary * Response[at + 1])) / Length);
+        spectrum[at + 1] = Vector256.Create(((imaginary * Response[at]) - (real * Response[at + 1])) / Length);
     }
 
     public void Forward(Span<Lanes> circle) => fft.Forward(MemoryMarshal.Cast<Lanes, Lanes256>(circle));

@@ -158,14 +158,11 @@ internal sealed class NeuralEstimator
     // Leaves the sum of the two filtered lanes on the circle.
     private void Filter()
     {
-        double[] response = model.Circle.Response;
         for (int slot = 0, at = 0; slot < poolGain.Length; slot++, at += 2)
         {
             double real = (poolGain[slot] * spectrum[at][1]) + (restGain[slot] * spectrum[at][2]);
             double imaginary = (poolGain[slot] * spectrum[at + 1][1]) + (restGain[slot] * spectrum[at + 1][2]);
-            spectrum[at] = Vector256.Create(((real * response[at]) + (imaginary * response[at + 1])) / scratch.Length);
-            spectrum[at + 1] =
-                Vector256.Create(((imaginary * response[at]) - (real * response[at + 1])) / scratch.Length);
+            model.Circle.Correlate(spectrum, at, real, imaginary);
         }
 
         model.Circle.Inverse(spectrum);

@@ -44,6 +44,23 @@ internal sealed class WienerFilter
         }
     }
 
+    /// <summary>The activity behind one series that is outside the nuisance.</summary>
+    public double[] Deconvolve(ReadOnlySpan<double> series)
+    {
+        var spectrum = new Vector256<double>[circle.BufferLength];
+        var gain = new double[circle.ResponsePower.Length];
+        circle.Spread(series, spectrum, 0, new double[circle.Length]);
+        circle.Forward(spectrum);
+        Learn(spectrum, 0, gain);
+        for (int at = 0; at < 2 * gain.Length; at += 2)
+        {
+            circle.Correlate(spectrum, at, gain[at / 2] * spectrum[at][0], gain[at / 2] * spectrum[at + 1][0]);
+        }
+
+        circle.Inverse(spectrum);
+        return Array.ConvertAll(circle.Places, place => spectrum[place][0]);
+    }
+
     /// <summary>Learns the filter that suits one lane of a spectrum.</summary>
     /// <param name="spectrum">On the circle.</param>
     /// <param name="lane">Of the series.</param>

@@ -9,6 +9,9 @@ internal sealed record Line(int Number, string Text)
 {
     /// <summary>An empty line, or one of separators only, that was skipped just above this one. Blank lines at the top do not count.</summary>
     public Line? Gap { get; init; }
+
+    /// <summary>The number of the line on which a quote opened that closed on this one; 0 for none.</summary>
+    public int JoinedFrom { get; init; }
 }
 
 /// <summary>Reads the lines of a table in any common encoding and with any line ends, from a file, a gzip file or a pipe.</summary>
@@ -108,7 +111,9 @@ internal sealed class LineReader : IDisposable
 
     /// <summary>The next line of a table of words, in which no character starts a comment. Null at the end.</summary>
     public Line? NextVerbatim() =>
-        NextRaw() is { } raw && JoinQuoted(raw) is var text ? new Line(number, text.TrimStart('\uFEFF').TrimEnd('\u001a')) : null;
+        NextRaw() is { } raw && number is var first && JoinQuoted(raw) is var text
+            ? new Line(number, text.TrimStart('\uFEFF').TrimEnd('\u001a')) { JoinedFrom = first < number ? first : 0 }
+            : null;
 
     public void Dispose() => stream.Dispose();
 

@@ -31,6 +31,24 @@ internal sealed class StringTable : IDisposable
         }
     }
 
+    /// <summary>The words of a file that has no names and rows of any length; none if its first line has another kind of word.</summary>
+    public static List<Row> RaggedRows(string path, Predicate<string> isExpected) => FileErrors.WhileReading(path, () =>
+    {
+        using var lines = new LineReader(path, isRecording: true, CancellationToken.None);
+        var rows = new List<Row>();
+        while (lines.Next() is { } line && Dialect.Of(line.Text).Names(line.Text) is var cells)
+        {
+            if (rows.Count == 0 && !Array.TrueForAll(cells, isExpected))
+            {
+                break;
+            }
+
+            rows.Add(new Row(line.Number, cells));
+        }
+
+        return rows;
+    });
+
     /// <summary>A table that is in memory.</summary>
     public static StringTable Of(string name, string text)
     {
@@ -48,9 +66,19 @@ internal sealed class StringTable : IDisposable
     /// <summary>The rows that have not been read yet.</summary>
     public IEnumerable<Row> Rows()
     {
+        bool? hasRowNames = null;
         while (NextLine() is { } line)
         {
             string[] cells = dialect.Names(line.Text);
+            if (line.JoinedFrom > 0 && dialect.Separator == '\t' && Array.Exists(cells, cell => cell.Contains('\t')))
+            {
+                throw new DatasetException(Path, $"line {line.JoinedFrom}: a quote opens here and closes on line {line.Number}, "
+                    + "which would make one cell of those rows; remove the quotes, or double them");
+            }
+
+            // R numbers the rows in a column that has no name.
+            hasRowNames ??= cells.Length == Width + 1 && (cells[0] == "1" || line.Text.StartsWith('"')) && cells[0].All(char.IsAsciiDigit);
+            cells = hasRowNames.Value ? cells[1..] : cells;
 
             // A cell that holds the separator, or an empty one between blanks, would move those after it.
             if (dialect.Separator != '\t' && (cells.Length > Width || (dialect.Separator == Dialect.Blanks && cells.Length < Width)))

@@ -34,6 +34,14 @@ internal sealed class TableWriter(TextWriter writer, char separator)
 
     public TableWriter Text(string text) => Put(InertText.Cell(text, separator));
 
+    /// <summary>A cell of another table. As text, a negative number would be guarded like a formula.</summary>
+    public TableWriter Cell(string? text) => text switch
+    {
+        null or "" => Text("n/a"),
+        ['-' or '+', ..] when Numbers.Finite(text) is { } number => Number(number),
+        _ => Text(text),
+    };
+
     /// <summary>In the fewest digits that read back as the same value.</summary>
     public TableWriter Number(double value) => Put(double.IsFinite(value) ? Numbers.Exact(value) : "n/a");
 

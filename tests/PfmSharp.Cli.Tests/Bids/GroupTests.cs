@@ -13,6 +13,22 @@ public sealed class GroupTests : IDisposable
     public void Dispose() => study.Dispose();
 
     [Fact]
+    public void Each_runs_events_are_found_in_the_raw_study_and_its_trials_are_joined()
+    {
+        study.With("01", "02");
+        File.WriteAllText(Path.Join(study.Folder, "task-rest_events.tsv"), "onset\tduration\n20\t0\n60\t0\n");
+        Directory.CreateDirectory(Path.Join(study.Folder, "sub-01", "func"));
+        Directory.CreateDirectory(Path.Join(study.Folder, "sub-02", "func"));
+        File.WriteAllText(Path.Join(study.Folder, "sub-02", "func", "sub-02_task-rest_events.tsv"), "onset\tduration\trt\n30\t0\t0.4\n");
+        study.Participant("--command", $"detect -task -criteria bic -parcels '{study.Mask("01")}'", "--no-report").Succeeds();
+        study.Group().Succeeds();
+
+        Assert.Equal(
+            ["sub-01 20 n/a", "sub-01 60 n/a", "sub-02 30 0.4"],
+            study.GroupTable("group_trials.tsv").Select(row => $"{row["participant_id"]} {row["onset"]} {row["rt"]}"));
+    }
+
+    [Fact]
     public void The_table_has_each_runs_figures_and_marks_the_one_that_moved()
     {
         study.With("01", "02", "04").Add("sub-03_task-rest", "_space-T1w", displacement: 0.4);

@@ -81,6 +81,7 @@ internal static class GroupLevel
         }
 
         maps.WriteTable(participants);
+        GroupRegions.Write(study, rows, files, participants);
         files.Outputs.Commit();
         IndexPage.Write(study, columns, rows, Table);
 

@@ -16,14 +16,17 @@ internal static class GroupTable
         OutputSet outputs, string path, Participants participants, List<TLine> lines, Func<TLine, GroupRow> runOf, IEnumerable<LineColumn<TLine>> own)
     {
         LineColumn<TLine> OfRun(GroupColumn column) => new(column.Name, column.Description, line => column.Text!(runOf(line)));
-        List<LineColumn<TLine>> columns = [.. GroupColumn.Naming([.. lines.Select(runOf).Distinct()]).Select(OfRun), .. own];
+        List<LineColumn<TLine>> columns = [.. GroupColumn.Naming([.. lines.Select(runOf).Distinct()]).Select(OfRun)];
+
+        // An events file may well have a column such as run or task.
+        columns.AddRange([.. own.Select(column => columns.Exists(taken => taken.Name == column.Name) ? column with { Name = $"event_{column.Name}" } : column)]);
         columns.AddRange([.. participants.Columns(columns.ConvertAll(column => column.Name)).Select(OfRun)]);
         outputs.PlanFile(path).WriteTable(table =>
         {
             table.Row(columns.Select(column => column.Name));
             foreach (TLine line in lines)
             {
-                columns.ForEach(column => _ = column.Number is { } number ? table.Number((float)number(line)) : Cell(table, column.Text!(line)));
+                columns.ForEach(column => _ = column.Number is { } number ? table.Number((float)number(line)) : table.Cell(column.Text!(line)));
                 table.EndRow();
             }
         });
@@ -32,11 +35,10 @@ internal static class GroupTable
         outputs.PlanFile(Path.ChangeExtension(path, ".json")).WriteJson(described.With(outputs.Provenance.ToFields()));
     }
 
-    // As text, a negative number would be guarded like a formula.
-    private static TableWriter Cell(TableWriter table, string? text) => text switch
+    /// <summary>Deletes a table of an earlier group level, which would be stale.</summary>
+    public static void Remove(string path)
     {
-        null or "" => table.Text("n/a"),
-        ['-' or '+', ..] when Numbers.Finite(text) is { } number => table.Number(number),
-        _ => table.Text(text),
-    };
+        File.Delete(path);
+        File.Delete(Path.ChangeExtension(path, ".json"));
+    }
 }

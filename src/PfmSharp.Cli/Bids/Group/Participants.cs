@@ -1,3 +1,4 @@
+using PfmSharp.Cli.Bids.Finding;
 using PfmSharp.IO.Bids;
 using PfmSharp.IO.Text;
 
@@ -48,11 +49,9 @@ internal sealed class Participants
             $"The column of this name in {FileName}",
             row => rows.TryGetValue(row.Job.Subject, out StringTable.Row own) ? own[column.Index] : null);
 
-    /// <summary>fMRIPrep does not copy it, so it is sought in the raw study too, which usually holds the derivatives.</summary>
     private static string? Find(Study study)
     {
-        string[] folders = [".", "..", "../..", "sourcedata/raw", "sourcedata", "../sourcedata/raw", "../../sourcedata/raw"];
-        string? path = folders.Select(folder => Path.GetFullPath(Path.Join(study.Source, folder, FileName))).FirstOrDefault(File.Exists);
+        string? path = RawStudy.Folders(study.Source).Select(folder => Path.Join(folder, FileName)).FirstOrDefault(File.Exists);
         if (path is not null && Annex.IsUnfetched(path))
         {
             study.Log.Warn($"{path} was not fetched, so the tables lack its columns");

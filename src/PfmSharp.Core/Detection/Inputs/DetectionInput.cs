@@ -21,6 +21,9 @@ internal sealed record DetectionInput(float[][][] Echoes, Units Units)
 
     public VoxelConfound[] Confounds { get; init; } = [];
 
+    /// <summary>Adds the response to a task that has been fitted. A voxel's series is what that leaves.</summary>
+    public VoxelConfound? Task { get; init; }
+
     /// <summary>Each voxel's AR coefficient; null to estimate them.</summary>
     public float[]? Phis { get; init; }
 

@@ -42,7 +42,7 @@ internal sealed class EchoCombiner(DetectionInput input, DetectionSettings setti
 
     private readonly ScanLayout layout = series.Design.Layout;
     private readonly double[] weights = new double[input.Echoes.Length];
-    private readonly double[] shares = new double[input.Echoes.Length];
+    private readonly double[] shares = Array.ConvertAll(input.Echoes, _ => 1.0);
     private readonly double[] scratch = new double[series.Design.Scans], sorted = new double[series.Design.Scans];
     private readonly double[] detrended = new double[series.Design.Scans];
     private double totalWeight, s0Energy;
@@ -60,6 +60,9 @@ internal sealed class EchoCombiner(DetectionInput input, DetectionSettings setti
     /// <summary>ρ, in percent.</summary>
     public double[] S0 { get; } = new double[series.Design.Scans];
 
+    /// <summary>The part of s that a task explains, which the series lacks.</summary>
+    public double[] Task { get; } = new double[series.Design.Scans];
+
     /// <summary>Fills the series with a voxel's.</summary>
     public SkipReason Load(int voxel)
     {
@@ -76,7 +79,20 @@ internal sealed class EchoCombiner(DetectionInput input, DetectionSettings setti
 
         Array.Clear(S0);
         s0Energy = 0;
-        return (Echoes.Length == 1 ? series.Set(Echoes[0]) : CombineEchoes()) ? SkipReason.None : SkipReason.Constant;
+        return (Echoes.Length == 1 ? LoadTask(voxel) : CombineEchoes(voxel)) ? SkipReason.None : SkipReason.Constant;
+    }
+
+    /// <summary>Takes the task's present fit out of the voxel that is loaded. False if nothing is left.</summary>
+    public bool LoadTask(int voxel)
+    {
+        if (input.Task is null)
+        {
+            return Echoes.Length > 1 || series.Set(Echoes[0]);
+        }
+
+        Array.Clear(Task);
+        input.Task(voxel, Task);
+        return Combine();
     }
 
     /// <summary>Sets <see cref="S0"/> to its least-squares value at every scan, given the fitted s.</summary>
@@ -87,6 +103,7 @@ internal sealed class EchoCombiner(DetectionInput input, DetectionSettings setti
         {
             Rows.Add(S0, weights[echo] / totalWeight, Echoes[echo]);
             Rows.Add(S0, -Gains[echo] * weights[echo] / totalWeight, fitted);
+            Rows.Add(S0, -Gains[echo] * weights[echo] / totalWeight, Task);
         }
 
         series.RemoveNuisance(S0);
@@ -167,8 +184,10 @@ internal sealed class EchoCombiner(DetectionInput input, DetectionSettings setti
         return true;
     }
 
-    private bool CombineEchoes()
+    private bool CombineEchoes(int voxel)
     {
+        Array.Clear(Task);
+        input.Task?.Invoke(voxel, Task);
         int varying = Weigh();
         if (settings.S0 == S0Model.Sparse && varying > 1)
         {
@@ -223,6 +242,7 @@ internal sealed class EchoCombiner(DetectionInput input, DetectionSettings setti
         }
 
         Rows.Add(scratch, -total, S0);
+        Rows.Add(scratch, -1, Task);
         return series.Set(scratch);
     }
 }

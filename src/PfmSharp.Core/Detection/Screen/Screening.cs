@@ -55,6 +55,21 @@ internal static class Screening
     public static double[] Step(ScanLayout layout, int scan) =>
         [.. Enumerable.Range(0, layout.Scans).Select(t => t >= scan && t < layout.RunAt(scan).End ? 1.0 : 0)];
 
+    /// <summary>Learns the noise models. Activity would colour them and then be hidden, so the events that AR(1) shows go first.</summary>
+    public static DetectionProblem WithNoise(DetectionProblem problem, VoxelLoop loop)
+    {
+        static double[]? Residual(VoxelSearch search)
+        {
+            search.KeepIf(search.Evidence > 0);
+            return search.Fit.IsExact ? null : [.. search.Residual(search.Fit)];
+        }
+
+        Design design = problem.Design;
+        Design draft = design.With(NoiseBank.FirstOrder(design.Filter, problem.Settings.HighestPhi));
+        double[][] residuals = RunProfile.Before(problem with { Design = draft }).OverSample(loop, Residual);
+        return problem with { Design = design.With(NoiseLearner.Learn(residuals, problem)) };
+    }
+
     // Spikes come first, since they can hide a filter; but those that went through it show only once it is known.
     private static (Design Design, ScanReport Found) Inspect(DetectionProblem problem, VoxelLoop loop)
     {
@@ -100,21 +115,6 @@ internal static class Screening
         }
 
         return spikes;
-    }
-
-    // Activity would ask for models of its own colour, which then hide it. So the events that AR(1) shows go first.
-    private static DetectionProblem WithNoise(DetectionProblem problem, VoxelLoop loop)
-    {
-        static double[]? Residual(VoxelSearch search)
-        {
-            search.KeepIf(search.Evidence > 0);
-            return search.Fit.IsExact ? null : [.. search.Residual(search.Fit)];
-        }
-
-        Design design = problem.Design;
-        Design draft = design.With(NoiseBank.FirstOrder(design.Filter, problem.Settings.HighestPhi));
-        double[][] residuals = RunProfile.Before(problem with { Design = draft }).OverSample(loop, Residual);
-        return problem with { Design = design.With(NoiseLearner.Learn(residuals, problem)) };
     }
 
     private static void CheckRoom(Design design, ScanReport found)
