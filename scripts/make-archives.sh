@@ -38,7 +38,7 @@ for runtime in "${runtimes[@]}"; do
     mkdir "$folder"
     cp -R README.md CONTRIBUTING.md LICENSE THIRD-PARTY.md CITATION.cff docs "$work/completion" "$folder"
     mkdir "$folder/samples"
-    cp samples/README.md samples/*.sh samples/*.nii.gz "$folder/samples"
+    cp samples/README.md samples/*.sh samples/*.py samples/*.nii.gz "$folder/samples"
     packages=$(dotnet nuget locals global-packages --list --force-english-output | tr -d '\r')
     notices=("${packages#global-packages: }/microsoft.netcore.app.runtime.$runtime"/*/THIRD-PARTY-NOTICES.TXT)
     cp "${notices[${#notices[@]} - 1]}" "$folder/DOTNET-NOTICES.txt"

@@ -1,3 +1,4 @@
+using PfmSharp.IO.Writing;
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Messages;
 
@@ -47,7 +48,7 @@ internal static class Application
             throw new UsageException($"'{first}' is not a command of pfm. Did you mean {meant}?");
         }
 
-        Arguments arguments = ArgumentParser.Parse(spec, rest);
+        Arguments arguments = ArgumentParser.Parse(spec, Array.ConvertAll(rest, RealPath.WithoutDots));
         if (arguments.Has(CommonFlags.Help))
         {
             ShowHelp(commands, spec, terminal.Out);

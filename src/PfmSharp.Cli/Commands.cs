@@ -28,6 +28,13 @@ internal sealed class Commands(params MethodCommand[] methods)
     public (CommandSpec Spec, string[] Words) Find(string[] words)
     {
         Subcommand? named = words is [[not '-', ..] first, ..] ? Subcommands().Find(command => command.Name == first) : null;
+
+        // A BIDS App is called with its two folders and its level, and no command.
+        if (named is null && words is [[not '-', ..], [not '-', ..], "participant" or "group", ..])
+        {
+            return Find(["bids", .. words]);
+        }
+
         return named is null ? (Main, words) : (named.Declare(), words[1..]);
     }
 

@@ -41,7 +41,7 @@ internal static class DetectPanels
         OutputTable table = outputs.Table(MomentStep.TableName);
         (string[] onsets, double[] signs) = (table.Words("onset"), table.Values("sign"));
         string Title(int row) => $"Moment {row + 1}, at {onsets.ElementAtOrDefault(row)} s";
-        MapView[] maps = outputs.Has(MomentStep.MapsName) ? outputs.Maps(MomentStep.MapsName, Title, "t") : [];
+        MapView[] maps = table.Total > 0 && outputs.Has(MomentStep.MapsName) ? outputs.Maps(MomentStep.MapsName, Title, "t") : [];
         Func<int, RowLink> link = MomentLinks(table);
         var list = new TablePanel("Moments at which many voxels act together", table)
         {

@@ -85,13 +85,12 @@ internal sealed record SeriesOutput(string Name, string Description, Func<LagOut
         }
     }
 
-    private TableContent? Make(LagOutcome of)
+    private TableContent Make(LagOutcome of)
     {
         (string Name, Waveform Series)[] columns = [.. Columns(of)];
-        if (columns.Length == 0)
-        {
-            return null;
-        }
+
+        // The files depend on the options alone, so a probe that could not be refined is a series of zeros.
+        columns = columns.Length > 0 ? columns : [("none", new Waveform(new double[of.Input.Frames.Length], 1 / of.Input.Tr))];
 
         var sidecar = new Fields
         {

@@ -271,6 +271,6 @@ internal sealed class DetectedRun
         float[][] frames = Alignment.IsList(maps, space)
             ? [Alignment.LoadMap(maps, "map", space, null, context.Workers)]
             : Alignment.LoadFrames(maps, "map", space, null, context.Workers);
-        return Array.ConvertAll(Finite(maps, frames), SparseMap.Of);
+        return Array.ConvertAll(Finite(maps, frames), SparseMap.Of) is var read && read is [{ Places: [] }] ? [] : read;
     }
 }

@@ -145,7 +145,8 @@ internal sealed class MomentStep
 
     public static MomentSettings SettingsIn(JsonRecord record) => new(record[RecordKey].Number("fwe"), record[RecordKey].Whole("surrogates", 1));
 
-    private static DatasetContent? Volumes(SparseMap[] maps, Run run)
+    // Without a moment it is one volume of zeros, so that the files depend on the options alone.
+    private static DatasetContent Volumes(SparseMap[] maps, Run run)
     {
         void Fill(int index, Span<float> frame)
         {
@@ -156,7 +157,7 @@ internal sealed class MomentStep
         }
 
         string[] labels = [.. Enumerable.Range(1, maps.Length).Select(number => $"moment{number}")];
-        return maps.Length == 0 ? null : new DatasetContent(new OutputContent(maps.Length, Fill) { Labels = labels });
+        return new DatasetContent(maps.Length == 0 ? OutputContent.Empty : new OutputContent(maps.Length, Fill) { Labels = labels });
     }
 
     private void WriteRates(TableWriter table, DetectOutcome detected)

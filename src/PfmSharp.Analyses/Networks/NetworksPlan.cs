@@ -128,10 +128,10 @@ internal sealed class NetworksPlan : Plan
     private static Output<NetworkSet> Table(string name, string description, Action<NetworkTables, TableWriter> write) =>
         new(name, OutputRole.Table, description, found => new TableContent(table => write(new NetworkTables(found), table)));
 
-    private static DatasetContent? Maps(NetworkSet found)
+    private static DatasetContent Maps(NetworkSet found)
     {
         string[] labels = [.. Enumerable.Range(1, found.Count).Select(number => $"network{number}")];
-        return found.Count == 0 ? null : new DatasetContent(OutputContent.Frames(found.Maps) with { Labels = labels });
+        return new DatasetContent(found.Count == 0 ? OutputContent.Empty : OutputContent.Frames(found.Maps) with { Labels = labels });
     }
 
     private NetworkSet OfMoments()

@@ -50,7 +50,7 @@ internal static class NetworksView
             Account = view.Account with { Facts = [Fact("runs"), Fact(ofScans ? "scans" : "moments"), Fact("networks")] },
             Panels = [Stability(outputs.Table("stability")), .. ofScans ? [Agreement()] : Array.Empty<Panel>()],
         };
-        if (!outputs.Has("maps"))
+        if (summary.Whole("networks") == 0 || !outputs.Has("maps"))
         {
             return Cropped(view);
         }

@@ -60,7 +60,7 @@ internal abstract record Output(string Name, OutputRole Role, string Description
 /// <param name="Name">See <see cref="Output"/>.</param>
 /// <param name="Role">See <see cref="Output"/>.</param>
 /// <param name="Description">See <see cref="Output"/>.</param>
-/// <param name="Make">Called when it is written, perhaps beside others. Null leaves the file out.</param>
+/// <param name="Make">Called when it is written, perhaps beside others. Null leaves the file out, which may depend on the options alone.</param>
 internal sealed record Output<TFound>(string Name, OutputRole Role, string Description, Func<TFound, Content?> Make) : Output(Name, Role, Description);
 
 /// <summary>The values of an output.</summary>

@@ -16,6 +16,7 @@ internal sealed class CommandContext
         Terminal = terminal;
         Cancellation = cancellation;
         Jobs = arguments.Get(CommonFlags.Jobs) ?? AvailableCores();
+        Overwrite = arguments.Has(CommonFlags.Overwrite);
         Log = new Log(terminal, arguments.Get(CommonFlags.Verbosity), spec.FlagName)
         {
             ProgressLines = arguments.Get(CommonFlags.Segments),
@@ -45,13 +46,16 @@ internal sealed class CommandContext
     /// <summary>From <c>-jobs</c>, or the cores available. A command with a flag of its own for this may set it.</summary>
     public int Jobs { get; set; }
 
-    public bool Overwrite => Arguments.Has(CommonFlags.Overwrite);
+    public bool Overwrite { get; set; }
+
+    public AfniHabits Habits { get; set; } = new();
 
     /// <summary>Cancelled by Ctrl-C, SIGTERM and SIGHUP.</summary>
     public CancellationToken Cancellation { get; }
 
     /// <summary>For reading and writing files. Dispose of it.</summary>
-    public AnalysisContext Begin(bool wantsView = false) => new(Log, Provenance, new Workers(Jobs, Cancellation), Overwrite) { WantsView = wantsView };
+    public AnalysisContext Begin(bool wantsView = false) =>
+        new(Log, Provenance, new Workers(Jobs, Cancellation), Overwrite) { WantsView = wantsView, Outputs = { Habits = Habits } };
 
     private static int AvailableCores()
     {

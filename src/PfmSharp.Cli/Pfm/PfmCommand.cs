@@ -74,6 +74,7 @@ internal sealed class PfmCommand : MethodCommand
             return ExitCode.Done;
         }
 
+        AfniEnvironment.Apply(context);
         return base.Execute(context);
     }
 

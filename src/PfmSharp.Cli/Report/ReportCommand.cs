@@ -10,6 +10,8 @@ namespace PfmSharp.Cli.Report;
 /// <summary><c>pfm report</c>: the page of a run that has already ended, from the files that it left.</summary>
 internal static class ReportCommand
 {
+    private static readonly Flag<bool> List = Flag.Switch("-list", "Write no page, and print the result's manifest and the path of each output as JSON.");
+
     public static CommandSpec Declare(Commands commands) => new()
     {
         Name = "report",
@@ -25,7 +27,7 @@ internal static class ReportCommand
             """,
         Groups =
         [
-            new("Options", [ReportFlags.Page, .. ReportFlags.Contents, ReportFlags.Input, CommonFlags.Overwrite, CommonFlags.Jobs, CommonFlags.Verbosity]),
+            new("Options", [ReportFlags.Page, .. ReportFlags.Contents, ReportFlags.Input, List, CommonFlags.Overwrite, CommonFlags.Jobs, CommonFlags.Verbosity]),
         ],
         Sections =
         [
@@ -44,6 +46,13 @@ internal static class ReportCommand
         (Method method, FoundResult found) = Find(files, methods, given.Positionals[0]);
         JsonRecord manifest = found.Manifest();
         Manifest.CheckVersion(manifest, method);
+
+        if (given.Get(List))
+        {
+            Fields outputs = [.. manifest["outputs"].Keys.Select(name => new Field(name, Path.GetFullPath(manifest["outputs"].File(name))))];
+            context.Out.Write(JsonText.Format(new Fields { ["file"] = Path.GetFullPath(found.File), ["outputs"] = outputs, ["manifest"] = manifest }, found.File));
+            return ExitCode.Done;
+        }
 
         SavedResult saved = method.Open(new SavedSource(method, manifest, files, given.Get(ReportFlags.Input)));
         var request = ReportRequest.Of(given.Get(ReportFlags.Page) ?? $"{found.Root}_report.html", given);

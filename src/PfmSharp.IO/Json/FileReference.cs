@@ -14,7 +14,7 @@ internal sealed record FileReference(string Name, bool KeepsRoot = false)
     public static string Resolve(string record, string name)
     {
         bool isInline = name.StartsWith(DatasetName.InlinePrefix, StringComparison.Ordinal);
-        return isInline || Path.IsPathRooted(name) ? name : Path.Join(Path.GetDirectoryName(record), name);
+        return isInline || Path.IsPathRooted(name) ? name : RealPath.WithoutDots(Path.Join(Path.GetDirectoryName(record), name));
     }
 
     public string SeenFrom(string record)

@@ -49,6 +49,9 @@ internal sealed record OutputContent(int FrameCount, FrameSource Fill)
     /// <summary>What describes the whole analysis, where no file of its own may. It goes into the output's metadata.</summary>
     public Fields? Manifest { get; init; }
 
+    /// <summary>One volume of zeros, in place of none.</summary>
+    public static OutputContent Empty => new(1, (_, _) => { }) { Labels = ["none"] };
+
     /// <summary>One volume.</summary>
     public static OutputContent Map(string label, float[] values) => new(1, (_, frame) => values.CopyTo(frame)) { Labels = [label] };
 

@@ -16,9 +16,12 @@ internal sealed class OutputSet(bool overwrite, Provenance provenance, Cancellat
     private readonly Dictionary<string, string> outputs = new(RealPath.Comparer);
     private readonly Dictionary<string, string> inputs = new(RealPath.Comparer);
     private readonly HashSet<string> writableFolders = [];
+    private readonly Stack<string> madeFolders = [];
     private readonly HashSet<string> entries = new(RealPath.Comparer);
 
     public Provenance Provenance => provenance;
+
+    public AfniHabits Habits { get; set; } = new();
 
     /// <summary>Marks a file that no output may replace, whether that output is planned before or after.</summary>
     public void Protect(string input)
@@ -52,7 +55,7 @@ internal sealed class OutputSet(bool overwrite, Provenance provenance, Cancellat
     /// <remarks>A .csv or .tsv table comes with a sidecar, unless the caller has its own.</remarks>
     public PlannedDataset PlanDataset(string prefix, OutputTemplate template, bool isTimeSeries, bool tableSidecar = true)
     {
-        var name = OutputName.From(prefix, template, isTimeSeries);
+        OutputName name = Habits.Name(prefix, template, isTimeSeries);
         string[] paths = name.Format == OutputFormat.Text && !tableSidecar ? [name.Paths[^1]] : name.Paths;
         var planned = Array.ConvertAll(paths, PlanFile);
         foreach (string rival in name.Rivals)
@@ -85,10 +88,20 @@ internal sealed class OutputSet(bool overwrite, Provenance provenance, Cancellat
         temporaries.Dispose();
         files.Clear();
         superseded.Clear();
+        madeFolders.Clear();
         return written.ConvertAll(file => file.Path);
     }
 
-    public void Dispose() => temporaries.Dispose();
+    public void Dispose()
+    {
+        temporaries.Dispose();
+
+        // One that another run has put files in stays.
+        while (madeFolders.TryPop(out string? folder))
+        {
+            TemporaryFiles.Quietly(() => Directory.Delete(folder));
+        }
+    }
 
     private static DatasetException ReplacesInput(string output, string input) =>
         new(output, $"this output would replace {(output == input ? "an input of the run" : $"the input {input}")}; choose another name");
@@ -187,6 +200,16 @@ internal sealed class OutputSet(bool overwrite, Provenance provenance, Cancellat
         }
     }
 
+    private void MakeFolder(string folder)
+    {
+        if (folder.Length > 0 && !Directory.Exists(folder))
+        {
+            MakeFolder(Path.GetDirectoryName(folder) ?? "");
+            Directory.CreateDirectory(folder);
+            madeFolders.Push(folder);
+        }
+    }
+
     private void CheckWritable(string path)
     {
         if (new FileInfo(path) is { Exists: true, LinkTarget: null, IsReadOnly: true })
@@ -195,10 +218,7 @@ internal sealed class OutputSet(bool overwrite, Provenance provenance, Cancellat
         }
 
         string folder = Path.GetDirectoryName(path) is { Length: > 0 } given ? given : ".";
-        if (!Directory.Exists(folder))
-        {
-            throw new DatasetException(path, $"cannot be written: the folder {folder} does not exist");
-        }
+        MakeFolder(folder);
 
         if (writableFolders.Add(folder))
         {

@@ -36,7 +36,7 @@ internal sealed class PlannedDataset(OutputFormat format, PlannedFile[] files, O
                 last.Write(stream => stream.Write(NiftiWriter.Header(data, pair: true)));
                 break;
             case OutputFormat.Afni:
-                first.WriteRaw(file => VolumeStream.Write(file, gzip: false, [], data, AfniWriter.StoredType(content.Type), workers));
+                first.WriteRaw(file => VolumeStream.Write(file, first.IsGzip, [], data, AfniWriter.StoredType(content.Type), workers));
                 last.Write(stream => stream.Write(AfniWriter.Head(data)));
                 break;
             case OutputFormat.Gifti:

@@ -25,6 +25,22 @@ internal static class RealPath
         return Resolve(Path.GetFullPath(path), ref links);
     }
 
+    /// <summary>
+    /// A name in which ".." follows a link, as the system and the shell understand it; any other as it is. .NET would
+    /// drop the link with the dots, and open another file.
+    /// </summary>
+    public static string WithoutDots(string name)
+    {
+        int end = name.LastIndexOf("/../", StringComparison.Ordinal) + "/..".Length, links = 0;
+        if (end < "x/..".Length || OperatingSystem.IsWindows() || name.Contains('\0'))
+        {
+            return name;
+        }
+
+        string real = Resolve(Path.Combine(Environment.CurrentDirectory, name[..end]), ref links);
+        return real == Target(name[..end]) ? name : real + name[end..];
+    }
+
     // Walks from the root, so that ".." in a link's target leaves the folder that the link really is in.
     private static string Resolve(string absolute, ref int links)
     {

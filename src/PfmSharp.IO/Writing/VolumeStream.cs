@@ -1,3 +1,4 @@
+using System.IO.Hashing;
 using System.IO.Compression;
 using System.Runtime.InteropServices;
 using PfmSharp.IO.Binary;
@@ -5,8 +6,8 @@ using PfmSharp.IO.Binary;
 namespace PfmSharp.IO.Writing;
 
 /// <summary>
-/// Writes frames end to end. Threads each fill, compress and write a block of whole frames, so memory is one block a thread. Each block is
-/// a gzip member of its own, and blocks do not depend on the number of threads, so neither do the bytes.
+/// Writes frames end to end. Threads each fill, compress and write a block of whole frames, so memory is one block a thread. Blocks
+/// do not depend on the number of threads, so neither do the bytes.
 /// </summary>
 internal static class VolumeStream
 {
@@ -24,7 +25,9 @@ internal static class VolumeStream
         var (count, frames, size) = (data.Space.Count, data.Content.FrameCount, new Coding(type).Size);
         long frameBytes = (long)count * size;
         int perBlock = (int)Math.Clamp(BlockBytes / frameBytes, 1, frames);
-        file.Write(gzip ? Compress(header, new MemoryStream()) : header);
+        GzipMember? member = gzip ? new(file) : null;
+        member?.Add(new WordDeflater().Deflate(header).Span, header.Length, Crc32.HashToUInt32(header));
+        file.Write(gzip ? [] : header);
         file.Flush();
         var handle = file.SafeFileHandle;
         if (!gzip)
@@ -32,10 +35,9 @@ internal static class VolumeStream
             file.SetLength(header.Length + (frameBytes * frames));
         }
 
-        byte[]? compressedZeros = null;
         workers.Run(((frames - 1) / perBlock) + 1, frameBytes * frames, turns =>
         {
-            var (values, scratch, packed) = (new float[perBlock * count], data.CreateScratch(), new MemoryStream(gzip ? perBlock * count * size : 0));
+            var (values, scratch, deflater) = (new float[perBlock * count], data.CreateScratch(), new WordDeflater());
             byte[] narrow = new byte[type == SampleType.Float32 ? 0 : values.Length * size];
             return block =>
             {
@@ -46,34 +48,17 @@ internal static class VolumeStream
                 }
 
                 var bytes = Encode(values.AsSpan(0, length * count), type, narrow);
-                if (!gzip)
+                if (member is null)
                 {
                     WriteWithGaps(handle, bytes, header.Length + (frameBytes * block * perBlock));
+                    return;
                 }
-                else if (length == perBlock && !bytes.ContainsAnyExcept((byte)0))
-                {
-                    byte[] zeros = compressedZeros ??= Compress(bytes, packed).ToArray();
-                    turns.Take(block, () => file.Write(zeros));
-                }
-                else
-                {
-                    Compress(bytes, packed);
-                    turns.Take(block, () => packed.WriteTo(file));
-                }
+
+                (ReadOnlyMemory<byte> packed, int whole, uint crc) = (deflater.Deflate(bytes), bytes.Length, Crc32.HashToUInt32(bytes));
+                turns.Take(block, () => member.Add(packed.Span, whole, crc));
             };
         });
-    }
-
-    private static ReadOnlySpan<byte> Compress(ReadOnlySpan<byte> bytes, MemoryStream packed)
-    {
-        packed.SetLength(0);
-        if (!bytes.IsEmpty)
-        {
-            using var member = new GZipStream(packed, Compression, leaveOpen: true);
-            member.Write(bytes);
-        }
-
-        return packed.GetBuffer().AsSpan(0, (int)packed.Length);
+        member?.End();
     }
 
     private static void WriteWithGaps(Microsoft.Win32.SafeHandles.SafeFileHandle file, ReadOnlySpan<byte> bytes, long offset)
