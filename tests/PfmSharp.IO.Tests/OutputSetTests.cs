@@ -33,8 +33,22 @@ public class OutputSetTests : FolderTest
         Fails(() => outputs.PlanDataset(Folder["old"], Large, true), "already exists");
         Fails(() => outputs.PlanFile(Folder["folder/../twice.txt"]), "two outputs");
         Fails(() => outputs.PlanFile(Folder["folder"]), "is a folder");
-        Fails(() => outputs.PlanFile(Folder["missing/a.txt"]), "does not exist");
         Fails(() => outputs.PlanFile(Folder[new string('n', 300)]), "too long");
+    }
+
+    [Fact]
+    public void A_missing_folder_is_made_and_stays_only_if_it_gets_a_file()
+    {
+        using (var abandoned = Set())
+        {
+            abandoned.PlanFile(Folder["new/deep/a.txt"]).WriteText("a");
+        }
+
+        Assert.Empty(Folder.Names());
+        using var outputs = Set();
+        outputs.PlanFile(Folder["new/deep/a.txt"]).WriteText("a");
+        outputs.Commit();
+        Assert.Equal("a", File.ReadAllText(Folder["new/deep/a.txt"]));
     }
 
     [Fact]
