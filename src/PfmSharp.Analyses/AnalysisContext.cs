@@ -25,6 +25,8 @@ internal sealed class AnalysisContext(IListener listener, Provenance provenance,
 
     public OutputSet Outputs { get; } = new(overwrite, provenance, workers.Cancellation);
 
+    public Results.Fingerprints Fingerprints { get; } = new();
+
     /// <summary>Whether the result will be asked for its view, which may need more to be kept.</summary>
     public bool WantsView { get; init; }
 
@@ -77,6 +79,7 @@ internal sealed class AnalysisContext(IListener listener, Provenance provenance,
     /// <param name="use">What is wanted of it, if it is a table.</param>
     public Dataset Open(string name, TableUse? use = null)
     {
+        Fingerprints.Check(name);
         var dataset = Dataset.Open(name, use ?? TableUse.Any, Cancellation);
         foreach (string file in dataset.Header.Files)
         {
@@ -104,8 +107,27 @@ internal sealed class AnalysisContext(IListener listener, Provenance provenance,
 
     public JsonRecord OpenJson(string path)
     {
-        Outputs.Protect(path);
+        Use(path);
         return JsonRecord.Read(path);
+    }
+
+    /// <summary>Announces an input that is no dataset: no output may replace it, and it must be what a saved result was made from.</summary>
+    public void Use(string path)
+    {
+        Outputs.Protect(path);
+        Fingerprints.Check(path);
+    }
+
+    /// <summary>Opens a mask, an atlas or another map for a run in <paramref name="space"/>.</summary>
+    public Dataset OpenMap(string name, IO.Spaces.Space space)
+    {
+        Dataset map = Open(name);
+        if (Alignment.Lacking(map, space) is > 0 and int lacking)
+        {
+            Warn("places-lacking", $"{name}: has no value for {lacking:N0} of the run's {space.Unit}, which it leaves out", count: lacking);
+        }
+
+        return map;
     }
 
     /// <summary>A text table, with missing values read as 0 and a warning that says so.</summary>

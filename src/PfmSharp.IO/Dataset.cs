@@ -41,6 +41,7 @@ internal sealed class Dataset
         }
 
         Scans = scans ?? frames;
+        StoredFrames = table is null || (name.Rows is null && !name.Transposed) ? header.FrameCount : null;
         valueRange = name.Range is null ? null : Selector.ValueRange(name.Text, name.Range);
     }
 
@@ -54,6 +55,9 @@ internal sealed class Dataset
     public Space Space => Header.Space;
 
     public int FrameCount => Header.FrameCount;
+
+    /// <summary>The frames of the file before any selector; null for a table whose rows are chosen.</summary>
+    public int? StoredFrames { get; }
 
     /// <summary>For each frame, which scan of the file it is.</summary>
     public IReadOnlyList<int> Scans { get; }
@@ -115,6 +119,10 @@ internal sealed class Dataset
 
         return result;
     });
+
+    /// <summary>The first frame with all its digits, as large labels need; null where <see cref="Load"/> has them all.</summary>
+    public double[]? LoadExact() =>
+        valueRange is null ? FileErrors.WhileReading(Name.Text, () => (reader as Binary.VolumeReader)?.ReadExact(frames[0])) : null;
 
     /// <summary>For a list that means nothing unless it is whole, such as a response.</summary>
     public void RefuseMissing()

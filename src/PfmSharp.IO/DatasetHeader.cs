@@ -33,6 +33,9 @@ internal sealed record DatasetHeader(string Format, IReadOnlyList<string> Files,
     /// <summary>One for each frame, or none.</summary>
     public IReadOnlyList<Statistic?> Statistics { get; init; } = [];
 
+    /// <summary>The label table of a GIFTI or CIFTI atlas.</summary>
+    public IReadOnlyDictionary<int, string> LabelNames { get; init; } = System.Collections.ObjectModel.ReadOnlyDictionary<int, string>.Empty;
+
     /// <summary>The commands that made the file, one a line.</summary>
     public string History { get; init; } = "";
 

@@ -57,7 +57,7 @@ internal sealed record RepetitionTime(double? Seconds, string? Source, IReadOnly
             return new RepetitionTime(listed ?? header, listed is not null ? file : header is not null ? "header" : null, doubts);
         }
 
-        if (header is { } stored && !disputed && !Agree(tr, stored))
+        if (header is { } stored && !disputed && !dataset.Header.TrMayBeUnset && !Agree(tr, stored))
         {
             throw new DatasetException(dataset.Name.Text, $"{flag} {Numbers.Brief(tr)} differs from the TR in its header, {Text(stored)}; {HowToCorrect}");
         }

@@ -31,6 +31,9 @@ internal sealed class RunClock
     /// <summary>The time of the first chosen scan.</summary>
     public double Start => TimeOf(0);
 
+    /// <summary>Which scan of the acquisition each chosen one is.</summary>
+    public IReadOnlyList<int> Scans => scans;
+
     /// <summary>Which scan of the file is the first chosen.</summary>
     public int FirstScan => scans[0];
 
@@ -58,6 +61,9 @@ internal sealed class RunClock
     /// <summary>For a result whose manifest gives the numbers.</summary>
     public static RunClock Even(double start, double tr, int scans) => new(start, tr, Selector.All(scans));
 
+    /// <summary>The same where it lists the <see cref="Scans"/>.</summary>
+    public static RunClock Listed(double start, double tr, int[] scans) => new(start - (scans[0] * tr), tr, scans);
+
     /// <summary>The start is the sidecar's StartTime, else the header's, else 0.</summary>
     public static RunClock Of(Dataset dataset, Sidecar sidecar, double tr)
     {
@@ -83,7 +89,15 @@ internal sealed class RunClock
                 + "if the slices were moved to the middle of the TR, onsets are that much too early");
         }
 
-        return new RunClock(start, tr, dataset.Scans) { Source = source, Slices = SliceTimes.Of(dataset, sidecar, tr, doubts), Doubts = doubts };
+        IReadOnlyList<int> scans = dataset.Scans;
+        if (DeletedScans.Of(dataset) is { } deleted)
+        {
+            scans = [.. scans.Select(scan => deleted.Kept[scan])];
+            doubts.Add($"lacks the {deleted.Count} of {deleted.Count + deleted.Kept.Length} scans that {deleted.File} marks; times allow for them, "
+                + "but a response across a gap is fitted badly, so prefer XCP-D's interpolated series with those scans censored");
+        }
+
+        return new RunClock(start, tr, scans) { Source = source, Slices = SliceTimes.Of(dataset, sidecar, tr, doubts), Doubts = doubts };
     }
 
     /// <summary>The time of a chosen scan. Past the last, the scans go on at the TR.</summary>

@@ -14,7 +14,7 @@ internal sealed record SliceTimes(VolumeSpace Grid, int Axis, double[] Seconds, 
 
     public char AxisName => Axes[Axis];
 
-    /// <summary>A run's own, from its sidecar or AFNI's header. Those that do not fit it are left out, with a doubt.</summary>
+    /// <summary>A run's own, from its sidecar or its header. Those that do not fit it are left out, with a doubt.</summary>
     public static SliceTimes? Of(Dataset dataset, Sidecar sidecar, double tr, List<string> doubts)
     {
         // An image in a named space has been resampled, and its planes are no longer the slices.
@@ -27,6 +27,7 @@ internal sealed record SliceTimes(VolumeSpace Grid, int Axis, double[] Seconds, 
         {
             SliceTimes? times = sidecar.Holding("SliceTiming") is not null ? Listed(sidecar, grid, tr)
                 : grid.SliceTimes.Count > 0 ? Checked(grid, 2, [.. grid.SliceTimes], "header", tr)
+                : grid.Nifti is { SliceAxis: { } axis } nifti && nifti.SliceTimes(grid.Length(axis)) is [_, ..] ordered ? Checked(grid, axis, ordered, "header", tr)
                 : null;
             return times is not null && Array.Exists(times.Seconds, time => time != 0) ? times : null;
         }
@@ -67,7 +68,7 @@ internal sealed record SliceTimes(VolumeSpace Grid, int Axis, double[] Seconds, 
     /// <summary>Refuses times that cannot be those of this grid and TR.</summary>
     public static SliceTimes Checked(VolumeSpace grid, int axis, double[] seconds, string source, double tr)
     {
-        int slices = axis switch { 0 => grid.Nx, 1 => grid.Ny, _ => grid.Nz };
+        int slices = grid.Length(axis);
         if (seconds.Length != slices)
         {
             string times = $"{seconds.Length} slice time{(seconds.Length == 1 ? "" : "s")}";

@@ -45,8 +45,9 @@ internal sealed class ComparePlan : Plan
             throw new DatasetException(result.Name, "was given its task, so its events are what that left; compare a blind result, or read its own trials");
         }
 
+        DetectedRun.CheckInputs(context, result);
         stimulus = Stimulus.Read(options.Events, context, result.Layout, result.Tr);
-        parcels = Parcel.Read(context, Run, options.Parcels);
+        parcels = Parcel.Read(Run, options.Parcels);
         if (stimulus.Trials.Count == 0)
         {
             throw new DatasetException(stimulus.File, "lists no trial with an onset");

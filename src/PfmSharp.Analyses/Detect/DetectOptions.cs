@@ -55,6 +55,9 @@ internal sealed record DetectOptions(RunRequest Run, DetectionChoices Choices) :
 
     public string? Parcels { get; init; }
 
+    /// <summary>The surfaces of a GIFTI or CIFTI run, or none.</summary>
+    public string[] Meshes { get; init; } = [];
+
     /// <summary>Of stability selection, as are <see cref="NullMask"/> and <see cref="Auc"/>.</summary>
     public NumberOrFile? Threshold { get; init; }
 

@@ -45,7 +45,7 @@ internal sealed class DetectPlan : Plan
         pipeline = new DetectionPipeline(settings, described with { Trials = task?.Trials.Timed }, context.Report);
         responses = options.HrfVaries ? new VoxelResponses(context, Run, options, maps.Parcels) : null;
         IEnumerable<Output> ofTask = task?.Outputs(DetectOutputs.ActivityUnits(options)) ?? [];
-        Outputs = [.. DetectOutputs.For(options), .. ofTask, .. responses?.Outputs ?? [], .. MomentStep.Outputs(options)];
+        Outputs = [.. DetectOutputs.For(options), .. ofTask, .. responses?.Outputs ?? [], .. MomentStep.Outputs(options, maps.Geometry is not null)];
     }
 
     public static Method Detect { get; } = new("detect", "Detected events")
@@ -60,6 +60,8 @@ internal sealed class DetectPlan : Plan
     public Regressors Regressors { get; }
 
     public Parcel[] Parcels => maps.Parcels;
+
+    public VoxelInputs Maps => maps;
 
     public int DriftDegree => pipeline.DriftDegree;
 

@@ -79,6 +79,7 @@ internal static class DetectRecord
             ["pool"] = options.Pooling != Pooling.None && RuleSettings.Uses(settings.Rule, "pool"),
             ["nopool"] = options.Pooling == Pooling.None,
             ["parcels"] = FileReference.To(options.Parcels),
+            ["mesh"] = options.Meshes.Length == 0 ? null : Array.ConvertAll(options.Meshes, mesh => new FileReference(mesh)),
             ["ats_cluster"] = options.SmallestCluster ?? 1,
         };
     }

@@ -1,3 +1,5 @@
+using PfmSharp.Analyses.Anatomy;
+using PfmSharp.IO.Spaces;
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Core.Detection;
 using PfmSharp.Core.Voxels;
@@ -36,6 +38,12 @@ internal sealed class Echoes
             return;
         }
 
+        if (later.Prepend(run.Dataset).Select(SideOf).OfType<string>().Distinct().Count() > 1)
+        {
+            throw new RunException($"{string.Join(" and ", options.Inputs)} are two hemispheres, and several inputs are the echoes of one run. "
+                + "Analyse each by itself, or give both as one CIFTI file.");
+        }
+
         times = options.EchoTimes ?? Array.ConvertAll([run.Dataset, .. later], SidecarTime);
         string milliseconds = string.Join(", ", times.Select(seconds => Numbers.Brief(1000 * seconds)));
         if (times.Distinct().Count() < times.Length)
@@ -63,6 +71,8 @@ internal sealed class Echoes
 
         return new RunData(echoes) { Names = options.Inputs, EchoTimes = times, Units = options.Units };
     }
+
+    private static string? SideOf(Dataset input) => input.Space is SurfaceSpace surface ? Sides.Of(surface.Structure, input.Name.Path) : null;
 
     private void Doubt(string text) => context.Warn("doubtful-echo", text);
 

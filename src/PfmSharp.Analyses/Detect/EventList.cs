@@ -9,7 +9,7 @@ namespace PfmSharp.Analyses.Detect;
 /// <summary>Writes the table with a row for each event. <see cref="SavedEvents"/> reads it back.</summary>
 internal static class EventList
 {
-    /// <summary>The last column, which results before version 1.2 lack.</summary>
+    /// <summary>A column that results before version 1.2 lack.</summary>
     public const string ProbabilityColumn = "probability";
 
     public static TableContent Of(DetectOutcome found) => new(table => Write(table, found, InVoxelOrder(found)))
@@ -35,7 +35,8 @@ internal static class EventList
     {
         Run run = found.Run;
         int further = found.Problem.Design.Response.Count - 1;
-        table.Row([.. Stimulus.DetectedColumns, .. PlaceColumns(run), .. WeightColumns(further), ProbabilityColumn]);
+        Func<int, string?>? region = Regions(found);
+        table.Row([.. Stimulus.DetectedColumns, .. PlaceColumns(run), .. WeightColumns(further), ProbabilityColumn, .. region is null ? [] : (string[])["region"]]);
         foreach ((int voxel, int index) in order)
         {
             found.Plan.Context.Cancellation.ThrowIfCancellationRequested();
@@ -48,9 +49,16 @@ internal static class EventList
                 table.Number(found.Result.FurtherWeights![voxel][(index * further) + b]);
             }
 
-            table.Number(MathF.Round(one.Probability, 3)).EndRow();
+            table.Number(MathF.Round(one.Probability, 3));
+            (region is null ? table : table.Cell(region(run.Voxels[voxel]))).EndRow();
         }
     }
+
+    /// <summary>The name at each place, where an atlas has names.</summary>
+    private static Func<int, string?>? Regions(DetectOutcome found) =>
+        found.Plan.Maps.Atlas is { Names.Count: > 0 } atlas ? place => atlas.Title(atlas.Labels[place])
+        : Array.Exists(found.Run.RegionNames, name => name is not null) ? place => found.Run.RegionNames[place]
+        : null;
 
     /// <summary>The columns that BIDS does not define.</summary>
     private static Fields Describe(DetectOutcome found)
@@ -75,7 +83,7 @@ internal static class EventList
         }
 
         columns[ProbabilityColumn] = Column("The probability that the event is real, and not noise");
-        return columns;
+        return Regions(found) is null ? columns : columns.With(new Fields { ["region"] = Column("The name that the atlas gives its place") });
     }
 
     private static string[] PlaceColumns(Run run) => run switch

@@ -1,3 +1,4 @@
+using PfmSharp.Analyses.Anatomy;
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Core.Detection;
 using PfmSharp.Core.Detection.Inputs;
@@ -24,14 +25,20 @@ internal sealed class VoxelInputs
             NullVoxels = options.NullMask is null ? null : ReadNullMask(options.NullMask),
             Thresholds = options.Threshold is null ? null : Thresholds(options.Threshold),
         };
-        Parcels = Parcel.Read(context, run, options.Parcels);
+        Atlas = run.ReadAtlas(options.Parcels);
+        Parcels = Parcel.Of(run, Atlas);
+        Geometry = Geometry.Of(run.Space, Hemisphere.Read(context, options.Meshes, run.Space, run.Dataset.Name.Path));
         Phis = options.Ar is null ? null : ReadPhis(options.Ar);
         Groups = FormGroups(options.Choices.Rule == SelectionRule.L21 ? Pooling.WithinParcels : options.Pooling);
     }
 
     public StabilitySettings Stability { get; }
 
+    public Atlas? Atlas { get; }
+
     public Parcel[] Parcels { get; }
+
+    public Geometry? Geometry { get; }
 
     /// <inheritdoc cref="DetectionInput.Phis"/>
     public float[]? Phis { get; }
@@ -40,7 +47,7 @@ internal sealed class VoxelInputs
     public int[][] Groups { get; }
 
     /// <inheritdoc cref="DetectionInput.Space"/>
-    public VoxelSet? Space => run.Neighbours is { } grid ? VoxelSet.Of(run.Voxels, grid) : null;
+    public VoxelSet? Space => Neighbours.Of(run, run.Voxels, Geometry);
 
     public Cost Cost => run.CostOfCopies(series.Count);
 

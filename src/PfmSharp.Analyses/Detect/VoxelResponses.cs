@@ -41,7 +41,7 @@ internal sealed class VoxelResponses
     public IEnumerable<Output> Outputs =>
     [
         new Output<DetectOutcome>(ClassMap, OutputRole.Map, $"Which of the manifest's {ClassKernels} each voxel was given, from 1", Classes),
-        .. regions is null ? [] : ResponseOutputs.For(regions.Labels).Select(OfEstimate),
+        .. regions is null ? [] : ResponseOutputs.For(regions).Select(OfEstimate),
     ];
 
     public KernelBank Load(DetectionProblem screened)

@@ -1,3 +1,4 @@
+using PfmSharp.Analyses.Anatomy;
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.IO;
 using PfmSharp.IO.Spaces;
@@ -7,7 +8,11 @@ namespace PfmSharp.Analyses.Group;
 /// <param name="Parcel">Its label, or <see cref="ParcelMeans.Whole"/>.</param>
 /// <param name="Places">Those that have a value.</param>
 /// <param name="Mean">NaN where none has.</param>
-internal sealed record ParcelMean(string Parcel, int Places, double Mean);
+internal sealed record ParcelMean(string Parcel, int Places, double Mean)
+{
+    /// <summary>Null where the atlas gives none.</summary>
+    public string? Name { get; init; }
+}
 
 /// <summary>Averages runs' maps within parcels. It reads an atlas once for all runs on its grid.</summary>
 internal sealed class ParcelMeans(AnalysisContext context)
@@ -16,10 +21,10 @@ internal sealed class ParcelMeans(AnalysisContext context)
 
     private const string RegionPrefix = "label_";
 
-    private (string Name, Space Space, ILookup<int, int> Places)? last;
+    private (Atlas Atlas, Space Space)? last;
 
     /// <summary>Each column of a table of regions; else each label of the atlas; else the whole map.</summary>
-    public ParcelMean[] Of(RunMap map, string? atlas)
+    public ParcelMean[] Of(RunMap map, string? atlas, string run)
     {
         if (map.Space.Names.Count > 0)
         {
@@ -27,9 +32,20 @@ internal sealed class ParcelMeans(AnalysisContext context)
             return [.. map.Space.Names.Select((name, place) => Mean(Label(name), map, [place]))];
         }
 
-        return atlas is null
-            ? [Mean(Whole, map, Enumerable.Range(0, map.Values.Length))]
-            : [.. Places(atlas, map.Space).OrderBy(parcel => parcel.Key).Select(parcel => Mean($"{parcel.Key}", map, parcel))];
+        if (atlas is null)
+        {
+            return [Mean(Whole, map, Enumerable.Range(0, map.Values.Length))];
+        }
+
+        Atlas read = Read(atlas, map.Space, run);
+        return
+        [
+            .. from place in Enumerable.Range(0, map.Values.Length)
+               where read.Labels[place] != 0
+               group place by read.Labels[place] into parcel
+               orderby parcel.Key
+               select Mean($"{parcel.Key}", map, parcel) with { Name = read.Names.GetValueOrDefault(parcel.Key) },
+        ];
     }
 
     private static ParcelMean Mean(string parcel, RunMap map, IEnumerable<int> places)
@@ -38,16 +54,13 @@ internal sealed class ParcelMeans(AnalysisContext context)
         return new ParcelMean(parcel, values.Length, values.Sum() / values.Length);
     }
 
-    private ILookup<int, int> Places(string atlas, Space space)
+    private Atlas Read(string atlas, Space space, string run)
     {
-        if (last is { } known && known.Name == atlas && known.Space.Matches(space, out Func<int, int>? reordered) && reordered is null)
+        if (last is not { } known || known.Atlas.File != atlas || !known.Space.Matches(space, out Func<int, int>? reordered) || reordered is not null)
         {
-            return known.Places;
+            last = (Atlas.Read(context, atlas, space, run), space);
         }
 
-        float[] labels = Alignment.LoadMap(context.Open(atlas), "atlas", space, null, context.Workers);
-        var places = new Regions(atlas, labels, null, context).Voxels.ToLookup(place => (int)MathF.Round(labels[place]));
-        last = (atlas, space, places);
-        return places;
+        return last.Value.Atlas;
     }
 }

@@ -1,3 +1,6 @@
+using PfmSharp.IO.Json;
+using PfmSharp.IO.Bids;
+using PfmSharp.IO.Names;
 using PfmSharp.Core.Hrf;
 using PfmSharp.IO;
 using PfmSharp.IO.Text;
@@ -33,6 +36,11 @@ internal sealed class KernelFile(AnalysisContext context, string name, double tr
             kernels = [.. kernels.Where((_, column) => column != clock).Select(values => AtScans(times, values))];
             context.Note("response-file", $"{name}: its column {clock} is the time, so the response is taken from it every {Numbers.Brief(tr)} s");
         }
+        else if (OwnTr(dataset) is { } own && !RepetitionTime.Agree(own, tr))
+        {
+            kernels = Array.ConvertAll(kernels, values => AtScans([.. values.Select((_, lag) => lag * own)], values));
+            context.Warn("response-resampled", $"{name}: was made at a TR of {Numbers.Brief(own)} s, and is interpolated to {Numbers.Brief(tr)} s");
+        }
 
         if (Array.FindIndex(kernels, kernel => Kernel.Peak(kernel) == 0) is >= 0 and int zero)
         {
@@ -41,6 +49,14 @@ internal sealed class KernelFile(AnalysisContext context, string name, double tr
 
         CheckPeak(kernels[0]);
         return kernels;
+    }
+
+    /// <summary>From a sidecar, or for P_hrfs.1D from P.json.</summary>
+    private static double? OwnTr(Dataset table)
+    {
+        const string Ending = "_hrfs.1D";
+        string path = table.Name.Path, manifest = Extensions.Has(path, Ending) ? path[..^Ending.Length] + ".json" : "";
+        return Sidecar.Of(table).RepetitionTime?.Seconds ?? (File.Exists(manifest) ? JsonRecord.Read(manifest).OptionalNumber("tr") : null);
     }
 
     /// <summary>A unit may follow a name, as in "time (s)" or "time_ms".</summary>

@@ -19,8 +19,8 @@ internal sealed record PlacedTrials(Stimulus Stimulus, Core.Responses.Trial[] Ti
     {
         if (!run.Clock.IsEven)
         {
-            throw new DatasetException(run.Request.Input, "the chosen volumes are not consecutive, so trials cannot be "
-                + $"placed among them; leave scans out with {Setting.Named("censor")}");
+            throw new DatasetException(run.Request.Input, "its scans are not consecutive, so trials cannot be "
+                + $"placed among them; give the whole run, and leave scans out with {Setting.Named("censor")}");
         }
 
         var stimulus = Stimulus.Read(request, context, layout, run.Tr, usesTypes);

@@ -1,3 +1,4 @@
+using PfmSharp.Analyses.Anatomy;
 using PfmSharp.IO;
 using PfmSharp.IO.Spaces;
 
@@ -6,21 +7,15 @@ namespace PfmSharp.Analyses.Inputs;
 /// <summary>The labels of an atlas, in ascending order, and the voxels that bear them.</summary>
 internal sealed class Regions
 {
-    /// <summary>Float32 holds every whole number up to this, and labels above it could have merged.</summary>
-    private const int LargestLabel = 1 << 24;
-
-    /// <summary>A label stored with a scale factor is whole only to within this.</summary>
-    private const double WholeTolerance = 0.01;
-
     private readonly int[] regionOf;
 
-    /// <param name="name">The atlas, for messages.</param>
-    /// <param name="map">Its values over the whole space.</param>
+    /// <param name="atlas">Over the whole space.</param>
     /// <param name="inside">The voxels of the mask; null for all.</param>
     /// <param name="context">For warnings.</param>
-    public Regions(string name, float[] map, int[]? inside, AnalysisContext context)
+    public Regions(Atlas atlas, int[]? inside, AnalysisContext context)
     {
-        int Label(int voxel) => LabelOf(name, map[voxel]);
+        (string name, int[] map, _) = atlas;
+        int Label(int voxel) => map[voxel];
         Voxels = [.. (inside ?? Enumerable.Range(0, map.Length)).Where(voxel => Label(voxel) != 0)];
         Labels = [.. Voxels.Select(Label).Distinct().Order()];
         if (Labels.Length == 0)
@@ -37,11 +32,16 @@ internal sealed class Regions
 
         regionOf = Array.ConvertAll(Voxels, voxel => Array.BinarySearch(Labels, Label(voxel)));
 
+        Names = Array.ConvertAll(Labels, label => atlas.Names.GetValueOrDefault(label));
+
         // A bare number would make the header row look like data.
         Space = new TableSpace(Labels.Length, SeriesInRows: false, ".tsv") { IsRegions = true, Names = Array.ConvertAll(Labels, label => $"label_{label}") };
     }
 
     public int[] Labels { get; }
+
+    /// <summary>Null for a label that the atlas does not name.</summary>
+    public string?[] Names { get; }
 
     /// <summary>The labelled indices of the input's space, ascending.</summary>
     public int[] Voxels { get; }
@@ -97,20 +97,5 @@ internal sealed class Regions
         }
 
         return Array.ConvertAll(values, value => value ?? 0);
-    }
-
-    private static int LabelOf(string name, float value)
-    {
-        if (float.IsNaN(value))
-        {
-            return 0;
-        }
-
-        if (Math.Abs(value) >= LargestLabel || Math.Abs(value - MathF.Round(value)) > WholeTolerance)
-        {
-            throw new DatasetException(name, $"an atlas holds whole-number labels below {LargestLabel}, but this has {Numbers.Brief(value)}");
-        }
-
-        return (int)MathF.Round(value);
     }
 }

@@ -1,3 +1,4 @@
+using PfmSharp.Analyses.Anatomy;
 using PfmSharp.Core.Space;
 using PfmSharp.IO;
 using PfmSharp.IO.Bids;
@@ -33,8 +34,7 @@ internal sealed class Run
         masked = request.Mask is null ? null : Alignment.LoadMask(OpenMap(request.Mask), Dataset.Space, context.Workers);
         if (request.Atlas is { } atlas)
         {
-            float[] labels = Alignment.LoadMap(OpenMap(atlas), "atlas", Dataset.Space, null, context.Workers);
-            regions = new Regions(atlas, labels, masked, context);
+            regions = new Regions(Atlas.Read(context, atlas, Dataset.Space, Dataset.Name.Path), masked, context);
         }
 
         (Tr, string origin) = DecideTr();
@@ -73,12 +73,15 @@ internal sealed class Run
     public VolumeSpace? Grid => Space as VolumeSpace;
 
     /// <summary>The grid for work on neighbours. Null where places have none, which includes a table that AFNI has stored as a line of voxels.</summary>
-    public VoxelGrid? Neighbours => Grid is { } grid && (grid.Ny > 1 || grid.Nz > 1)
+    public VoxelGrid? Neighbours => Grid is { IsLine: false } grid
         ? new VoxelGrid(grid.Nx, grid.Ny, grid.Nz, grid.VoxelSize.X, grid.VoxelSize.Y, grid.VoxelSize.Z)
         : null;
 
     /// <summary>Whether each series is a region's, as in a table.</summary>
     public bool HasRegions => Space is TableSpace or CiftiSpace { IsParcels: true } || (Space is VolumeSpace && Neighbours is null);
+
+    /// <summary>Where the series are the means of an atlas, the name that it gives each, if any; otherwise none.</summary>
+    public string?[] RegionNames => regions?.Names ?? [];
 
     /// <summary>For each series its index in <see cref="Space"/>, ascending.</summary>
     public int[] Voxels => field ??= Masked ?? Selector.All(Count);
@@ -125,6 +128,14 @@ internal sealed class Run
         return regions?.CommonValues(name, map) ?? map;
     }
 
+    /// <summary>An atlas for the places of <see cref="Space"/>; null for none.</summary>
+    public Atlas? ReadAtlas(string? name) => name switch
+    {
+        null => null,
+        _ when regions is null => Atlas.Read(context, name, Space, Dataset.Name.Path),
+        _ => new Atlas(name, Array.ConvertAll(LoadMap(name, "atlas"), label => float.IsFinite(label) ? (int)MathF.Round(label) : 0), new Dictionary<int, string>()),
+    };
+
     /// <summary>A dataset on the run's grid with any number of frames, such as kernels. One with another TR is refused.</summary>
     public float[][] LoadFrames(Dataset dataset, string role)
     {
@@ -169,16 +180,7 @@ internal sealed class Run
         }
     }
 
-    private Dataset OpenMap(string name)
-    {
-        Dataset map = context.Open(name);
-        if (Alignment.Lacking(map, Dataset.Space) is > 0 and int lacking)
-        {
-            context.Warn("places-lacking", $"{name}: has no value for {lacking:N0} of the run's {Dataset.Space.Unit}, which it leaves out", count: lacking);
-        }
-
-        return map;
-    }
+    private Dataset OpenMap(string name) => context.OpenMap(name, Dataset.Space);
 
     private (double Seconds, string Origin) DecideTr()
     {
@@ -199,7 +201,7 @@ internal sealed class Run
 
     private void CheckTr(Dataset dataset, string role)
     {
-        if (dataset.Header.Tr is not (<= Limits.PlausibleTr and { } tr) || RepetitionTime.Agree(tr, Tr))
+        if (dataset.Header.Tr is not (<= Limits.PlausibleTr and { } tr) || dataset.Header.TrMayBeUnset || RepetitionTime.Agree(tr, Tr))
         {
             return;
         }

@@ -9,13 +9,14 @@ namespace PfmSharp.Analyses.Inputs;
 internal sealed record SeedRegion(string Region, string? Parcels)
 {
     /// <summary>Its places in a run's space, ascending.</summary>
-    public int[] Places(AnalysisContext context, Run run)
+    public int[] Places(Run run)
     {
-        Parcel[] parcels = Parcels is null ? Parcel.OfEachSeries(run) : Parcel.Read(context, run, Parcels);
+        Parcel[] parcels = Parcels is null ? Parcel.OfEachSeries(run) : Parcel.Read(run, Parcels);
 
         // The columns of an atlas's means are named label_N, and a number then means that label.
-        Parcel? named = Array.Find(parcels, parcel => parcel.Name == Region || parcel.Name == $"label_{Region}")
-            ?? Array.Find(parcels, parcel => $"{parcel.Label}" == Region && parcel.Name?.StartsWith("label_", StringComparison.Ordinal) != true);
+        string? Column(Parcel parcel) => Parcels is null ? run.Space.Names.ElementAtOrDefault(parcel.Label) : null;
+        Parcel? named = Array.Find(parcels, parcel => parcel.Name == Region || Column(parcel) == Region || Column(parcel) == $"label_{Region}")
+            ?? Array.Find(parcels, parcel => $"{parcel.Label}" == Region && Column(parcel)?.StartsWith("label_", StringComparison.Ordinal) != true);
         if (named is not null)
         {
             return Array.ConvertAll(named.Voxels, voxel => run.Voxels[voxel]);

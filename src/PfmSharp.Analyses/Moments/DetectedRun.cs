@@ -1,3 +1,4 @@
+using PfmSharp.Analyses.Anatomy;
 using PfmSharp.Analyses.Detect;
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Results;
@@ -62,6 +63,9 @@ internal sealed class DetectedRun
     /// <summary>The time of its first scan.</summary>
     public double Start => manifest.OptionalNumber("start_time") ?? 0;
 
+    /// <summary>The surfaces that it was given, or none.</summary>
+    public string[] Meshes => manifest["settings"].Has("mesh") ? manifest["settings"].Files("mesh") : [];
+
     public bool HasTask => manifest.Has(TaskStep.Key);
 
     public ScanLayout Layout => field ??= SavedLayout.Read(manifest);
@@ -98,7 +102,6 @@ internal sealed class DetectedRun
     /// <summary>Says what was done for the results that had no moments at this level, and which of those could not be tested.</summary>
     public static void Explain(AnalysisContext context, DetectedRun[] sought, DetectedRun[] untested, double fwe)
     {
-        static string Some(DetectedRun[] runs) => runs.Length == 1 ? runs[0].Name : $"{runs[0].Name} and {Words.Count(runs.Length - 1, "other result")}";
         if (sought.Except(untested).ToArray() is [_, ..] tested)
         {
             string text = $"{Some(tested)}: no moments were saved at a corrected p of {Numbers.Brief(fwe)}, so they were found now, in the input";
@@ -112,6 +115,22 @@ internal sealed class DetectedRun
                 $"{Some(untested)}: the input has moved or changed, so the moments come from the events alone and were held against no surrogates",
                 "put the input and its mask back where the record names them, or run pfm detect again for its moments",
                 untested.Length);
+        }
+    }
+
+    /// <summary>Names the results whose inputs are no longer what they were.</summary>
+    public static void CheckInputs(AnalysisContext context, params DetectedRun[] results)
+    {
+        var known = new Fingerprints();
+        bool HasChanged(DetectedRun result)
+        {
+            known.Expect(result.manifest);
+            return Array.Exists(result.manifest.Files("inputs"), input => known.Differs(input, input));
+        }
+
+        if (Array.FindAll(results, HasChanged) is [_, ..] changed)
+        {
+            context.Warn("input-changed", $"{Some(changed)}: the input has moved or changed since, so only the result's own files are used", count: changed.Length);
         }
     }
 
@@ -169,7 +188,9 @@ internal sealed class DetectedRun
         using AnalysisContext quiet = SilentListener.ContextLike(context);
         SavedDetect saved = Saved(quiet);
         (DetectView view, Space space, int[] voxels) = saved.Read(withData: !HasMoments(fwe));
-        RunClock clock = saved.Run?.Clock ?? RunClock.Even(Start, Tr, Scans);
+        RunClock clock = saved.Run?.Clock ?? (manifest.Has("acquired_scans")
+            ? RunClock.Listed(Start, Tr, Array.ConvertAll(manifest.Numbers("acquired_scans", Scans), scan => (int)scan))
+            : RunClock.Even(Start, Tr, Scans));
         int sign = RisingSign;
         DetectedEvent[][] events = Array.ConvertAll(view.Events, own =>
             Array.ConvertAll(own, one => one with { Amplitude = sign * one.Amplitude, T = sign * one.T }));
@@ -187,7 +208,7 @@ internal sealed class DetectedRun
                 throw new DatasetException(Name, "has a task and several echoes, so its moments cannot be found now; run pfm detect again for its moments");
             }
 
-            Places places = MomentStep.PlacesOf(space, voxels, activity.Neighbours);
+            Places places = MomentStep.PlacesOf(space, Neighbours.Of(activity, voxels, Geometry.Of(space, Hemisphere.Read(context, Meshes, space, activity.Dataset.Name.Path))));
             var detection = new DetectionSettings { Tr = Tr };
             MomentSet found = view.Input is { } input
                 ? DetectionMoments.Find(new DetectionProblem(input, view.Design, detection), view.Classes, places, Settings(fwe), context.Loop())
@@ -223,6 +244,8 @@ internal sealed class DetectedRun
         float[][] signal = Finite(neural, Alignment.LoadFrames(neural, "neural signal", activity.Space, places, context.Workers));
         return RisingSign > 0 ? signal : Negated(signal);
     }
+
+    private static string Some(DetectedRun[] runs) => runs.Length == 1 ? runs[0].Name : $"{runs[0].Name} and {Words.Count(runs.Length - 1, "other result")}";
 
     private static float[][] Negated(float[][] frames)
     {

@@ -1,3 +1,4 @@
+using PfmSharp.Analyses.Anatomy;
 using PfmSharp.Analyses.Detect;
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Results;
@@ -41,14 +42,20 @@ internal sealed class MomentStep
     private readonly RunMoments found;
     private readonly double threshold;
     private readonly double[]? surrogateEvents;
+    private readonly ClusterTables? clusters;
 
     public MomentStep(DetectOutcome detected, MomentSettings asked)
     {
         (AnalysisContext context, Run run, DetectionProblem problem) = (detected.Plan.Context, detected.Run, detected.Problem);
         settings = asked with { Seed = problem.Settings.Seed, RisingOnly = problem.Settings.Positive };
         ResponseClasses? classes = detected.Result.Classes;
-        MomentSet set = DetectionMoments.Find(problem, classes, PlacesOf(run.Space, run.Voxels, run.Neighbours), settings, context.Loop());
+        MomentSet set = DetectionMoments.Find(problem, classes, PlacesOf(run.Space, detected.Plan.Maps.Space), settings, context.Loop());
         (found, threshold) = (RunMoments.Of(set, run.Voxels, run.Clock), set.Threshold);
+        if (detected.Plan.Maps is { Geometry: { } geometry, Atlas: var atlas })
+        {
+            clusters = new ClusterTables(found.Moments.Select(moment => moment.Found.Map), geometry, atlas);
+        }
+
         string hint = Count == 0 ? "; a regular or dense task makes none, since the surrogates keep its rhythm" : "";
         context.Note("moments", $"{Words.Count(Count, "moment")} at a corrected p of {Numbers.Brief(settings.Fwe)} or less{hint}", Count);
         if (detected.Plan.Parcels.Length > 0)
@@ -74,13 +81,10 @@ internal sealed class MomentStep
         },
     };
 
-    public static Places PlacesOf(Space space, int[] voxels, VoxelGrid? grid)
-    {
-        var mask = new bool[space.Count];
-        Array.ForEach(voxels, voxel => mask[voxel] = true);
-        bool areParcels = space is TableSpace or CiftiSpace { IsParcels: true } || (space is VolumeSpace && grid is null);
-        return new Places(grid is null ? null : new VoxelSet(mask, grid), areParcels);
-    }
+    private double[] Onsets => Array.ConvertAll(found.Moments, moment => moment.Onset);
+
+    public static Places PlacesOf(Space space, VoxelSet? neighbours) =>
+        new(neighbours, AreParcels: space is TableSpace or CiftiSpace { IsParcels: true } or VolumeSpace { IsLine: true });
 
     /// <summary>Beyond that of holding the run.</summary>
     public static Cost CostOfFinding(int voxels, int scans, MomentSettings settings)
@@ -100,7 +104,7 @@ internal sealed class MomentStep
         return options.Moments is { } asked ? CostOfFinding(run.Count, run.FrameCount, asked) + (hasRates ? rates : new Cost(0, 0)) : new Cost(0, 0);
     }
 
-    public static IEnumerable<Output> Outputs(DetectOptions options)
+    public static IEnumerable<Output> Outputs(DetectOptions options, bool hasClusters)
     {
         const string Table = "A row for each moment at which many voxels act together: its onset, duration, sign, voxels, corrected p and peak";
         const string Maps = "A volume for each moment, in the order of their table: the t of its voxels, and 0 elsewhere";
@@ -123,6 +127,16 @@ internal sealed class MomentStep
         };
         yield return new Output<DetectOutcome>(SurrogatesName, OutputRole.Map, Chance, outcome =>
             Volumes(outcome.Moments!.found.SurrogateMaps, outcome.Run));
+        if (hasClusters)
+        {
+            const string Clusters = "A row for each cluster of each moment: its size, side, region, and its peak and centre in mm";
+            const string Foci = "A row for each place in which clusters recur, with their count and times";
+            yield return new Output<DetectOutcome>(ClusterTables.ClustersName, OutputRole.Table, Clusters, outcome =>
+                new TableContent(table => outcome.Moments!.clusters!.WriteOfMoments(table, outcome.Moments.Onsets)));
+            yield return new Output<DetectOutcome>(ClusterTables.FociName, OutputRole.Table, Foci, outcome =>
+                new TableContent(table => outcome.Moments!.clusters!.WriteFoci(table, outcome.Moments.Onsets)));
+        }
+
         if (options.Parcels is not null)
         {
             yield return new Output<DetectOutcome>("rates", OutputRole.Table, Rates, outcome =>
@@ -163,13 +177,15 @@ internal sealed class MomentStep
     private void WriteRates(TableWriter table, DetectOutcome detected)
     {
         double minutes = detected.Problem.Design.Layout.KeptCount * detected.Run.Tr / 60;
-        table.Row("label", "voxels", "rate", "surrogate_rate");
+        bool hasNames = Array.Exists(detected.Plan.Parcels, parcel => parcel.Name is not null);
+        table.Row(["label", "voxels", "rate", "surrogate_rate", .. hasNames ? ["name"] : (string[])[]]);
         foreach (Parcel parcel in detected.Plan.Parcels)
         {
             int[] voxels = Array.FindAll(parcel.Voxels, voxel => detected.Result.Skipped[voxel] == SkipReason.None);
             float Rate(Func<int, double> events) => (float)(voxels.Sum(events) / voxels.Length / minutes);
             table.Number(parcel.Label).Number(voxels.Length);
-            table.Number(Rate(voxel => detected.Result.Events[voxel].Length)).Number(Rate(voxel => surrogateEvents![voxel])).EndRow();
+            table.Number(Rate(voxel => detected.Result.Events[voxel].Length)).Number(Rate(voxel => surrogateEvents![voxel]));
+            (hasNames ? table.Cell(parcel.Name) : table).EndRow();
         }
     }
 }

@@ -1,3 +1,4 @@
+using PfmSharp.Analyses.Anatomy;
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Moments;
 using PfmSharp.Analyses.Results;
@@ -30,6 +31,12 @@ internal sealed record NetworksOptions(string[] Results) : AnalysisOptions
     /// <summary>The region that chooses among those scans; null takes all.</summary>
     public SeedRegion? Region { get; init; }
 
+    /// <summary>The atlas that names the clusters; null for none.</summary>
+    public string? Parcels { get; init; }
+
+    /// <summary>The surfaces of GIFTI or CIFTI results; none for those of the first.</summary>
+    public string[] Meshes { get; init; } = [];
+
     public override Plan Prepare(AnalysisContext context) =>
         new NetworksPlan(this, context, Array.ConvertAll(Results, result => DetectedRun.Open(context, result)));
 }
@@ -43,13 +50,20 @@ internal sealed class NetworksPlan : Plan
     private readonly NetworksOptions options;
     private readonly DetectedRun[] results;
     private readonly int[]? seed;
+    private readonly string[] meshes;
+    private readonly Geometry? geometry;
+    private readonly Atlas? atlas;
 
     public NetworksPlan(NetworksOptions options, AnalysisContext context, DetectedRun[] results)
         : base(Networks, context, results[0].OpenActivity())
     {
         (this.options, this.results) = (options, results);
         Array.ForEach(results[1..], result => Match(result, result.OpenActivity().Space));
-        seed = options.Region?.Places(context, Run);
+        DetectedRun.CheckInputs(context, results);
+        meshes = options.Meshes.Length > 0 ? options.Meshes : results[0].Meshes;
+        geometry = Geometry.Of(Run.Space, Hemisphere.Read(context, meshes, Run.Space, Run.Dataset.Name.Path));
+        atlas = Run.ReadAtlas(options.Parcels);
+        seed = options.Region?.Places(Run);
         if (options.Frames && Array.Find(results, result => !result.HasNeural) is { } old)
         {
             throw new DatasetException(old.Name, $"has no neural signal for {Setting.Named("frames")}; run pfm detect again");
@@ -78,6 +92,12 @@ internal sealed class NetworksPlan : Plan
         .. options.Frames
             ? [Table("patterns", "A row for each pattern: how well halves of the runs agree on it, and those of surrogates", (tables, to) => tables.Patterns(to))]
             : Array.Empty<Output>(),
+        .. geometry is null ? [] : (Output[])
+        [
+            new Output<NetworkSet>(
+                ClusterTables.ClustersName, OutputRole.Table, "A row for each cluster of each network above half of its peak: its size, side, region and place in mm",
+                found => new TableContent(new ClusterTables(found.Maps.Select(AboveHalf), geometry, atlas).WriteOfNetworks)),
+        ],
     ];
 
     private string MapValues => options.Frames ? "the mean standardised neural signal over its scans" : "the mean size of t over its moments";
@@ -118,7 +138,8 @@ internal sealed class NetworksPlan : Plan
                     ["seed"] = options.Seed,
                     ["frames"] = options.Frames,
                     ["region"] = options.Region?.Region,
-                    ["parcels"] = FileReference.To(options.Region?.Parcels),
+                    ["parcels"] = FileReference.To(options.Parcels),
+                    ["mesh"] = meshes.Length == 0 ? null : Array.ConvertAll(meshes, mesh => new FileReference(mesh)),
                 },
                 ["summary"] = found.Summary,
             },
@@ -127,6 +148,12 @@ internal sealed class NetworksPlan : Plan
 
     private static Output<NetworkSet> Table(string name, string description, Action<NetworkTables, TableWriter> write) =>
         new(name, OutputRole.Table, description, found => new TableContent(table => write(new NetworkTables(found), table)));
+
+    private static SparseMap AboveHalf(float[] map)
+    {
+        float half = map.Max(Math.Abs) / 2;
+        return SparseMap.Of(Array.ConvertAll(map, value => Math.Abs(value) >= half ? value : 0));
+    }
 
     private static DatasetContent Maps(NetworkSet found)
     {

@@ -42,7 +42,7 @@ internal sealed class PpiPlan : Plan
         this.options = options;
         this.result = result;
         trials = PlacedTrials.Read(context, result.OpenInput(), options.Events, result.Layout);
-        places = options.Seed.Places(context, Run);
+        places = options.Seed.Places(Run);
     }
 
     public static Method Ppi { get; } = new("ppi", "Psychophysiological interactions")

@@ -1,3 +1,4 @@
+using PfmSharp.IO.Json;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Core.Responses;
 using PfmSharp.IO.Binary;
@@ -19,18 +20,22 @@ internal static class ResponseOutputs
         ("fwhm_se", "The standard error of the width", estimate => estimate.WidthError),
     ];
 
-    /// <param name="labels">The regions' names; null leaves their table out.</param>
-    public static Output<RunResponses>[] For(string[]? labels)
+    /// <summary>Regions without labels have no table.</summary>
+    public static Output<RunResponses>[] For(ResponseRegions regions)
     {
         // A page shows the first two maps, which are then the estimates and not their errors.
         Output<RunResponses>[] maps = [.. Figures.OrderBy(figure => figure.Name.Length).Select(figure => Map(figure.Name, figure.Description, figure.Value))];
-        Output<RunResponses>[] table = labels is null ? [] : [Table("responses", "Each region's response", (rows, found) => WriteRegions(rows, found, labels))];
+        Output<RunResponses>[] table = regions.Labels is null ? [] : [Table("responses", "Each region's response", (rows, found) => WriteRegions(rows, found, regions.Labels, regions.Names))];
         return
         [
             .. maps,
             new("hrf", OutputRole.Series, "Each voxel's response from time 0, with a peak of 1", found => Kernels(found)),
             new("idx", OutputRole.Map, "Each voxel's column in the table of responses, from 1", found => Columns(found)),
-            Table("hrfs", "A response in each column, the canonical one first", WriteKernels) with { Extension = ".1D" },
+            new("hrfs", OutputRole.Table, "A response in each column, the canonical one first", found =>
+                new TableContent(rows => WriteKernels(rows, found)) { Sidecar = new Fields { ["RepetitionTime"] = found.Tr } })
+            {
+                Extension = ".1D",
+            },
             .. table,
         ];
     }
@@ -69,17 +74,19 @@ internal static class ResponseOutputs
         }
     }
 
-    private static void WriteRegions(TableWriter table, RunResponses found, string[] labels)
+    private static void WriteRegions(TableWriter table, RunResponses found, string[] labels, string?[] names)
     {
         var sizes = found.RegionOfVoxel.CountBy(region => region).ToDictionary();
-        table.Row(["label", .. Figures.Select(figure => figure.Name), "events", "sign", "evidence", "voxels", "status"]);
+        bool hasNames = Array.Exists(names, name => name is not null);
+        table.Row(["label", .. Figures.Select(figure => figure.Name), "events", "sign", "evidence", "voxels", "status", .. hasNames ? ["name"] : (string[])[]]);
         foreach ((int region, ResponseEstimate estimate) in found.Estimates.Index())
         {
             double IfTold(double value) => estimate.IsEstimated ? Math.Round(value, Decimals) : double.NaN;
             table.Text(labels[region]);
             Array.ForEach(Figures, figure => table.Number(IfTold(figure.Value(estimate))));
             table.Number(estimate.Events).Number(IfTold(estimate.IsNegative ? -1 : 1)).Number(Math.Round(estimate.Evidence, 1));
-            table.Number(sizes[region]).Text(ResponseRegions.Word(estimate.Verdict)).EndRow();
+            table.Number(sizes[region]).Text(ResponseRegions.Word(estimate.Verdict));
+            (hasNames ? table.Cell(names[region]) : table).EndRow();
         }
     }
 }

@@ -1,3 +1,4 @@
+using PfmSharp.Analyses.Group;
 using MathNet.Numerics.Statistics;
 using PfmSharp.Analyses.Detect;
 using PfmSharp.Analyses.Inputs;
@@ -38,13 +39,18 @@ internal sealed class ResponsePlan : Plan
         };
         pipeline = new DetectionPipeline(new DetectionSettings { Tr = Run.Tr }, description, context.Report);
         conditions = options.Events is { } events ? KnownTrials.Read(context, Run, events, pipeline.Design) : null;
-        regions = new ResponseRegions(context, Run, Parcel.Read(context, Run, options.Parcels));
-        Outputs = ResponseOutputs.For(regions.Labels);
+        regions = new ResponseRegions(context, Run, Parcel.Read(Run, options.Parcels));
+        Outputs = ResponseOutputs.For(regions);
     }
 
     public static Method Response { get; } = new("response", "Haemodynamic responses")
     {
         Measures = [Told, MedianPeak, MedianWidth],
+        GroupMeasure = new("peak", "s", "The response's time to peak, where the data tell it", source =>
+        {
+            var peaks = RunMap.Of(source, "peak");
+            return peaks with { Values = Array.ConvertAll(peaks.Values, peak => peak > 0 ? peak : float.NaN) };
+        }),
         Illustrate = ResponseView.Add,
     };
 

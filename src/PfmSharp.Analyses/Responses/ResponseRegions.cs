@@ -15,6 +15,9 @@ internal sealed class ResponseRegions
     /// <summary>For its members, neighbours, estimate and kernel.</summary>
     private const double BytesPerRegion = 1000;
 
+    /// <summary>A few regions of any brain follow the trials in some other way, and are only counted.</summary>
+    private const double MisfitShare = 0.25;
+
     private readonly AnalysisContext context;
     private readonly Run run;
 
@@ -24,6 +27,7 @@ internal sealed class ResponseRegions
     public ResponseRegions(AnalysisContext context, Run run, Parcel[] parcels)
     {
         (this.context, this.run) = (context, run);
+        Names = parcels.Length > 0 ? Array.ConvertAll(parcels, parcel => parcel.Name) : run.RegionNames;
         if (parcels.Length > 0)
         {
             known = new RegionSet(Array.ConvertAll(parcels, parcel => parcel.Voxels));
@@ -32,7 +36,7 @@ internal sealed class ResponseRegions
         else if (run.Neighbours is { } grid)
         {
             known = RegionSet.Cells(grid, run.Voxels);
-            (Kind, Scope) = ("neighbourhoods", $"averages over neighbourhoods about {3 * RegionSet.CellMillimetres} mm across");
+            (Kind, Scope) = ("neighbourhoods", $"averages over neighbourhoods about {RegionSet.Across(grid):0.#} mm across");
         }
         else if (run.Space is SurfaceSpace or CiftiSpace { IsParcels: false })
         {
@@ -54,6 +58,9 @@ internal sealed class ResponseRegions
 
     /// <summary>Each region's name; null for regions that have none.</summary>
     public string[]? Labels { get; }
+
+    /// <summary>Those that an atlas gives the labels, or none.</summary>
+    public string?[] Names { get; }
 
     public Cost Cost
     {
@@ -78,6 +85,7 @@ internal sealed class ResponseRegions
         Verdict.Sustained => "sustained",
         Verdict.Implausible => "implausible",
         Verdict.Imprecise => "imprecise",
+        Verdict.Misfit => "misfit",
         _ => "filtered",
     };
 
@@ -135,6 +143,12 @@ internal sealed class ResponseRegions
                 + $"({string.Join(", ", reasons)}), which keep the canonical one";
             string? remedy = isBlind && !isFiltered ? "without their timing, only strong, brief and separate events show a response" : null;
             context.Report(found.Estimated == 0 ? Diagnostic.Warning("no-response", text, remedy, untold) : Diagnostic.Note("untold", text, untold));
+        }
+
+        if (found.Estimates.Count(estimate => estimate.Verdict == Verdict.Misfit) is > 0 and int misfits && MisfitShare * found.Estimated < misfits)
+        {
+            string text = $"in {misfits:N0} of the {Kind} the response has a shape that a double gamma cannot fit, such as MION's long tail, so no peak is given";
+            context.Warn("response-misfit", text, "check the events' durations, or give pfm detect a response of your own", misfits);
         }
 
         if (isBlind && found.Estimated > 0)

@@ -25,7 +25,8 @@ internal static class Manifest
             ["warnings"] = context.Warnings,
         };
         Fields ofInputs = Describe(result.Plan.Run).With(result.Record);
-        manifest.With(keepsRoots ? Rooted(ofInputs) : ofInputs);
+        ofInputs = keepsRoots ? Rooted(ofInputs) : ofInputs;
+        manifest.With(ofInputs)[Fingerprints.Key] = Fingerprints.Of(ofInputs);
 
         Fields outputs = [], contents = [];
         foreach ((Output output, string path) in files)
@@ -115,6 +116,11 @@ internal static class Manifest
         fields["tr"] = run.Tr;
         fields["start_time"] = run.Clock.Start;
         fields["frames"] = run.FrameCount;
+        if (!run.Clock.IsEven)
+        {
+            fields["acquired_scans"] = run.Clock.Scans.ToArray();
+        }
+
         return fields;
     }
 

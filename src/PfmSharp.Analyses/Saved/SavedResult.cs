@@ -17,9 +17,16 @@ namespace PfmSharp.Analyses.Saved;
 internal sealed record SavedSource(Method Method, JsonRecord Manifest, AnalysisContext Context, string? MovedInput = null);
 
 /// <summary>The files that an analysis left. Making one reads headers only, so that a reader can check its own outputs before <see cref="Load"/>.</summary>
-internal abstract class SavedResult(SavedSource source)
+internal abstract class SavedResult
 {
+    private readonly SavedSource source;
     private readonly List<string> lacks = [];
+
+    protected SavedResult(SavedSource source)
+    {
+        this.source = source;
+        Context.Fingerprints.Expect(Manifest);
+    }
 
     /// <summary>The run that was analysed; null if it is lost.</summary>
     public abstract Dataset? Input { get; }
@@ -87,6 +94,11 @@ internal abstract class SavedResult(SavedSource source)
         var request = new RunRequest(MovedInput ?? input, Manifest.OptionalFile("mask"), Manifest.OptionalFile("atlas"), Manifest.OptionalNumber("tr"));
         var run = Run.Open(Context, request with { TrSetting = "the record's TR" });
         CheckShape(run.Dataset.Name.Text, run.Space, run.FrameCount, places, scans);
+        if (MovedInput is not null && Context.Fingerprints.Differs(input, MovedInput))
+        {
+            Context.Warn("input-changed", $"{MovedInput}: differs from the file that was analysed, and is shown as you asked");
+        }
+
         return run;
     }
 

@@ -17,7 +17,7 @@ internal static class DatasetDescription
     /// <summary>BIDS has no suffixes for these yet, and asks that such files be listed.</summary>
     private static readonly string[] Ignored =
     [
-        "logs/", "group.*", "group_*", "group/", "*.html", "*.txt", "*_map.*", "*_info.*", "*_hist.*", "*_timeseries.*", "*_events.*",
+        "logs", "group.*", "group_*", "group", "*.html", "*.txt", "*_map.*", "*_info.*", "*_hist.*", "*_timeseries.*", "*_events.*",
         "*_bold.func.gii", "*_bold.dtseries.nii", "*_mask.func.gii", "*_mask.dscalar.nii",
 
         // The sidecars of those four.
@@ -52,7 +52,7 @@ internal static class DatasetDescription
             ["BIDSVersion"] = "1.10.0",
             ["DatasetType"] = "derivative",
             ["GeneratedBy"] = new[] { new Fields { ["Name"] = Generator, ["Version"] = CommandContext.Version } },
-            ["DatasetLinks"] = new Fields { [SourceLink] = FileReference.Relative(study.Out, study.Source) },
+            ["DatasetLinks"] = new Fields { [SourceLink] = FileReference.Relative(RealPath.Target(study.Out), RealPath.Target(study.Source)) },
         };
         string path = Path.Join(study.Out, FileName);
         WriteIfAbsent(path, JsonText.Format(description, path));

@@ -57,7 +57,7 @@ internal sealed class CommandContext
     public AnalysisContext Begin(bool wantsView = false) =>
         new(Log, Provenance, new Workers(Jobs, Cancellation), Overwrite) { WantsView = wantsView, Outputs = { Habits = Habits } };
 
-    private static int AvailableCores()
+    public static int AvailableCores()
     {
         // The runtime has already applied the affinity mask and the cgroup limit.
         int cores = Environment.ProcessorCount;

@@ -28,15 +28,18 @@ internal abstract record Flag(string Name, string Values, string Help, Func<Flag
 
     public int MostValues => Values.TrimEnd(']').EndsWith("...", StringComparison.Ordinal) ? int.MaxValue : FewestValues;
 
+    public bool NamesInputs => Values.Trim('[', ']', '.') is "DSET" or "SET" or "FILE" or "RESULT" or "MASK";
+
     public string Synopsis => Values.Length == 0 ? Name : $"{Name} {Values}";
 
     public static Flag<bool> Switch(string name, string help) => new(name, "", help, (_, _) => true) { Default = false };
 
-    public static Flag<string?> Text(string name, string value, string help) => new(name, value, help, (_, words) => words[0]);
+    public static Flag<string?> Text(string name, string value, string help) =>
+        new(name, value, help, (flag, words) => flag.NamesInputs ? Wildcards.One(flag, words[0]) : words[0]);
 
     /// <summary>Any number of words, from any number of uses. <paramref name="values"/> ends in <c>...</c>.</summary>
     public static Flag<string[]> Texts(string name, string values, string help) =>
-        new(name, values, help, (_, words) => words) { Repeatable = true, Default = Array.Empty<string>() };
+        new(name, values, help, (flag, words) => flag.NamesInputs ? words.SelectMany(Wildcards.Expand).ToArray() : words) { Repeatable = true, Default = Array.Empty<string>() };
 
     public static Flag<int?> Whole(string name, string value, Bounds bounds, string help) =>
         new(name, value, bounds.Fill(help), (flag, words) => bounds.Whole(flag, words[0]));

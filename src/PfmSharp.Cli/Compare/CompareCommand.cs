@@ -31,7 +31,7 @@ internal sealed class CompareCommand : MethodCommand
         Groups =
         [
             new("Options", TaskFlags.Events, TaskFlags.Condition, Flags.Parcels, Flags.Window, MomentFlags.Fwe, Flags.Seed),
-            new("Output", RunFlags.Prefix, ReportFlags.Report, CommonFlags.Overwrite),
+            new("Output", RunFlags.Prefix, ReportFlags.Report, ReportFlags.Anatomy, ReportFlags.Mesh, CommonFlags.Overwrite),
             new("Running", CommonFlags.Jobs, CommonFlags.Verbosity),
         ],
         Sections =

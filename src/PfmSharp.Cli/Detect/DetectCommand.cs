@@ -14,6 +14,8 @@ internal sealed class DetectCommand : MethodCommand
 
     public override bool JoinsEchoes => true;
 
+    protected override bool UsesMesh => true;
+
     public override CommandSpec Spec => new()
     {
         Name = Name,
@@ -55,6 +57,7 @@ internal sealed class DetectCommand : MethodCommand
                   P_trial_regions.tsv  with -task, for -parcels or a table: each trial's amplitude and latency in each region
                   P_moments.tsv   with -moments: a row for each, with its onset, sign, voxels, corrected p and peak
                   P_moments.EXT   their maps of t; P_surrogate_moments.EXT has those of a surrogate
+                  P_clusters.tsv  their clusters, with size, side, region and place in mm; P_foci.tsv has those that recur
                   P_rates.tsv     with -moments and -parcels: each parcel's events a minute, and the surrogates'
                   P.json          the settings, warnings and files of the run
 

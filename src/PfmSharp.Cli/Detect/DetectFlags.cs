@@ -149,7 +149,7 @@ internal static class DetectFlags
 
     public static readonly Flag<string?> Parcels = Flag.Text(
         "-parcels", "DSET", "An atlas of whole-number labels. Each label gets its own activation time series and, with -task, its trials. "
-        + "With -pool it is pooled by itself.");
+        + "It names the clusters of -moments. With -pool each label is pooled by itself.");
 
     public static readonly Flag<double> Kappa = Flag.Number(
         "-kappa", "K", new(0, 0.99), "For l21, the share of the penalty that falls on single values, {range}; the rest falls on scans.")

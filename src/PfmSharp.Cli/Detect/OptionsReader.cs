@@ -37,6 +37,7 @@ internal static class OptionsReader
             Ar = given.Get(Ar),
             Pooling = given.Get(NoPool) ? Pooling.None : given.Get(Pool) ? Pooling.WithinParcels : Pooling.WholeMask,
             Parcels = given.Get(Parcels),
+            Meshes = given.Get(Report.ReportFlags.Mesh),
             Threshold = given.Get(Threshold),
             NullMask = given.Get(NullMask),
             Auc = given.Get(Auc),

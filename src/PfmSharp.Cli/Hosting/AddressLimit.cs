@@ -31,7 +31,7 @@ internal static class AddressLimit
         }
 
         // The runtime keeps a fifth, up to about a gigabyte, for compiled code, and the collector's tables take a few percent of its range.
-        long others = Math.Min(limit / 5, 1100 * Megabyte) + Libraries + (Stack * (Environment.ProcessorCount + OtherThreads));
+        long others = Math.Min(limit / 5, 1100 * Megabyte) + Libraries + (Stack * (Threads() + OtherThreads));
         long range = (long)(0.95 * (limit - others));
 
         // Large arrays may leave half of the collector's blocks empty, and it must run out of its allowance before it runs out of addresses.
@@ -40,6 +40,14 @@ internal static class AddressLimit
         {
             Restart([$"{Marker}={limit}", "MALLOC_ARENA_MAX=1", $"DOTNET_GCRegionRange={range:X}", $"DOTNET_GCHeapHardLimit={heap:X}"]);
         }
+    }
+
+    /// <summary>The command line has not been parsed yet. Cores that will stay idle need no stack.</summary>
+    private static long Threads()
+    {
+        string[] words = Environment.GetCommandLineArgs();
+        int flag = Array.FindLastIndex(words, word => word.TrimStart('-') is "jobs" or "nprocs");
+        return flag > 0 && Numbers.Integer(words.ElementAtOrDefault(flag + 1)) is > 0 and long asked ? asked : CommandLine.CommandContext.AvailableCores();
     }
 
     /// <summary>In bytes; null for none.</summary>

@@ -66,6 +66,9 @@ internal abstract class MethodCommand
     /// <summary>The one that takes a study's confounds; null if it has none.</summary>
     public virtual Flag? ConfoundFlag => Spec.Flags().Find(flag => flag.Name == RunFlags.Lhs.Name);
 
+    /// <summary>Whether the analysis itself uses the surfaces, and not just its page.</summary>
+    protected virtual bool UsesMesh => false;
+
     /// <summary>What follows the prefix in the name of its manifest.</summary>
     protected virtual string ManifestEnding => ".json";
 
@@ -146,7 +149,7 @@ internal abstract class MethodCommand
         Arguments given = context.Arguments;
 
         // A method may have a flag of the same name for its own use.
-        foreach (Flag flag in ReportFlags.Contents.Where(flag => given.Uses.Any(use => ReferenceEquals(use.Flag, flag))))
+        foreach (Flag flag in ReportFlags.Contents.Except(UsesMesh ? [ReportFlags.Mesh] : []).Where(flag => given.Uses.Any(use => ReferenceEquals(use.Flag, flag))))
         {
             given.Needs(flag, ReportFlags.Report);
         }

@@ -17,6 +17,8 @@ internal sealed class NetworksCommand : MethodCommand
 
     public override bool RunsInStudy => false;
 
+    protected override bool UsesMesh => true;
+
     public override CommandSpec Spec => new()
     {
         Name = Name,
@@ -30,9 +32,9 @@ internal sealed class NetworksCommand : MethodCommand
             """,
         Groups =
         [
-            new("Options", Flags.Input, Flags.K, MomentFlags.Fwe, Flags.Seed),
-            new("Co-activation patterns", Flags.Frames, Flags.Region, TaskFlags.RegionAtlas),
-            new("Output", RunFlags.Prefix, ReportFlags.Report, CommonFlags.Overwrite),
+            new("Options", Flags.Input, Flags.K, MomentFlags.Fwe, Flags.Seed, Flags.Parcels, ReportFlags.Mesh),
+            new("Co-activation patterns", Flags.Frames, Flags.Region),
+            new("Output", RunFlags.Prefix, ReportFlags.Report, ReportFlags.Anatomy, CommonFlags.Overwrite),
             new("Running", CommonFlags.Jobs, CommonFlags.Verbosity),
         ],
         Sections =
@@ -43,6 +45,7 @@ internal sealed class NetworksCommand : MethodCommand
                   P_transitions.tsv  for each run, how often one network follows another
                   P_stability.tsv    the score of each number of networks, and that of surrogates
                   P_occurrences.tsv  a row for each moment, with its run and network
+                  P_clusters.tsv     where each network lies: size, side, region and place in mm
                   P_patterns.tsv     with -frames: each pattern's agreement between halves, and that of surrogates
                   P.json             the settings, warnings and methods
                 """),
@@ -57,15 +60,16 @@ internal sealed class NetworksCommand : MethodCommand
     public override AnalysisOptions Options(Arguments given)
     {
         given.Needs(Flags.Region, Flags.Frames);
-        given.Needs(TaskFlags.RegionAtlas, Flags.Region);
         given.AtMostOne(Flags.Frames, MomentFlags.Fwe);
         return new NetworksOptions(given.Required(Flags.Input))
         {
             K = given.Get(Flags.K),
             Fwe = given.Get(MomentFlags.Fwe),
             Seed = given.Get(Flags.Seed),
+            Parcels = given.Get(Flags.Parcels),
+            Meshes = given.Get(ReportFlags.Mesh),
             Frames = given.Get(Flags.Frames),
-            Region = given.Get(Flags.Region) is { } region ? new SeedRegion(region, given.Get(TaskFlags.RegionAtlas)) : null,
+            Region = given.Get(Flags.Region) is { } region ? new SeedRegion(region, File.Exists(region) ? null : given.Get(Flags.Parcels)) : null,
         };
     }
 
@@ -83,6 +87,9 @@ internal sealed class NetworksCommand : MethodCommand
         {
             Help = TaskFlags.Region.Help + " Only the scans at which it is over one s.d. above its mean are clustered.",
         };
+
+        public static readonly Flag<string?> Parcels = Flag.Text(
+            "-parcels", "DSET", "An atlas, which names the clusters, and in which -region may be a label or name.");
 
         public static readonly Flag<int?> K = Flag.Whole(
             "-k", "K", new(1, 100), "The number of networks, {range}. Default: the largest, up to 16, that is stable across resampled runs.");

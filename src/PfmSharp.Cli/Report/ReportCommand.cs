@@ -27,7 +27,7 @@ internal static class ReportCommand
             """,
         Groups =
         [
-            new("Options", [ReportFlags.Page, .. ReportFlags.Contents, ReportFlags.Input, List, CommonFlags.Overwrite, CommonFlags.Jobs, CommonFlags.Verbosity]),
+            new("Options", [ReportFlags.Page, .. ReportFlags.Contents, ReportFlags.Parcels, ReportFlags.Input, List, CommonFlags.Overwrite, CommonFlags.Jobs, CommonFlags.Verbosity]),
         ],
         Sections =
         [

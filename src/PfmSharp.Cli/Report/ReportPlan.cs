@@ -121,7 +121,7 @@ internal sealed class ReportPlan
         if (RecordWith(manifest, "events") is { } record)
         {
             var named = new EventsRequest([record.File("events"), .. record.Has("further_events") ? record.Files("further_events") : []], record.OptionalText("condition"));
-            Array.ForEach(named.Files, context.Outputs.Protect);
+            Array.ForEach(named.Files, context.Use);
             return Stimulus.Read(named, [.. model.Layout?.Runs.Select(run => run.Start * model.Tr) ?? [0]]);
         }
 

@@ -30,7 +30,7 @@ internal static class Grouping
             return voxel =>
             {
                 run.Copy(voxel, sum);
-                foreach (int neighbour in space?.Grid is null ? [] : space.Touching(voxel))
+                foreach (int neighbour in space?.Touching(voxel) ?? [])
                 {
                     Rows.Add(sum, run.Series[neighbour]);
                 }
@@ -73,7 +73,7 @@ internal static class Grouping
             ranks[voxel] = rank;
         }
 
-        Pool[] pools = new PoolFinder(signatures, space?.Grid is null ? null : space, all, ranks).Find(loop);
+        Pool[] pools = new PoolFinder(signatures, space, all, ranks).Find(loop);
         int[] Members(int voxel) => [.. pools[ranks[voxel]].Members.Take(FocusMembers)];
         double Coherence(int voxel) => Members(voxel).Sum(other => ShortRows.Product(signatures[voxel], signatures[other]));
         var isCovered = new bool[ranks.Length];

@@ -40,7 +40,7 @@ internal sealed class KnownEventFit
     private readonly ResponseDesign design;
     private readonly Trial[][] conditions;
     private readonly RegionRegression regression;
-    private readonly (ResponseShape Shape, Segment[] Responses)[] starts;
+    private readonly (ResponseShape Shape, Segment[] Responses)[] starts, bumps;
 
     /// <summary>Of the run's low-pass filter, which the responses go through too; null for none.</summary>
     private readonly double[]? taps;
@@ -55,6 +55,8 @@ internal sealed class KnownEventFit
         (double Stretch, double Delay)[] tried = [(0.7, -1.5), (0.7, 0), (1, 0), (1.3, 0), (1.6, 0), (1.3, 3)];
         starts = [.. tried.Select(one => new ResponseShape(one.Stretch, one.Delay, ResponseShape.Canonical.Undershoot))
             .Select(shape => (shape, Respond(shape)))];
+        double[] stretches = [0.4, 0.7, 1.2, 2, 3.5];
+        bumps = [.. stretches.Select(stretch => new ResponseShape(stretch, 0, 0)).Select(shape => (shape, Respond(shape)))];
     }
 
     public RegionFit Estimate(double[] series)
@@ -69,7 +71,10 @@ internal sealed class KnownEventFit
             LocalPosterior posterior = regression.Linearise(responses, fit, Parameters(shape, signal, fit.Amplitudes));
             if (posterior.Gain < SettledGain || step == MostSteps)
             {
-                return new RegionFit(Judge(shape, regression.FitWithNoise(responses), posterior, responses), signal);
+                fit = regression.FitWithNoise(responses);
+                ResponseEstimate estimate = Judge(shape, fit, posterior, responses);
+                return new RegionFit(
+                    estimate.IsEstimated && Misfits(shape, fit, responses) ? estimate.Withheld(Verdict.Misfit) : estimate, signal);
             }
 
             // Later steps are shortened, since a weak response can swing between two shapes for ever.
@@ -111,6 +116,20 @@ internal sealed class KnownEventFit
         return estimate.Evidence > -Math.Log(Alpha)
             ? estimate.Within(EarliestPeak, LatestPeak)
             : estimate.Withheld(Verdict.NoResponse);
+    }
+
+    // The standard errors hold only if the model does. So it is tested against a sum of gammas of all widths.
+    private bool Misfits(ResponseShape shape, LinearFit fit, Segment[] responses)
+    {
+        Segment Signal(Segment[] parts) => new(0, Segment.Sum(design.Scans, parts, fit.Amplitudes));
+        LinearFit free = regression.FitWithNoise([.. bumps.Select(bump => Signal(bump.Responses)), Signal(responses)]);
+        int left = Math.Max(1, (int)(share * design.Layout.KeptCount) - design.Nuisance.Count - free.Amplitudes.Length);
+        double gain = Math.Exp(2 * Math.Max(0, free.LogLikelihood - fit.LogLikelihood) / design.Observations) - 1;
+        ResponseShape[] shapes = [.. bumps.Select(bump => bump.Shape), shape];
+        double peak = Enumerable.Range(0, 300).Select(tenths => tenths / 10.0)
+            .MaxBy(seconds => shapes.Zip(free.Amplitudes, (one, size) => size * one.At(seconds)).Sum());
+        return Tails.LogPOfF(gain * left / bumps.Length, bumps.Length, left) < Math.Log(Alpha)
+            && Math.Abs(peak - shape.Peak) > ResponseEstimate.LargestError;
     }
 
     // The log of the stretch, the delay and the undershoot.

@@ -10,7 +10,10 @@ internal sealed record RegionSet(int[][] Members, int[][]? Neighbours = null)
     /// <summary>
     /// The side of a cell. A neighbourhood is three cells across, which is about the size of an atlas's parcel.
     /// </summary>
-    public const double CellMillimetres = 6;
+    private const double CellMillimetres = 6;
+
+    /// <summary>A header in the wrong units must not make one cell of the whole volume.</summary>
+    private const int MostVoxelsAcross = 6;
 
     public int Count => Members.Length;
 
@@ -22,10 +25,6 @@ internal sealed record RegionSet(int[][] Members, int[][]? Neighbours = null)
     /// <param name="voxels">Each analysed voxel's place in it.</param>
     public static RegionSet Cells(VoxelGrid grid, int[] voxels)
     {
-        // A header in the wrong units must not make one cell of the whole volume.
-        const int mostVoxelsAcross = 6;
-        static int Side(double size) =>
-            size > 0 ? (int)Math.Clamp(Math.Round(CellMillimetres / size), 1, mostVoxelsAcross) : 1;
         (int sideX, int sideY, int sideZ) = (Side(grid.Dx), Side(grid.Dy), Side(grid.Dz));
         (int X, int Y, int Z) CellOf(int member)
         {
@@ -46,6 +45,11 @@ internal sealed record RegionSet(int[][] Members, int[][]? Neighbours = null)
             Array.ConvertAll(cells, cell => cell.ToArray()), Array.ConvertAll(cells, cell => Around(cell.Key)));
     }
 
+    /// <summary>The greatest width of a cell with its neighbours, in mm.</summary>
+    public static double Across(VoxelGrid grid) =>
+        new (int Length, double Size)[] { (grid.Nx, grid.Dx), (grid.Ny, grid.Dy), (grid.Nz, grid.Dz) }
+            .Max(axis => Math.Min(axis.Length, 3 * Side(axis.Size)) * axis.Size);
+
     /// <summary>A region and its neighbours.</summary>
     public IEnumerable<int> Around(int region) => (Neighbours?[region] ?? []).Prepend(region);
 
@@ -61,4 +65,7 @@ internal sealed record RegionSet(int[][] Members, int[][]? Neighbours = null)
 
         return regions;
     }
+
+    private static int Side(double size) =>
+        size > 0 ? (int)Math.Clamp(Math.Round(CellMillimetres / size), 1, MostVoxelsAcross) : 1;
 }

@@ -31,6 +31,9 @@ internal enum Verdict
 
     /// <summary>No events are known, and a low-pass filter has made the noise look like responses.</summary>
     Filtered,
+
+    /// <summary>A free shape fits the known events clearly better, and peaks elsewhere.</summary>
+    Misfit,
 }
 
 /// <summary>A region's response. Unless it is <see cref="Verdict.Estimated"/>, the shape is the canonical one.</summary>

@@ -29,6 +29,9 @@ internal sealed class VoxelSet
 
     public int Count => Voxels.Length;
 
+    /// <summary>On a mesh, the places that touch a place.</summary>
+    public Func<int, IEnumerable<int>>? Adjacent { get; init; }
+
     /// <summary>The set of these places in a frame.</summary>
     public static VoxelSet Of(int[] voxels, VoxelGrid grid)
     {
@@ -45,7 +48,10 @@ internal sealed class VoxelSet
     public int Member(int voxel) => members[voxel];
 
     /// <summary>The other members that share a face, an edge or a corner with one.</summary>
-    public IEnumerable<int> Touching(int member)
+    public IEnumerable<int> Touching(int member) =>
+        Adjacent is null ? TouchingOnGrid(member) : Adjacent(Voxels[member]).Select(Member).Where(other => other >= 0);
+
+    private IEnumerable<int> TouchingOnGrid(int member)
     {
         (int x, int y, int z) = Grid!.Position(Voxels[member]);
         for (int i = 0; i < BlockSize; i++)

@@ -69,6 +69,22 @@ internal sealed record Coding(SampleType Type, bool BigEndian = false, double Sl
         }
     }
 
+    /// <summary>All digits of the types that have more than a float; null for the others, and where they are scaled.</summary>
+    public double[]? DecodeExact(Span<byte> bytes)
+    {
+        static double[] All<T>(Span<byte> stored)
+            where T : unmanaged, INumberBase<T> => Array.ConvertAll(MemoryMarshal.Cast<byte, T>(stored).ToArray(), double.CreateTruncating);
+        Swap(BigEndian ? bytes : []);
+        return IsScaled ? null : Type switch
+        {
+            SampleType.Int32 => All<int>(bytes),
+            SampleType.UInt32 => All<uint>(bytes),
+            SampleType.Int64 or SampleType.UInt64 => All<long>(bytes),
+            SampleType.Float64 => All<double>(bytes),
+            _ => null,
+        };
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Widen(ReadOnlySpan<short> stored, Span<float> values)
     {

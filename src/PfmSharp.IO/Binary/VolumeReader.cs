@@ -40,6 +40,16 @@ internal sealed class VolumeReader : IFrameReader
         }
     }
 
+    /// <inheritdoc cref="Coding.DecodeExact"/>
+    public double[]? ReadExact(int frame)
+    {
+        using Stream stream = file.Open();
+        var bytes = new byte[offsets[frame + 1] - offsets[frame]];
+        InputFile.Skip(stream, offsets[frame], default);
+        stream.ReadExactly(bytes);
+        return codings[frame].DecodeExact(bytes);
+    }
+
     public float[][] Read(int[] frames, int[]? voxels, Workers workers)
     {
         var pieces = Piece.Cover(voxelCount, voxels, PieceVoxels);

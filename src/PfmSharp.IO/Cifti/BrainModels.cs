@@ -5,10 +5,22 @@ namespace PfmSharp.IO.Cifti;
 /// <summary>Which vertex or voxel each grayordinate is, so that files which list different ones can be matched.</summary>
 internal sealed class BrainModels
 {
+    private const int IndexBits = 20;
+
     private readonly List<Model> models = [];
 
     /// <summary>The matrix of the voxels' grid, as rounded text.</summary>
     public string Volume { get; set; } = "";
+
+    /// <summary>That matrix; null where there are no voxels.</summary>
+    public Spaces.Affine? Affine => Afni.Niml.NumberList(Volume) is { Length: 12 } values ? new(values) : null;
+
+    /// <summary>The place of each voxel among the <paramref name="count"/> grayordinates, by its indices.</summary>
+    public Dictionary<(int, int, int), int> Voxels(int count)
+    {
+        static (int, int, int) Indices(long number) => ((int)(number >> (2 * IndexBits)), (int)((number >> IndexBits) % (1 << IndexBits)), (int)(number % (1 << IndexBits)));
+        return Places(count).Where(one => one.Item1.Domain == Volume).DistinctBy(one => one.Item1.Number).ToDictionary(one => Indices(one.Item1.Number), one => one.Index);
+    }
 
     /// <summary>Starts the model of the element that the reader is at.</summary>
     public void Add(SafeXml xml) => models.Add(new Model(
@@ -52,7 +64,7 @@ internal sealed class BrainModels
             long index = model.Offset;
             foreach (long[] place in listed.Chunk(model.AreVoxels ? 3 : 1).TakeWhile((_, n) => n < model.Count && index >= 0 && index < count))
             {
-                yield return ((domain, place.Aggregate((number, coordinate) => (number << 20) + coordinate)), (int)index++);
+                yield return ((domain, place.Aggregate((number, coordinate) => (number << IndexBits) + coordinate)), (int)index++);
             }
         }
     }

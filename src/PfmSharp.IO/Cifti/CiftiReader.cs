@@ -41,6 +41,7 @@ internal sealed class CiftiReader(NiftiFile file, int frameCount, int placeCount
             Scaling = file.Scaling,
             Resolution = file.Coding.Resolution,
             Labels = xml.MapNames,
+            LabelNames = frames == 1 ? xml.LabelNames : [],
             History = xml.History,
             Manifest = xml.Manifest,
             IsNotTimeSeries = xml.FrameType != "SERIES",

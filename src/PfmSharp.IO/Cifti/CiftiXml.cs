@@ -25,6 +25,8 @@ internal sealed class CiftiXml
 
     public List<string> MapNames { get; } = [];
 
+    public Dictionary<int, string> LabelNames { get; } = [];
+
     public CiftiSpace? Space { get; private set; }
 
     public string History { get; private set; } = "";
@@ -88,6 +90,8 @@ internal sealed class CiftiXml
                 {
                     MapNames.Add(xml.Text());
                 }
+
+                MetaData.ReadLabel(xml, LabelNames);
             }
 
             FrameCount = MapNames.Count;
@@ -119,15 +123,23 @@ internal sealed class CiftiXml
 
         // Writers differ in white space, in digits and in where they put the volume; none of that may tell two files apart.
         var (identity, volume, names, count) = (new StringBuilder(), "", new List<string>(), 0L);
-        var models = new BrainModels();
+        var (models, cortex, structure, first) = (new BrainModels(), new CortexVertices(), "", 0L);
         for (int depth = xml.Reader.Depth; xml.NextElement(depth);)
         {
             switch (xml.Reader.Name)
             {
                 case "BrainModel":
                     models.Add(xml);
+                    (structure, first) = (xml["BrainStructure"] ?? "", count);
+                    cortex.Sizes[structure] = Numbers.Integer(xml["SurfaceNumberOfVertices"]);
                     count += Math.Clamp(Numbers.Integer(xml["IndexCount"]) ?? 0, 0, int.MaxValue);
                     identity.AppendJoin('|', "", xml["BrainStructure"], xml["IndexOffset"], xml["IndexCount"], xml["SurfaceNumberOfVertices"], "");
+                    break;
+                case "Surface":
+                    cortex.Sizes[xml["BrainStructure"] ?? ""] = Numbers.Integer(xml["SurfaceNumberOfVertices"]);
+                    break;
+                case "Vertices":
+                    cortex.Add(xml["BrainStructure"] ?? "", xml.Text(), count - 1, step: 0);
                     break;
                 case "Parcel":
                     names.Add(xml["Name"] ?? "");
@@ -137,6 +149,7 @@ internal sealed class CiftiXml
                 case "VertexIndices" or "VoxelIndicesIJK" when type == "BRAIN_MODELS":
                     (bool areVoxels, string indices) = (xml.Reader.Name == "VoxelIndicesIJK", xml.Text());
                     models.List(indices, areVoxels);
+                    cortex.Add(structure, areVoxels ? "" : indices, first, step: 1);
                     AppendWords(identity, indices);
                     break;
                 case "TransformationMatrixVoxelIndicesIJKtoXYZ":
@@ -149,6 +162,7 @@ internal sealed class CiftiXml
         return new CiftiSpace((int)Math.Min(count, int.MaxValue), type == "PARCELS", "", identity.Append(volume).ToString())
         {
             Names = names,
+            Cortex = cortex,
             Models = type == "PARCELS" ? null : models,
         };
     }

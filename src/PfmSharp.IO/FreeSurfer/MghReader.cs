@@ -10,6 +10,9 @@ internal static class MghReader
     public const string Format = "FreeSurfer MGH";
 
     private const int DataOffset = 284;
+
+    /// <summary>The other bits of the first field tell the intent, such as labels.</summary>
+    private const int VersionBits = 0xFF;
     private const int HasPositionAt = 28, PositionAt = 30;
 
     /// <summary>FreeSurfer's voxel sizes, axes and centre where a file has none: 1 mm, coronal.</summary>
@@ -21,7 +24,7 @@ internal static class MghReader
         var bytes = new byte[DataOffset];
         using (Stream stream = file.Open())
         {
-            if (stream.ReadAtLeast(bytes, DataOffset, throwOnEndOfStream: false) < DataOffset || Whole(0) != 1)
+            if (stream.ReadAtLeast(bytes, DataOffset, throwOnEndOfStream: false) < DataOffset || (Whole(0) & VersionBits) != 1)
             {
                 throw new DatasetException(path, "is not a FreeSurfer MGH file");
             }

@@ -24,11 +24,6 @@ internal sealed class GiftiArray
     {
         (this.path, Number) = (path, number);
         Intent = xml["Intent"]?.Replace(IntentPrefix, "") ?? "";
-        if (Intent is "POINTSET" or "TRIANGLE")
-        {
-            throw new DatasetException(path, "is a surface mesh, not data on a surface");
-        }
-
         long? rank = Numbers.Integer(xml["Dimensionality"]);
         if (rank is not (1 or 2) || Numbers.Integer(xml["Dim0"]) is not (> 0 and var rows)
             || (rank == 1 ? 1 : Numbers.Integer(xml["Dim1"])) is not (> 0 and var frames))

@@ -13,7 +13,7 @@ internal static class GiftiHeader
     /// <summary>Our addition, in seconds, named as in BIDS.</summary>
     public const string StartTime = "StartTime";
 
-    public const string NodeIndex = "NODE_INDEX";
+    public const string NodeIndex = "NODE_INDEX", Points = "POINTSET", Triangles = "TRIANGLE";
 
     /// <summary>The time step has no unit; from this value on it is taken for milliseconds.</summary>
     public const double SmallestMilliseconds = 100;
@@ -22,7 +22,13 @@ internal static class GiftiHeader
     {
         var file = InputFile.Inspect(path);
         var metaData = new Dictionary<string, string>();
-        var all = Scan(file, metaData, cancellation);
+        var labels = new Dictionary<int, string>();
+        var all = Scan(file, metaData, labels, cancellation);
+        if (all.Exists(array => array.Intent is Points or Triangles))
+        {
+            throw new DatasetException(path, "is a surface mesh, not data on a surface");
+        }
+
         var arrays = all.FindAll(array => array.Intent != NodeIndex);
         var first = arrays.Count > 0 ? arrays[0] : throw new DatasetException(path, "holds no data arrays");
         if (all.Find(array => array.Vertices != first.Vertices) is { } other)
@@ -46,6 +52,7 @@ internal static class GiftiHeader
             TimeOffset = Numbers.Finite(metaData.GetValueOrDefault(StartTime)) ?? 0,
             Storage = $"{first.Coding.Describe()}, {first.Encoding}",
             Labels = labelled ? arrays.ConvertAll(array => array.MetaData.GetValueOrDefault("Name", "")) : [],
+            LabelNames = labels,
             History = metaData.GetValueOrDefault(MetaData.HistoryName, ""),
             Manifest = metaData.GetValueOrDefault(MetaData.ManifestName),
             MayHaveSidecar = true,
@@ -53,10 +60,24 @@ internal static class GiftiHeader
         return (header, (IFrameReader)new GiftiReader(file, arrays));
     });
 
+    public static Mesh ReadMesh(string path, CancellationToken cancellation) => SafeXml.Guard(path, () =>
+    {
+        (var file, var metaData) = (InputFile.Inspect(path), new Dictionary<string, string>());
+        List<GiftiArray> arrays = Scan(file, metaData, [], cancellation);
+        GiftiArray Find(string intent) => arrays.Find(array => array.Intent == intent && array.Frames == 3)
+            ?? throw new DatasetException(path, "is not a surface mesh: it lacks the points or the triangles of a .surf.gii");
+        float[][] Columns(string intent) => new GiftiReader(file, [Find(intent)]).Read([0, 1, 2], null, new Workers(1, cancellation));
+        (float[][] points, float[][] corners) = (Columns(Points), Columns(Triangles));
+        return new Mesh(
+            [.. points[0].Select((x, i) => new System.Numerics.Vector3(x, points[1][i], points[2][i]))],
+            [.. corners[0].Select((_, i) => Array.ConvertAll(corners, corner => (int)corner[i]))],
+            metaData.GetValueOrDefault(Structure) ?? Find(Points).MetaData.GetValueOrDefault(Structure));
+    });
+
     private static int[] ReadNodes(InputFile file, GiftiArray index, CancellationToken cancellation) =>
         Array.ConvertAll(new GiftiReader(file, [index]).Read([0], null, new Workers(1, cancellation))[0], node => (int)node);
 
-    private static List<GiftiArray> Scan(InputFile file, Dictionary<string, string> metaData, CancellationToken cancellation)
+    private static List<GiftiArray> Scan(InputFile file, Dictionary<string, string> metaData, Dictionary<int, string> labels, CancellationToken cancellation)
     {
         using var stream = file.Open();
         using var xml = new SafeXml(file.Path, stream, cancellation);
@@ -79,6 +100,8 @@ internal static class GiftiHeader
             {
                 ReadEntry(file.Path, xml, metaData, ref kept);
             }
+
+            MetaData.ReadLabel(xml, labels);
         }
 
         return declared is null || declared == arrays.Count

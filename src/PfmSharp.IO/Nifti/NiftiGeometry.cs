@@ -101,6 +101,27 @@ internal sealed record NiftiGeometry(int QformCode, int SformCode, double[] PixD
             [.. affine.Values]);
     }
 
+    /// <summary>In seconds, by slice_code and slice_duration; none where the header gives no order. Padding slices have 0.</summary>
+    public double[] SliceTimes(int slices)
+    {
+        (int first, int code) = ((int)SliceOrder[1], (int)SliceOrder[3]);
+        int last = SliceOrder[2] > first ? (int)SliceOrder[2] : slices - 1;
+        if (SliceAxis is null || code is < 1 or > 6 || SliceSeconds <= 0 || first < 0 || first > last || last >= slices)
+        {
+            return [];
+        }
+
+        // Even codes start from the last slice. 3 and 4 alternate from the first one that they meet, and 5 and 6 from the second.
+        IEnumerable<int> order = Enumerable.Range(0, last - first + 1).OrderBy(n => code <= 2 ? 0 : (n + (code >= 5 ? 1 : 0)) % 2);
+        var times = new double[slices];
+        foreach ((int turn, int n) in order.Index())
+        {
+            times[code % 2 == 0 ? last - n : first + n] = Math.Round(turn * SliceSeconds, 6);
+        }
+
+        return times;
+    }
+
     public void Write(NiftiFields header, bool withSliceOrder)
     {
         header[NiftiField.QformCode] = QformCode;

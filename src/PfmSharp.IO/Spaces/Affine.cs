@@ -34,6 +34,23 @@ internal sealed class Affine(double[] rowByRow)
         return (Row(0), Row(1), Row(2));
     }
 
+    /// <summary>From millimetres to voxel indices.</summary>
+    public Affine Inverse()
+    {
+        var inverse = new double[12];
+        for (int row = 0; row < 3; row++)
+        {
+            for (int column = 0; column < 3; column++)
+            {
+                (int a, int b, int c, int d) = ((column + 1) % 3, (column + 2) % 3, (row + 1) % 3, (row + 2) % 3);
+                inverse[(4 * row) + column] = ((this[a, c] * this[b, d]) - (this[a, d] * this[b, c])) / Determinant;
+                inverse[(4 * row) + 3] -= inverse[(4 * row) + column] * this[column, 3];
+            }
+        }
+
+        return new Affine(inverse);
+    }
+
     public Affine Scaled(double factor) => new(Array.ConvertAll(values, value => value * factor));
 
     /// <summary>To or from AFNI's world, where x grows to the left and y to the back.</summary>

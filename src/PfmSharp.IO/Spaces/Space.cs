@@ -62,7 +62,18 @@ internal sealed record SurfaceSpace(int Vertices, string? Structure = null, int[
             && ((NodeIndices ?? surface.NodeIndices) is null || Numbered().AsSpan().SequenceEqual(surface.Numbered()));
     }
 
-    private int[] Numbered() => NodeIndices ?? IO.Names.Selector.All(Vertices);
+    /// <summary>The vertex of each place.</summary>
+    public int[] Numbered() => NodeIndices ?? IO.Names.Selector.All(Vertices);
+
+    /// <summary>Whether it can lie on a surface of so many vertices.</summary>
+    public bool Fits(int vertices) => NodeIndices?.All(node => node >= 0 && node < vertices) ?? Vertices == vertices;
+
+    /// <summary>For each vertex of such a surface its place, or -1. Null if it does not fit.</summary>
+    public int[]? PlacesOn(int vertices)
+    {
+        ILookup<int, int> places = Numbered().Index().ToLookup(one => one.Item, one => one.Index);
+        return Fits(vertices) ? [.. Enumerable.Range(0, vertices).Select(vertex => places[vertex].FirstOrDefault(-1))] : null;
+    }
 }
 
 /// <summary>The grayordinates or parcels of a CIFTI file.</summary>
@@ -74,6 +85,8 @@ internal sealed record CiftiSpace(int Places, bool IsParcels, string MapXml, str
 {
     /// <summary>Null for parcels.</summary>
     public Cifti.BrainModels? Models { get; init; }
+
+    public Cifti.CortexVertices Cortex { get; init; } = new();
 
     public override int Count => Places;
 

@@ -34,6 +34,14 @@ internal sealed record VolumeSpace(int Nx, int Ny, int Nz, Affine Affine) : Spac
     public VolumeSpace InTemplate(string template) =>
         this with { Template = template, View = template switch { "ORIG" => "orig", "ACPC" => "acpc", _ => "tlrc" } };
 
+    /// <summary>Whether it is only a table that has been stored as a line of voxels.</summary>
+    public bool IsLine => Ny == 1 && Nz == 1;
+
+    /// <summary>False where the file does not tell left from right.</summary>
+    public bool IsOriented => Nifti?.Code != 0;
+
+    public int Length(int axis) => axis switch { 0 => Nx, 1 => Ny, _ => Nz };
+
     public (int I, int J, int K) Coordinates(int index) => (index % Nx, index / Nx % Ny, index / Nx / Ny);
 
     public override string Describe()

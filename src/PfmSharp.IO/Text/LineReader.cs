@@ -117,20 +117,25 @@ internal sealed class LineReader : IDisposable
 
     public void Dispose() => stream.Dispose();
 
-    private static int CommentStart(ReadOnlySpan<char> line)
+    private int CommentStart(ReadOnlySpan<char> line)
     {
         if (line.TrimStart().StartsWith("//"))
         {
             return 0;
         }
 
-        bool quoted = false;
+        bool quoted = false, areNames = false;
         for (int at = line.Contains('#') ? 0 : line.Length; at < line.Length; at++)
         {
             quoted ^= line[at] == '"';
             if (line[at] == '#' && !quoted && (at == 0 || !(char.IsLetter(line[at - 1]) || line[at - 1] == ']')) && !IsSpreadsheetError(line[at..]))
             {
-                return at;
+                // In the line of names, "ROI #1" is a name, and "# note" is still a comment.
+                areNames = areNames || (!pastComments && Dialect.Loose.Count(line[..at].ToString()).Words > 0);
+                if (!areNames || line[at..] is [_] or [_, ' ', ..])
+                {
+                    return at;
+                }
             }
         }
 
@@ -143,7 +148,7 @@ internal sealed class LineReader : IDisposable
 
     private static string DecodeWindows(ReadOnlySpan<byte> bytes) => CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytes);
 
-    private static bool EndsInsideQuotes(ReadOnlySpan<char> line) =>
+    private bool EndsInsideQuotes(ReadOnlySpan<char> line) =>
         line.Contains('"') && line[..CommentStart(line)] is var text && text.Count('"') % 2 == 1
         && text[..text.LastIndexOf('"')] is [] or [.., ',' or ';' or '\t' or '\uFEFF'];
 

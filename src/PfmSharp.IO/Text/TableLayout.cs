@@ -1,3 +1,5 @@
+using PfmSharp.IO.Names;
+
 namespace PfmSharp.IO.Text;
 
 /// <summary>Where the numbers of a table start, how they are separated, and what the columns are called.</summary>
@@ -7,6 +9,31 @@ namespace PfmSharp.IO.Text;
 /// <param name="Names">Its fields.</param>
 internal sealed record TableLayout(int FirstData, Dialect Dialect, Line? Header, string[] Names)
 {
+    /// <summary>That of a .csv or .tsv under pandas' default header of 0, 1, 2; otherwise null.</summary>
+    public static TableLayout? OfPandas(DatasetName name, List<Line> lines, List<string> warnings)
+    {
+        var dialect = new Dialect(TableWriter.SeparatorFor(name.Path));
+        string[] cells = dialect.Names(lines[0].Text), numbers = cells is ["", .. var rest] ? rest : cells;
+        if (dialect.Separator == Dialect.Blanks || lines.Count < 2 || cells.Length < 2 || numbers.Where((cell, i) => cell != $"{i}").Any())
+        {
+            return null;
+        }
+
+        // Without an index the line could be data, as in a table of codes; and a selector of rows may be there to skip it.
+        if (numbers.Length == cells.Length)
+        {
+            int unlike = dialect.Names(lines[1].Text).Count(cell => Numbers.Integer(cell) is not { } whole || Math.Abs(whole) > cells.Length);
+            if (name.Rows is not null || 2 * unlike <= cells.Length)
+            {
+                return null;
+            }
+
+            warnings.Add($"line {lines[0].Number} numbers the columns as pandas does, so it was taken for a header");
+        }
+
+        return new TableLayout(1, dialect, lines[0], Array.ConvertAll(cells, cell => cell == "" ? cell : $"column_{cell}"));
+    }
+
     /// <summary>Judges by the first <paramref name="lines"/> of a file.</summary>
     public static TableLayout Detect(string path, List<Line> lines, List<string> warnings)
     {

@@ -21,7 +21,7 @@ internal sealed class TableReader(DatasetName name, TableUse use)
         using var reader = new LineReader(name.Path, use.IsRecording, cancellation);
         List<Line> lines = FirstLines(reader);
         var warnings = new List<string>();
-        var layout = TableLayout.Detect(name.Path, lines, warnings);
+        var layout = TableLayout.OfPandas(name, lines, warnings) ?? TableLayout.Detect(name.Path, lines, warnings);
         var table = new TableParser(name.Path, layout, Sidecar.ColumnsOf(name.Path), ChoosesColumns) { Comments = reader.LeadingComments };
         table.Warnings.AddRange(warnings);
         bool isDataset = table.Comments.Contains(TextDataset.Tag);

@@ -16,4 +16,13 @@ internal static class MetaData
             where entry.Value is not null
             select $"<MD><Name>{entry.Name}</Name><Value>{string.Join('\n', entry.Value!.Split('\n').Select(InertText.Xml))}</Value></MD>")
         + "</MetaData>";
+
+    /// <summary>Notes the current element if it is an entry of a label table. Old GIFTI files call its key Index.</summary>
+    public static void ReadLabel(SafeXml xml, Dictionary<int, string> names)
+    {
+        if (xml.Reader is { Name: "Label", NodeType: System.Xml.XmlNodeType.Element } && Numbers.Integer(xml["Key"] ?? xml["Index"]) is { } key)
+        {
+            names.TryAdd((int)key, xml.Text());
+        }
+    }
 }

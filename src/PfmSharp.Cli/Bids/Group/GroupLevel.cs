@@ -64,7 +64,7 @@ internal static class GroupLevel
             new AnalysisContext(study.Log, study.Context.Provenance, new Workers(study.Context.Jobs, study.Context.Cancellation), overwrite: true);
 
         // A mistyped name is an error at once, and not a warning for every run.
-        if (study.Arguments.Get(BidsFlags.Parcels) is { } atlas)
+        if (study.Arguments.Get(BidsFlags.Parcels) is { } atlas && !(File.Exists(atlas) && IO.Names.Extensions.Has(atlas, ".annot")))
         {
             files.Open(atlas);
         }

@@ -61,6 +61,7 @@ internal sealed class GroupMaps(Study study, AnalysisContext files)
                    measure.Name,
                    $"{measure.Description} ({measure.Units}), averaged over the parcel",
                    Number: line => line.Measure.Name == measure.Name ? line.Mean.Mean : double.NaN),
+            .. lines.Exists(line => line.Mean.Name is not null) ? [new("region_name", "Its name in the atlas", line => line.Mean.Name)] : (LineColumn<Line>[])[],
         ];
         GroupTable.Write(files.Outputs, Path.Join(study.Out, Table), participants, lines, line => line.Row, columns);
     }
@@ -76,7 +77,7 @@ internal sealed class GroupMaps(Study study, AnalysisContext files)
             JsonRecord manifest = row.Manifest(files);
             map = measure.Read(new SavedSource(row.Job.Command.Method.Method, manifest, files));
             string? atlas = study.Arguments.Get(BidsFlags.Parcels) ?? (manifest.Has("settings") ? manifest["settings"].OptionalFile("parcels") : null);
-            lines.AddRange(parcels.Of(map, atlas).Select(mean => new Line(row, measure, mean)));
+            lines.AddRange(parcels.Of(map, atlas, row.Job.Name + "_bold").Select(mean => new Line(row, measure, mean)));
         }
         catch (DatasetException error)
         {

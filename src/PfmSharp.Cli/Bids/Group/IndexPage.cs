@@ -62,7 +62,7 @@ internal static class IndexPage
             <p>Unfinished runs and outliers come first. {Outliers.Rule} A mark asks for a look; it is no reason by itself to exclude a run.
             The same figures are in <a href="{table}">{table}</a>.</p>
             {string.Concat(tables)}<h2>The group's results</h2>
-            <ul>{string.Concat(GroupFiles(study, rows).Select(path => $"<li>{Link(study, path, FileReference.Relative(study.Out, path))}</li>"))}</ul>
+            <ul>{string.Concat(GroupFiles(study, rows, table).Select(path => $"<li>{Link(study, path, FileReference.Relative(study.Out, path))}</li>"))}</ul>
             <h2>Columns</h2>
             <dl>{string.Concat(measures.Select(column => $"<dt>{column.Name}</dt><dd>{Xml(column.Description)}</dd>"))}</dl>
             <h2>Settings</h2>
@@ -74,15 +74,24 @@ internal static class IndexPage
             """;
     }
 
-    /// <summary>The reports, the tables and the mean maps, without their sidecars.</summary>
-    private static IEnumerable<string> GroupFiles(Study study, List<GroupRow> rows)
+    /// <summary>The reports, the tables and the mean maps, without their sidecars, and without those that are older than a run.</summary>
+    private static IEnumerable<string> GroupFiles(Study study, List<GroupRow> rows, string table)
     {
         string[] folders = [.. RunSet.Of(rows).Select(set => Path.GetDirectoryName(set.Root(study))!).Distinct().Where(Directory.Exists)];
         IEnumerable<string> Among(string[] places, string pattern) => places
             .SelectMany(folder => Directory.EnumerateFiles(folder, pattern))
             .Where(path => Path.GetExtension(path) != ".json")
             .Order(StringComparer.Ordinal);
-        return [.. Among(folders, "*_report.html"), .. Among([study.Out], "group*.tsv"), .. Among(folders, "*_map.*")];
+        string[] files = [.. Among(folders, "*_report.html"), .. Among([study.Out], "group*.tsv"), .. Among(folders, "*_map.*")];
+        DateTime lastRun = rows.Max(row => File.GetLastWriteTimeUtc(row.Job.RecordPath));
+        DateTime written = File.GetLastWriteTimeUtc(Path.Join(study.Out, table));
+        string[] stale = Array.FindAll(files, path => File.GetLastWriteTimeUtc(path) < lastRun && lastRun <= written);
+        if (stale.Length > 0 && !study.Arguments.Has(BidsFlags.Networks))
+        {
+            study.Log.Warn($"{Name} leaves out {string.Join(", ", stale.Select(Path.GetFileName))}: runs have been analysed since; {BidsFlags.Networks} renews the networks");
+        }
+
+        return files.Except(stale);
     }
 
     /// <summary>Null for a file that is not there.</summary>

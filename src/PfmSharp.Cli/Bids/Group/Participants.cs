@@ -12,7 +12,8 @@ internal sealed class Participants
     private const string FileName = "participants.tsv";
 
     private readonly string[] names = [];
-    private readonly Dictionary<string, StringTable.Row> rows = [];
+    private readonly bool isBySession;
+    private readonly Dictionary<(string Subject, string? Session), StringTable.Row> rows = [];
 
     public Participants(Study study, IEnumerable<string> subjects)
     {
@@ -23,18 +24,20 @@ internal sealed class Participants
         }
 
         using var table = StringTable.Open(path);
-        int id = table.Require(IdColumn);
+        (int id, int session) = (table.Require(IdColumn), Math.Max(table.Find("session_id"), table.Find("session")));
         names = table.Names;
-        foreach (StringTable.Row row in table.Rows())
+        StringTable.Row[] listed = [.. table.Rows().Where(row => row[id] is not null)];
+        isBySession = session >= 0 && listed.DistinctBy(row => row[id]).Count() < listed.Length;
+        foreach (StringTable.Row row in listed)
         {
-            if (row[id] is { } label && !rows.TryAdd(label.StartsWith("sub-", StringComparison.Ordinal) ? label["sub-".Length..] : label, row))
+            if (row[id] is { } label && !rows.TryAdd((Bare(label, "sub-")!, isBySession ? Bare(row[session], "ses-") : null), row))
             {
                 throw new IO.DatasetException(path, $"line {row.Line}: {IO.InertText.Excerpt(label)} is listed twice");
             }
         }
 
         study.Log.Info($"the participants' columns are those of {path}");
-        if (subjects.Distinct().Except(rows.Keys).ToList() is { Count: > 0 } absent)
+        if (subjects.Distinct().Except(rows.Keys.Select(key => key.Subject)).ToList() is { Count: > 0 } absent)
         {
             study.Log.Warn($"{path} does not list {Words.Count(absent.Count, "participant")}, such as sub-{absent[0]}; their columns are n/a");
         }
@@ -47,7 +50,18 @@ internal sealed class Participants
         select new GroupColumn(
             taken.Contains(column.Item) ? $"participant_{column.Item}" : column.Item,
             $"The column of this name in {FileName}",
-            row => rows.TryGetValue(row.Job.Subject, out StringTable.Row own) ? own[column.Index] : null);
+            row => RowOf(row.Job)?[column.Index]);
+
+    private static string? Bare(string? label, string key) => label?.StartsWith(key, StringComparison.Ordinal) == true ? label[key.Length..] : label;
+
+    // A table that lists each participant once holds for all their sessions.
+    private StringTable.Row? RowOf(Job job)
+    {
+        string? session = isBySession ? job.Run.Entity("ses") : null;
+
+        // A spreadsheet turns 01 into 1.
+        return rows.TryGetValue((job.Subject, session), out StringTable.Row row) || rows.TryGetValue((job.Subject, session?.TrimStart('0')), out row) ? row : null;
+    }
 
     private static string? Find(Study study)
     {

@@ -32,6 +32,8 @@ internal static class SlurmScript
             participant=({{ShellWords.Join(participant)}})
             group=({{ShellWords.Join(group)}})
             group_options=({{ShellWords.Join(GroupOptions(study, jobs, plan, request))}})
+            # On the command line, options also beat the SBATCH_ variables.
+            array_options=({{ShellWords.Join(["--parsable", .. request.Options])}})
             runs_per_task={{plan.RunsPerTask}}
             runs=(
             {{string.Concat(jobs.Select(job => $"    {ShellWords.Quote(job.Name)}\n"))}})
@@ -51,7 +53,7 @@ internal static class SlurmScript
                     exit
                 fi
                 mkdir -p "$logs"
-                array=$(sbatch --parsable --chdir="$logs" "$(realpath -- "$0")" task)
+                array=$(sbatch "${array_options[@]}" --chdir="$logs" "$(realpath -- "$0")" task)
                 echo "${array%%;*}"
 
                 # Of several clusters, the group step must go to the one that took the array.
