@@ -1,3 +1,4 @@
+using PfmSharp.Analyses.Anatomy;
 using PfmSharp.Analyses.Moments;
 using PfmSharp.Analyses.Views;
 using PfmSharp.IO;
@@ -18,11 +19,38 @@ internal static class DetectPanels
         return outputs.Has(Rates) ? view with { Panels = [.. view.Panels, .. RatePanels(outputs.Table(Rates))] } : view;
     }
 
-    /// <summary>Leads from each row of a table of moments to its time and its peak.</summary>
-    public static Func<int, RowLink> MomentLinks(OutputTable moments)
+    /// <summary>Leads from each row of a table of moments or clusters to its time, its map and its peak.</summary>
+    public static Func<int, RowLink> MomentLinks(OutputTable table)
     {
-        (double[] onsets, double[] peaks) = (moments.Values("onset"), moments.Values("peak"));
-        return row => new RowLink(onsets[row], Place: double.IsFinite(peaks[row]) ? (int)peaks[row] : null);
+        (string[] moments, string[] times) = (table.Words("moment"), table.Words("onset"));
+        (double[] onsets, double[] peaks) = (table.Values("onset"), table.Values("peak"));
+        return row => new RowLink(onsets[row], Title(moments[row], times[row]), double.IsFinite(peaks[row]) ? (int)peaks[row] : null);
+    }
+
+    private static string Title(string moment, string? onset) => $"Moment {moment}, at {onset} s";
+
+    private static Panel[] PlacePanels(OutputReader outputs, MapView[] maps)
+    {
+        if (!outputs.Has(ClusterTables.ClustersName) || !outputs.Has(ClusterTables.FociName))
+        {
+            return [];
+        }
+
+        (OutputTable clusters, OutputTable foci) = (outputs.Table(ClusterTables.ClustersName), outputs.Table(ClusterTables.FociName));
+        (double[] strongest, double[] peaks) = (foci.Values("strongest"), foci.Values("peak"));
+        return
+        [
+            new TablePanel("Where each moment happened", clusters)
+            {
+                Link = MomentLinks(clusters),
+                Caption = $"A row for each cluster of {Cluster.FewestPlaces} or more that touch.",
+            },
+            new TablePanel("Foci: places in which clusters recur", foci)
+            {
+                Link = row => new RowLink(Map: maps.ElementAtOrDefault((int)strongest[row] - 1)?.Title, Place: (int)peaks[row]),
+                Caption = "Click a row for its strongest moment.",
+            },
+        ];
     }
 
     private static ResultView WithNeural(ResultView view, OutputReader outputs)
@@ -40,12 +68,11 @@ internal static class DetectPanels
     {
         OutputTable table = outputs.Table(MomentStep.TableName);
         (string[] onsets, double[] signs) = (table.Words("onset"), table.Values("sign"));
-        string Title(int row) => $"Moment {row + 1}, at {onsets.ElementAtOrDefault(row)} s";
-        MapView[] maps = table.Total > 0 && outputs.Has(MomentStep.MapsName) ? outputs.Maps(MomentStep.MapsName, Title, "t") : [];
-        Func<int, RowLink> link = MomentLinks(table);
+        (double, double)[] spans = table.Spans(_ => true);
+        MapView[] maps = table.Total > 0 && outputs.Has(MomentStep.MapsName) ? outputs.Maps(MomentStep.MapsName, row => Title($"{row + 1}", onsets.ElementAtOrDefault(row)), "t") : [];
         var list = new TablePanel("Moments at which many voxels act together", table)
         {
-            Link = row => link(row) with { Map = Title(row) },
+            Link = MomentLinks(table),
             Caption = $"Their corrected p is {Numbers.Brief(outputs.Manifest[MomentStep.RecordKey].Number("fwe"))} or less. "
                 + "Click a row for its map and its peak's series. A moment may still be motion or breathing.",
         };
@@ -57,9 +84,9 @@ internal static class DetectPanels
         return view with
         {
             Account = view.Account with { Facts = [("moments", $"{table.Total:N0}")] },
-            Maps = [.. view.Maps, .. maps.Select(map => map with { IsOneOfMany = true })],
+            Maps = [.. view.Maps, .. maps.Zip(spans, (map, span) => map with { IsOneOfMany = true, Span = span })],
             Lanes = Array.FindAll(lanes, lane => lane.Spans.Length > 0),
-            Panels = [.. view.Panels, list],
+            Panels = [.. view.Panels, list, .. PlacePanels(outputs, maps)],
         };
     }
 

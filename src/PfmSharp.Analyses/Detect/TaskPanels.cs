@@ -11,7 +11,8 @@ internal static class TaskPanels
     public static ResultView Add(ResultView view, OutputReader outputs)
     {
         static string Title(int trial) => $"Trial {trial + 1}";
-        MapView[] trials = outputs.Maps(TaskStep.MapsName, Title, "Height of the response");
+        double[] onsets = Array.ConvertAll(outputs.Manifest[TaskStep.Key].Numbers("onsets"), onset => onset + outputs.Manifest.Number("start_time"));
+        MapView[] trials = [.. outputs.Maps(TaskStep.MapsName, Title, "Height of the response").Zip(onsets, (map, onset) => map with { Span = (onset, double.NaN) })];
         var mean = new Lazy<float[]>(() => trials.Aggregate(
             new float[outputs.Members], (sum, map) => [.. sum.Zip(map.Values(), (all, one) => all + (one / trials.Length))]));
         view = view with
@@ -22,7 +23,6 @@ internal static class TaskPanels
         };
         if (!outputs.Has(TaskStep.TableName))
         {
-            double[] onsets = Array.ConvertAll(outputs.Manifest[TaskStep.Key].Numbers("onsets"), onset => onset + outputs.Manifest.Number("start_time"));
             return view with { Panels = [.. view.Panels, Strongest(onsets, trials, mean.Value, view.Unit)] };
         }
 

@@ -1,3 +1,4 @@
+using PfmSharp.Analyses.Anatomy;
 using PfmSharp.Analyses.Detect;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Analyses.Saved;
@@ -64,6 +65,7 @@ internal static class NetworksView
             Panels =
             [
                 new GalleryPanel("Networks", Array.ConvertAll(maps, map => map.Title)),
+                .. outputs.Has(ClusterTables.ClustersName) ? [Clusters(outputs.Table(ClusterTables.ClustersName))] : Array.Empty<Panel>(),
                 .. view.Panels,
                 Rates(runs, numbers),
                 Transitions(outputs.Table("transitions"), numbers),
@@ -77,6 +79,16 @@ internal static class NetworksView
     {
         string[] networks = table.Words("network");
         return row => new RowLink(Map: $"Network {networks[row]}");
+    }
+
+    private static TablePanel Clusters(OutputTable table)
+    {
+        (Func<int, RowLink> network, double[] peaks) = (ToNetwork(table), table.Values("peak"));
+        return new TablePanel("Where each network lies", table)
+        {
+            Link = row => network(row) with { Place = (int)peaks[row] },
+            Caption = "A row for each cluster above half of the network's peak.",
+        };
     }
 
     private static Background Spread(Background inside, int[] voxels, int count)

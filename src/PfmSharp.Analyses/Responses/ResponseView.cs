@@ -58,7 +58,28 @@ internal static class ResponseView
             Array.ConvertAll(kernels, kernel => Array.ConvertAll(kernel, sample => (double)sample)),
             Array.ConvertAll(estimateOf, estimate => places.GetValueOrDefault(estimate, -1)),
             view.Tr);
-        return chart with { Caption = $"{chart.Caption} A {view.Noun} without an estimate has no curve of its own here, and the canonical one in the files." };
+        float[][] figures = Array.ConvertAll(Figures, figure => outputs.Volume(outputs.Values(figure.Output), 0));
+        MemberCurves own = chart.Own!;
+        return chart with
+        {
+            Own = own with { Band = [.. members.SelectMany((member, i) => Band(own.X, own.Y[i], Array.ConvertAll(figures, figure => figure[member])))] },
+            Caption = $"{chart.Caption} The band covers the 95 % intervals of the peak and the width. "
+                + $"A {view.Noun} without an estimate has no curve of its own here, and the canonical one in the files.",
+        };
+    }
+
+    /// <summary>The least and the greatest of a curve that is moved and stretched within the errors of its <see cref="Figures"/>.</summary>
+    private static double[][] Band(double[] times, double[] curve, float[] figures)
+    {
+        (double peak, double width, double peakError, double widthError) = (figures[0], figures[1], figures[2], figures[3]);
+        var line = MathNet.Numerics.Interpolate.Linear(times, curve);
+        double[] errors = [-1.96, 0, 1.96];
+        IEnumerable<double> Variants(double time) =>
+            from moved in errors
+            from stretched in errors
+            let scale = width / Math.Max(width / 2, width + (stretched * widthError))
+            select line.Interpolate(Math.Clamp(peak + ((time - peak - (moved * peakError)) * scale), 0, times[^1]));
+        return [Array.ConvertAll(times, time => Variants(time).Min()), Array.ConvertAll(times, time => Variants(time).Max())];
     }
 
     private static TablePanel Regions(ResultView view, OutputTable table, int[] members, bool areMembers)

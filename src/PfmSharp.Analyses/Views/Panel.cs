@@ -33,7 +33,11 @@ internal sealed record ChartPanel(string Title, string XTitle, string YTitle, Cu
 /// <param name="X">That of all curves.</param>
 /// <param name="Y">Each curve.</param>
 /// <param name="OfMember">The place of each member's curve; -1 for none.</param>
-internal sealed record MemberCurves(double[] X, double[][] Y, int[] OfMember);
+internal sealed record MemberCurves(double[] X, double[][] Y, int[] OfMember)
+{
+    /// <summary>The lower and the upper edge of each curve's uncertainty, in turn; or none.</summary>
+    public double[][] Band { get; init; } = [];
+}
 
 internal enum CurveStyle
 {

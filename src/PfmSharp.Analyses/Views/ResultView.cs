@@ -65,7 +65,7 @@ internal sealed record ResultView(Account Account, Space Space, int[] Voxels, in
     public string Noun => Unit switch { "series" => "series", "vertices" => "vertex", string plural => plural[..^1] };
 
     /// <summary>Null where places have no neighbours, which includes a table that AFNI has stored as a line of voxels.</summary>
-    public static VolumeSpace? GridOf(Space space) => space is VolumeSpace { Ny: > 1 } or VolumeSpace { Nz: > 1 } ? (VolumeSpace)space : null;
+    public static VolumeSpace? GridOf(Space space) => space is VolumeSpace { IsLine: false } grid ? grid : null;
 }
 
 /// <summary>What a page says in words.</summary>
@@ -121,6 +121,9 @@ internal sealed record MapView(string Title, Func<float[]> Values, double Resolu
 
     /// <summary>Whether it is one volume of many, which are not all listed beside a member's series.</summary>
     public bool IsOneOfMany { get; init; }
+
+    /// <summary>When its moment or trial was, in seconds.</summary>
+    public (double Onset, double Duration)? Span { get; init; }
 
     public static MapView OfCounts(float[] counts) => new("Number of events", () => counts, 1) { IsZeroEmpty = true };
 }

@@ -122,7 +122,7 @@ internal abstract class MethodCommand
         using AnalysisContext analysis = context.Begin(wantsView: page is not null);
         Plan plan = options.Prepare(analysis);
         ReportPlan? report = page is null ? null : new ReportPlan(analysis, ReportRequest.Of(page, context.Arguments) with { Study = study }, plan.Run.Dataset);
-        report?.CheckVoxels(plan.Run);
+        report?.Check(plan.Run);
         using var writer = new ResultWriter(plan, naming);
 
         Result result = plan.Execute();

@@ -1,3 +1,4 @@
+using PfmSharp.Analyses.Anatomy;
 using PfmSharp.Analyses;
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Results;
@@ -27,6 +28,8 @@ internal sealed class ReportPlan
     private readonly Displacement? namedDisplacement;
     private readonly List<string> notes = [], lacks = [];
     private Dataset? input;
+    private AnatomyData? image;
+    private Hemisphere[]? meshes;
 
     /// <param name="context">Of the command.</param>
     /// <param name="request">What to show.</param>
@@ -40,8 +43,13 @@ internal sealed class ReportPlan
         _ = Aligned(namedDisplacement);
     }
 
-    /// <summary>Refuses now a voxel that will not be analysed.</summary>
-    public void CheckVoxels(Run run) => NamedMembers.Find(request.Voxels, run.Space, run.Voxels);
+    /// <summary>Refuses now a voxel that will not be analysed, and an anatomy that does not fit.</summary>
+    public void Check(Run run)
+    {
+        NamedMembers.Find(request.Voxels, run.Space, run.Voxels);
+        var anatomy = new ReportAnatomy(context, run.Space, run.Dataset.Name.Path);
+        (image, meshes) = (anatomy.Image(request.Anatomy), request.Meshes is [] ? null : anatomy.Meshes(request.Meshes));
+    }
 
     /// <summary>The result with the named files in its record, so that a later page finds them.</summary>
     public Result Recorded(Result result)
@@ -50,8 +58,10 @@ internal sealed class ReportPlan
         {
             ["events"] = FileReference.To(request.Events),
             ["displacement"] = FileReference.To(request.Displacement),
+            ["anat"] = FileReference.To(request.Anatomy),
+            ["mesh"] = request.Meshes is [] ? null : Array.ConvertAll(request.Meshes, mesh => new FileReference(mesh)),
         };
-        return (request.Events ?? request.Displacement) is null ? result : result with { Record = [.. result.Record, new(Field, files)] };
+        return files.All(named => named.Value is null) ? result : result with { Record = [.. result.Record, new(Field, files)] };
     }
 
     public void Write(Result result, JsonRecord manifest) => Write(RoleView.Of(result, manifest), manifest);
@@ -60,14 +70,16 @@ internal sealed class ReportPlan
     {
         (JsonRecord ofRun, input) = model.Basis ?? (manifest, input);
         Timeline timeline = TimelineOf(model, manifest, ofRun);
+        PageContent content = Placed(new PageContent(model, timeline), manifest, ofRun);
         Account account = model.Account with
         {
             Warnings = [.. request.Study?.Warnings ?? [], .. model.Account.Warnings],
             Notes = [.. model.Account.Notes, .. notes],
             Lacks = [.. model.Account.Lacks, .. lacks],
         };
-        var content = new PageContent(model with { Account = account }, timeline)
+        content = content with
         {
+            Model = model with { Account = account },
             Named = NamedMembers.Find(request.Voxels, model.Space, model.Voxels),
             Index = request.Study?.Index,
         };
@@ -78,6 +90,24 @@ internal sealed class ReportPlan
     /// <summary>That of the run's page, or else the method's own, if it names such a file.</summary>
     private static JsonRecord? RecordWith(JsonRecord manifest, string name) =>
         ((string[])[Field, "settings"]).Where(manifest.Has).Select(part => manifest[part]).Append(manifest).FirstOrDefault(record => record.Has(name));
+
+    /// <summary>With the anatomy, meshes and atlas that were named, or else those of the records.</summary>
+    private PageContent Placed(PageContent content, JsonRecord manifest, JsonRecord ofRun)
+    {
+        (IO.Spaces.Space space, int[] places) = (content.Model.Space, content.Model.Voxels);
+        var anatomy = new ReportAnatomy(context, space, input?.Name.Path ?? (ofRun.Has("inputs") ? ofRun.Texts("inputs")[0] : null));
+        JsonRecord? With(string name) => RecordWith(manifest, name) ?? RecordWith(ofRun, name);
+        string?[]? Regions() => ofRun.OptionalFile("atlas") is { } atlas ? input is null ? null : anatomy.RegionsOfMeans(atlas, places, input.Space)
+            : With("parcels")?.File("parcels") is { } parcels && !manifest.Has("atlas") ? anatomy.Regions(parcels, places)
+            : null;
+        return content with
+        {
+            SpaceName = anatomy.SpaceName,
+            Anatomy = image ?? anatomy.Image(request.Anatomy) ?? Unasked("anatomy", () => anatomy.Image(With("anat")?.File("anat"))),
+            Meshes = meshes ?? (request.Meshes is [] ? Unasked("mesh", () => anatomy.Meshes(With("mesh")?.Files("mesh") ?? [])) : anatomy.Meshes(request.Meshes)) ?? [],
+            Regions = (request.Parcels is { } named && space is not IO.Spaces.TableSpace ? anatomy.Regions(named, places) : Unasked("regions", Regions)) ?? [],
+        };
+    }
 
     private Timeline TimelineOf(ResultView model, JsonRecord manifest, JsonRecord ofRun)
     {

@@ -12,8 +12,22 @@ internal sealed record ReportRequest(string Path, string? Events, string? Displa
     /// <summary>Null outside a study.</summary>
     public StudyLink? Study { get; init; }
 
+    /// <summary>The image behind the maps; null for the run's own mean, or the one in its record.</summary>
+    public string? Anatomy { get; init; }
+
+    /// <summary>None for those in the run's record.</summary>
+    public string[] Meshes { get; init; } = [];
+
+    /// <summary>The atlas that names the places; null for the one in the run's record.</summary>
+    public string? Parcels { get; init; }
+
     public static ReportRequest Of(string path, Arguments given) =>
-        new(path, given.Uses.Any(use => ReferenceEquals(use.Flag, ReportFlags.Events)) ? given.Get(ReportFlags.Events) : null, given.Get(ReportFlags.Displacement), given.Get(ReportFlags.Voxel));
+        new(path, given.Uses.Any(use => ReferenceEquals(use.Flag, ReportFlags.Events)) ? given.Get(ReportFlags.Events) : null, given.Get(ReportFlags.Displacement), given.Get(ReportFlags.Voxel))
+        {
+            Anatomy = given.Get(ReportFlags.Anatomy),
+            Meshes = given.Get(ReportFlags.Mesh),
+            Parcels = given.Get(ReportFlags.Parcels),
+        };
 }
 
 /// <summary>What a study knows of one run, and its command does not.</summary>

@@ -42,7 +42,7 @@ internal sealed class ResponseCommand : MethodCommand
         [
             new("Data", RunFlags.Input, RunFlags.Mask, RunFlags.Atlas, RunFlags.Tr, Parcels, Events, TaskFlags.Condition),
             new("Confounds", DetectFlags.Polort, DetectFlags.Lhs, Censor, DetectFlags.CensorScans, DetectFlags.Concat),
-            new("Output", RunFlags.Prefix, CommonFlags.Overwrite, ReportFlags.Report),
+            new("Output", RunFlags.Prefix, CommonFlags.Overwrite, ReportFlags.Report, ReportFlags.Anatomy, ReportFlags.Mesh),
             new("Running", CommonFlags.Jobs, CommonFlags.Segments, CommonFlags.Verbosity),
         ],
         Sections =

@@ -8,7 +8,7 @@ namespace PfmSharp.Cli.Tests.Report;
 public sealed class Browser : IDisposable
 {
     /// <summary>The modifier of a key or a drag.</summary>
-    public const int Shift = 8;
+    public const int Shift = 8, Control = 2;
 
     public const int Width = 1280, Height = 720;
 
@@ -90,16 +90,25 @@ public sealed class Browser : IDisposable
     public void Type(string selector, string text)
     {
         Click(selector);
-        Run($"document.querySelector('{selector}').select()");
-        Call("Input.insertText", new { text });
+        Press("a", 'A', Control);
+        foreach (char letter in text)
+        {
+            Call("Input.dispatchKeyEvent", new { type = "keyDown", key = $"{letter}", text = $"{letter}" });
+        }
+
         Press("Enter", 13);
     }
 
-    /// <summary>Takes an option of a menu, whose list a headless browser does not show.</summary>
+    /// <summary>Takes an option of a menu with the arrow keys, since a headless browser does not show its list.</summary>
     public void Choose(string selector, string value)
     {
-        Run($"Object.assign(document.querySelector('{selector}'), {{ value: '{value}' }}).dispatchEvent(new Event('change'))");
-        Settle();
+        int steps = Run($"{{ const it = document.querySelector('{selector}'); it.focus(); [...it.options].findIndex(one => one.value === '{value}') - it.selectedIndex }}").GetInt32();
+        for (int step = 0; step < Math.Abs(steps); step++)
+        {
+            Press(steps > 0 ? "ArrowDown" : "ArrowUp", steps > 0 ? 40 : 38);
+        }
+
+        Run("document.activeElement.blur()");
     }
 
     /// <summary>The red, green, blue and opacity of a canvas at a point.</summary>

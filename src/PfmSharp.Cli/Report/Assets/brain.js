@@ -5,14 +5,14 @@ const MOST_SLICES = 12;
 /** For the plane across each world axis: the world axes that run rightward and upward, and the sides at the left and right. */
 const PLANES = [{ across: 1, up: 2, sides: "PA" }, { across: 0, up: 2, sides: "LR" }, { across: 0, up: 1, sides: "LR" }];
 
-/** The box around the members, turned so that its axes grow to the right, the front and the top, however the file stores them. */
+/** The box around the members, or the whole grid under an anatomy, turned so that its axes grow to the right, the front and the top, however the file stores them. */
 class Brain {
     constructor(result) {
         const { size, affine, worldAxes } = result.grid, strides = [1, size[0], size[0] * size[1]];
-        this.result = result;
+        Object.assign(this, { result, underlays: {} });
         this.axes = [0, 1, 2].map(world => {
             const stored = worldAxes.indexOf(world), forward = affine[4 * world + stored] > 0;
-            const [low, high] = extent(result.places.map(place => Math.floor(place / strides[stored]) % size[stored]));
+            const [low, high] = result.anatomy ? [0, size[stored] - 1] : extent(result.places.map(place => Math.floor(place / strides[stored]) % size[stored]));
             const millimetres = Math.hypot(affine[stored], affine[4 + stored], affine[8 + stored]);
             return { stored, length: high - low + 1, first: forward ? low : high, direction: forward ? 1 : -1, millimetres };
         });
@@ -31,6 +31,19 @@ class Brain {
     memberAt(plane, slice, column, row) {
         const { across, up } = PLANES[plane], { strides } = this;
         return this.members[this.origin + slice * strides[plane] + column * strides[across] + (this.axes[up].length - 1 - row) * strides[up]];
+    }
+
+    /** The anatomy behind a slice, or for a projection that behind a slice near the middle. */
+    underlay({ plane, columns, rows, slice = Math.floor(0.47 * this.axes[plane].length) }) {
+        const { cuts, shades, values } = this.result.anatomy, [nx, ny] = this.result.grid.size, { across, up } = PLANES[plane];
+        const offset = (world, sample) => {
+            const { stored, direction, length } = this.axes[world];
+            return (direction > 0 ? sample : cuts * length - 1 - sample) * [1, cuts * nx, cuts * nx * cuts * ny][stored];
+        };
+        const start = offset(plane, cuts * slice + (cuts >> 1)), along = filled(Int32Array, cuts * columns, column => offset(across, column));
+        const down = filled(Int32Array, cuts * rows, row => offset(up, cuts * rows - 1 - row));
+        return this.underlays[`${plane} ${slice}`] ??= raster(
+            along.length, down.length, (column, row) => GREY(0.06 + 0.74 * values[start + along[column] + down[row]] / shades));
     }
 
     /** Of the members behind a pixel, the one with the largest value in size; if none has one, the middle one. */
@@ -62,7 +75,7 @@ class Brain {
     slices(plane, shift) {
         const { length, stored, first, direction } = this.axes[plane], spacing = this.spacing(plane);
         return Array.from({ length: Math.ceil((length - shift) / spacing) }, (_, i) => shift + i * spacing).map(slice => ({
-            plane, slice, label: `${"ijk"[stored]} = ${first + direction * slice}`,
+            plane, slice, label: sliceLabel(this.result.grid, plane, stored, first + direction * slice),
             memberAt: (column, row) => this.memberAt(plane, slice, column, row),
         }));
     }

@@ -35,5 +35,9 @@ class Scale {
     }
 
     colour(value) { return this.colours((value - this.low) / (this.high - this.low)); }
+
+    /** Where 0 means that nothing happened, values near it let the brain show through. */
+    opacity(value) { return this.fades ? Math.min(1, 4 * Math.abs(value) / Math.max(-this.low, this.high)) : 1; }
+
     css(value) { return `rgb(${this.colour(value)})`; }
 }

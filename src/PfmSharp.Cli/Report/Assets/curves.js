@@ -71,6 +71,13 @@ class Overview {
             plot.text(label, plot.left - 5, plot.top + ROW * (row + 0.5), "right");
         });
         plot.finish(scan => Number(starts.has(scan)));
+
+        // A mark leads where its row in a table does.
+        plot.pick = (x, y) => {
+            const scan = plot.snapped(x), { onsets, durations } = lanes[clamp(Math.floor((y - plot.top) / ROW), 0, lanes.length - 1)];
+            const onset = onsets.findLast((one, i) => result.scanAt(one) <= scan && scan <= result.scanAt(one + (durations[i] ?? 0)));
+            return onset !== undefined && page.links.find(row => row.time === onset) || { scan };
+        };
     }
 
     drawMotion(canvas, options) {
@@ -185,8 +192,8 @@ class MemberView {
 
     describe() {
         const { result, member, shown = member, series, scan } = this.page;
-        const where = result.grid ? `, at ${result.position(shown).map(mm => formatNumber(Math.round(mm), 6)).join(", ")} mm` : "";
-        byId("member-title").textContent = result.names[shown] || capitalised(result.name(shown)) + where;
+        const where = result.grid?.isOriented ? `, at ${result.position(shown).map(mm => formatNumber(Math.round(mm), 6)).join(", ")} mm` : "";
+        byId("member-title").textContent = result.names[shown] ? result.name(shown) : capitalised(result.name(shown)) + where;
 
         const none = result.probe ? "No good fit." : result.maps[0].isOneOfMany ? "" : "No estimate.";
         const listed = of => result.maps.filter(map => !map.isOneOfMany && !Number.isNaN(map.values[of]));

@@ -58,6 +58,13 @@ class Result {
         let place = 0;
         result.places = filled(Int32Array, json.count, () => place += gaps.whole());
         result.background = json.background && (await Reader.unpack(json.background)).bytes(json.count);
+        if (json.anatomy) json.anatomy.values = new Uint8Array((await Reader.unpack(json.anatomy.packed)).view.buffer);
+        const regions = json.regions && await Reader.unpack(json.regions);
+        result.regions = regions && filled(Int32Array, json.count, () => regions.whole() - 1);
+        for (const view of json.cortex) {
+            const reader = await Reader.unpack(view.packed), pixels = view.columns * view.rows;
+            Object.assign(view, { members: filled(Int32Array, pixels, () => reader.whole() + OUTSIDE), light: reader.bytes(pixels) });
+        }
         await Promise.all(result.maps.filter((map, index) => index === 0 || !map.isOneOfMany).map(map => result.unpackMap(map)));
         if (json.activity) await result.indexMoments();
         result.slots = new Map(json.series.members.map((member, slot) => [member, slot]));
@@ -175,8 +182,7 @@ class Result {
     /** In millimetres for a voxel; otherwise just its place in the file. */
     position(member) {
         if (!this.grid) return [this.places[member]];
-        const [i, j, k] = this.indices(member), m = this.grid.affine;
-        return [0, 4, 8].map(row => m[row] * i + m[row + 1] * j + m[row + 2] * k + m[row + 3]);
+        return positionOf(this.grid, this.indices(member));
     }
 
     distance(a, b) {
@@ -195,9 +201,34 @@ class Result {
 
     hasEvents(member) { return Boolean(this.activity) && this.maps[0].values[member] > 0; }
 
+    /** By the atlas; undefined for none. */
+    region(member) { return this.regionNames[this.regions?.[member]]; }
+
     name(member) {
-        if (this.grid) return `voxel ${this.indices(member).join(" ")}`;
-        return this.names[member] || `${this.noun} ${this.places[member]}`;
+        const own = this.grid ? `voxel ${this.indices(member).join(" ")}` : this.names[member] || `${this.noun} ${this.places[member]}`;
+        return this.region(member) ? `${own} (${this.region(member)})` : own;
+    }
+
+    /** The member with the largest value in size of an unpacked map, in a region if one is given. */
+    peakOf({ values }, region) {
+        return indexOfLargest(values.map((value, member) => region !== undefined && this.regions[member] !== region ? -1 : Math.abs(value) || 0));
+    }
+
+    /** The first and the last scan of a moment's map. Its voxels' events may lie a scan to either side. */
+    scansOf({ onset, duration }) {
+        if (duration === undefined) return undefined;
+        return [Math.max(0, this.scanAt(onset) - 1), Math.min(this.scans - 1, this.scanAt(onset + duration) + 1)];
+    }
+
+    /** Each member's largest amplitude in size over some scans. */
+    during([first, last]) {
+        const values = this.moment(first);
+        for (let scan = first + 1; scan <= last; scan++) {
+            this.moment(scan).forEach((value, member) => {
+                if (Math.abs(value) > (Math.abs(values[member]) || 0)) values[member] = value;
+            });
+        }
+        return values;
     }
 }
 

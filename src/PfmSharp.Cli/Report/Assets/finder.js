@@ -1,4 +1,4 @@
-// The box that finds a member by its indices, its place or any part of its name.
+// The box that finds a member by its indices, its place, or any part of its name or its region's.
 
 /** More names than this make the browser's list of suggestions slow. */
 const MOST_SUGGESTIONS = 2000;
@@ -7,9 +7,16 @@ const MOST_SUGGESTIONS = 2000;
 function searchName(result, member) { return result.grid ? result.indices(member).join(" ") : result.names[member] || String(result.places[member]); }
 
 /** The members that a text may mean, the best first. */
-function search({ grid, names, places }, text) {
+function search(result, text) {
+    const { grid, names, places } = result, point = grid && typedMillimetres(text);
+    if (point) return membersNear(result, point);
     const wanted = text.trim().toLowerCase(), words = wanted.split(/[\s,]+/), numbers = words.map(word => /^\d+$/.test(word) ? Number(word) : NaN);
     const at = place => places.includes(place) ? [places.indexOf(place)] : [];
+    const regions = [...result.regionNames.keys()].filter(region => /\p{L}/u.test(wanted) && result.regionNames[region].toLowerCase().includes(wanted));
+    if (regions.length && !names.includes(text)) {
+        return regions.sort((a, b) => result.regionNames[a].length - result.regionNames[b].length).map(region => result.peakOf(result.maps[0], region));
+    }
+
     if (grid) {
         const [i, j, k] = numbers, [nx, ny] = grid.size;
         return numbers.length === 3 && i < nx && j < ny ? at(i + nx * (j + ny * k)) : [];
@@ -27,12 +34,12 @@ function search({ grid, names, places }, text) {
 
 class Finder {
     constructor(page) {
-        const { grid, names, noun, count } = page.result, box = byId("finder"), label = grid ? "Go to i j k" : `Go to ${noun}`;
+        const { grid, names, noun, count } = page.result, box = byId("finder"), label = grid ? "Go to i j k, or x y z mm" : `Go to ${noun}`;
         Object.assign(this, { page, box, matches: [] });
-        Object.assign(box, { hidden: count === 1, title: label, placeholder: label, ariaLabel: label, size: names.length ? 20 : 9 });
-        byId("names").append(...names.slice(0, MOST_SUGGESTIONS).map(name => new Option(name)));
+        Object.assign(box, { hidden: count === 1, title: label, placeholder: label, ariaLabel: label, size: names.length || grid ? 18 : 9 });
+        byId("names").append(...[...page.result.regionNames, ...names].slice(0, MOST_SUGGESTIONS).map(name => new Option(name)));
         box.onchange = () => box.value !== this.text && this.find();
-        box.onkeydown = event => event.key === "Enter" && this.find();
+        box.addEventListener("keydown", event => event.key === "Enter" && this.find());
     }
 
     /** The same text again goes to its next match. */

@@ -26,6 +26,8 @@ class Page {
         const panels = await Promise.all(result.panels.map((panel, index) => Panel.create(this, panel, index)));
         this.views = [this.moment, hasMaps && new MapView(this), !byId("histogram").hidden && new Histogram(this), ...panels].filter(Boolean);
 
+        this.links = panels.flatMap(panel => panel.table?.rows ?? []);
+
         // Where a result has no time series of its own, its panels come before the input's.
         const sections = panels.map(panel => panel.section), hasTime = hasMoments || result.has("data");
         byId("clock").hidden = !hasTime;
@@ -46,10 +48,19 @@ class Page {
         return indexOfLargest(activity.rising.map((count, scan) => count + activity.falling[scan] + (own[scan] ? result.count : 0)));
     }
 
-    /** What the reader asks for. Whatever is not named stays. */
-    async choose(choice) {
-        if (choice.scan !== undefined) this.period.reveal(clamp(choice.scan, 0, this.result.scans - 1));
-        if (await this.show(choice)) writeAddress(this);
+    /** What the reader asks for. A moment, trial or network brings its time and its peak; whatever else is not named stays. */
+    async choose({ scan, member, map, region }) {
+        const { result } = this, finding = result.maps[map];
+        document.body.dataset.state = "busy";
+        if (finding?.isOneOfMany || finding?.onset !== undefined) {
+            await result.unpackMap(finding);
+            member ??= result.peakOf(finding, region);
+            scan ??= finding.onset === undefined ? undefined : result.scanAt(finding.onset);
+        } else if (region !== undefined) {
+            member ??= result.peakOf(result.maps[map ?? 0], region);
+        }
+        if (scan !== undefined) this.period.reveal(clamp(scan, 0, result.scans - 1));
+        if (await this.show({ scan, member, map })) writeAddress(this);
     }
 
     /** False if a later choice has overtaken this one. */
@@ -65,15 +76,25 @@ class Page {
         Object.assign(this, { shown, series });
         this.finder.follow(member);
         if (member !== this.followed) this.follow(member);
-        this.draw();
+        this.drawInPlace();
         document.body.dataset.state = "ready";
         return true;
     }
 
     moveWindow(move) {
+        const { span } = this.period;
         move();
         this.drawTime();
-        writeAddress(this);
+        if (span !== this.period.span && this.period.nearest(this.scan) !== this.scan) this.choose({ scan: this.period.nearest(this.scan) });
+        else writeAddress(this);
+    }
+
+    /** The member's section lies above the tables, and must not move the one that was just clicked. */
+    drawInPlace() {
+        const section = byId("member"), clicked = document.activeElement.closest("[id^=panel]"), top = clicked?.getBoundingClientRect().top;
+        section.style.minHeight = clicked ? `${section.getBoundingClientRect().height}px` : "";
+        this.draw();
+        if (clicked) scrollBy(0, clicked.getBoundingClientRect().top - top);
     }
 
     drawTime() { this.timeViews.forEach(view => view.draw()); }
@@ -97,14 +118,14 @@ class Page {
         byId("plane").onchange = event => {
             this.plane = Number(event.target.value);
             this.follow(this.member);
-            this.draw();
+            this.choose({});
         };
         byId("shift").oninput = event => {
             this.shift = Number(event.target.value);
             this.draw();
         };
         byId("overlay").oninput = () => this.draw();
-        addEventListener("hashchange", () => this.show(readAddress(this)));
+        addEventListener("hashchange", () => addressHasState() ? this.show(readAddress(this)) : writeAddress(this));
         addEventListener("resize", () => document.body.dataset.state === "ready" && this.draw());
     }
 }

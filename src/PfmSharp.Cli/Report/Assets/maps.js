@@ -1,4 +1,4 @@
-// A value for each member: as slices of a volume, or else as bars in the file's order. NaN is no value.
+// A value for each member: as slices of a volume, on the cortex, or else as bars in the file's order. NaN is no value.
 
 const MOST_BINS = 60;
 
@@ -11,28 +11,51 @@ const ROOM_FOR_NAME = 11, LONGEST_NAME = 16;
 /** Draws values as `tiles` of the brain, or as bars where there is none. `look` is { scale, finest, height, label }. */
 function drawValues(page, canvas, values, tiles, look) {
     if (page.brain) drawTiles(page, canvas, tiles(page.brain), values, look);
+    else if (page.result.cortex.length) drawCortex(page, canvas, values, look);
     else drawBars(page, canvas, values, look);
 }
 
-function drawTiles(page, canvas, tiles, values, { scale, finest, height: mostHeight, label }) {
+/** A value's colour, with its opacity to 255; null for none. */
+function overlayOf(value, scale, opacity) { return Number.isNaN(value) ? null : [...scale.colour(value), 255 * opacity * scale.opacity(value)]; }
+
+function drawCortex(page, canvas, values, { scale, finest, height: mostHeight, label, map }) {
+    const { placed, height } = placeViews(page.result.cortex, canvas.clientWidth, mostHeight), surface = new Surface(canvas, height + 28);
+    const opacity = Number(byId("overlay").value), colours = Array.from(values, value => overlayOf(value, scale, opacity));
+    surface.box(0, 0, surface.width, height, NIGHT);
+    canvas.dataset.tiles = JSON.stringify(placed.map(({ view, ...box }) => ({ label: view.label, ...box })));
+    for (const one of placed) {
+        const { view, ...box } = one, chosen = pointOnCortex(one, page.member);
+        surface.add({ image: paintCortex(view, colours), ...box, isSmooth: true });
+        surface.text(view.label, box.x + box.width / 2, box.y + box.height + 8, "center", AXIS);
+        if (chosen) crosshair(surface, ...chosen);
+    }
+    surface.colourBar(scale, height + 5, finest);
+    if (label) surface.text(label, 0, height + 11, "left", INK, { bold: true, size: 12 });
+    offerMembers(page, surface, values, { scale, map }, (x, y) => memberOnCortex(placed, x, y));
+    offerKeys(page, canvas, ([right, up, through]) => clamp(page.member + right + up + LARGE_STEP * through, 0, page.result.count - 1));
+}
+
+function drawTiles(page, canvas, tiles, values, { scale, finest, height: mostHeight, label, map }) {
     const { brain, result } = page, height = arrange(tiles, brain, canvas.clientWidth, mostHeight);
     const surface = new Surface(canvas, height + 28), chosen = brain.coordinates(page.member);
     const opacity = Number(byId("overlay").value);
     const colourOf = member => {
         if (member < 0) return null;
+        if (result.anatomy) return overlayOf(values[member], scale, opacity);
         const grey = GREY(result.background ? 0.08 + 0.6 * result.background[member] / 255 : 0.4);
         if (Number.isNaN(values[member])) return grey;
-        return scale.colour(values[member]).map((channel, i) => grey[i] + opacity * (channel - grey[i]));
+        return scale.colour(values[member]).map((channel, i) => grey[i] + opacity * scale.opacity(values[member]) * (channel - grey[i]));
     };
     surface.box(0, 0, surface.width, height, NIGHT);
     canvas.dataset.tiles = JSON.stringify(tiles.map(({ label, x, y, width, height }) => ({ label, x, y, width, height })));
     for (const tile of tiles) {
         const { across, up, sides } = PLANES[tile.plane], { x, y, width, labelY } = tile;
         const image = raster(tile.columns, tile.rows, (column, row) => colourOf(tile.memberAt(column, row)));
+        if (result.anatomy) surface.add({ image: brain.underlay(tile), x, y, width, height: tile.height, isSmooth: true });
         surface.add({ image, x, y, width, height: tile.height });
         if (tile.label) surface.text(tile.label, x + width / 2, labelY, "center", AXIS);
-        if (tile === tiles[0] || tile.slice === undefined) {
-            const inset = tile.label ? Math.min(2, width / 2 - 30) : width / 5;
+        if (result.grid.isOriented && (tile === tiles[0] || tile.slice === undefined)) {
+            const inset = tile.label ? Math.min(2, (width - textWidth(tile.label)) / 2 - 12) : width / 5;
             surface.text(sides[0], Math.max(1, x + inset), labelY, "left", "#fff");
             surface.text(sides[1], x + width - inset, labelY, "right", "#fff");
         }
@@ -42,8 +65,9 @@ function drawTiles(page, canvas, tiles, values, { scale, finest, height: mostHei
     }
     surface.colourBar(scale, height + 5, finest);
     if (label) surface.text(label, 0, height + 11, "left", INK, { bold: true, size: 12 });
+    else surface.text(spaceName(result.grid), 0, height + 22, "left");
     const tileAt = (x, y) => tiles.find(one => x >= one.x && x < one.x + one.width && y >= one.y && y < one.y + one.height);
-    offerMembers(page, surface, values, scale, (x, y) => {
+    offerMembers(page, surface, values, { scale, map }, (x, y) => {
         const tile = tileAt(x, y);
         return tile?.memberAt(Math.floor((x - tile.x) / tile.width * tile.columns), Math.floor((y - tile.y) / tile.height * tile.rows));
     });
@@ -56,9 +80,9 @@ function drawTiles(page, canvas, tiles, values, { scale, finest, height: mostHei
     });
 }
 
-/** Names the member under the pointer, and chooses it on a click. */
-function offerMembers(page, surface, values, scale, memberAt) {
-    surface.onClick((x, y) => memberAt(x, y) >= 0 && page.choose({ member: memberAt(x, y) }));
+/** Names the member under the pointer, and on a click chooses it, and the `map` if one is given. */
+function offerMembers(page, surface, values, { scale, map }, memberAt) {
+    surface.onClick((x, y) => memberAt(x, y) >= 0 && page.choose({ member: memberAt(x, y), map }));
     surface.onHover((x, y) => {
         const member = memberAt(x, y);
         if (!(member >= 0)) return "";
@@ -86,7 +110,7 @@ function crosshair(surface, x, y) {
 }
 
 /** Where members outnumber the pixels, each bar is the largest in size of those that share it. */
-function drawBars(page, canvas, values, { scale, finest, height, label }) {
+function drawBars(page, canvas, values, { scale, finest, height, label, map }) {
     const { places, names, noun, count } = page.result, span = places.at(-1) - places[0] + 1;
     const labels = span * ROOM_FOR_NAME <= canvas.clientWidth - 86 ? shortened(names, LONGEST_NAME) : [];
     const foot = labels.length ? { foot: 8 + Math.ceil(Math.max(...labels.map(name => textWidth(name)))) }
@@ -105,12 +129,18 @@ function drawBars(page, canvas, values, { scale, finest, height, label }) {
     plot.cursor(places[page.member]);
     labels.forEach((name, member) => plot.uprightText(name, plot.x(places[member]), plot.bottom + 4, "right"));
     if (label) plot.text(label, plot.left + 4, plot.top + 4, "left", INK, { bold: true, size: 12 });
-    offerMembers(page, plot, values, scale, x => members[indexOfLargest(members.map(member => -Math.abs(plot.x(places[member]) - x)))]);
+    offerMembers(page, plot, values, { scale, map }, x => members[indexOfLargest(members.map(member => -Math.abs(plot.x(places[member]) - x)))]);
     offerKeys(page, canvas, ([right, up, through]) => clamp(page.member + right + up + LARGE_STEP * through, 0, count - 1));
 }
 
 /** The values and the scale with which a map is drawn. */
 function lookOf(result, map) {
+    const look = plainLookOf(result, map);
+    look.scale.fades = map.isOneOfMany || look.scale.colours === SIGNED;
+    return look;
+}
+
+function plainLookOf(result, map) {
     const { valueTitle, low, high, isZeroEmpty } = map, index = result.maps.indexOf(map);
     const values = isZeroEmpty ? map.values.map(value => value || NaN) : map.values, reach = Math.max(-low, high);
     if (result.activity && index === 0) return { values, finest: 1, scale: new Scale(valueTitle, HEAT, 1, high) };
@@ -132,8 +162,8 @@ class MapView {
         choice.hidden = maps.length < 2;
         choice.onchange = () => page.choose({ map: Number(choice.value) });
         byId("slice-controls").hidden = !page.brain;
-        byId("overlay-control").hidden = !background;
-        const sharing = !page.brain && count > MOST_BARS ? "A bar is the largest of those behind it. " : "";
+        byId("overlay-control").hidden = !background && !page.result.anatomy;
+        const sharing = !page.brain && !page.result.cortex.length && count > MOST_BARS ? "A bar is the largest of those behind it. " : "";
         this.hint = backgroundName ? `Over ${backgroundName}.` : `${sharing}Click a ${noun}, then use the arrow keys.`;
         offerExport(byId("map"));
     }
@@ -155,7 +185,7 @@ class MomentView {
         this.page = page;
         const reach = activity?.typical || 1;
         this.scale = activity ? new Scale(activity.title, SIGNED, -reach, reach) : new Scale("Strength × probe (s.d.)", BLUE_RED, -2, 2);
-        this.scale.isCoarse = true;
+        Object.assign(this.scale, { isCoarse: true, fades: !activity });
         this.canSeeThrough = Boolean(activity && page.brain?.axes.every(axis => axis.length > 1));
         byId("through-control").hidden = !this.canSeeThrough;
         byId("moment-kind").hidden = !result.has("neural");
@@ -171,22 +201,26 @@ class MomentView {
         const { result } = this.page, curves = await result.allNeural();
         const peaks = Float32Array.from(curves.filter(Boolean), curve => Math.max(...extent(curve).map(Math.abs))).sort();
         const reach = peaks[Math.floor(0.95 * peaks.length)] || 1;
-        this.neural = { curves, scale: Object.assign(new Scale(result.activity.title, BLUE_RED, -reach, reach), { isCoarse: true }) };
+        this.neural = { curves, scale: Object.assign(new Scale(result.activity.title, BLUE_RED, -reach, reach), { isCoarse: true, fades: true }) };
     }
 
     draw() {
         const { page } = this, { result, scan } = page, { activity } = result, neural = this.showsNeural && this.neural;
-        const values = neural ? filled(Float32Array, result.count, member => neural.curves[member]?.[scan] ?? NaN) : result.moment(scan);
+        const chosen = result.maps[page.map], span = !neural && scan === result.scanAt(chosen.onset) && result.scansOf(chosen);
+        const values = neural ? filled(Float32Array, result.count, member => neural.curves[member]?.[scan] ?? NaN)
+            : span ? result.during(span) : result.moment(scan);
         const through = this.canSeeThrough && byId("through").checked, scale = neural ? neural.scale : this.scale;
         const tiles = brain => through ? brain.projections(values) : brain.slices(page.plane, page.shift);
         drawValues(page, byId("moment-plot"), values, tiles, { scale, height: page.scaled(through ? 220 : 230) });
 
         const seconds = result.timeOf(scan), what = neural ? "Neural estimate" : activity ? "Active" : "The moving signal";
         const trials = result.trials.filter(({ onset, duration }) => onset < seconds + result.tr && (onset >= seconds || onset + duration > seconds));
-        const counts = activity && `${formatCount(activity.rising[scan])} and falls in ${formatCount(activity.falling[scan])}`;
-        byId("moment-title").textContent = `${what} at ${formatTime(seconds)} s (scan ${scan})`;
+        const [rising, falling] = span ? [1, -1].map(sign => values.filter(value => sign * value > 0).length) : [activity?.rising[scan], activity?.falling[scan]];
+        const counts = activity && `${formatCount(rising)} and falls in ${formatCount(falling)}`;
+        byId("moment-title").textContent = span ? `${what} from ${span.map(one => formatTime(result.timeOf(one))).join(" to ")} s`
+            : `${what} at ${formatTime(seconds)} s (scan ${scan})`;
         byId("moment-hint").textContent = [
-            activity && !neural && `The signal rises in ${counts} ${activity.falling[scan] === 1 ? result.noun : result.unit}.`,
+            activity && !neural && `The signal rises in ${counts} ${falling === 1 ? result.noun : result.unit}.`,
             !neural && activity?.complete === false && "Only the largest are drawn.",
             neural && !result.series.complete && `Only the ${result.unit} whose series the page holds are drawn.`,
             result.censored.includes(scan) && "This scan was left out.",

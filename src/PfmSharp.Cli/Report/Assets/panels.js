@@ -28,13 +28,22 @@ class TablePanel extends Panel {
         // Times keep their digits, so that they can be looked up in the file.
         const brief = (cell, name) => /^-?\d*\.\d{5,}(e[-+]?\d+)?$/i.test(cell) && name !== "onset" ? formatNumber(Number(cell), 4) : cell;
         this.table = new Table(this.add("div", { className: "table" }), this.page);
-        this.table.fill(this.panel.names, this.panel.rows.map(({ cells, time, place, map }) => ({
-            cells: cells.map((cell, column) => brief(cell, this.panel.names[column])),
+        const { names, meanings } = this.panel, cellOf = (cells, name) => cells[names.indexOf(name)];
+        const regionOf = cells => [cellOf(cells, "name"), `label_${cellOf(cells, "region") ?? cellOf(cells, "label")}`]
+            .map(name => found(result.regionNames.indexOf(name))).find(region => region !== undefined);
+        const kept = [...names.keys()].filter(column => !meanings[column] || this.panel.rows.some(row => row.cells[column] !== "n/a"));
+        const shown = cells => kept.map(column => cells[column] ?? "");
+        this.table.fill(shown(names), this.panel.rows.map(({ cells, time, place, map }) => ({
+            cells: shown(cells.map((cell, column) => brief(cell, names[column]))),
+            time,
+            region: place === undefined ? regionOf(cells) : undefined,
             scan: time === undefined ? undefined : result.scanAt(time),
             member: place === undefined ? undefined : found(result.places.indexOf(place)),
             map: found(this.mapNamed(map)),
-        })));
+        })), shown(meanings));
+        const terms = [...new Set(shown(meanings))].filter(Boolean).map(meaning => `${names.filter((_, i) => meanings[i] === meaning).join(", ")}: ${meaning}.`);
         if (this.panel.rows.length === 0) this.add("p", { textContent: "None." });
+        else if (terms.length) this.add("details", { className: "hint" }).append(element("summary", {}, "What the columns mean"), ...terms.map(term => element("div", {}, term)));
     }
 
     draw() { this.table.mark(); }
@@ -45,6 +54,7 @@ class ChartPanel extends Panel {
         const { curves, own } = this.panel, reader = own && await Reader.unpack(own.packed);
         this.owners = own && filled(Int32Array, this.page.result.count, () => reader.whole() - 1);
         this.ownCurves = Array.from({ length: own?.count }, () => reader.curve(own.x.length));
+        this.bands = own?.hasBand ? this.ownCurves.map(() => [0, 1].map(() => reader.curve(own.x.length))) : [];
         this.canvas = this.addCanvas({ className: "still" });
         this.key = this.add("p", { className: "legend" });
         if (!curves.some(curve => curve.y.some(y => y !== null))) {
@@ -74,9 +84,11 @@ class ChartPanel extends Panel {
             if (style === POINTS || countsAlongX && style === LINE) plot.dots(points, colour);
             if (style !== POINTS) plot.line(points, colour, style === FAINT ? 1 : 1.6, { dash: style === REFERENCE ? [5, 3] : undefined });
         }
+        const band = this.bands[this.owners?.[page.member]], edge = values => this.panel.own.x.map((x, i) => `${tidy(plot.x(x))} ${tidy(plot.y(values[i]))}`);
+        if (band) plot.add({ path: `M${[...edge(band[0]), ...edge(band[1]).reverse()].join("L")}z`, fill: RISING, opacity: 0.25, clip: plot.clip });
         if (own) plot.line(this.panel.own.x.map((x, i) => [x, own[i]]), RISING, 2.2);
         const entries = curves.map(({ label, colour, style }) => [label, [label, colour, ["line", "dashed", "line", "dot"][style]]]);
-        legend(this.key, [...new Map(entries).values(), own && [page.result.name(page.member), RISING, "line"]]);
+        legend(this.key, [...new Map(entries).values(), own && [page.result.region(page.member) ?? `${page.result.grid ? "around " : ""}${page.result.name(page.member)}`, RISING, "line"]]);
     }
 }
 
@@ -109,7 +121,7 @@ class GalleryPanel extends Panel {
     async build() {
         const { result } = this.page, maps = this.panel.maps.map(title => result.maps[this.mapNamed(title)]).filter(Boolean);
         await Promise.all(maps.map(map => result.unpackMap(map)));
-        this.items = maps.map(map => ({ ...lookOf(result, map), label: map.title, height: 130, canvas: this.addCanvas({ tabIndex: 0 }) }));
+        this.items = maps.map(map => ({ ...lookOf(result, map), label: map.title, map: result.maps.indexOf(map), height: 130, canvas: this.addCanvas({ tabIndex: 0 }) }));
     }
 
     draw() {

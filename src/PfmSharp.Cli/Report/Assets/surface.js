@@ -95,7 +95,7 @@ function raster(columns, rows, colourAt) {
             data[at] = colour[0];
             data[at + 1] = colour[1];
             data[at + 2] = colour[2];
-            data[at + 3] = 255;
+            data[at + 3] = colour[3] ?? 255;
         }
     }
     const canvas = element("canvas", { width: columns, height: rows });

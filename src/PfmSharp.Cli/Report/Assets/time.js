@@ -25,6 +25,9 @@ class TimeWindow {
 
     reveal(scan) { if (scan + 1 <= this.from || scan >= this.to) this.pan(scan + 0.5 - (this.from + this.to) / 2); }
 
+    /** The scan itself, or else the nearest that is in view. */
+    nearest(scan) { return clamp(scan, Math.ceil(this.from - 1e-9), Math.ceil(this.to - 1e-9) - 1); }
+
     /** Those in view, and one more at each end, so that a line runs to the edge. */
     visible() {
         const first = Math.max(0, Math.floor(this.from) - 1), end = Math.min(this.scans, Math.ceil(this.to) + 1);
@@ -141,7 +144,7 @@ class TimePlot extends Plot {
             const { drag } = page, [x, y] = this.position(event);
             page.drag = null;
             if (drag?.hasMoved && !drag.pans) period.set(Math.min(drag.scan, this.scanAt(x)), Math.max(drag.scan, this.scanAt(x)));
-            if (drag) page.choose(drag.hasMoved ? {} : this.pick(x, y));
+            if (drag) page.choose(!drag.hasMoved ? this.pick(x, y) : drag.pans ? {} : { scan: period.nearest(page.scan) });
         };
         canvas.onpointercancel = () => page.drag = null;
         canvas.ondblclick = () => page.moveWindow(() => period.set(0, period.scans));
@@ -198,6 +201,8 @@ class Clock {
         const { period, result, scan } = this.page;
         byId("time").value = formatTime(result.timeOf(scan));
         byId("time").setCustomValidity("");
+        const runAt = at => 1 + result.runStarts.filter(start => start <= at).length, [first, last] = [0, result.scans].map(end => runAt(period.nearest(end)));
+        byId("run").textContent = result.runStarts.length ? `${first < last ? `Runs ${first} to` : "Run"} ${last} of ${result.runStarts.length + 1}` : "";
         Object.assign(byId("pan"), { disabled: period.isWhole, value: period.isWhole ? 0 : period.from / (result.scans - period.span) });
     }
 }

@@ -1,3 +1,4 @@
+using PfmSharp.Analyses.Anatomy;
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Views;
 using PfmSharp.IO;
@@ -9,6 +10,16 @@ internal sealed record PageContent(ResultView Model, Timeline Timeline)
 {
     /// <summary>The members whose series the page must hold.</summary>
     public int[] Named { get; init; } = [];
+
+    /// <summary>What the millimetres refer to; null where no file tells.</summary>
+    public string? SpaceName { get; init; }
+
+    public AnatomyData? Anatomy { get; init; }
+
+    public Hemisphere[] Meshes { get; init; } = [];
+
+    /// <summary>Each member's, by an atlas; or none.</summary>
+    public string?[] Regions { get; init; } = [];
 
     /// <summary>The relative address of the study's front page.</summary>
     public string? Index { get; init; }

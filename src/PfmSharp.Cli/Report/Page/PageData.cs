@@ -34,8 +34,18 @@ internal static class PageData
             json.WriteNumber("first", choice.First);
             json.WriteNumber("firstMap", model.FirstMap);
             TimeData.Write(json, model, content.Timeline, omissions);
-            WritePlaces(json, model, budget / 5, omissions);
-            WriteBackground(json, model);
+            WritePlaces(json, content, budget / 5, omissions);
+            WriteRegions(json, content.Regions);
+            CortexData.Write(json, content.Meshes, model.Voxels);
+            if (content.Anatomy is { } anatomy)
+            {
+                anatomy.Write(json, model.Grid!);
+            }
+            else
+            {
+                WriteBackground(json, model);
+            }
+
             WriteMaps(json, model.Maps, budget / 4, omissions);
             var panels = new PanelData(json, omissions);
             json.WriteObjects("panels", model.Panels, panel => panels.Write(panel, budget / 10 / model.Panels.Length));
@@ -52,8 +62,9 @@ internal static class PageData
         return bytes;
     }
 
-    private static void WritePlaces(Utf8JsonWriter json, ResultView model, int roomForNames, List<string> omissions)
+    private static void WritePlaces(Utf8JsonWriter json, PageContent content, int roomForNames, List<string> omissions)
     {
+        ResultView model = content.Model;
         json.WriteString("unit", model.Unit);
         json.WriteString("noun", model.Noun);
         json.WriteNumber("count", model.Voxels.Length);
@@ -73,9 +84,22 @@ internal static class PageData
         {
             json.WriteStartObject("grid");
             json.WriteNumbers("size", [grid.Nx, grid.Ny, grid.Nz]);
+            json.WriteBoolean("isOriented", grid.IsOriented);
+            json.WriteString("space", content.SpaceName);
             json.WriteNumbers("affine", grid.Affine.Values);
             json.WriteNumbers("worldAxes", grid.Affine.WorldAxes().Select(axis => (double)axis));
             json.WriteEndObject();
+        }
+    }
+
+    private static void WriteRegions(Utf8JsonWriter json, string?[] regions)
+    {
+        var numbers = regions.OfType<string>().Distinct().Index().ToDictionary(name => name.Item, name => name.Index + 1);
+        json.WriteStrings("regionNames", numbers.Keys.Select(InertText.OneLine));
+        if (numbers.Count > 0)
+        {
+            json.WriteBase64String("regions", Packing.Pack(writer =>
+                Array.ForEach(regions, name => writer.Write7BitEncodedInt(name is null ? 0 : numbers[name]))));
         }
     }
 
@@ -114,6 +138,8 @@ internal static class PageData
         json.WriteString("valueTitle", map.ValueTitle ?? map.Title);
         json.WriteBoolean("isZeroEmpty", map.IsZeroEmpty);
         json.WriteBoolean("isOneOfMany", map.IsOneOfMany);
+        json.WriteFinite("onset", map.Span?.Onset);
+        json.WriteFinite("duration", map.Span?.Duration);
         json.WriteNumber("step", step);
         json.WriteNumber("low", Packing.Quantile(shown, 0.02));
         json.WriteNumber("high", Packing.Quantile(shown, 0.98));

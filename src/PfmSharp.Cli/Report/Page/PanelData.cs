@@ -42,6 +42,7 @@ internal sealed class PanelData(Utf8JsonWriter json, List<string> omissions)
         int most = Math.Min(table.Rows.Length, Math.Min(MostRows, MostCells / Math.Max(1, table.Names.Length)));
         json.WriteString("kind", "table");
         json.WriteStrings("names", table.Names.Select(Cell));
+        json.WriteStrings("meanings", table.Names.Select(name => Glossary.Of(name, table) ?? ""));
         int written = json.WriteObjects("rows", Enumerable.Range(0, most).TakeWhile(_ => json.Written() < limit), row =>
         {
             json.WriteStrings("cells", table.Rows[row].Cells.Select(Cell));
@@ -78,10 +79,11 @@ internal sealed class PanelData(Utf8JsonWriter json, List<string> omissions)
         json.WriteStartObject("own");
         json.WriteRounded("x", own.X);
         json.WriteNumber("count", own.Y.Length);
+        json.WriteBoolean("hasBand", own.Band.Length > 0);
         json.WriteBase64String("packed", Packing.Pack(writer =>
         {
             Array.ForEach(own.OfMember, curve => writer.Write7BitEncodedInt(curve + 1));
-            foreach (float[] curve in own.Y.Select(values => Array.ConvertAll(values, value => (float)value)))
+            foreach (float[] curve in own.Y.Concat(own.Band).Select(values => Array.ConvertAll(values, value => (float)value)))
             {
                 Curves.Write(writer, curve, Curves.StepFor(curve, null, null, null));
             }

@@ -12,7 +12,7 @@ internal static class ReportPage
 {
     private static readonly string[] Scripts =
     [
-        "data.js", "words.js", "colours.js", "surface.js", "plot.js", "figure.js", "time.js", "curves.js", "carpet.js", "brain.js", "maps.js",
+        "data.js", "words.js", "millimetres.js", "cortex.js", "colours.js", "surface.js", "plot.js", "figure.js", "time.js", "curves.js", "carpet.js", "brain.js", "maps.js",
         "table.js", "panels.js", "finder.js", "address.js", "main.js",
     ];
 
@@ -26,9 +26,13 @@ internal static class ReportPage
             notes.Add($"The maps of {model.Voxels.Length:N0} {model.Unit} alone make this page larger than usual. A mask would make it smaller.");
         }
 
-        if (model.Space is SurfaceSpace or CiftiSpace)
+        if (model.Space is SurfaceSpace or CiftiSpace && content.Meshes is [])
         {
-            notes.Add($"The input holds no mesh, so the maps list its {model.Unit} in the file's order.");
+            notes.Add($"The input holds no mesh, so the maps list its {model.Unit} in the file's order. {ReportFlags.Mesh} draws them on the cortex.");
+        }
+        else if (model.Space is CiftiSpace)
+        {
+            notes.Add("The maps show the cortex only. Anything below it is in the tables and the files.");
         }
 
         (string style, string script) = (Asset("report.css"), string.Join('\n', Scripts.Select(Asset)));
