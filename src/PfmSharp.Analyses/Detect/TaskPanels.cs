@@ -8,18 +8,22 @@ internal static class TaskPanels
     /// <summary>More regions than this cannot have a colour each.</summary>
     private const int MostCurves = 6;
 
+    /// <summary>Every voxel has a value, and few respond: those must set the colours.</summary>
+    private const double Outliers = 0.002;
+
     public static ResultView Add(ResultView view, OutputReader outputs)
     {
         static string Title(int trial) => $"Trial {trial + 1}";
         double[] onsets = Array.ConvertAll(outputs.Manifest[TaskStep.Key].Numbers("onsets"), onset => onset + outputs.Manifest.Number("start_time"));
-        MapView[] trials = [.. outputs.Maps(TaskStep.MapsName, Title, "Height of the response").Zip(onsets, (map, onset) => map with { Span = (onset, double.NaN) })];
+        MapView[] trials = [.. outputs.Maps(TaskStep.MapsName, Title, "Height of the response").Zip(onsets, (map, onset) => map with { Span = (onset, double.NaN), Outliers = Outliers })];
         var mean = new Lazy<float[]>(() => trials.Aggregate(
             new float[outputs.Members], (sum, map) => [.. sum.Zip(map.Values(), (all, one) => all + (one / trials.Length))]));
         view = view with
         {
             Account = view.Account with { Facts = [.. view.Account.Facts, ("trials", $"{trials.Length:N0}")] },
-            Maps = [.. view.Maps, new MapView("Mean height of the trials", () => mean.Value, double.Epsilon), .. trials],
+            Maps = [.. view.Maps, new MapView("Mean height of the trials", () => mean.Value, double.Epsilon) { Outliers = Outliers }, .. trials],
             FirstMap = view.Maps.Length,
+            Strength = mean.Value,
         };
         if (!outputs.Has(TaskStep.TableName))
         {

@@ -20,7 +20,8 @@ internal sealed class Methods
 
     /// <summary>Names the setting "hrf".</summary>
     public static string Response(string hrf) =>
-        ResponseModel.IsModel(hrf) ? $"the haemodynamic response model {hrf}" : $"the haemodynamic response in {Path.GetFileName(hrf)}";
+        hrf == "SPMG1" ? "the canonical double-gamma haemodynamic response model SPMG1"
+        : ResponseModel.IsModel(hrf) ? $"the haemodynamic response model {hrf}" : $"the haemodynamic response in {Path.GetFileName(hrf)}";
 
     /// <summary>Null for a manifest of release 1.0, which holds none.</summary>
     public static Methods? From(JsonRecord manifest)

@@ -19,7 +19,7 @@ internal sealed record ResultView(Account Account, Space Space, int[] Voxels, in
     /// <summary>The place of the map that is shown first.</summary>
     public int FirstMap { get; init; }
 
-    /// <summary>Without activity, how clear each member's finding is. Null takes the size of its value in the first map.</summary>
+    /// <summary>How clear each member's finding is. Null takes that of its events, or the size of its value in the first map.</summary>
     public float[]? Strength { get; init; }
 
     /// <summary>The manifest and the input that give the times, where they are those of an earlier result that this one was made from.</summary>
@@ -124,6 +124,9 @@ internal sealed record MapView(string Title, Func<float[]> Values, double Resolu
 
     /// <summary>When its moment or trial was, in seconds.</summary>
     public (double Onset, double Duration)? Span { get; init; }
+
+    /// <summary>The share of the values that may lie beyond each end of its colours.</summary>
+    public double Outliers { get; init; } = 0.02;
 
     public static MapView OfCounts(float[] counts) => new("Number of events", () => counts, 1) { IsZeroEmpty = true };
 }

@@ -1,3 +1,4 @@
+using PfmSharp.Core.Simd;
 using PfmSharp.Core.Paths;
 using PfmSharp.Core.Regression;
 using PfmSharp.Core.Statistics;
@@ -24,6 +25,7 @@ internal sealed class VoxelFitter
     private readonly double[] series, centred, kernel, tieBreakingKernel, correlations, voxelwise, t, z;
     private readonly int[] columns;
     private int kernelChoice = KernelBank.None;
+    private double leak;
 
     public VoxelFitter(DeconvolutionResult result)
     {
@@ -51,18 +53,34 @@ internal sealed class VoxelFitter
         events.Seal(tile);
     }
 
-    /// <summary>From third differences, which hold little of a response and 20 times the variance of white noise.</summary>
-    private static double WhiteVariance(ReadOnlySpan<double> y)
+    /// <summary>The variances of white noise that would give the first and the third differences their size.</summary>
+    private static (double First, double Third) Roughness(ReadOnlySpan<double> y)
     {
-        double sum = 0;
+        double first = 0, third = 0;
         for (int t = 3; t < y.Length; t++)
         {
-            sum += Math.Abs(y[t] - y[t - 3] + (3 * (y[t - 2] - y[t - 1])));
+            first += Math.Abs(y[t] - y[t - 1]);
+            third += Math.Abs(y[t] - y[t - 3] + (3 * (y[t - 2] - y[t - 1])));
         }
 
         // By the mean size and not the mean square, so that a few spikes count for little.
-        double size = sum / Math.Max(1, y.Length - 3);
-        return Math.PI / 2 * size * size / 20;
+        double scale = Math.PI / 2 / Math.Pow(Math.Max(1, y.Length - 3), 2);
+        return (scale * first * first / 2, scale * third * third / 20);
+    }
+
+    /// <summary>How much of a response's part in the first differences is left in the third.</summary>
+    private static double LeakOf(double[] kernel)
+    {
+        static double[] Difference(double[] h) => [.. h.Append(0).Zip(h.Prepend(0), (now, before) => now - before)];
+        double[] first = Difference(kernel), third = Difference(Difference(first));
+        return Rows.Dot(third, third) / 20 / (Rows.Dot(first, first) / 2);
+    }
+
+    /// <summary>At a long TR even third differences hold signal. The first differences tell how much, and it is taken off.</summary>
+    private double WhiteVariance(ReadOnlySpan<double> y)
+    {
+        (double first, double third) = Roughness(y);
+        return leak < 1 ? Math.Clamp((third - (leak * first)) / (1 - leak), 0, third) : 0;
     }
 
     private VoxelOutcome Fit(int voxel, int place)
@@ -138,6 +156,7 @@ internal sealed class VoxelFitter
                 tieBreakingKernel[lag] = kernel[lag] == 0 ? TieBreaker : kernel[lag];
             }
 
+            leak = LeakOf(kernel);
             gram.Fill(kernel);
             gramColumns.Reset(gram);
         }

@@ -128,7 +128,7 @@ internal sealed class DetectionReview(DetectionResult result, string unit, Actio
             string text =
                 $"{dense:N0} of the {analysed:N0} {unit} have fluctuations that are too dense or too smooth for "
                 + "single events, as in a rapid design or at rest";
-            report(Diagnostic.Warning("dense-activity", text, "P_neural holds them, and P_activity does not", dense));
+            report(Diagnostic.Warning("dense-activity", text, "the neural estimate holds them, and the list of events does not", dense));
         }
     }
 }

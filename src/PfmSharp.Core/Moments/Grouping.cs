@@ -41,7 +41,7 @@ internal static class Grouping
         }
 
         int[] all = VoxelOrder.Of(run.Voxels, NewReader, run.Scans, seed, loop);
-        var signatures = new Signatures(new Circle(run.Design, run.Tr), all, NewReader, seed, loop);
+        var signatures = new Signatures(run.Layout, run.Tr, all, NewReader, seed, loop);
         int[][] Split(int count) => count == all.Length ? [.. all.Chunk(1)] : signatures.Cluster(all, count, loop);
         int most = fewest > 1 ? all.Length / (2 * fewest) : all.Length;
         IEnumerable<int[]> parts = Split(Math.Min(Coarse, most / 4)).Concat(Split(Math.Min(Middle, most)));
@@ -66,7 +66,7 @@ internal static class Grouping
             };
         }
 
-        var signatures = new Signatures(new Circle(run.Design, run.Tr), all, NewReader, seed, loop);
+        var signatures = new Signatures(run.Layout, run.Tr, all, NewReader, seed, loop);
         var ranks = new int[run.Series.Length];
         foreach ((int rank, int voxel) in all.Index())
         {

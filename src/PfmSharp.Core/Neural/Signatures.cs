@@ -1,3 +1,5 @@
+using PfmSharp.Core.Space;
+using PfmSharp.Core.Signals;
 using System.Runtime.Intrinsics;
 using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Simd;
@@ -8,12 +10,15 @@ namespace PfmSharp.Core.Neural;
 
 /// <summary>
 /// What series are compared and clustered by: their Fourier coefficients where responses lie, scaled to length 1, so
-/// that a product is a correlation. Random phases that all series share change no product. Threads share it.
+/// that a product is a correlation. Threads share it.
 /// </summary>
 internal sealed class Signatures
 {
     /// <summary>A frequency has half its weight where the response's power is down to this share of its peak.</summary>
     private const double HalfWeight = 0.125;
+
+    /// <summary>A Gaussian of this s.d. keeps the band of responses, and can be sampled this far apart.</summary>
+    private const double SmoothingSeconds = 1.5, SampleSeconds = 2;
 
     private const int TileSize = 64, KMeansRounds = 6, SampledPerCluster = 32, FewestSampled = 1024;
 
@@ -55,6 +60,45 @@ internal sealed class Signatures
                     Rows.Normalise(row);
                     rows[voxel] = ShortRows.Pack(row);
                 }
+            }
+        });
+    }
+
+    /// <summary>
+    /// Each run is smoothed around a circle of its own length, so that random phases which all series share change no
+    /// product. Padding would weigh the ends more, and voxels would be grouped for their noise there.
+    /// </summary>
+    public Signatures(ScanLayout layout, double tr, int[] order, Func<SeriesReader> newReader, long seed, VoxelLoop loop)
+    {
+        this.seed = seed;
+        int reach = (int)Math.Ceiling(3 * SmoothingSeconds / tr);
+        double[] taps =
+            [.. Enumerable.Range(-reach, (2 * reach) + 1).Select(lag => Math.Exp(-Math.Pow(lag * tr / SmoothingSeconds, 2) / 2))];
+        int[][] samples =
+        [
+            .. from run in layout.Runs
+               let length = run.End - run.Start
+               from centre in VoxelSet.Spread(length, (int)Math.Ceiling(length * tr / SampleSeconds))
+               select taps.Select((_, i) => run.Start + ((centre + i + (reach * (length - 1))) % length)).ToArray(),
+        ];
+        rows = new short[order.DefaultIfEmpty().Max() + 1][];
+        loop.Run(order.Length, TileSize, newReader, (read, tile) =>
+        {
+            var row = new double[samples.Length];
+            foreach (int voxel in order.AsSpan(tile.Start, tile.Count))
+            {
+                ReadOnlySpan<double> series = read(voxel);
+                Array.Clear(row);
+                for (int sample = 0; sample < row.Length; sample++)
+                {
+                    for (int i = 0; i < taps.Length; i++)
+                    {
+                        row[sample] += taps[i] * series[samples[sample][i]];
+                    }
+                }
+
+                Rows.Normalise(row);
+                rows[voxel] = ShortRows.Pack(row);
             }
         });
     }

@@ -25,6 +25,12 @@ internal sealed class Workspace : IDisposable
 
     public float[][] Read(string name) => Volumes.Read(folder[name]);
 
+    public string[] Column(string table, string name)
+    {
+        string[][] rows = [.. File.ReadLines(folder[table]).Select(line => line.Split('\t'))];
+        return Array.ConvertAll(rows[1..], row => row[Array.IndexOf(rows[0], name)]);
+    }
+
     public WrittenPage Page(string name) => new(folder[name]);
 
     public void Write(string name, IEnumerable<string> lines) => File.WriteAllLines(folder[name], lines);

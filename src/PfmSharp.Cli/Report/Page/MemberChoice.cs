@@ -22,6 +22,7 @@ internal sealed class MemberChoice
         this.named = named;
         int count = model.Voxels.Length;
         (double[] strength, position) = model.Activity is { } activity ? OfEvents(activity, model.Background, count) : OfMaps(model);
+        strength = model.Strength is { } given ? Array.ConvertAll(given, value => (double)Math.Abs(value)) : strength;
         strongest = [.. Enumerable.Range(0, count).Where(member => strength[member] > 0).OrderByDescending(member => strength[member])];
         others = [.. Enumerable.Range(0, count).Where(member => !(strength[member] > 0) && model.Background?.Deviation[member] != 0)];
     }

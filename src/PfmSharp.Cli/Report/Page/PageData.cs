@@ -141,8 +141,8 @@ internal static class PageData
         json.WriteFinite("onset", map.Span?.Onset);
         json.WriteFinite("duration", map.Span?.Duration);
         json.WriteNumber("step", step);
-        json.WriteNumber("low", Packing.Quantile(shown, 0.02));
-        json.WriteNumber("high", Packing.Quantile(shown, 0.98));
+        json.WriteNumber("low", Packing.Quantile(shown, map.Outliers));
+        json.WriteNumber("high", Packing.Quantile(shown, 1 - map.Outliers));
         json.WriteBase64String("packed", Packing.Pack(writer =>
             Array.ForEach(values, value => writer.Write(float.IsFinite(value) ? (short)Math.Round(value / step) : NoValue))));
     }
