@@ -48,19 +48,21 @@ internal static class Application
             throw new UsageException($"'{first}' is not a command of pfm. Did you mean {meant}?");
         }
 
+        bool wantsAll = rest is [.., var flag, "all"] && CommonFlags.Help.Spellings().Contains(flag);
+        rest = wantsAll ? rest[..^1] : rest;
         Arguments arguments = ArgumentParser.Parse(spec, Array.ConvertAll(rest, RealPath.WithoutDots));
         if (arguments.Has(CommonFlags.Help))
         {
-            ShowHelp(commands, spec, terminal.Out);
+            ShowHelp(commands, spec, wantsAll, terminal.Out);
             return ExitCode.Done;
         }
 
         return spec.Run(new CommandContext(spec, arguments, words, terminal, cancellation));
     }
 
-    private static void ShowHelp(Commands commands, CommandSpec spec, TextWriter output)
+    private static void ShowHelp(Commands commands, CommandSpec spec, bool wantsAll, TextWriter output)
     {
-        output.Write(HelpText.For(spec));
+        output.Write(HelpText.For(spec, wantsAll));
         if (spec.Name.Length == 0)
         {
             output.Write($"\nOther commands, each with its own -help:\n{Overview.Subcommands(commands)}\n{Overview.Manual}\n");

@@ -13,7 +13,7 @@ internal static class PathStudies
 {
     private const int Batch = 100;
 
-    private static readonly string[] Kinds = ["slow noise", "events", "blocks", "drift and spikes", "real"];
+    private static readonly string[] Kinds = ["slow noise", "events", "blocks", "drift and spikes", "real", "dense events"];
     private static readonly string[] Models = ["GAM", "SPMG1", "SPMG1", "BLOCK(2,1)"];
     private static readonly int[] Lengths = [150, 300, 300, 600, 600, 1200];
     private static readonly double[] Trs = [0.4, 0.72, 1, 2, 3];
@@ -87,10 +87,10 @@ internal static class PathStudies
             .Run(frames, new KernelBank([kernel]), [], Extras.None, new VoxelLoop(Environment.ProcessorCount))
             .Fits;
 
-    /// <summary>Slow noise, under a signal whose size runs from half of the noise's to twenty times it.</summary>
+    /// <summary>Slow noise, or white for dense events, under a signal whose size runs from half of the noise's to twenty times it.</summary>
     private static double[] Draw(string kind, SeededRandom random, double[] kernel, int scans, double tr)
     {
-        var series = SlowNoise.Series(random, scans, tr);
+        var series = kind == "dense events" ? [.. Enumerable.Range(0, scans).Select(_ => random.NextNormal())] : SlowNoise.Series(random, scans, tr);
         var size = 0.5 * Math.Pow(40, random.NextDouble());
         var (secondsApart, blockScans) = (random.NextDouble(5, 80), (int)Math.Ceiling(random.NextDouble(8, 30) / tr));
         for (var t = 0; t < scans; t++)
@@ -98,6 +98,7 @@ internal static class PathStudies
             var activity = kind switch
             {
                 "events" => random.NextDouble() < tr / secondsApart ? size * random.NextDouble(0.5, 1.5) : 0,
+                "dense events" => random.NextDouble() < 0.3 ? Math.CopySign(size, random.NextNormal()) : 0,
                 "blocks" => t / blockScans % 2 * size / kernel.Sum(),
                 _ => 0,
             };

@@ -66,6 +66,18 @@ pfmsharp.deconvolve(numpy.random.default_rng(0).normal(100, 1, (1500, 5000)), t_
     assert not list(tmp_path.iterdir())
 
 
+def test_the_tutorials_plot_shows_the_planted_slope(checkout, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    subprocess.run([checkout / "samples/make-task.sh"], env={"PATH": os.defpath}, check=True)
+    pfmsharp.detect("task.tsv", t_r=2, task="task_events.tsv", prefix="single")
+    names = {}
+
+    exec((checkout / "docs/tutorial.md").read_text().split("```python")[1].split("```")[0], names)
+
+    assert (tmp_path / "trials.png").exists()
+    assert np.polyfit(names["motor"].response_time, names["motor"].amplitude, 1)[0] == pytest.approx(2, abs=0.6)
+
+
 def test_the_sample_draws_its_figure(checkout, tmp_path):
     subprocess.run([sys.executable, checkout / "samples/nilearn_figure.py"], cwd=tmp_path, check=True)
 

@@ -42,7 +42,7 @@ internal sealed class Run
         Clock = regions is null ? Clock : Clock.WithoutSlices();
         WarnOfTimeAxis();
         context.Note("input", $"{request.Input}: {Dataset.Space.Describe()}; {FrameCount} scans, TR {Numbers.Brief(Tr)} s from {origin}");
-        context.Note("start-time", $"the first scan is at {Numbers.Brief(Clock.Start)} s {Clock.Origin}");
+        context.Report(Diagnostic.Note("start-time", $"the first scan is at {Numbers.Brief(Clock.Start)} s {Clock.Origin}") with { IsRoutine = Clock.Source is null });
         if (Dataset.Table is { MissingCells: > 0 } table)
         {
             context.Warn("missing-cells", $"{request.Input}: {table.DescribeMissing()}", count: table.MissingCells);

@@ -129,7 +129,7 @@ internal sealed record Stimulus(string File, IReadOnlyList<Trial> Trials)
         {
             if (Values(column).Length > 1)
             {
-                string remedy = "for a size for each trial, use pfm detect -task";
+                string remedy = "pfm detect gives each trial of a task its own size";
                 context.Warn("weights-unused", $"{File}: the column {column} is not used, so all trials of a type count alike", remedy);
             }
         }

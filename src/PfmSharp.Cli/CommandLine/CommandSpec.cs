@@ -26,6 +26,9 @@ internal sealed class CommandSpec
     /// <summary>What the help says after the options: outputs, examples, what to cite.</summary>
     public HelpSection[] Sections { get; init; } = [];
 
+    /// <summary>Where the help has two tiers: the options and the last section of the short one.</summary>
+    public (Flag[] Flags, HelpSection Section)? Brief { get; init; }
+
     /// <summary>Does the work and gives the exit code.</summary>
     public required Func<CommandContext, int> Run { get; init; }
 

@@ -17,7 +17,7 @@ internal static class CommonFlags
 
     public static readonly Flag<int> Segments = Flag.Whole(
         "-nSeg", "S", new(1),
-        "How many progress lines to print when standard error is not a terminal. Unless it is given, the first two seconds have none.").Or(10);
+        "How many progress lines to print when standard error is not a terminal. Unless it is given, they are at least ten seconds apart.").Or(10);
 
     public static readonly Flag<bool> Overwrite = Flag.Switch(
         "-overwrite", "Replace existing outputs. Without it, an existing output is an error before any work starts.");

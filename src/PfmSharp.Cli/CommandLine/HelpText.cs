@@ -7,10 +7,23 @@ internal static class HelpText
 {
     private const int Width = 100;
 
-    public static string For(CommandSpec spec)
+    public static string For(CommandSpec spec, bool wantsAll)
     {
         var text = new StringBuilder($"{spec.FullName}: {spec.Summary}\n\nUsage: {spec.FullName} {spec.Usage}\n\n");
         AppendProse(text, spec.Description, indent: 0);
+        if (!wantsAll && spec.Brief is var (flags, last))
+        {
+            text.Append("\nWhat most runs need:\n");
+            foreach (Flag flag in flags)
+            {
+                text.Append("  ").Append(flag.Synopsis).Append('\n');
+                AppendProse(text, flag.Help.Split(". ")[0].TrimEnd('.') + ".", indent: 6);
+            }
+
+            AppendProse(text.Append('\n').Append(last.Title).Append(":\n"), last.Text, indent: 2);
+            return text.Append($"\n'{spec.FullName} -help all' has every option and output.\n".AsSpan()).ToString();
+        }
+
         foreach (FlagGroup group in spec.Groups)
         {
             text.Append('\n').Append(group.Title).Append(":\n");

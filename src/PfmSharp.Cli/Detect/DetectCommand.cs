@@ -25,15 +25,24 @@ internal sealed class DetectCommand : MethodCommand
             Finds when each voxel was active, without knowing the paradigm. P_activity holds the events that are clear. P_neural is the best
             estimate of the neural signal at every scan, and the one to use where activity is dense.
 
-            Most runs need only the first group of options. The units, spoilt scans, any temporal filter, the noise and whether activity is
-            brief or sustained are all learnt from the run, and the log says what was found.
+            The units, spoilt scans, any filter and the noise are learnt from the run.
 
               pfm detect -input bold.nii.gz -mask brain.nii.gz -LHS motion.1D -prefix sub-01
 
-            docs/detect.md says which options suit which data, and docs/detect-accuracy.md how well they do.
+            docs/detect.md says which options suit which data.
             """,
         Groups = DetectFlags.Groups,
         Refused = DetectFlags.Refused,
+        Brief = (
+            [
+                DetectFlags.Input, RunFlags.Prefix, RunFlags.Mask, DetectFlags.Lhs, RunFlags.Tr, TaskFlags.Task,
+                Moments.MomentFlags.Group.Flags[0], DetectFlags.Parcels, DetectFlags.Alpha, Report.ReportFlags.Report,
+            ],
+            new("Outputs", """
+                  P_neural, P_activity   the neural signal and the events, as images
+                  P_events.tsv           a row for each event
+                  P.json                 the settings, warnings and a methods paragraph
+                """)),
         Sections =
         [
             new("Rules", """

@@ -6,16 +6,19 @@ namespace PfmSharp.Cli.Messages;
 /// <summary>Messages on standard error, one line each. Any thread may write.</summary>
 internal sealed class Log(Terminal terminal, int verbosity, Func<string, string> flagName) : IListener
 {
+    private const double SecondsBetweenLines = 10;
+
     private readonly Lock gate = new();
     private readonly List<string> warnings = [];
     private readonly List<string> transcript = [];
     private readonly long started = Stopwatch.GetTimestamp();
     private int barLength;
+    private double lastProgress;
 
     /// <summary>How many lines a <see cref="Progress"/> prints where it cannot draw a bar; 0 shows no progress at all.</summary>
     public int ProgressLines { get; set; }
 
-    /// <summary>Whether a short run has no progress lines, and lines that fall due together become one.</summary>
+    /// <summary>Whether progress lines keep <see cref="SecondsBetweenLines"/> apart.</summary>
     public bool SparesProgress { get; init; }
 
     /// <summary>Also told every line, whatever the verbosity, for a log file.</summary>
@@ -40,7 +43,7 @@ internal sealed class Log(Terminal terminal, int verbosity, Func<string, string>
         }
         else
         {
-            Write(diagnostic.Message, level: diagnostic.Severity == Severity.Note ? 1 : 2);
+            Write(diagnostic.Message, level: diagnostic is { Severity: Severity.Note, IsRoutine: false } ? 1 : 2);
         }
     }
 
@@ -64,6 +67,16 @@ internal sealed class Log(Terminal terminal, int verbosity, Func<string, string>
     }
 
     public IStage Begin(string label, long total) => new Progress(this, label, total, verbosity > 0 ? ProgressLines : 0, terminal.Interactive);
+
+    /// <summary>Left out if it comes too soon after the last, or after the start.</summary>
+    public void ProgressLine(string message)
+    {
+        if (!SparesProgress || Elapsed.TotalSeconds >= lastProgress + SecondsBetweenLines)
+        {
+            lastProgress = Elapsed.TotalSeconds;
+            Info(message);
+        }
+    }
 
     /// <summary>Replaces the line that the bar stands on; an empty text clears it.</summary>
     public void DrawBar(string text)

@@ -9,7 +9,6 @@ internal sealed class Progress(Log log, string label, long total, int lines, boo
     private const int BarWidth = 24;
     private const double SecondsBetweenDraws = 0.1;
 
-    private static readonly TimeSpan ShortRun = TimeSpan.FromSeconds(2);
 
     private readonly Lock gate = new();
     private readonly long started = Stopwatch.GetTimestamp();
@@ -33,13 +32,13 @@ internal sealed class Progress(Log log, string label, long total, int lines, boo
             long due = done * segments / total;
             if (log.SparesProgress)
             {
-                linesPrinted = Math.Max(linesPrinted, log.Elapsed < ShortRun ? due : due - 1);
+                linesPrinted = Math.Max(linesPrinted, due - 1);
             }
 
             while (!interactive && linesPrinted < due)
             {
                 linesPrinted++;
-                log.Info($"{label}: {100 * linesPrinted / segments}%{(linesPrinted < segments ? TimeLeft(seconds) : "")}");
+                log.ProgressLine($"{label}: {100 * linesPrinted / segments}%{(linesPrinted < segments ? TimeLeft(seconds) : "")}");
             }
 
             if (interactive && done > 0 && seconds >= nextDraw)

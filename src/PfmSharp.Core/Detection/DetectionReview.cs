@@ -108,7 +108,7 @@ internal sealed class DetectionReview(DetectionResult result, string unit, Actio
         if (result.Problem.Settings.ChoosesModel && result.Flagged > 0)
         {
             string kind = result.Model == ActivityModel.Block ? "sustained (block)" : "brief (spike)";
-            report(Diagnostic.Note(
+            report(Diagnostic.Routine(
                 "model-chosen", $"most events are {kind}; {Setting.Named("model")} limits their durations"));
         }
     }
@@ -119,7 +119,7 @@ internal sealed class DetectionReview(DetectionResult result, string unit, Actio
         {
             string text = $"in {shared:N0} of the {unit}, the times of events come from a shared time course, and their "
                 + $"sizes from each series itself; {Setting.Named("nopool")} analyses each alone";
-            report(Diagnostic.Note("pooled", text, shared));
+            report(Diagnostic.Routine("pooled", text, shared));
         }
 
         int dense = result.CountOf(Outcome.Dense), analysed = result.CountOf(SkipReason.None);

@@ -23,7 +23,7 @@ internal static class NoiseReview
     {
         DiagnoseScans(result.Problem, report);
         DiagnoseFilter(result.Problem, report);
-        report(Diagnostic.Note("noise-model", $"noise: {Describe(result.Problem)}"));
+        report(Diagnostic.Routine("noise-model", $"noise: {Describe(result.Problem)}"));
         if (result.NoiseCheck.IsMisfit)
         {
             report(Misfit(result.NoiseCheck, result.Problem));

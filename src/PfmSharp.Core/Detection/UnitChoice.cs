@@ -59,7 +59,7 @@ internal static class UnitChoice
             string text = $"{faint:N0} of the {survey.Mean.Length:N0} series have a mean of under {FaintestRatio} "
                 + "times their s.d., "
                 + "as outside the brain, so their percent changes are huge";
-            var warning = Diagnostic.Warning("faint-series", text, $"leave them out with {Setting.Named("mask")}", faint);
+            var warning = Diagnostic.Warning("faint-series", text, $"a {Setting.Named("mask")} that is tighter around the brain leaves them out", faint);
             report(faint > RimShare * survey.Mean.Length ? warning : warning with { Severity = Severity.Note });
         }
     }

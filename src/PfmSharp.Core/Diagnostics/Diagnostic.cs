@@ -20,12 +20,17 @@ internal enum Severity
 /// <param name="Count">How many series, scans or columns it concerns.</param>
 internal sealed record Diagnostic(Severity Severity, string Code, string Text, string? Remedy = null, long? Count = null)
 {
+    /// <summary>A note that gives a user nothing to act on. The record keeps it, and the log shows it only among the details.</summary>
+    public bool IsRoutine { get; init; }
+
     public string Message => Remedy is null ? Text : $"{Text}; {Remedy}";
 
     public static Diagnostic Warning(string code, string text, string? remedy = null, long? count = null) =>
         new(Severity.Warning, code, text, remedy, count);
 
     public static Diagnostic Note(string code, string text, long? count = null) => new(Severity.Note, code, text, Count: count);
+
+    public static Diagnostic Routine(string code, string text, long? count = null) => Note(code, text, count) with { IsRoutine = true };
 
     public static Diagnostic Detail(string text) => new(Severity.Detail, "detail", text);
 

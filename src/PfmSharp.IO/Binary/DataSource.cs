@@ -19,7 +19,7 @@ internal sealed class DataSource : IDisposable
 
     /// <param name="file">Checked by <see cref="CheckClaim"/>.</param>
     /// <param name="end">Where the header says that the data end.</param>
-    /// <param name="frameBytes">A file that we wrote ends with a gzip member of whole frames.</param>
+    /// <param name="frameBytes">A file that version 1.1 wrote ends with a gzip member of whole frames.</param>
     /// <param name="cancellation">Stops a long skip.</param>
     public DataSource(InputFile file, long end, long frameBytes, CancellationToken cancellation)
     {

@@ -204,7 +204,7 @@ internal sealed class OutputSet(bool overwrite, Provenance provenance, Cancellat
     {
         if (folder.Length > 0 && !Directory.Exists(folder))
         {
-            MakeFolder(Path.GetDirectoryName(folder) ?? "");
+            MakeFolder(File.Exists(folder) ? throw new DatasetException(folder, "is a file, so outputs cannot be written into it") : Path.GetDirectoryName(folder) ?? "");
             Directory.CreateDirectory(folder);
             madeFolders.Push(folder);
         }

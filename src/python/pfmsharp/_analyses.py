@@ -70,6 +70,8 @@ def detect(
     events: Data | Sequence[float] | None = None,
     displacement: Data | Sequence[float] | None = None,
     voxel: str | int | Sequence[str | int] | None = None,
+    anat: Data | None = None,
+    mesh: str | int | Sequence[str | int] | None = None,
     jobs: int | None = None,
     nseg: int | None = None,
     verb: int | None = None,
@@ -190,8 +192,8 @@ def detect(
         Analyse each voxel alone, for its events and its neural signal. Weak and dense activity is then found far less
         well.
     parcels
-        An atlas of whole-number labels. Each label gets its own activation time series and, with -task, its trials.
-        With -pool it is pooled by itself.
+        An atlas of whole-number labels. Each label gets its own activation time series and, with -task, its trials. It
+        names the clusters of -moments. With -pool each label is pooled by itself.
     kappa
         For l21, the share of the penalty that falls on single values, from 0 to 0.99; the rest falls on scans. Default:
         0.5.
@@ -237,12 +239,18 @@ def detect(
     voxel
         A voxel whose series the page must hold, however large the run; it opens at the first. For other inputs, a
         column's name or its place from 0. It may be repeated.
+    anat
+        A T1 image or a template in the run's space, on any grid, over which the page draws its maps.
+    mesh
+        The left and the right surface of a GIFTI or CIFTI run, as .surf.gii or in FreeSurfer's format; one is enough
+        for one hemisphere. The page draws its maps on them, and they give pfm detect its neighbours and clusters their
+        extent.
     jobs
         Worker threads. Results never depend on it. Default: the cores that the process may use, and no more than
         SLURM_CPUS_PER_TASK or OMP_NUM_THREADS.
     nseg
-        How many progress lines to print when standard error is not a terminal. Unless it is given, the first two
-        seconds have none. Default: 10.
+        How many progress lines to print when standard error is not a terminal. Unless it is given, they are at least
+        ten seconds apart. Default: 10.
     verb
         0 prints only warnings and errors, 1 also progress and a summary, 2 also details. Default: 1.
     prefix
@@ -306,6 +314,8 @@ def detect(
         "events": Option("-events", "table"),
         "displacement": Option("-displacement", "table"),
         "voxel": Option("-voxel", "words"),
+        "anat": Option("-anat", "map"),
+        "mesh": Option("-mesh", "words", True),
         "jobs": Option("-jobs", "words"),
         "nseg": Option("-nSeg", "words"),
         "verb": Option("-verb", "words"),
@@ -329,6 +339,8 @@ def response(
     concat: Data | Sequence[float] | None = None,
     overwrite: bool = False,
     report: str | os.PathLike[str] | None = None,
+    anat: Data | None = None,
+    mesh: str | int | Sequence[str | int] | None = None,
     jobs: int | None = None,
     nseg: int | None = None,
     verb: int | None = None,
@@ -379,12 +391,18 @@ def response(
     report
         Also write a page on which to judge the result by eye. It is one file, and needs no network. 'pfm report' makes
         it afterwards.
+    anat
+        A T1 image or a template in the run's space, on any grid, over which the page draws its maps.
+    mesh
+        The left and the right surface of a GIFTI or CIFTI run, as .surf.gii or in FreeSurfer's format; one is enough
+        for one hemisphere. The page draws its maps on them, and they give pfm detect its neighbours and clusters their
+        extent.
     jobs
         Worker threads. Results never depend on it. Default: the cores that the process may use, and no more than
         SLURM_CPUS_PER_TASK or OMP_NUM_THREADS.
     nseg
-        How many progress lines to print when standard error is not a terminal. Unless it is given, the first two
-        seconds have none. Default: 10.
+        How many progress lines to print when standard error is not a terminal. Unless it is given, they are at least
+        ten seconds apart. Default: 10.
     verb
         0 prints only warnings and errors, 1 also progress and a summary, 2 also details. Default: 1.
     prefix
@@ -406,6 +424,8 @@ def response(
         "concat": Option("-concat", "table"),
         "overwrite": Option("-overwrite", "switch"),
         "report": Option("-report", "words"),
+        "anat": Option("-anat", "map"),
+        "mesh": Option("-mesh", "words", True),
         "jobs": Option("-jobs", "words"),
         "nseg": Option("-nSeg", "words"),
         "verb": Option("-verb", "words"),
@@ -532,6 +552,8 @@ def lag(
     events: Data | Sequence[float] | None = None,
     displacement: Data | Sequence[float] | None = None,
     voxel: str | int | Sequence[str | int] | None = None,
+    anat: Data | None = None,
+    mesh: str | int | Sequence[str | int] | None = None,
     overwrite: bool = False,
     jobs: int | None = None,
     nprocs: int | None = None,
@@ -794,6 +816,12 @@ def lag(
     voxel
         A voxel whose series the page must hold, however large the run; it opens at the first. For other inputs, a
         column's name or its place from 0. It may be repeated.
+    anat
+        A T1 image or a template in the run's space, on any grid, over which the page draws its maps.
+    mesh
+        The left and the right surface of a GIFTI or CIFTI run, as .surf.gii or in FreeSurfer's format; one is enough
+        for one hemisphere. The page draws its maps on them, and they give pfm detect its neighbours and clusters their
+        extent.
     overwrite
         Replace existing outputs. Without it, an existing output is an error before any work starts.
     jobs
@@ -927,6 +955,8 @@ def lag(
         "events": Option("-events", "table"),
         "displacement": Option("-displacement", "table"),
         "voxel": Option("-voxel", "words"),
+        "anat": Option("-anat", "map"),
+        "mesh": Option("-mesh", "words", True),
         "overwrite": Option("-overwrite", "switch"),
         "jobs": Option("-jobs", "words"),
         "nprocs": Option("--nprocs", "words"),
@@ -946,6 +976,8 @@ def compare(
     fwe: float | None = None,
     seed: int | None = None,
     report: str | os.PathLike[str] | None = None,
+    anat: Data | None = None,
+    mesh: str | int | Sequence[str | int] | None = None,
     overwrite: bool = False,
     jobs: int | None = None,
     verb: int | None = None,
@@ -975,6 +1007,12 @@ def compare(
     report
         Also write a page on which to judge the result by eye. It is one file, and needs no network. 'pfm report' makes
         it afterwards.
+    anat
+        A T1 image or a template in the run's space, on any grid, over which the page draws its maps.
+    mesh
+        The left and the right surface of a GIFTI or CIFTI run, as .surf.gii or in FreeSurfer's format; one is enough
+        for one hemisphere. The page draws its maps on them, and they give pfm detect its neighbours and clusters their
+        extent.
     overwrite
         Replace existing outputs. Without it, an existing output is an error before any work starts.
     jobs
@@ -995,6 +1033,8 @@ def compare(
         "fwe": Option("-fwe", "words"),
         "seed": Option("-seed", "words"),
         "report": Option("-report", "words"),
+        "anat": Option("-anat", "map"),
+        "mesh": Option("-mesh", "words", True),
         "overwrite": Option("-overwrite", "switch"),
         "jobs": Option("-jobs", "words"),
         "verb": Option("-verb", "words"),
@@ -1066,10 +1106,12 @@ def networks(
     k: int | None = None,
     fwe: float | None = None,
     seed: int | None = None,
+    parcels: Data | None = None,
+    mesh: str | int | Sequence[str | int] | None = None,
     frames: bool = False,
     region: int | Data | None = None,
-    parcels: Data | None = None,
     report: str | os.PathLike[str] | None = None,
+    anat: Data | None = None,
     overwrite: bool = False,
     jobs: int | None = None,
     verb: int | None = None,
@@ -1089,17 +1131,23 @@ def networks(
         Take the moments whose family-wise corrected p is at most P, from 0.001 to 1. Default: 0.05.
     seed
         Fixes the resamples and the starts of the clustering. Default: 1.
+    parcels
+        An atlas, which names the clusters, and in which -region may be a label or name.
+    mesh
+        The left and the right surface of a GIFTI or CIFTI run, as .surf.gii or in FreeSurfer's format; one is enough
+        for one hemisphere. The page draws its maps on them, and they give pfm detect its neighbours and clusters their
+        extent.
     frames
         Cluster the scans of P_neural, with their signs, in place of the moments. This suits rest, which has few
         moments.
     region
         The seed: a mask, a label or name of -parcels, or a table's column by its name or its place from 0. Only the
         scans at which it is over one s.d. above its mean are clustered.
-    parcels
-        The atlas in which -region is a label or name.
     report
         Also write a page on which to judge the result by eye. It is one file, and needs no network. 'pfm report' makes
         it afterwards.
+    anat
+        A T1 image or a template in the run's space, on any grid, over which the page draws its maps.
     overwrite
         Replace existing outputs. Without it, an existing output is an error before any work starts.
     jobs
@@ -1116,10 +1164,12 @@ def networks(
         "k": Option("-k", "words"),
         "fwe": Option("-fwe", "words"),
         "seed": Option("-seed", "words"),
+        "parcels": Option("-parcels", "map"),
+        "mesh": Option("-mesh", "words", True),
         "frames": Option("-frames", "switch"),
         "region": Option("-region", "map"),
-        "parcels": Option("-parcels", "map"),
         "report": Option("-report", "words"),
+        "anat": Option("-anat", "map"),
         "overwrite": Option("-overwrite", "switch"),
         "jobs": Option("-jobs", "words"),
         "verb": Option("-verb", "words"),
@@ -1179,6 +1229,8 @@ def deconvolve(
     events: Data | Sequence[float] | None = None,
     displacement: Data | Sequence[float] | None = None,
     voxel: str | int | Sequence[str | int] | None = None,
+    anat: Data | None = None,
+    mesh: str | int | Sequence[str | int] | None = None,
     jobs: int | None = None,
     nseg: int | None = None,
     verb: int | None = None,
@@ -1312,12 +1364,18 @@ def deconvolve(
     voxel
         A voxel whose series the page must hold, however large the run; it opens at the first. For other inputs, a
         column's name or its place from 0. It may be repeated.
+    anat
+        A T1 image or a template in the run's space, on any grid, over which the page draws its maps.
+    mesh
+        The left and the right surface of a GIFTI or CIFTI run, as .surf.gii or in FreeSurfer's format; one is enough
+        for one hemisphere. The page draws its maps on them, and they give pfm detect its neighbours and clusters their
+        extent.
     jobs
         Worker threads. Results never depend on it. Default: the cores that the process may use, and no more than
         SLURM_CPUS_PER_TASK or OMP_NUM_THREADS.
     nseg
-        How many progress lines to print when standard error is not a terminal. Unless it is given, the first two
-        seconds have none. Default: 10.
+        How many progress lines to print when standard error is not a terminal. Unless it is given, they are at least
+        ten seconds apart. Default: 10.
     verb
         0 prints only warnings and errors, 1 also progress and a summary, 2 also details. Default: 1.
     prefix
@@ -1375,6 +1433,8 @@ def deconvolve(
         "events": Option("-events", "table"),
         "displacement": Option("-displacement", "table"),
         "voxel": Option("-voxel", "words"),
+        "anat": Option("-anat", "map"),
+        "mesh": Option("-mesh", "words", True),
         "jobs": Option("-jobs", "words"),
         "nseg": Option("-nSeg", "words"),
         "verb": Option("-verb", "words"),

@@ -23,7 +23,7 @@ internal static class ReportPage
         using MemoryStream data = PageData.Format(content, omissions, loop, budget);
         if (data.Length > budget)
         {
-            notes.Add($"The maps of {model.Voxels.Length:N0} {model.Unit} alone make this page larger than usual. A mask would make it smaller.");
+            notes.Add($"The maps of {model.Voxels.Length:N0} {model.Unit} alone make this page larger than usual. A tighter mask would make it smaller.");
         }
 
         if (model.Space is SurfaceSpace or CiftiSpace && content.Meshes is [])
