@@ -26,7 +26,7 @@ public sealed class ClickingTests(Browser browser) : IClassFixture<Browser>, IDi
         int[] high = [.. Enumerable.Range(0, 3).Select(axis => inside.Max(voxel => Indices(voxel)[axis]))];
         (double, double) Point(string canvas, int voxel) => InTile(
             canvas,
-            $"k = {Indices(voxel)[2]}",
+            $"z = {(16 * Indices(voxel)[2]) - 56}".Replace('-', '−'),
             (Indices(voxel)[0] - low[0] + 0.5) / (high[0] - low[0] + 1),
             (high[1] - Indices(voxel)[1] + 0.5) / (high[1] - low[1] + 1));
 
@@ -88,7 +88,7 @@ public sealed class ClickingTests(Browser browser) : IClassFixture<Browser>, IDi
         work.WriteDelayedVolume();
         Open("lag @moving.1D @l --nothresh --numnull 0 -report @page.html");
         browser.Screenshot("lag");
-        browser.Click("#map-plot", InTile("#map-plot", "k = 2", 0.5 / 6, 0.5 / 6));
+        browser.Click("#map-plot", InTile("#map-plot", "z = 8", 0.5 / 6, 0.5 / 6));
 
         Assert.Equal("Voxel 5 0 2, at −10, 10, 8 mm", browser.Text("#member-title"));
         (float delay, float strength) = (work.Read("l_desc-maxtimerefined_map.1D")[0][77], work.Read("l_desc-maxcorr_map.1D")[0][77]);

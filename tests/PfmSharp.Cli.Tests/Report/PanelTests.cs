@@ -82,7 +82,7 @@ public sealed class PanelTests(Browser browser) : IClassFixture<Browser>, IDispo
 
         Assert.Equal(2, browser.Run("document.querySelectorAll('#panel-0 canvas').length").GetInt32());
         Assert.Contains("Network 2", browser.Labels("#panel-0 canvas:last-of-type"));
-        browser.Click("#panel-4 tbody tr:last-child");
+        browser.Click("#panel-5 tbody tr:last-child");
         Assert.Equal("Network 2", browser.Text("#map-title"));
         Assert.False(browser.Shows("#clock"));
 
@@ -100,7 +100,7 @@ public sealed class PanelTests(Browser browser) : IClassFixture<Browser>, IDispo
         (int row, Dictionary<string, string> region) = Table("r_responses.tsv").Index().Last(one => one.Item["status"] == "estimated");
         browser.Click($"#panel-1 tbody tr:nth-child({row + 1})");
         Assert.Equal(Number(region["peak"]), Number(browser.Text("#member-values").Split(' ')[4].TrimEnd('.')), 0.006);
-        Assert.EndsWith($"canonicalvoxel {browser.Value("#finder")}", browser.Text("#panel-0 .legend"));
+        Assert.EndsWith("canonicallabel_4", browser.Text("#panel-0 .legend"));
 
         float[] peaks = work.Read("r_peak.nii")[0];
         int idle = work.Page("page.html").Places().First(place => peaks[place] == 0);

@@ -142,7 +142,7 @@ public sealed class WorkingTests(Browser browser) : IClassFixture<Browser>, IDis
             ("member", ["Time (s)", "Signal change (%)", "measured", "Stimulus"]),
             ("carpet", ["Time (s)", "Events"]),
             ("moment", ["Amplitude (%)", "L", "R"]),
-            ("map", ["k = 3"]),
+            ("map", ["z = −8"]),
             ("histogram", ["Voxels", "Number of events"]),
         ];
         foreach ((string id, string[] words) in figures)
