@@ -57,7 +57,7 @@ public class InterfaceTests : SmallRun
     [InlineData("-input sim.nii.gz -fitts sim_mask.nii.gz", 1, "already exists", "-overwrite")]
     [InlineData("-input sim.nii.gz -fitts sim.nii.gz -overwrite", 1, "replace an input")]
     [InlineData("-input sim.nii.gz -fitts b.nii", 1, "two outputs")]
-    [InlineData("-input sim.nii.gz -fitts no/such.nii", 1, "cannot be written")]
+    [InlineData("-input sim.nii.gz -fitts sim.nii.gz/such.nii", 1, "cannot be written")]
     [InlineData("dtect -input sim.nii.gz", 2, "Did you mean detect?")]
     [InlineData("-mask sim_mask.nii.gz", 2, "-input")]
     [InlineData("-input sim.nii.gz -hrf GAM(1", 2, "-hrf")]

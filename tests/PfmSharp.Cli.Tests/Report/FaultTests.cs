@@ -24,7 +24,7 @@ public sealed class FaultTests : IDisposable
         Outcome[] outcomes =
         [
             work.Pfm($"{command} -report @old.html").Fails(1, "old.html", "-overwrite"),
-            work.Pfm($"{command} -report @none/page.html").Fails(1, "does not exist"),
+            work.Pfm($"{command} -report @old.html/page.html").Fails(1, "old.html"),
             work.Pfm($"{command} -report @page.nii").Fails(2, "-report", ".html"),
             work.Pfm($"{command} -events @words.tsv").Fails(2, "-events needs -report"),
             work.Pfm($"{command} -voxel 1,1,1").Fails(2, "-voxel needs -report"),
