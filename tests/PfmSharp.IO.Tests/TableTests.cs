@@ -44,7 +44,7 @@ public class TableTests : FolderTest
     [Theory]
     [InlineData("1,5\n2,5\n", "read as two columns", 2)]
     [InlineData("1,234\t987\n2,500\t3\n", "thousands", 2)]
-    [InlineData("0,1,2\n0.5,1.5,0\n", "looks like column numbers", 3)]
+    [InlineData("0,1,2\n0.5,1.5,0\n", "taken for a header", 3)]
     [InlineData("1001\t1007\n0.5\t1.5\n", "looks like column numbers", 2)]
     [InlineData("a\n1.2.3\n1\n2\n", "'1.2.3', was taken for a heading", 1)]
     [InlineData("\uFF11\n1\n2\n", "taken for a heading", 1)]
