@@ -34,7 +34,16 @@ public sealed class MomentTests : NetworkScene
         Detect($"-input @run.nii -moments {Quick}").Succeeds();
 
         Assert.Empty(Found);
-        Assert.DoesNotContain(Folder.Names(), name => name.EndsWith("moments.nii", StringComparison.Ordinal));
+        Assert.All(Assert.Single(Read("p_moments.nii")), value => Assert.Equal(0, value));
+    }
+
+    [Fact]
+    public void A_large_run_of_noise_has_no_moment_at_its_ends()
+    {
+        Pfm("simulate -prefix @noise.nii -size 32 36 26 -scans 150 -regions 0").Succeeds();
+        Detect("-input @noise.nii -mask @noise_mask.nii -moments -fwe 0.01").Succeeds();
+
+        Assert.Empty(Found);
     }
 
     [Fact]
