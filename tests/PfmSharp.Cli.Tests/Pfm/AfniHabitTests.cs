@@ -35,7 +35,7 @@ public sealed class AfniHabitTests : IDisposable
     [Fact]
     public void A_compressed_output_is_one_gzip_member()
     {
-        work.Pfm("-input @run.nii -mask @run_mask.nii -fitts @f.nii.gz -resid @r.nii -jobs 2").Succeeds();
+        work.Pfm("-input @run.nii -mask @run_mask.nii -beta NULL -fitts @f.nii.gz -jobs 2").Succeeds();
         byte[] file = File.ReadAllBytes(work["f.nii.gz"]);
         using var inflated = new MemoryStream();
         new DeflateStream(new MemoryStream(file, 10, file.Length - 10), CompressionMode.Decompress).CopyTo(inflated);
@@ -56,7 +56,7 @@ public sealed class AfniHabitTests : IDisposable
         work.Pfm("simulate -prefix @noise.nii -size 10 12 8 -scans 100 -amplitude 0").Succeeds();
         string[] Written(string run)
         {
-            work.Pfm($"detect -input @{run}.nii -mask @run_mask.nii -moments -prefix @{run}/p").Succeeds();
+            work.Pfm($"detect -input @{run}.nii -mask @run_mask.nii -moments -fwe 0.005 -prefix @{run}/p").Succeeds();
             work.Pfm($"networks -input @{run}/p -prefix @{run}/n").Succeeds();
             return [.. Directory.GetFiles(work[run]).Select(Path.GetFileName).Order()];
         }
