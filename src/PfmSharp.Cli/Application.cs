@@ -1,6 +1,6 @@
-using PfmSharp.IO.Writing;
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Messages;
+using PfmSharp.IO.Writing;
 
 namespace PfmSharp.Cli;
 

@@ -1,10 +1,10 @@
 using PfmSharp.Analyses.Anatomy;
-using PfmSharp.IO.Spaces;
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Core.Detection;
 using PfmSharp.Core.Voxels;
 using PfmSharp.IO;
 using PfmSharp.IO.Bids;
+using PfmSharp.IO.Spaces;
 
 namespace PfmSharp.Analyses.Detect;
 

@@ -1,4 +1,3 @@
-using PfmSharp.Core.Trials;
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Saved;
 using PfmSharp.Analyses.Views;
@@ -8,6 +7,7 @@ using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Screen;
 using PfmSharp.Core.Responses;
 using PfmSharp.Core.Signals;
+using PfmSharp.Core.Trials;
 using PfmSharp.IO;
 using PfmSharp.IO.Json;
 using PfmSharp.IO.Names;

@@ -1,8 +1,8 @@
-using PfmSharp.IO.Json;
-using PfmSharp.IO.Bids;
-using PfmSharp.IO.Names;
 using PfmSharp.Core.Hrf;
 using PfmSharp.IO;
+using PfmSharp.IO.Bids;
+using PfmSharp.IO.Json;
+using PfmSharp.IO.Names;
 using PfmSharp.IO.Text;
 
 namespace PfmSharp.Analyses.Inputs;

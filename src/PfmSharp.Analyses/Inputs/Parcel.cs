@@ -1,5 +1,5 @@
-using PfmSharp.IO;
 using PfmSharp.Analyses.Anatomy;
+using PfmSharp.IO;
 
 namespace PfmSharp.Analyses.Inputs;
 

@@ -1,7 +1,7 @@
-using PfmSharp.IO.Json;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Core.Responses;
 using PfmSharp.IO.Binary;
+using PfmSharp.IO.Json;
 using PfmSharp.IO.Text;
 using PfmSharp.IO.Writing;
 

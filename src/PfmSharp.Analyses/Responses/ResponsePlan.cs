@@ -1,6 +1,6 @@
-using PfmSharp.Analyses.Group;
 using MathNet.Numerics.Statistics;
 using PfmSharp.Analyses.Detect;
+using PfmSharp.Analyses.Group;
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Core.Detection;

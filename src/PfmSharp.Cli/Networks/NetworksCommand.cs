@@ -1,5 +1,5 @@
-using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses;
+using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Networks;
 using PfmSharp.Cli.CommandLine;
 using PfmSharp.Cli.Methods;

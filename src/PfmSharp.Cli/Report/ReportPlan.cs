@@ -1,5 +1,5 @@
-using PfmSharp.Analyses.Anatomy;
 using PfmSharp.Analyses;
+using PfmSharp.Analyses.Anatomy;
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Analyses.Views;

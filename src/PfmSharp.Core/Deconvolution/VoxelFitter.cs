@@ -1,6 +1,6 @@
-using PfmSharp.Core.Simd;
 using PfmSharp.Core.Paths;
 using PfmSharp.Core.Regression;
+using PfmSharp.Core.Simd;
 using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;
 

@@ -1,9 +1,9 @@
-using PfmSharp.Core.Trials;
 using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Screen;
 using PfmSharp.Core.Detection.Search;
 using PfmSharp.Core.Simd;
+using PfmSharp.Core.Trials;
 
 namespace PfmSharp.Core.Detection;
 

@@ -1,5 +1,3 @@
-using PfmSharp.Core.Responses;
-using PfmSharp.Core.Trials;
 using PfmSharp.Core.Deconvolution;
 using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
@@ -7,6 +5,8 @@ using PfmSharp.Core.Detection.Rules;
 using PfmSharp.Core.Detection.Screen;
 using PfmSharp.Core.Detection.Search;
 using PfmSharp.Core.Neural;
+using PfmSharp.Core.Responses;
+using PfmSharp.Core.Trials;
 using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Detection;

@@ -1,10 +1,10 @@
-using PfmSharp.Core.Detection.Model;
-using PfmSharp.Core.Trials;
 using MathNet.Numerics;
 using PfmSharp.Core.Detection.Inputs;
+using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Noise;
 using PfmSharp.Core.Detection.Search;
 using PfmSharp.Core.Neural;
+using PfmSharp.Core.Trials;
 
 namespace PfmSharp.Core.Detection;
 

@@ -1,8 +1,8 @@
-using PfmSharp.Core.Space;
-using PfmSharp.Core.Signals;
 using System.Runtime.Intrinsics;
 using PfmSharp.Core.Detection.Inputs;
+using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
+using PfmSharp.Core.Space;
 using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;
 

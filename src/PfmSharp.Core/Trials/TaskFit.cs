@@ -1,6 +1,6 @@
-using PfmSharp.Core.Diagnostics;
 using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Diagnostics;
 using PfmSharp.Core.Responses;
 using PfmSharp.Core.Statistics;
 using PfmSharp.Core.Voxels;

@@ -1,5 +1,5 @@
-using System.IO.Hashing;
 using System.IO.Compression;
+using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using PfmSharp.IO.Binary;
 

@@ -1,6 +1,6 @@
-using PfmSharp.Cli.Lag;
 using System.Text;
 using PfmSharp.Cli.CommandLine;
+using PfmSharp.Cli.Lag;
 using PfmSharp.Cli.Methods;
 
 namespace PfmSharp.Cli.Tests.CommandLine;

@@ -1,7 +1,7 @@
-using PfmSharp.Core.Statistics;
 using System.Globalization;
 using PfmSharp.Cli.Tests.Report;
 using PfmSharp.Core.Responses;
+using PfmSharp.Core.Statistics;
 
 namespace PfmSharp.Cli.Tests.Inputs;
 

@@ -1,6 +1,6 @@
-using PfmSharp.Core.Statistics;
 using System.Buffers.Binary;
 using PfmSharp.Core.Responses;
+using PfmSharp.Core.Statistics;
 using PfmSharp.IO.Spaces;
 
 namespace PfmSharp.Cli.Tests.Report;
