@@ -25,7 +25,7 @@ internal static class LabelNames
             var names = new Dictionary<int, string>();
             foreach ((string? label, string? name) in Extensions.Has(file, ".tsv") ? ReadBids(file) : ReadColours(file))
             {
-                if (Numbers.Integer(label) is >= int.MinValue and <= int.MaxValue and long number && name is not null && !names.TryAdd((int)number, name))
+                if (Numbers.Finite(label) is { } number && number == (int)number && name is not null && !names.TryAdd((int)number, name))
                 {
                     throw new DatasetException(file, $"names the label {number} twice");
                 }
@@ -62,7 +62,7 @@ internal static class LabelNames
 
     private static List<(string?, string?)> ReadBids(string file)
     {
-        using var table = StringTable.Open(file);
+        using var table = StringTable.Open(file, key: "index");
         (int index, int name) = (table.Find("index"), table.Find("name") is >= 0 and int found ? found : table.Find("label"));
         return [.. table.Rows().Select(row => (row[index], row[name]))];
     }

@@ -16,7 +16,8 @@ internal static class EventsTable
         int onset = table.Find("onset"), duration = table.Find("duration"), given = table.Find("trial_type");
         if (onset < 0)
         {
-            throw new DatasetException(path, "an events file starts with a line of names, and one of its columns is 'onset'");
+            throw new DatasetException(path, "has no line of names with the column 'onset', and its first line is not all numbers with decimal points, "
+                + "as in FSL's three columns or AFNI's onsets");
         }
 
         if (table.Names.AsSpan().StartsWith(Stimulus.DetectedColumns))

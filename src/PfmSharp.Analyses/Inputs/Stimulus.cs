@@ -134,6 +134,13 @@ internal sealed record Stimulus(string File, IReadOnlyList<Trial> Trials)
             }
         }
 
+        static string Plain(string type) => type.Normalize(System.Text.NormalizationForm.FormKC).TrimEnd('.').ToLowerInvariant();
+        if (Trials.Select(trial => trial.Type).Distinct().GroupBy(Plain).FirstOrDefault(alike => alike.Count() > 1) is { } twins)
+        {
+            string names = string.Join(" and ", twins.Select(type => InertText.Excerpt(type)));
+            context.Warn("twin-conditions", $"{File}: {names} are taken as different conditions", "if they are one, spell them alike");
+        }
+
         bool MayBeCondition(string column) =>
             Values(column) is { Length: > 1 } values && values.Length < Trials.Count && !values.Any(value => Numbers.Finite(value) is not null);
         if (Trials.All(trial => trial.Type == EventsTable.OneType) && Columns.FirstOrDefault(MayBeCondition) is { } other)

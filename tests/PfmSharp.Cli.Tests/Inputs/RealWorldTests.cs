@@ -109,6 +109,15 @@ public sealed class RealWorldTests : IDisposable
     }
 
     [Fact]
+    public void Conditions_that_differ_only_in_case_are_named()
+    {
+        work.Write("t.tsv", ["a\tb", .. Rows(2, Canonical)]);
+        work.Write("events.tsv", ["onset\tduration\ttrial_type", .. Onsets.Select(onset => $"{onset}\t0\t{(onset == 100 ? "Go" : "go")}")]);
+
+        Assert.Contains("'go' and 'Go'", work.Pfm("response -input @t.tsv -TR 2 -events @events.tsv -prefix @r").Succeeds().Error);
+    }
+
+    [Fact]
     public void A_table_of_responses_knows_its_TR()
     {
         work.Write("t.tsv", ["a\tb", .. Rows(2, Canonical)]);
