@@ -18,6 +18,11 @@ internal static class Grouping
     /// <summary>A focus is a voxel and so many of its pool. A larger one would dilute a small source.</summary>
     private const int FocusMembers = 20;
 
+    public const int LargestFocus = FocusMembers + 1;
+
+    /// <summary>In a large brain, each middle group is split again into pieces of about this size, up to so many.</summary>
+    private const int FineSize = 250, MostPieces = 24;
+
     /// <summary>Each costs a search in every surrogate, so a large brain keeps only its most coherent.</summary>
     private const int MostFoci = 1536;
 
@@ -44,14 +49,18 @@ internal static class Grouping
         var signatures = new Signatures(run.Layout, run.Tr, all, NewReader, seed, loop);
         int[][] Split(int count) => count == all.Length ? [.. all.Chunk(1)] : signatures.Cluster(all, count, loop);
         int most = fewest > 1 ? all.Length / (2 * fewest) : all.Length;
-        IEnumerable<int[]> parts = Split(Math.Min(Coarse, most / 4)).Concat(Split(Math.Min(Middle, most)));
+        int[][] middle = Split(Math.Min(Middle, most));
+        IEnumerable<int[]> fine = middle.SelectMany(
+            group => signatures.Cluster(group, Math.Min(MostPieces, group.Length / FineSize), loop));
+        IEnumerable<int[]> parts = Split(Math.Min(Coarse, most / 4)).Concat(middle).Concat(fine);
         parts = all.Length > Middle * FocusMembers ? parts.Concat(Foci(run, space, all, seed, loop)) : parts;
         return [.. parts.Where(group => group.Length >= fewest).Prepend(all).DistinctBy(Fingerprint)];
     }
 
     /// <summary>At most how many groups so many voxels make.</summary>
     public static int Most(int voxels) =>
-        1 + Math.Min(voxels, Coarse) + Math.Min(voxels, Middle) + Math.Min(MostFoci, voxels / FocusMembers * 2);
+        1 + Math.Min(voxels, Coarse) + Math.Min(voxels, Middle) + Math.Min(Middle * MostPieces, voxels / FineSize)
+        + Math.Min(MostFoci, voxels / FocusMembers * 2);
 
     // k-means seldom gives a few dozen voxels a centre of their own, but each of them finds the others in its pool.
     private static List<int[]> Foci(CleanRun run, VoxelSet? space, int[] all, long seed, VoxelLoop loop)

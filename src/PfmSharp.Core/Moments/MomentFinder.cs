@@ -13,7 +13,10 @@ internal readonly record struct GroupEvent(int Group, Shape Shape, Peak Peak)
     /// <summary>In seconds. Responses whose middles are closer than this are at one time.</summary>
     private const double Resolution = 4.5;
 
-    public double Strength => Math.Abs(Peak.T);
+    /// <summary>By how much chance alone gives groups of its kind a larger t than others.</summary>
+    public double Handicap { get; init; }
+
+    public double Strength => Math.Abs(Peak.T) - Handicap;
 
     public int Sign => Math.Sign(Peak.T);
 
@@ -39,6 +42,9 @@ internal sealed class MomentFinder
 
     /// <summary>Sustained falls that fill more of a run than this are the pauses between blocks of activity.</summary>
     private const double MostFallenShare = 0.2;
+
+    /// <summary>Where the largest t of the two kinds of group are made equal.</summary>
+    private const double LevelledQuantile = 0.95;
 
     private readonly CleanRun run;
     private readonly Shape[] shapes;
@@ -71,7 +77,7 @@ internal sealed class MomentFinder
         PhaseRandomiser[] phases = PhaseRandomiser.Draw(
             run.Layout, settings.Surrogates, new SeededRandom(settings.Seed, RandomStreams.Moments));
         double[][] means = Means();
-        GroupEvent[][] events = Search(means, phases);
+        GroupEvent[][] events = Levelled(Search(means, phases));
         double[] largest =
             [.. events.Skip(1).Select(found => found.Length > 0 ? found[0].Strength : 0).OrderDescending()];
 
@@ -87,6 +93,17 @@ internal sealed class MomentFinder
         return new MomentSet(moments, threshold, histogram, moments.Length == 0
             ? []
             : SurrogateMaps(phases[0], events[1], moments.Length));
+    }
+
+    // Foci are many, and their means are narrow in frequency, so their largest t would set the threshold for all groups.
+    private GroupEvent[][] Levelled(GroupEvent[][] events)
+    {
+        bool IsFocus(GroupEvent one) => groups[one.Group].Length <= Grouping.LargestFocus;
+        double Usual(bool ofFoci) => MathNet.Numerics.Statistics.Statistics.Quantile(
+            events.Select(found => Array.Find(found, one => IsFocus(one) == ofFoci).Strength), LevelledQuantile);
+        double excess = Usual(ofFoci: false) is > 0 and double others ? Math.Max(0, Usual(ofFoci: true) - others) : 0;
+        return Array.ConvertAll(events, found =>
+            found.Select(one => one with { Handicap = IsFocus(one) ? excess : 0 }).OrderByDescending(one => one.Strength).ToArray());
     }
 
     private SparseMap[] SurrogateMaps(PhaseRandomiser phases, GroupEvent[] events, int count)
