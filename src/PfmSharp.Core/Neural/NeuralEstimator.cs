@@ -28,16 +28,17 @@ internal sealed record NeuralModel(Circle Circle, WienerFilter Wiener, Pools Poo
 internal sealed class NeuralEstimator
 {
     /// <summary>
-    /// In nats: the evidence for shared trials from which even distinct regions count as doing one thing.
+    /// In nats: the evidence from which trials are clear. Then even distinct regions count as doing one thing, and the
+    /// narrow posterior of on/off activity is believed.
     /// </summary>
-    private const double CommonTaskEvidence = 8;
+    private const double ClearEvidence = 8;
 
     /// <summary>
     /// In nats: where on/off and Gaussian activity weigh alike. Below 0, since G mends a wrong on/off fit.
     /// </summary>
     private const double EvenEvidence = -3;
 
-    /// <summary>The share of G's variance that counts, since most of what G is given is noise and not activity.</summary>
+    /// <summary>The share of G's variance that counts in a large pool, where y − p is mostly noise and not activity.</summary>
     private const double RestDoubt = 0.4;
 
     private readonly NeuralModel model;
@@ -99,8 +100,8 @@ internal sealed class NeuralEstimator
     public void Estimate(int index)
     {
         double weight = SpecialFunctions.Logistic((Timing.Evidence - EvenEvidence) / Timing.Temperature);
-        double distinct = model.Pools.Distinctness(index)
-            * SpecialFunctions.Logistic((CommonTaskEvidence - Timing.Evidence) / Timing.Temperature);
+        double unclear = SpecialFunctions.Logistic((ClearEvidence - Timing.Evidence) / Timing.Temperature);
+        double distinct = model.Pools.Distinctness(index) * unclear;
         SizeTrials();
 
         Array.Clear(spectrum);
@@ -110,15 +111,18 @@ internal sealed class NeuralEstimator
         model.Circle.Forward(spectrum);
         (double poolVariance, double share) = model.Wiener.Learn(spectrum, 0, poolGain);
         (double restVariance, _) = model.Wiener.Learn(spectrum, 2, restGain);
+        restVariance *= double.Lerp(RestDoubt, 1, 1 / (1 + PoolSize));
         ResponseShare = share;
         Filter();
         Trials.Concentrate(Mean);
 
         for (int t = 0; t < Mean.Length; t++)
         {
-            double doubt = (weight * Variance[t]) + ((1 - weight) * (poolVariance + (weight * Mean[t] * Mean[t])));
-            Variance[t] = doubt + (RestDoubt * restVariance);
-            Mean[t] = (weight * Mean[t]) + spectrum[model.Circle.Places[t]][0];
+            // The squared error if activity is on/off, and if it is Gaussian, where the trials that were kept are false.
+            double kept = weight * Mean[t], dropped = Mean[t] - kept;
+            double doubt = double.Lerp(Variance[t] + (dropped * dropped), poolVariance + (kept * kept), unclear);
+            Variance[t] = doubt + restVariance;
+            Mean[t] = kept + spectrum[model.Circle.Places[t]][0];
         }
     }
 
