@@ -125,7 +125,7 @@ public sealed class LaboratoryTests : DetectRun
     // Gives the log. The rate's standard error is 0.01.
     private string AssertRateHolds(string options = "")
     {
-        string log = Detect($"-input @run.nii {options}").Succeeds().Error;
+        string log = Detect($"-input @run.nii -verb 2 {options}").Succeeds().Error;
         float[][] found = Read("p_activity.nii");
         Assert.InRange(EventScore.Flagged(found, Enumerable.Range(Active, Voxels - Active)), 0.01, 0.08);
         Assert.InRange(EventScore.Of(truth, found, Enumerable.Range(0, Active), tolerance: (int)(2 / tr)).F1, 0.85, 1);

@@ -91,9 +91,9 @@ public sealed class NeuralTests : DetectRun
     public void Dense_activity_is_pointed_out()
     {
         WriteMask(voxel => RegionOf(voxel) == 2);
-        Assert.Contains("too dense", Assert.Single(Detect("-input @run.nii -mask @mask.nii").Succeeds().Error.Split('\n'), line => line.Contains("P_neural")));
+        Assert.Contains("too dense", Assert.Single(Detect("-input @run.nii -mask @mask.nii").Succeeds().Error.Split('\n'), line => line.Contains("the neural estimate")));
         WriteMask(voxel => RegionOf(voxel) is 1 or Empty);
-        Assert.DoesNotContain("P_neural", Detect("-input @run.nii -mask @mask.nii").Succeeds().Error);
+        Assert.DoesNotContain("too dense", Detect("-input @run.nii -mask @mask.nii").Succeeds().Error);
     }
 
     [Fact]
@@ -150,7 +150,7 @@ public sealed class NeuralTests : DetectRun
         var random = new SeededRandom(5);
         double[] response = Respond([.. Courses[1].Select((value, t) => (0.7 * value) + (0.5 * Courses[1].ElementAtOrDefault(t + 1)))]);
         Write("few.nii", [.. response.Select(value => Enumerable.Range(0, 12).Select(_ => (float)(value + random.NextNormal())).ToArray())], (12, 1, 1));
-        Assert.Contains("shared time course", Detect("-input @few.nii").Succeeds().Error);
+        Assert.Contains("shared time course", Detect("-input @few.nii -verb 2").Succeeds().Error);
         Assert.InRange(Table("p_events.tsv").Average(row => row["duration"]), 2, 2.2);
     }
 
