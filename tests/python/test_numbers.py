@@ -73,9 +73,9 @@ def test_a_result_feeds_the_later_analyses(img, mask):
 
     assert len(pfmsharp.compare(found, events=events).trials) == len(events)
     assert pfmsharp.networks([found], k=2).maps.shape[3] == 2
-    assert len(pfmsharp.ppi(found, region=mask, events=events).ppi) == 120
+    assert len(pfmsharp.ppi(found, region=mask, events=events).regressors) == 120
     assert pfmsharp.detect(img, mask=mask, task=events).trial_maps.shape[3] == len(events)
-    assert len(pfmsharp.response(img, mask=mask).regions) == 1
+    assert len(pfmsharp.response(img, mask=mask, parcels=mask).responses) == 1
 
 
 @pytest.mark.parametrize(("prefix", "output"), [("d", "activity"), ("l", "maxtime_map"), ("beta_x_run.nii.gz", "beta")])
