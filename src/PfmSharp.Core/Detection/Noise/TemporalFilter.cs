@@ -77,9 +77,6 @@ internal sealed record TemporalFilter(
     /// <summary>Symmetric taps that have the <see cref="Gain(double)"/>.</summary>
     public double[] SignalTaps() => Taps(Gain, RingingPeriods);
 
-    /// <summary>Symmetric taps that give white noise the <see cref="LeftPower"/>.</summary>
-    public double[] NoiseTaps() => Taps(hertz => Math.Sqrt(LeftPower(hertz)), 2 * RingingPeriods);
-
     /// <summary>For each run, the cosines that the high-pass took out.</summary>
     public IEnumerable<double[]> StopBand(ScanLayout layout)
     {
