@@ -23,6 +23,8 @@ internal static class LaneMath
 
     public static Lanes Log(Lanes x) => Vector256.Create(Math.Log(x[0]), Math.Log(x[1]), Math.Log(x[2]), Math.Log(x[3]));
 
+    public static double Max(Lanes x) => Math.Max(Math.Max(x[0], x[1]), Math.Max(x[2], x[3]));
+
     /// <summary>Σ ln x, with one logarithm for the product of every few values.</summary>
     public static Lanes SumOfLogs(ReadOnlySpan<Lanes> values, int together)
     {

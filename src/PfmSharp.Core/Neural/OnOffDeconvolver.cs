@@ -135,8 +135,7 @@ internal sealed class OnOffDeconvolver
         gaussian.Start();
         gaussian.Activity = Vector256.Create(0.5);
         gaussian.Fit(RivalSteps, fitsActivity: true);
-        Lanes rivals = gaussian.LogLikelihood();
-        double rival = Math.Max(Math.Max(rivals[0], rivals[1]), Math.Max(rivals[2], rivals[3]));
+        double rival = LaneMath.Max(gaussian.LogLikelihood());
         Evidence -= Vector256.Create(rival + (Bias * circle.Design.Layout.KeptCount * circle.Tr));
     }
 

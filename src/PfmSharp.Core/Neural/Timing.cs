@@ -39,7 +39,7 @@ internal sealed class Timing(Circle circle, DetectionSettings settings)
         // A lane that has run away has no weight.
         Lanes evidence =
             LaneMath.Of(lane => double.IsFinite(deconvolver.Evidence[lane]) ? deconvolver.Evidence[lane] : -1e9);
-        double most = Math.Max(Math.Max(evidence[0], evidence[1]), Math.Max(evidence[2], evidence[3]));
+        double most = LaneMath.Max(evidence);
         Lanes weights = LaneMath.Of(lane => Math.Exp((evidence[lane] - most) / Temperature));
         Evidence = most + (Temperature * Math.Log(Vector256.Sum(weights) / Lanes.Count));
         weights /= Vector256.Sum(weights);

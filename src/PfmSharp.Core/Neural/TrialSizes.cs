@@ -1,3 +1,5 @@
+using PfmSharp.Core.Statistics;
+
 namespace PfmSharp.Core.Neural;
 
 /// <summary>What is measured of one trial, in units in which the pool's timing expects a size of about 1.</summary>
@@ -42,7 +44,7 @@ internal static class TrialSizes
             }
         }
 
-        Normalise(weights);
+        Softmax.Apply(weights);
         var blended = new TrialSize[sizes.Length];
         for (int i = 0; i < sizes.Length; i++)
         {
@@ -84,7 +86,7 @@ internal static class TrialSizes
             }
         }
 
-        Normalise(weights);
+        Softmax.Apply(weights);
         for (int i = 0; i < seen.Length; i++)
         {
             double presence = 0, mean = 0, square = 0;
@@ -111,23 +113,6 @@ internal static class TrialSizes
         }
 
         return sum / total;
-    }
-
-    // Turns log-likelihoods into weights that sum to 1.
-    private static void Normalise(Span<double> weights)
-    {
-        double most = double.NegativeInfinity, total = 0;
-        foreach (double weight in weights)
-        {
-            most = Math.Max(most, weight);
-        }
-
-        foreach (ref double weight in weights)
-        {
-            total += weight = Math.Exp(weight - most);
-        }
-
-        Simd.Rows.Scale(weights, 1 / total);
     }
 
     private static double Trust(double spread, double error) => spread / (spread + error);

@@ -1,5 +1,6 @@
 using System.Runtime.Intrinsics;
 using PfmSharp.Core.Simd;
+using PfmSharp.Core.Statistics;
 
 namespace PfmSharp.Core.Neural;
 
@@ -76,23 +77,18 @@ internal sealed class WienerFilter
             periodogram[bin] = ((real * real) + (imaginary * imaginary)) * circle.PowerScale;
         }
 
-        double most = double.NegativeInfinity, total = 0, variance = 0, share = 0;
         for (int step = 0; step < Steps; step++)
         {
             scales[step] = (Rows.Dot(periodogram, precisions[step]) / bins) + double.Epsilon;
             weights[step] = -0.5 * circle.Freedom * ((bins * Math.Log(scales[step])) + logs[step]);
-            most = Math.Max(most, weights[step]);
         }
 
-        foreach (ref double weight in weights)
-        {
-            total += weight = Math.Exp(weight - most);
-        }
-
+        Softmax.Apply(weights);
         gain.Clear();
+        double variance = 0, share = 0;
         for (int step = 0; step < Steps; step++)
         {
-            double weight = weights[step] / total, size = Math.ScaleB(1, Lowest + step);
+            double weight = weights[step], size = Math.ScaleB(1, Lowest + step);
             Rows.Add(gain, weight, gains[step]);
             variance += weight * scales[step] * variances[step];
             share += weight * size / (size + 2);

@@ -2,6 +2,7 @@ using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Detection.Noise;
 using PfmSharp.Core.Responses;
 using PfmSharp.Core.Simd;
+using PfmSharp.Core.Statistics;
 
 namespace PfmSharp.Core.Trials;
 
@@ -111,25 +112,12 @@ internal sealed class TrialFitter(TrialModel model, double usualDelay, double ma
             }
 
             double[] weights = Array.ConvertAll(Shifts, LogPosterior);
-            Normalise(weights);
+            Softmax.Apply(weights);
             double mean = Rows.Dot(weights, Shifts);
             return (delay + mean, Math.Sqrt(weights.Zip(Shifts, (w, shift) => w * Math.Pow(shift - mean, 2)).Sum()));
         }
 
         return [.. Enumerable.Range(0, Sizes.Length).Select(Latency)];
-    }
-
-    // Turns log-likelihoods into weights that sum to 1, and gives the logarithm of what they summed to.
-    private static double Normalise(double[] weights)
-    {
-        double most = weights.Max(), total = 0;
-        foreach (ref double weight in weights.AsSpan())
-        {
-            total += weight = Math.Exp(weight - most);
-        }
-
-        Rows.Scale(weights, 1 / total);
-        return most + Math.Log(total);
     }
 
     private double LogPrior(int delay) => -0.5 * Math.Pow((TrialModel.Delays[delay] - usualDelay) / DelaySpread, 2);
@@ -183,6 +171,6 @@ internal sealed class TrialFitter(TrialModel model, double usualDelay, double ma
             shares[rung] = system[rung].LogScale - (0.5 * freedom * Math.Log(rss));
         }
 
-        return Normalise(shares);
+        return Softmax.Apply(shares);
     }
 }
