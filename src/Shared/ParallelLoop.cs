@@ -2,7 +2,7 @@ using System.Runtime.ExceptionServices;
 
 namespace PfmSharp;
 
-/// <summary>The only code that starts threads. Core and IO do not know each other, so each compiles this file.</summary>
+/// <summary>Where threads share out work. Core and IO do not know each other, so each compiles this file.</summary>
 internal static class ParallelLoop
 {
     /// <summary>

@@ -2,7 +2,7 @@ namespace PfmSharp.IO.Binary;
 
 /// <summary>
 /// The data of a file, for threads that each read some pieces of it. A plain file is read at any position by all at once; a gzip file is
-/// inflated in turns, while the other threads convert what they have.
+/// read in turns, while the other threads convert what they have.
 /// </summary>
 internal sealed class DataSource : IDisposable
 {
@@ -20,11 +20,11 @@ internal sealed class DataSource : IDisposable
     /// <param name="file">Checked by <see cref="CheckClaim"/>.</param>
     /// <param name="end">Where the header says that the data end.</param>
     /// <param name="frameBytes">A file that version 1.1 wrote ends with a gzip member of whole frames.</param>
-    /// <param name="cancellation">Stops a long skip.</param>
-    public DataSource(InputFile file, long end, long frameBytes, CancellationToken cancellation)
+    /// <param name="workers">Those who may inflate; their signal stops a long skip.</param>
+    public DataSource(InputFile file, long end, long frameBytes, Workers workers)
     {
-        (this.file, this.end, this.cancellation) = (file, end, cancellation);
-        if (file.IsGzip && end > TrustedClaim && file.LastMemberLength() is var last && last != (uint)end && !IsOurLastMember(last, frameBytes))
+        (this.file, this.end, cancellation) = (file, end, workers.Cancellation);
+        if (file.IsGzip && end > TrustedClaim && file.LastMember().Length is var last && last != (uint)end && !IsOurLastMember(last, frameBytes))
         {
             using var trial = file.Open();
             long length = InputFile.Skip(trial, end, cancellation);
@@ -34,9 +34,13 @@ internal sealed class DataSource : IDisposable
             }
         }
 
-        stream = file.Open();
+        stream = InflatesInParallel(file, end, workers) ? new ParallelGzipStream(file, end, workers.Jobs) : file.Open();
         handle = (stream as FileStream)?.SafeFileHandle;
     }
+
+    /// <summary>True of a large gzip file that seems to be one member, given several threads.</summary>
+    public static bool InflatesInParallel(InputFile file, long end, Workers workers) =>
+        file.IsGzip && workers.Jobs > 1 && end > 2 * ParallelGzipStream.StretchBytes && file.LastMember().Length == (uint)end;
 
     /// <summary>Refuses a header that claims more than its file can hold, before anything is allocated.</summary>
     public static void CheckClaim(InputFile file, double end)

@@ -82,13 +82,13 @@ internal sealed record InputFile(string Path, long Length, bool IsGzip)
             : bytes[..length];
     }
 
-    /// <summary>What a whole gzip file ends with: the length of its last member, modulo 2³².</summary>
-    public uint LastMemberLength()
+    /// <summary>What a whole gzip file ends with: the CRC-32 of its last member, and its length modulo 2³².</summary>
+    public (uint Crc, uint Length) LastMember()
     {
         using var file = OpenRaw(Path);
-        Span<byte> trailer = stackalloc byte[4];
-        return Length >= SmallestGzipFile && RandomAccess.Read(file.SafeFileHandle, trailer, Length - 4) == 4
-            ? BinaryPrimitives.ReadUInt32LittleEndian(trailer)
-            : 0;
+        Span<byte> trailer = stackalloc byte[8];
+        return Length >= SmallestGzipFile && RandomAccess.Read(file.SafeFileHandle, trailer, Length - 8) == 8
+            ? (BinaryPrimitives.ReadUInt32LittleEndian(trailer), BinaryPrimitives.ReadUInt32LittleEndian(trailer[4..]))
+            : default;
     }
 }

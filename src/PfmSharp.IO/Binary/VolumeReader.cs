@@ -52,9 +52,22 @@ internal sealed class VolumeReader : IFrameReader
 
     public float[][] Read(int[] frames, int[]? voxels, Workers workers)
     {
+        try
+        {
+            return ReadPieces(frames, voxels, workers);
+        }
+        catch (Exception error) when (error is InvalidDataException or DatasetException && DataSource.InflatesInParallel(file, offsets[^1], workers))
+        {
+            // The file may be sound, and only seem to be one member. The library alone is the judge of that.
+            return ReadPieces(frames, voxels, workers with { Jobs = 1 });
+        }
+    }
+
+    private float[][] ReadPieces(int[] frames, int[]? voxels, Workers workers)
+    {
         var pieces = Piece.Cover(voxelCount, voxels, PieceVoxels);
         var result = new float[frames.Length][];
-        using var source = new DataSource(file, offsets[^1], offsets[1] - offsets[0], workers.Cancellation);
+        using var source = new DataSource(file, offsets[^1], offsets[1] - offsets[0], workers);
 
         // Allocated as the data arrive, so that a file which ends early has cost little.
         float[] Frame(int slot)

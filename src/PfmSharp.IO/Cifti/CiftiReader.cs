@@ -56,7 +56,7 @@ internal sealed class CiftiReader(NiftiFile file, int frameCount, int placeCount
         var pieces = Piece.Cover(placeCount, voxels, perPiece);
         int seriesBytes = frameCount * file.Coding.Size;
         long end = file.DataOffset + ((long)placeCount * seriesBytes);
-        using var source = new DataSource(file.Data, end, end, workers.Cancellation);
+        using var source = new DataSource(file.Data, end, end, workers with { Jobs = 1 });
         float[][] result = Array.ConvertAll(frames, _ => GC.AllocateUninitializedArray<float>(voxels?.Length ?? placeCount));
         workers.Run(pieces.Length, end, turns =>
         {

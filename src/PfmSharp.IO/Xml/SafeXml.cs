@@ -1,4 +1,5 @@
 using System.Xml;
+using PfmSharp.IO.Binary;
 
 namespace PfmSharp.IO.Xml;
 
@@ -98,7 +99,7 @@ internal sealed class SafeXml : IDisposable
     }
 
     /// <summary>The library holds a whole tag or CDATA section in memory, so what it may read in one step is limited here.</summary>
-    private sealed class BudgetStream(string path, Stream inner) : Stream
+    private sealed class BudgetStream(string path, Stream inner) : ForwardStream
     {
         /// <summary>The library takes quadratic time over the attributes of one tag. Each has an equals sign, of which data has two at most.</summary>
         private const int MostEqualsSigns = 20_000;
@@ -106,39 +107,19 @@ internal sealed class SafeXml : IDisposable
         private long bytes;
         private int equalsSigns;
 
-        public override bool CanRead => true;
-
-        public override bool CanSeek => false;
-
-        public override bool CanWrite => false;
-
-        public override long Length => throw new NotSupportedException();
-
-        public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
-
         public static DatasetException TooLarge(string path) => new(path, $"its XML has a tag or text larger than the limit, {Limits.HeaderBytes >> 20} MiB");
 
         public void Renew() => (bytes, equalsSigns) = (0, 0);
 
-        public override int Read(byte[] buffer, int offset, int count)
+        public override int Read(Span<byte> buffer)
         {
-            int read = inner.Read(buffer, offset, count);
+            int read = inner.Read(buffer);
             bytes += read;
-            equalsSigns += buffer.AsSpan(offset, read).Count((byte)'=');
+            equalsSigns += buffer[..read].Count((byte)'=');
             return bytes > Limits.HeaderBytes ? throw TooLarge(path)
                 : equalsSigns > MostEqualsSigns ? throw new DatasetException(path, $"its XML has a tag with more attributes than the limit, {MostEqualsSigns}")
                 : read;
         }
-
-        public override void Flush()
-        {
-        }
-
-        public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
-
-        public override void SetLength(long value) => throw new NotSupportedException();
-
-        public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 
         protected override void Dispose(bool disposing)
         {
