@@ -38,9 +38,17 @@ internal sealed record LhsColumn(double[]? Values, float[][]? Frames);
 internal sealed record DeconvolutionProblem(
     float[][] Frames, KernelBank Kernels, LhsColumn[] Lhs, SharedDesign Design, Algorithm Algorithm, KnotRule Rule)
 {
+    private const int SurveyedSamples = 500_000;
+
     public Extras Extras { get; init; }
 
     public VectorWidth Width { get; init; } = VectorWidths.Widest;
+
+    /// <summary>
+    /// Whether to survey each path first. Costs always come from a survey where there can be one, so that they do not depend on the
+    /// size of the run. Otherwise a small run saves less than the survey takes to compile.
+    /// </summary>
+    public bool Surveys => Wants(Extras.Costs) || (long)Scans * Voxels >= SurveyedSamples;
 
     public int Scans => Frames.Length;
 

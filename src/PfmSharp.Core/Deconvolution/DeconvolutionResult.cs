@@ -98,9 +98,11 @@ internal sealed class DeconvolutionResult
 
     /// <summary>
     /// About what a thread's tableau takes: two vectors a step, each some twenty kernels long, in a store that grows by doubling.
+    /// A survey's tiles take up to 2 kB a scan.
     /// </summary>
     public static double BytesPerThread(int scans, int kernelLength, KnotRule rule) =>
-        4.0 * sizeof(double) * Math.Min(rule.MaxSteps, 10.0 * scans) * Math.Min(scans + kernelLength, 20 * kernelLength);
+        4.0 * sizeof(double) * Math.Min(rule.MaxSteps, 10.0 * scans) * Math.Min(scans + kernelLength, 20 * kernelLength)
+        + (2048.0 * scans);
 
     public static DeconvolutionResult Solve(DeconvolutionProblem problem, VoxelLoop loop)
     {

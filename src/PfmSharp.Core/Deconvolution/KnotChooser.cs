@@ -26,6 +26,7 @@ internal sealed class KnotChooser(HomotopyPath path, KnotRule rule, int scans, i
     private readonly Criterion? criterion = rule.UsesCriterion ? new Criterion(rule.Criterion, scans, columns) : null;
     private readonly double[] costs = new double[keepsCosts && rule.UsesCriterion ? rule.MaxSteps : 0];
 
+    private KnotSurveyor? surveyor;
     private double noiseFloor;
 
     /// <summary>The chosen knot's non-zero columns.</summary>
@@ -46,6 +47,41 @@ internal sealed class KnotChooser(HomotopyPath path, KnotRule rule, int scans, i
 
     /// <summary>The costs of knots 0 to <see cref="KnotRule.MaxSteps"/> − 1, the last one repeated if the path ends early.</summary>
     public ReadOnlySpan<double> Costs => costs;
+
+    /// <summary>
+    /// As <see cref="Choose"/>, but follows the path only as far as a survey of it leaves any doubt. False if there can be no survey,
+    /// or rounding troubles either; nothing is chosen then.
+    /// </summary>
+    public bool TryChooseBySurvey(GramColumns gram, ReadOnlySpan<double> correlations, double energy)
+    {
+        if (criterion is null || !KnotSurveyor.Suits(rule, scans))
+        {
+            return false;
+        }
+
+        surveyor ??= new KnotSurveyor(path is DantzigPath, rule, criterion, columns, costs);
+        if (surveyor.FarLambda(gram, correlations, energy) is not { } far)
+        {
+            return false;
+        }
+
+        path.Start(gram, correlations, energy);
+        Keep(path.Lambda);
+        double least = double.PositiveInfinity, before = path.Lambda;
+        do
+        {
+            if (!surveyor.Covers(path))
+            {
+                return false;
+            }
+
+            KeepIfLeast(ref least, criterion, energy, before);
+            before = path.Lambda;
+        }
+        while (path.Lambda > far && AdvanceAmongCandidates(path.Df));
+        Stalled = path.Stalled;
+        return !Stalled && path.IsSound();
+    }
 
     /// <param name="gram">G.</param>
     /// <param name="correlations">c.</param>
@@ -119,12 +155,7 @@ internal sealed class KnotChooser(HomotopyPath path, KnotRule rule, int scans, i
                 costs[path.Step] = costOf.Cost(path.TrackedRss, df, energy);
             }
 
-            if (df <= rule.MaxDf && IsBelow(least, costOf, df, energy))
-            {
-                least = costOf.Rank(path.Rss, df, energy);
-                Keep(before);
-            }
-
+            KeepIfLeast(ref least, costOf, energy, before);
             if (path.Step == nextLook)
             {
                 nextLook += Stride;
@@ -138,6 +169,17 @@ internal sealed class KnotChooser(HomotopyPath path, KnotRule rule, int scans, i
         }
         while (AdvanceAmongCandidates(df));
         return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void KeepIfLeast(ref double least, Criterion costOf, double energy, double lambdaBefore)
+    {
+        int df = path.Df;
+        if (df <= rule.MaxDf && IsBelow(least, costOf, df, energy))
+        {
+            least = costOf.Rank(path.Rss, df, energy);
+            Keep(lambdaBefore);
+        }
     }
 
     /// <summary>

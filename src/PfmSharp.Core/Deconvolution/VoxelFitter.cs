@@ -26,6 +26,7 @@ internal sealed class VoxelFitter
     private readonly int[] columns;
     private int kernelChoice = KernelBank.None;
     private double leak;
+    private bool surveys;
 
     public VoxelFitter(DeconvolutionResult result)
     {
@@ -71,7 +72,18 @@ internal sealed class VoxelFitter
     /// <summary>How much of a response's part in the first differences is left in the third.</summary>
     private static double LeakOf(double[] kernel)
     {
-        static double[] Difference(double[] h) => [.. h.Append(0).Zip(h.Prepend(0), (now, before) => now - before)];
+        static double[] Difference(double[] h)
+        {
+            var difference = new double[h.Length + 1];
+            for (int lag = 0; lag < h.Length; lag++)
+            {
+                difference[lag] += h[lag];
+                difference[lag + 1] = -h[lag];
+            }
+
+            return difference;
+        }
+
         double[] first = Difference(kernel), third = Difference(Difference(first));
         return Rows.Dot(third, third) / 20 / (Rows.Dot(first, first) / 2);
     }
@@ -106,7 +118,11 @@ internal sealed class VoxelFitter
         LoadKernel(voxel);
         double energy = Series.Centre(series, centred);
         Convolution.Correlate(tieBreakingKernel, centred, correlations);
-        chooser.Choose(gramColumns, correlations, energy, WhiteVariance(centred));
+        if (!surveys || !chooser.TryChooseBySurvey(gramColumns, correlations, energy))
+        {
+            chooser.Choose(gramColumns, correlations, energy, WhiteVariance(centred));
+        }
+
         Span<int> chosen = chooser.Support.List(columns);
         RefitStatus status = refit.Fit(series, gram.Band, chosen, voxelwise);
         if (status != RefitStatus.Fitted)
@@ -157,6 +173,7 @@ internal sealed class VoxelFitter
             }
 
             leak = LeakOf(kernel);
+            surveys = problem.Surveys && KnotSurveyor.Suits(kernel);
             gram.Fill(kernel);
             gramColumns.Reset(gram);
         }

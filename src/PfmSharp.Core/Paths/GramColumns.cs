@@ -32,6 +32,11 @@ internal sealed unsafe class GramColumns(int capacity)
 
     public int Size { get; private set; }
 
+    public IGram Matrix => gram!;
+
+    /// <summary>Rises at each <see cref="Reset"/>.</summary>
+    public int Version { get; private set; }
+
     /// <summary>Valid until a column is first asked for.</summary>
     public double* Store => store.Start;
 
@@ -46,6 +51,7 @@ internal sealed unsafe class GramColumns(int capacity)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(matrix.Size, capacity);
         (gram, Size, used) = (matrix, matrix.Size, 0);
+        Version++;
         columns.Span.Clear();
         Array.Clear(sharedStarts);
     }
