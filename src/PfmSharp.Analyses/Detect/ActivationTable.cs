@@ -68,7 +68,7 @@ internal sealed class ActivationTable
         for (int scan = 0; scan < found.Scans; scan++)
         {
             table.Number(scan).Number(run.Clock.TimeOf(scan));
-            found.Frames.Fill(scan, frame, found.Frames.Activity);
+            found.Frames.Fill(scan, frame);
             bool startsRun = found.Problem.Design.Layout.RunAt(scan).Start == scan;
             for (int voxel = 0; HasSteps && voxel < frame.Length; voxel++)
             {

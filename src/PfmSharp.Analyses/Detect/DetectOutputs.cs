@@ -39,7 +39,7 @@ internal static class DetectOutputs
     public static readonly DetectDataset[] Datasets =
     [
         new("activity", OutputRole.Activity, "the events: percent change, or for several echoes the change of R2* in 1/s",
-            (found, _) => AtEvents(found, found.Frames.Activity))
+            (found, _) => new OutputContent(found.Scans, found.Frames.Fill))
         {
             Always = true,
             Units = DetectDataset.OfActivity,

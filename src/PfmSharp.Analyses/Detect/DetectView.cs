@@ -24,6 +24,9 @@ internal sealed record DetectView(JsonRecord Record, Design Design, DetectedEven
     /// <summary>Where the response differs by member.</summary>
     public ResponseClasses? Classes { get; init; }
 
+    /// <summary>Those of the events, if they have been made already.</summary>
+    private ActivityFrames? Frames { get; init; }
+
     private double[] EchoTimes { get; } = Record.Numbers("echo_times");
 
     /// <summary>Activation lowers R2*, and the page calls positive whatever raises the signal.</summary>
@@ -39,22 +42,31 @@ internal sealed record DetectView(JsonRecord Record, Design Design, DetectedEven
         var view = new DetectView(manifest, found.Problem.Design, found.Result.Events, found.Result.FurtherWeights, shown)
         {
             Classes = found.Result.Classes,
+            Frames = found.Frames,
         };
         return view.Over(found.Run.Space, found.Run.Voxels, found.Plan.Context.Loop());
     }
 
     public ResultView Over(Space space, int[] voxels, VoxelLoop loop)
     {
-        var frames = new ActivityFrames(Events, Design.Scans);
+        ActivityFrames frames = Frames ?? new ActivityFrames(Events, Design.Scans);
         bool centred = Record["settings"].Text("units") == "percent" && EchoTimes.Length < 2;
         string unit = centred ? "input units" : "%";
-        float Signed(int member, int scan) => Sign * frames.Activity(member, scan);
+        void FillSigned(int scan, Span<float> frame)
+        {
+            frames.Fill(scan, frame);
+            foreach (ref float value in Sign < 0 ? frame : [])
+            {
+                value = -value;
+            }
+        }
+
         return new ResultView(Describe(), space, voxels, Design.Scans, Record.Positive("tr"))
         {
             Maps = [MapView.OfCounts(Array.ConvertAll(Events, events => (float)events.Length)), new("Largest t", LargestT, TResolution)],
             FirstMap = 1,
             Panels = Classes is null ? [] : [ResponseChart.Of("The fitted responses", Classes.Kernels, Classes.OfVoxel, Record.Positive("tr"))],
-            Activity = new Activity(Design.Scans, voxels.Length, (scan, frame) => frames.Fill(scan, frame, Signed))
+            Activity = new Activity(Design.Scans, voxels.Length, FillSigned)
             {
                 Title = Sign < 0 ? "−ΔR2* (1/s)" : $"Amplitude ({unit})",
                 Sign = Sign,

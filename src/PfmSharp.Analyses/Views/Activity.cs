@@ -10,6 +10,7 @@ namespace PfmSharp.Analyses.Views;
 internal sealed class Activity(int scans, int count, FrameSource source)
 {
     private readonly float[] frame = new float[count];
+    private readonly int[] active = new int[count];
 
     public int Scans => scans;
 
@@ -37,13 +38,8 @@ internal sealed class Activity(int scans, int count, FrameSource source)
     /// <summary>The members that are active at a scan, ascending, and their amplitudes.</summary>
     public (int[] Members, float[] Amplitudes) At(int scan)
     {
-        (List<int> members, List<float> amplitudes) = ([], []);
-        Visit(scan, (_, member, amplitude) =>
-        {
-            members.Add(member);
-            amplitudes.Add(amplitude);
-        });
-        return ([.. members], [.. amplitudes]);
+        int[] members = Load(scan).ToArray();
+        return (members, Array.ConvertAll(members, member => frame[member]));
     }
 
     /// <summary>Gives each scan, member and amplitude, in order of time.</summary>
@@ -51,7 +47,10 @@ internal sealed class Activity(int scans, int count, FrameSource source)
     {
         for (int scan = 0; scan < scans; scan++)
         {
-            Visit(scan, visit);
+            foreach (int member in Load(scan))
+            {
+                visit(scan, member, frame[member]);
+            }
         }
     }
 
@@ -84,17 +83,20 @@ internal sealed class Activity(int scans, int count, FrameSource source)
         return [.. chosen.Select(WithT)];
     }
 
-    private void Visit(int scan, Action<int, int, float> visit)
+    /// <summary>Fills the frame, and lists its members that are finite and not 0. Which they are cannot be predicted, so there is no branch.</summary>
+    private ReadOnlySpan<int> Load(int scan)
     {
+        const uint infinity = 0xFF000000;
         Array.Clear(frame);
         source(scan, frame);
+        int found = 0;
         for (int member = 0; member < frame.Length; member++)
         {
-            if (frame[member] != 0 && float.IsFinite(frame[member]))
-            {
-                visit(scan, member, frame[member]);
-            }
+            active[found] = member;
+            found += unchecked((BitConverter.SingleToUInt32Bits(frame[member]) << 1) - 1) < infinity - 1 ? 1 : 0;
         }
+
+        return active.AsSpan(0, found);
     }
 }
 

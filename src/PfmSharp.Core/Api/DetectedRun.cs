@@ -40,7 +40,7 @@ public sealed class DetectedRun
         float[][] frames = Rows.Frames(scans, events.Length);
         for (int scan = 0; scan < scans; scan++)
         {
-            activity.Fill(scan, frames[scan], activity.Activity);
+            activity.Fill(scan, frames[scan]);
         }
 
         return frames;

@@ -7,7 +7,7 @@ namespace PfmSharp.Core.Bases;
 /// The factor L of a positive semi-definite matrix whose rows each start at a known column: a band, perhaps with a
 /// dense border below it. It grows a row at a time and keeps its memory. Once it is built, threads may solve with it.
 /// </summary>
-internal sealed class BandedCholesky
+internal sealed unsafe class BandedCholesky
 {
     /// <summary>A pivot below this share of its diagonal is rounding.</summary>
     private const double LeastPivotShare = 1e-13;
@@ -66,32 +66,40 @@ internal sealed class BandedCholesky
     /// <summary>Factors the last row. If its pivot is no more than the given one, its unknown is held at 0.</summary>
     public void Eliminate(double leastPivot)
     {
-        int i = Size - 1, origin = origins[i];
-        for (int j = firsts[i]; j < i; j++)
+        int i = Size - 1, first = firsts[i];
+        fixed (double* all = entries)
         {
-            double known = Product(origin, origins[j], Math.Max(firsts[i], firsts[j]), j);
-            entries[origin + j] = (entries[origin + j] - known) * entries[origins[j] + j];
-        }
+            double* row = all + origins[i];
+            for (int j = first; j < i; j++)
+            {
+                double* other = all + origins[j];
+                row[j] = (row[j] - Dot(row, other, Math.Max(first, firsts[j]), j)) * other[j];
+            }
 
-        double pivot = entries[origin + i] - Product(origin, origin, firsts[i], i);
-        entries[origin + i] = pivot > leastPivot ? 1 / Math.Sqrt(pivot) : 0;
+            double pivot = row[i] - Dot(row, row, first, i);
+            row[i] = pivot > leastPivot ? 1 / Math.Sqrt(pivot) : 0;
+        }
     }
 
     /// <summary>Turns a right-hand side into the solution.</summary>
     public void Solve(Span<double> values)
     {
-        for (int i = 0; i < Size; i++)
+        fixed (double* all = entries, x = values[..Size])
         {
-            ReadOnlySpan<double> row = entries.AsSpan(origins[i] + firsts[i], i - firsts[i]);
-            values[i] = (values[i] - Dot(row, values[firsts[i]..])) * entries[origins[i] + i];
-        }
-
-        for (int i = Size - 1; i >= 0; i--)
-        {
-            double value = values[i] *= entries[origins[i] + i];
-            for (int j = firsts[i], origin = origins[i]; j < i; j++)
+            for (int i = 0; i < Size; i++)
             {
-                values[j] -= entries[origin + j] * value;
+                double* row = all + origins[i];
+                x[i] = (x[i] - Dot(row, x, firsts[i], i)) * row[i];
+            }
+
+            for (int i = Size - 1; i >= 0; i--)
+            {
+                double* row = all + origins[i];
+                double value = x[i] *= row[i];
+                for (nint j = firsts[i]; j < i; j++)
+                {
+                    x[j] -= row[j] * value;
+                }
             }
         }
     }
@@ -135,23 +143,19 @@ internal sealed class BandedCholesky
 
     // Most bands are shorter than a vector.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
+    private static double Dot(double* left, double* right, int from, int to)
     {
-        if (left.Length >= Rows.Lanes)
+        if (to - from >= Rows.Lanes)
         {
-            return Rows.Dot(left, right);
+            return Rows.Dot(left + from, right + from, to - from);
         }
 
         double sum = 0;
-        for (int i = 0; i < left.Length; i++)
+        for (nint i = from; i < to; i++)
         {
             sum += left[i] * right[i];
         }
 
         return sum;
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Product(int origin, int other, int from, int to) =>
-        Dot(entries.AsSpan(origin + from, to - from), entries.AsSpan(other + from));
 }

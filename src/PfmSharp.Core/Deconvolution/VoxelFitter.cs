@@ -242,6 +242,7 @@ internal sealed class VoxelFitter
 
     private static void Spread(ReadOnlySpan<double> values, float[][] frames, int voxel)
     {
+        Cache.PrefetchAhead(frames, voxel);
         for (int frame = 0; frame < frames.Length; frame++)
         {
             frames[frame][voxel] = (float)values[frame];

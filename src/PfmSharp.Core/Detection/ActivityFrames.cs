@@ -3,8 +3,8 @@ using PfmSharp.Core.Voxels;
 namespace PfmSharp.Core.Detection;
 
 /// <summary>
-/// Expands events to one frame at a time, through a table of the voxels that are active at each scan. Threads may share
-/// it.
+/// Expands events to one frame at a time, through a table of each scan's active voxels and their activity. Threads may
+/// share it.
 /// </summary>
 internal sealed class ActivityFrames
 {
@@ -14,13 +14,13 @@ internal sealed class ActivityFrames
     public ActivityFrames(DetectedEvent[][] events, int scans)
     {
         this.events = events;
-        active = new EventTable(events.Length, EventTable.LargestTile, scans, channels: 0);
+        active = new EventTable(events.Length, EventTable.LargestTile, scans, channels: 1);
         var writer = new EventTable.Writer(active);
         VoxelLoop.Serial.Run(events.Length, active.TileSize, tile =>
         {
             for (int place = 0; place < tile.Count; place++)
             {
-                ListScans(events[tile.Start + place], place, writer);
+                ListScans(tile.Start + place, place, writer);
             }
 
             writer.Seal(tile);
@@ -60,6 +60,13 @@ internal sealed class ActivityFrames
         return largest;
     }
 
+    /// <summary>Fills a frame with the <see cref="Activity"/> of every voxel.</summary>
+    public void Fill(int scan, Span<float> frame)
+    {
+        frame.Clear();
+        active.Scatter(scan, 0, frame);
+    }
+
     /// <summary>Fills a frame with a value of each active voxel, and 0 for the others.</summary>
     public void Fill(int scan, Span<float> frame, Func<int, int, float> value)
     {
@@ -75,7 +82,7 @@ internal sealed class ActivityFrames
     /// </summary>
     public void FillSteps(int scan, Span<float> frame, bool startsRun)
     {
-        Fill(scan, frame, Activity);
+        Fill(scan, frame);
         foreach (int voxel in startsRun ? [] : active.VoxelsIn(scan - 1))
         {
             frame[voxel] = Step(Activity(voxel, scan - 1), frame[voxel]);
@@ -83,14 +90,14 @@ internal sealed class ActivityFrames
     }
 
     // Events are in order of onset, and a scan that several cover is listed once.
-    private static void ListScans(DetectedEvent[] own, int place, EventTable.Writer writer)
+    private void ListScans(int voxel, int place, EventTable.Writer writer)
     {
         int scan = 0;
-        foreach (DetectedEvent one in own)
+        foreach (DetectedEvent one in events[voxel])
         {
             for (scan = Math.Max(scan, one.Start); scan < one.End; scan++)
             {
-                writer.Add(place, scan);
+                writer.Add(place, scan)[0] = Activity(voxel, scan);
             }
         }
     }

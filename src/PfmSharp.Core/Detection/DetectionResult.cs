@@ -257,6 +257,7 @@ internal sealed class DetectionResult
     private void Store(DenseSeries kind, int echo, int voxel, ReadOnlySpan<double> values, double scale)
     {
         float[][] frames = Has(kind) ? this[kind, echo] : [];
+        Cache.PrefetchAhead(frames, voxel);
         for (int t = 0; t < frames.Length; t++)
         {
             // Adding 0 turns −0 into 0.

@@ -7,18 +7,26 @@ namespace PfmSharp.Core.Neural;
 /// <summary>Functions of four lanes. The library's own fuse multiplications where they can, which changes bits.</summary>
 internal static class LaneMath
 {
-    /// <summary>eˣ to five digits, with x held within ±30: a Padé approximant of e^(x/64), squared six times.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes Exp(Lanes x)
+    /// <summary>Replaces each x by eˣ to five digits, with x held within ±30: a Padé approximant of e^(x/64), squared six times.</summary>
+    /// <remarks>In two passes, since the processor overlaps few chains as long as the whole.</remarks>
+    public static void Exp(Span<Lanes> values)
     {
-        Lanes half = Clamp(x, -30, 30) * (1.0 / 128), even = Lanes.One + (half * half * 0.4);
-        Lanes odd = half + (half * half * half * (1.0 / 15)), power = (even + odd) / (even - odd);
-        power *= power;
-        power *= power;
-        power *= power;
-        power *= power;
-        power *= power;
-        return power * power;
+        foreach (ref Lanes value in values)
+        {
+            Lanes half = Clamp(value, -30, 30) * (1.0 / 128), even = Lanes.One + (half * half * 0.4);
+            Lanes odd = half + (half * half * half * (1.0 / 15));
+            value = (even + odd) / (even - odd);
+        }
+
+        foreach (ref Lanes value in values)
+        {
+            Lanes power = value * value;
+            power *= power;
+            power *= power;
+            power *= power;
+            power *= power;
+            value = power * power;
+        }
     }
 
     public static Lanes Log(Lanes x) => Vector256.Create(Math.Log(x[0]), Math.Log(x[1]), Math.Log(x[2]), Math.Log(x[3]));

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using PfmSharp.Core.Signals;
 using Lanes = System.Runtime.Intrinsics.Vector256<double>;
@@ -13,7 +14,7 @@ namespace PfmSharp.Core.Neural;
 /// </remarks>
 /// <param name="layout">The runs.</param>
 /// <param name="regular">1 in the regular lanes, and 0 in the others.</param>
-internal sealed class OnOffChain(ScanLayout layout, Lanes regular)
+internal sealed unsafe class OnOffChain(ScanLayout layout, Lanes regular)
 {
     public const int Phases = 4;
 
@@ -23,20 +24,20 @@ internal sealed class OnOffChain(ScanLayout layout, Lanes regular)
     // The forward pass keeps, for each scan, the on phases and the chance of turning on after it.
     private const int Stored = Phases + 1;
 
-    private readonly Lanes[] forward = new Lanes[Stored * layout.LongestRun], scales = new Lanes[layout.Scans];
+    private readonly LaneRow forward = new(Stored * layout.LongestRun), scales = new(layout.Scans);
     private int scaleCount;
 
     /// <summary>To be filled: at each scan, the likelihood of on over that of off.</summary>
-    public Lanes[] Ratios { get; } = new Lanes[layout.Scans];
+    public LaneRow Ratios { get; } = new(layout.Scans);
 
     /// <summary>The posterior probability of being on at each scan.</summary>
-    public Lanes[] On { get; } = new Lanes[layout.Scans];
+    public LaneRow On { get; } = new(layout.Scans);
 
     /// <summary>The expected number of times that it turns on.</summary>
     public Lanes Onsets { get; private set; }
 
     /// <summary>That of the last <see cref="Infer"/>, against being off throughout.</summary>
-    public Lanes LogLikelihood => -LaneMath.SumOfLogs(scales.AsSpan(0, scaleCount), together: 2);
+    public Lanes LogLikelihood => -LaneMath.SumOfLogs(scales.Span[..scaleCount], together: 2);
 
     /// <summary>The forward–backward recursions, for states of these mean durations in scans.</summary>
     public void Infer(Lanes offScans, Lanes onScans)
@@ -54,17 +55,19 @@ internal sealed class OnOffChain(ScanLayout layout, Lanes regular)
     }
 
     // A ratio is at most e³⁰, so eight scans cannot overflow, and most are spared a division.
-    private static bool IsScaled(int t, int count) => t % 8 == 7 || t == count - 1;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool IsScaled(int t, int count) => (t & 7) == 7 || t == count - 1;
 
-    private void RunForward(int start, int count, Rates off, Rates on)
+    private void RunForward(int start, int count, in Rates off, in Rates on)
     {
         // It starts in its stationary state, which spends a time of 1/Leave in each phase.
         Lanes total = (off.Leave + on.Leave) * (Lanes.One + (regular * (Phases - 1)));
         Lanes a0 = on.Leave / total, a1 = a0 * regular, a2 = a1, a3 = a1;
         Lanes b0 = off.Leave / total, b1 = b0 * regular, b2 = b1, b3 = b1;
-        for (int t = 0; t < count; t++)
+        Lanes* ratios = Ratios.Start + start, now = forward.Start;
+        for (int t = 0; t < count; t++, now += Stored)
         {
-            Lanes ratio = Ratios[start + t];
+            Lanes ratio = ratios[t];
             if (IsScaled(t, count))
             {
                 Lanes sum = a0 + a1 + (a2 + a3) + (ratio * (b0 + b1 + (b2 + b3))), scale = Lanes.One / sum;
@@ -76,7 +79,6 @@ internal sealed class OnOffChain(ScanLayout layout, Lanes regular)
             (b0, b1, b2, b3) = (b0 * ratio, b1 * ratio, b2 * ratio, b3 * ratio);
             Lanes rests = (a0 * off.Stay) + (a3 * off.Again) + ((b0 * on.Early) + (b3 * on.End));
             Lanes begins = (a0 * off.Early) + (a3 * off.End);
-            Span<Lanes> now = forward.AsSpan(Stored * t, Stored);
             (now[0], now[1], now[2], now[3], now[4]) = (b0, b1, b2, b3, begins);
 
             a3 = (a3 * off.Stay) + (a2 * off.Leave);
@@ -90,17 +92,17 @@ internal sealed class OnOffChain(ScanLayout layout, Lanes regular)
         }
     }
 
-    private void RunBackward(int start, int count, Rates off, Rates on)
+    private void RunBackward(int start, int count, in Rates off, in Rates on)
     {
         Lanes a0 = Lanes.One, a1 = a0, a2 = a0, a3 = a0, b0 = a0, b1 = a0, b2 = a0, b3 = a0;
         Lanes onsets = Lanes.Zero, begun = Lanes.Zero;
-        for (int t = count - 1, scaled = scaleCount; t >= 0; t--)
+        Lanes* ratios = Ratios.Start + start, ons = On.Start + start, now = forward.Start + (Stored * (count - 1));
+        for (int t = count - 1, scaled = scaleCount; t >= 0; t--, now -= Stored)
         {
-            ReadOnlySpan<Lanes> now = forward.AsSpan(Stored * t, Stored);
-            On[start + t] = (now[0] * b0) + (now[1] * b1) + ((now[2] * b2) + (now[3] * b3));
+            ons[t] = (now[0] * b0) + (now[1] * b1) + ((now[2] * b2) + (now[3] * b3));
             onsets += now[4] * begun;
 
-            Lanes ratio = Ratios[start + t];
+            Lanes ratio = ratios[t];
             if (IsScaled(t, count))
             {
                 Lanes scale = scales[--scaled];

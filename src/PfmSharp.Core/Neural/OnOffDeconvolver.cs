@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Simd;
@@ -16,7 +17,7 @@ namespace PfmSharp.Core.Neural;
 /// the mean of |H|²/C, it tells the chain that s is seen as r = m + HᵀC⁻¹e/(b·k), with errors of variance
 /// 1/(b²·k) − v. The chain's posterior, with r divided out again, is the next m and v.
 /// </remarks>
-internal sealed class OnOffDeconvolver
+internal sealed unsafe class OnOffDeconvolver
 {
     /// <summary>More rounds fit the noise, and change no real run's score for the better.</summary>
     private const int Rounds = 6;
@@ -53,10 +54,10 @@ internal sealed class OnOffDeconvolver
     private readonly SpectrumFit linear, gaussian;
     private readonly double resolution;
     private readonly double[] scratch, visibility;
-    private readonly Lanes[] data, work, guess;
+    private readonly LaneRow data, work, guess, products;
 
     // r, above the off level.
-    private readonly Lanes[] seen;
+    private readonly LaneRow seen;
     private readonly Lanes firstStep, offScans, onScans;
     private Lanes offLevel, step, variance, errorVariance;
 
@@ -70,12 +71,13 @@ internal sealed class OnOffDeconvolver
         gaussian = new SpectrumFit(circle, GaussianShapes());
         scratch = new double[circle.Length];
         visibility = circle.Design.Response.Visibility(circle.Design.Layout);
-        data = new Lanes[circle.BufferLength];
-        work = new Lanes[circle.BufferLength];
-        guess = new Lanes[circle.Length];
-        seen = new Lanes[circle.Design.Scans];
-        Mean = new Lanes[circle.Design.Scans];
-        Variance = new Lanes[circle.Design.Scans];
+        data = new LaneRow(circle.BufferLength);
+        work = new LaneRow(circle.BufferLength);
+        guess = new LaneRow(circle.Length);
+        products = new LaneRow(2 * circle.Band.Length);
+        seen = new LaneRow(circle.Design.Scans);
+        Mean = new LaneRow(circle.Design.Scans);
+        Variance = new LaneRow(circle.Design.Scans);
 
         offScans = OffSeconds / circle.Tr;
         onScans = Vector256.Max(OnSeconds / circle.Tr, Lanes.One);
@@ -89,13 +91,13 @@ internal sealed class OnOffDeconvolver
     }
 
     /// <summary>The posterior probability of being on at each scan.</summary>
-    public Lanes[] On => chain.On;
+    public LaneRow On => chain.On;
 
     /// <summary>The posterior mean above the off level, in units of <see cref="Scale"/>.</summary>
-    public Lanes[] Mean { get; }
+    public LaneRow Mean { get; }
 
     /// <summary>The posterior variance, likewise.</summary>
-    public Lanes[] Variance { get; }
+    public LaneRow Variance { get; }
 
     /// <summary>The on level above the off level, likewise.</summary>
     public Lanes Step { get; private set; }
@@ -114,7 +116,7 @@ internal sealed class OnOffDeconvolver
         step = firstStep;
         offLevel = -share * step;
         variance = 2 * share * (Lanes.One - share) * step * step;
-        Array.Clear(guess);
+        guess.Span.Clear();
         linear.Start();
         for (int round = 1; round <= Rounds; round++)
         {
@@ -155,9 +157,9 @@ internal sealed class OnOffDeconvolver
     // Leaves the transform of the series, at variance 1, in every lane.
     private void Transform(ReadOnlySpan<double> series)
     {
-        Array.Clear(data);
-        circle.Spread(series, data, 0, scratch);
-        circle.Forward(data);
+        data.Span.Clear();
+        circle.Spread(series, data.Span, 0, scratch);
+        circle.Forward(data.Span);
         double sum = 0;
         foreach (int slot in circle.Band)
         {
@@ -165,8 +167,9 @@ internal sealed class OnOffDeconvolver
         }
 
         Scale = Math.Sqrt(sum * circle.PowerScale * 2 / circle.Length) + double.Epsilon;
-        foreach ((int bin, int slot) in circle.Band.Index())
+        for (int bin = 0; bin < circle.Band.Length; bin++)
         {
+            int slot = circle.Band[bin];
             Lanes real = data[2 * slot] = Vector256.Create(data[2 * slot][0] / Scale);
             Lanes imaginary = data[(2 * slot) + 1] = Vector256.Create(data[(2 * slot) + 1][0] / Scale);
             gaussian.Periodogram[bin] = ((real * real) + (imaginary * imaginary)) * circle.PowerScale;
@@ -176,57 +179,83 @@ internal sealed class OnOffDeconvolver
     // The linear half. It leaves r − m on the circle in work.
     private void Observe()
     {
-        guess.CopyTo(work, 0);
-        circle.Forward(work);
-        double[] response = circle.Response;
-        Span<Lanes> products = Variance.Length >= 2 * circle.Band.Length ? Variance : new Lanes[2 * circle.Band.Length];
-        for (int bin = 0; bin < circle.Band.Length; bin++)
-        {
-            int at = 2 * circle.Band[bin];
-            Lanes real = data[at] - ((work[at] * response[at]) - (work[at + 1] * response[at + 1]));
-            Lanes imaginary = data[at + 1] - ((work[at] * response[at + 1]) + (work[at + 1] * response[at]));
-            linear.Periodogram[bin] = ((real * real) + (imaginary * imaginary)) * circle.PowerScale;
-            products[2 * bin] = (real * response[at]) + (imaginary * response[at + 1]);
-            products[(2 * bin) + 1] = (imaginary * response[at]) - (real * response[at + 1]);
-        }
-
+        guess.Span.CopyTo(work.Span);
+        circle.Forward(work.Span);
+        CompareWithData();
         linear.Activity = variance * resolution;
         linear.Fit(NoiseSteps, fitsActivity: false);
+        int[] band = circle.Band;
+        double[] power = circle.ResponsePower;
+        Lanes* precision = linear.Precision.Start;
         Lanes information = Lanes.Zero;
-        for (int bin = 0; bin < circle.Band.Length; bin++)
+        for (int bin = 0; bin < band.Length; bin++)
         {
-            information += linear.Precision[bin] * circle.ResponsePower[circle.Band[bin]];
+            information += precision[bin] * power[band[bin]];
         }
 
         information *= resolution * circle.Freedom / circle.Design.Layout.KeptCount;
         errorVariance = Vector256.Max((Lanes.One / (information * resolution)) - variance, variance * 1e-4);
-        Lanes scale = Lanes.One / (information * circle.Length);
-        Array.Clear(work);
-        for (int bin = 0; bin < circle.Band.Length; bin++)
-        {
-            work[2 * circle.Band[bin]] = products[2 * bin] * linear.Precision[bin] * scale;
-            work[(2 * circle.Band[bin]) + 1] = products[(2 * bin) + 1] * linear.Precision[bin] * scale;
-        }
-
-        circle.Inverse(work);
+        Correct(Lanes.One / (information * circle.Length));
+        circle.Inverse(work.Span);
     }
 
+    // From the transform of m, the periodogram of e and the products H*·e.
+    private void CompareWithData()
+    {
+        int[] band = circle.Band;
+        double[] response = circle.Response;
+        Lanes* given = data.Start, guessed = work.Start, periodogram = linear.Periodogram.Start, product = products.Start;
+        var powerScale = Vector256.Create(circle.PowerScale);
+        for (int bin = 0; bin < band.Length; bin++, product += 2)
+        {
+            int at = 2 * band[bin];
+            Lanes cosine = Vector256.Create(response[at]), sine = Vector256.Create(response[at + 1]);
+            Lanes real = given[at] - ((guessed[at] * cosine) - (guessed[at + 1] * sine));
+            Lanes imaginary = given[at + 1] - ((guessed[at] * sine) + (guessed[at + 1] * cosine));
+            periodogram[bin] = ((real * real) + (imaginary * imaginary)) * powerScale;
+            product[0] = (real * cosine) + (imaginary * sine);
+            product[1] = (imaginary * cosine) - (real * sine);
+        }
+    }
+
+    // Leaves the transform of r − m in work.
+    private void Correct(Lanes factor)
+    {
+        work.Span.Clear();
+        Lanes* change = work.Start, product = products.Start, precision = linear.Precision.Start;
+        Lanes scale = factor;
+        foreach (int slot in circle.Band)
+        {
+            change[2 * slot] = product[0] * *precision * scale;
+            change[(2 * slot) + 1] = product[1] * *precision * scale;
+            product += 2;
+            precision++;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Lanes OnVariance() => step * step * (Unevenness * Unevenness);
 
     // A scan says as much of its state as its response is seen.
     private void Weigh()
     {
         Lanes offPrecision = Lanes.One / errorVariance, onPrecision = Lanes.One / (errorVariance + OnVariance());
-        Lanes logRatio = LaneMath.Log(onPrecision * errorVariance);
+        FillLogRatios(LaneMath.Log(onPrecision * errorVariance), offPrecision, onPrecision);
+        LaneMath.Exp(chain.Ratios.Span);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void FillLogRatios(Lanes logRatio, Lanes offPrecision, Lanes onPrecision)
+    {
         Lanes rest = offLevel, rise = step;
-        ReadOnlySpan<int> places = circle.Places;
-        Span<Lanes> ratios = chain.Ratios, views = seen, means = guess, changes = work;
+        int[] places = circle.Places;
+        ReadOnlySpan<double> visible = visibility.AsSpan(0, places.Length);
+        Lanes* ratios = chain.Ratios.Start, views = seen.Start, means = guess.Start, changes = work.Start;
         double half = 0.5 / resolution;
         for (int t = 0; t < places.Length; t++)
         {
             Lanes off = views[t] = means[places[t]] + changes[places[t]] - rest, on = off - rise;
-            Lanes twice = logRatio + (off * off * offPrecision) - (on * on * onPrecision);
-            ratios[t] = LaneMath.Exp(twice * (half * visibility[t]));
+            ratios[t] = (logRatio + (off * off * offPrecision) - (on * on * onPrecision)) * (half * visible[t]);
         }
     }
 
@@ -247,19 +276,7 @@ internal sealed class OnOffDeconvolver
     // The chain's half: the posterior, new levels, and the next m and v. Gives the expected scans on.
     private Lanes Revise()
     {
-        Lanes trust = OnVariance() / (OnVariance() + errorVariance), within = trust * errorVariance;
-        Lanes scansOn = Vector256.Create(1e-9), sumOn = default, sum = default, means = default, variances = default;
-        Lanes rise = step;
-        Span<Lanes> views = seen, ons = chain.On, mean = Mean, spread = Variance;
-        for (int t = 0; t < views.Length; t++)
-        {
-            Lanes on = ons[t], height = rise + (trust * (views[t] - rise));
-            means += mean[t] = on * height;
-            variances += spread[t] = on * (within + ((Lanes.One - on) * height * height));
-            scansOn += on;
-            sumOn += on * views[t];
-            sum += views[t];
-        }
+        (Lanes scansOn, Lanes sumOn, Lanes sum, Lanes means, Lanes variances) = FillPosterior();
 
         // The posterior's variance is held below the errors', which keeps the division proper.
         Lanes shrinkage = LaneMath.Clamp(variances / (errorVariance * Mean.Length), 1e-4, 0.95);
@@ -267,23 +284,50 @@ internal sealed class OnOffDeconvolver
         int filled = 0;
         foreach ((int start, int end) in circle.Design.Layout.Runs)
         {
-            Span<Lanes> run = guess.AsSpan(circle.Places[start], end - start);
-            for (int t = 0; t < run.Length; t++)
-            {
-                run[t] = (run[t] * Damping) + kept + (gain * (mean[start + t] - (shrinkage * views[start + t])));
-            }
+            Damp(start, end - start, kept, gain, shrinkage);
 
             // Between runs, activity is as it is on average.
-            guess.AsSpan(filled..circle.Places[start]).Fill(offLevel + (means / Mean.Length));
-            filled = circle.Places[start] + run.Length;
+            guess.Span[filled..circle.Places[start]].Fill(offLevel + (means / Mean.Length));
+            filled = circle.Places[start] + end - start;
         }
 
-        guess.AsSpan(filled).Fill(offLevel + (means / Mean.Length));
+        guess.Span[filled..].Fill(offLevel + (means / Mean.Length));
         variance = (variance * Damping) + (gain * shrinkage * errorVariance);
         Step = step;
         Lanes shift = (sum - sumOn) / (Vector256.Create(Mean.Length + 2e-9) - scansOn);
         offLevel += shift;
         step = (sumOn / scansOn) - shift;
         return scansOn;
+    }
+
+    // The loops stand apart from any call, around which their sums would be kept in memory.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private (Lanes ScansOn, Lanes SumOn, Lanes Sum, Lanes Means, Lanes Variances) FillPosterior()
+    {
+        Lanes onVariance = OnVariance(), trust = onVariance / (onVariance + errorVariance), within = trust * errorVariance;
+        Lanes scansOn = Vector256.Create(1e-9), sumOn = default, sum = default, means = default, variances = default;
+        Lanes rise = step;
+        Lanes* views = seen.Start, ons = chain.On.Start, mean = Mean.Start, spread = Variance.Start;
+        for (nint t = 0, scans = seen.Length; t < scans; t++)
+        {
+            Lanes view = views[t], on = ons[t], height = rise + (trust * (view - rise));
+            means += mean[t] = on * height;
+            variances += spread[t] = on * (within + ((Lanes.One - on) * height * height));
+            scansOn += on;
+            sumOn += on * view;
+            sum += view;
+        }
+
+        return (scansOn, sumOn, sum, means, variances);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Damp(int start, nint scans, Lanes kept, Lanes gain, Lanes shrinkage)
+    {
+        Lanes* run = guess.Start + circle.Places[start], mean = Mean.Start + start, views = seen.Start + start;
+        for (nint t = 0; t < scans; t++)
+        {
+            run[t] = (run[t] * Damping) + kept + (gain * (mean[t] - (shrinkage * views[t])));
+        }
     }
 }

@@ -49,17 +49,27 @@ internal sealed class PoolFinder(Signatures signatures, VoxelSet? space, int[] g
             cell => NewCell([.. cell]));
 
         // Series that visit the same cells follow each other, which keeps those in the cache.
-        int[] visitors = [.. all.OrderBy(rank => places[rank])];
+        int[] visitors = [.. all];
+        Array.Sort(Array.ConvertAll(places, place => ((long)place.Nearest << 32) + place.Next), visitors);
         int room = cells.Values.Max(cell => cell.Rows.PaddedCount);
         var pools = new Pool[group.Length];
-        loop.Run(visitors.Length, TileSize, () => (new int[2 * room], new List<Match>()), (scratch, tile) =>
+        loop.Run(visitors.Length, TileSize, () => (new int[2 * room], new int[2 * room], new List<Match>()), (scratch, tile) =>
         {
-            (int[] products, List<Match> matches) = scratch;
-            foreach (int rank in visitors.AsSpan(tile.Start, tile.Count))
+            (int[] products, int[] partnerProducts, List<Match> matches) = scratch;
+            for (int i = tile.Start, end = tile.Start + tile.Count; i < end; i++)
             {
+                int rank = visitors[i], partner = i + 1 < end && places[visitors[i + 1]] == places[rank] ? visitors[++i] : rank;
+                Cell nearest = cells[places[rank].Nearest];
                 Cell? next = cells.GetValueOrDefault(places[rank].Next);
-                ListAlike(rank, cells[places[rank].Nearest], next, products, matches);
-                pools[rank] = Choose(rank, matches);
+                short[] own = signatures[group[rank]], other = signatures[group[partner]];
+                int split = nearest.Rows.PaddedCount;
+                nearest.Rows.Products(own, other, products, partnerProducts);
+                next?.Rows.Products(own, other, products.AsSpan(split), partnerProducts.AsSpan(split));
+                pools[rank] = Choose(rank, ListAlike(rank, nearest, next, products, matches));
+                if (partner != rank)
+                {
+                    pools[partner] = Choose(partner, ListAlike(partner, nearest, next, partnerProducts, matches));
+                }
             }
         });
         return pools;
@@ -98,7 +108,12 @@ internal sealed class PoolFinder(Signatures signatures, VoxelSet? space, int[] g
     // Benjamini and Hochberg's step-up rule on Fisher's z: how many of one family's matches are discoveries.
     private static int Discoveries(List<Match> falling, bool areNear, int tests, double deviation)
     {
-        int count = falling.Count(match => match.IsNear == areNear);
+        int count = 0;
+        foreach (Match match in falling)
+        {
+            count += match.IsNear == areNear ? 1 : 0;
+        }
+
         for (int i = falling.Count - 1; i >= 0; i--)
         {
             if (falling[i].IsNear == areNear)
@@ -122,14 +137,10 @@ internal sealed class PoolFinder(Signatures signatures, VoxelSet? space, int[] g
         return new Cell(members, voxels, new ShortRows(Array.ConvertAll(voxels, voxel => signatures[voxel])));
     }
 
-    private void ListAlike(int rank, Cell nearest, Cell? next, Span<int> products, List<Match> matches)
+    private static List<Match> ListAlike(int rank, Cell nearest, Cell? next, Span<int> products, List<Match> matches)
     {
-        short[] own = signatures[group[rank]];
         int split = nearest.Rows.PaddedCount;
         products = products[..(split + (next?.Rows.PaddedCount ?? 0))];
-        nearest.Rows.Products(own, products);
-        next?.Rows.Products(own, products[split..]);
-
         matches.Clear();
         int least = LeastProduct(products) + 1;
         for (int i = 0; products[i..].IndexOfAnyInRange(least, int.MaxValue) is >= 0 and int ahead; i++)
@@ -142,12 +153,19 @@ internal sealed class PoolFinder(Signatures signatures, VoxelSet? space, int[] g
                 matches.Add(new Match(other, voxel, (double)products[i] / ShortRows.One, IsNear: false));
             }
         }
+
+        return matches;
     }
 
     private Pool Choose(int rank, List<Match> matches)
     {
         short[] own = signatures[group[rank]];
         int[] near = [.. (space?.Touching(group[rank]) ?? []).Where(IsInGroup)];
+        foreach (int other in near)
+        {
+            Cache.PrefetchRow(signatures[other], own.Length);
+        }
+
         matches.RemoveAll(match => near.AsSpan().Contains(match.Voxel));
         foreach (int other in near)
         {
@@ -177,6 +195,11 @@ internal sealed class PoolFinder(Signatures signatures, VoxelSet? space, int[] g
         const double Unit = 64, LeastOutside = 1.0 / 1024;
         Span<int> sums = stackalloc int[squares.Length];
         double along = 0, energy = 0, outside = 0;
+        foreach (Match member in members)
+        {
+            Cache.PrefetchRow(signatures[member.Voxel], sums.Length);
+        }
+
         foreach ((_, int voxel, double correlation, _) in members)
         {
             double left = Math.Max(LeastOutside, 1 - (correlation * correlation));

@@ -68,6 +68,8 @@ internal sealed class Pools
         Span<float> weights = stackalloc float[members.Length];
         for (int rank = 0; rank < members.Length; rank++)
         {
+            Cache.PrefetchRow(series[members[rank]], mean.Length);
+
             // Less alike members count for less, so that no pool changes much when one leaves it.
             weights[rank] = weight * (1 - ((float)rank / members.Length)) * scales[members[rank]];
         }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Signals;
@@ -114,14 +115,26 @@ internal sealed class Signatures
             return [.. voxels.Select(_ => (0, -1))];
         }
 
-        var centres = new ShortRows(Centres(voxels, clusters));
-        return loop.Select(voxels, TileSize, () => new int[centres.PaddedCount], (products, voxel) =>
+        var centres = new ShortRows(Centres(voxels, clusters, loop));
+        (int Nearest, int Next) Rank(Span<int> products)
         {
-            centres.Products(rows[voxel], products);
-            int nearest = IndexOfLargest(products.AsSpan(0, centres.Count));
+            int nearest = IndexOfLargest(products[..centres.Count]);
             products[nearest] = int.MinValue;
-            return (nearest, centres.Count > 1 ? IndexOfLargest(products.AsSpan(0, centres.Count)) : -1);
+            return (nearest, centres.Count > 1 ? IndexOfLargest(products[..centres.Count]) : -1);
+        }
+
+        var places = new (int Nearest, int Next)[voxels.Length];
+        loop.Run(voxels.Length, TileSize, () => (One: new int[centres.PaddedCount], Other: new int[centres.PaddedCount]), (products, tile) =>
+        {
+            for (int i = tile.Start, last = tile.Start + tile.Count - 1; i <= last; i += 2)
+            {
+                int partner = Math.Min(i + 1, last);
+                centres.Products(rows[voxels[i]], rows[voxels[partner]], products.One, products.Other);
+                places[i] = Rank(products.One);
+                places[partner] = Rank(products.Other);
+            }
         });
+        return places;
     }
 
     /// <summary>Sorts some voxels into at most so many clusters, each in the order given.</summary>
@@ -135,23 +148,33 @@ internal sealed class Signatures
     /// <summary>For each of some voxels, how much nearer it is to the second of two centres than to the first.</summary>
     public double[] Leanings(int[] voxels)
     {
-        short[][] centres = Centres(voxels, 2, starts: 4);
+        short[][] centres = Centres(voxels, 2, VoxelLoop.Serial, starts: 4);
         return [.. voxels.Select(v => ShortRows.Product(rows[v], centres[^1]) - ShortRows.Product(rows[v], centres[0]))];
     }
 
-    private short[][] Centres(int[] voxels, int clusters, int starts = 1)
+    private short[][] Centres(int[] voxels, int clusters, VoxelLoop loop, int starts = 1)
     {
         int count = Math.Max(FewestSampled, SampledPerCluster * clusters);
         double[][] sample = [.. voxels.Take(count).Select(voxel => ShortRows.Unpack(rows[voxel]))];
         var random = new SeededRandom(seed, RandomStreams.Clusters + clusters);
+        int[] Label(double[][] centres) => (loop with { Progress = null }).Select(
+            [.. Enumerable.Range(0, sample.Length)], TileSize, () => centres, (own, i) => SphericalKMeans.Nearest(own, sample[i]));
+
         return Array.ConvertAll(
-            SphericalKMeans.Fit(sample, clusters, random, KMeansRounds, starts), one => ShortRows.Pack(one));
+            SphericalKMeans.Fit(sample, clusters, random, KMeansRounds, starts, Label), one => ShortRows.Pack(one));
     }
 
     private static int IndexOfLargest(ReadOnlySpan<int> values)
     {
-        int largest = int.MinValue;
-        foreach (int value in values)
+        ReadOnlySpan<Vector128<int>> fours = MemoryMarshal.Cast<int, Vector128<int>>(values);
+        var lanes = Vector128.Create(int.MinValue);
+        foreach (Vector128<int> four in fours)
+        {
+            lanes = Vector128.Max(lanes, four);
+        }
+
+        int largest = Math.Max(Math.Max(lanes[0], lanes[1]), Math.Max(lanes[2], lanes[3]));
+        foreach (int value in values[(4 * fours.Length)..])
         {
             largest = Math.Max(largest, value);
         }

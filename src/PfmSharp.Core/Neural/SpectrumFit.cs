@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Lanes = System.Runtime.Intrinsics.Vector256<double>;
 
@@ -8,7 +9,7 @@ namespace PfmSharp.Core.Neural;
 /// Whittle's likelihood −(ν/2)·Σ (ln C + I/C). One thread uses it.
 /// </summary>
 /// <remarks>A step multiplies the weight of each shape f by (Σ f·I/C²)/(Σ f/C), which is 1 at the maximum.</remarks>
-internal sealed class SpectrumFit(Circle circle, Lanes[] activityShape)
+internal sealed unsafe class SpectrumFit(Circle circle, Lanes[] shape)
 {
     /// <summary>
     /// White noise of this share of the series' variance is always assumed. It stands for the error of the response:
@@ -16,13 +17,16 @@ internal sealed class SpectrumFit(Circle circle, Lanes[] activityShape)
     /// </summary>
     private const double Misfit = 0.3;
 
-    private readonly double[] slowShape = circle.InBand(circle.Autoregressive(Circle.SlowSeconds));
+    private readonly LaneRow slowShape =
+        LaneRow.Of(Array.ConvertAll(circle.InBand(circle.Autoregressive(Circle.SlowSeconds)), value => Vector256.Create(value)));
+
+    private readonly LaneRow activityShape = LaneRow.Of(shape);
     private Lanes white, slow;
 
-    public Lanes[] Periodogram { get; } = new Lanes[circle.Band.Length];
+    public LaneRow Periodogram { get; } = new(circle.Band.Length);
 
     /// <summary>1/C, as of the last <see cref="Fit"/>.</summary>
-    public Lanes[] Precision { get; } = new Lanes[circle.Band.Length];
+    public LaneRow Precision { get; } = new(circle.Band.Length);
 
     /// <summary>The weight of the activity's shape.</summary>
     public Lanes Activity { get; set; }
@@ -37,41 +41,53 @@ internal sealed class SpectrumFit(Circle circle, Lanes[] activityShape)
     public void Fit(int steps, bool fitsActivity)
     {
         var misfit = Vector256.Create(Misfit * circle.UnitDensity);
+        Lanes* periodogram = Periodogram.Start, slows = slowShape.Start, activities = activityShape.Start, precision = Precision.Start;
+        nint bins = Precision.Length;
+        FillPrecision(misfit + white);
         for (int step = 0; step < steps; step++)
         {
             Lanes whiteSeen = default, whiteDue = default, slowSeen = default, slowDue = default;
-            Lanes activitySeen = default, activityDue = default, floor = misfit + white, weight = Activity;
-            for (int bin = 0; bin < Precision.Length; bin++)
+            Lanes activitySeen = default, activityDue = default;
+            for (nint bin = 0; bin < bins; bin++)
             {
-                Lanes due = Lanes.One / (floor + (slow * slowShape[bin]) + (weight * activityShape[bin]));
-                Lanes seen = Periodogram[bin] * due * due;
+                Lanes due = precision[bin], seen = periodogram[bin] * due * due;
                 whiteSeen += seen;
                 whiteDue += due;
-                slowSeen += seen * slowShape[bin];
-                slowDue += due * slowShape[bin];
-                activitySeen += seen * activityShape[bin];
-                activityDue += due * activityShape[bin];
+                slowSeen += seen * slows[bin];
+                slowDue += due * slows[bin];
+                if (fitsActivity)
+                {
+                    activitySeen += seen * activities[bin];
+                    activityDue += due * activities[bin];
+                }
             }
 
             white *= whiteSeen / whiteDue;
             slow *= slowSeen / slowDue;
             Activity *= fitsActivity ? activitySeen / activityDue : Lanes.One;
-        }
-
-        for (int bin = 0; bin < Precision.Length; bin++)
-        {
-            Precision[bin] = Lanes.One / (misfit + white + (slow * slowShape[bin]) + (Activity * activityShape[bin]));
+            FillPrecision(misfit + white);
         }
     }
 
     public Lanes LogLikelihood()
     {
-        Lanes sum = LaneMath.SumOfLogs(Precision, together: 24);
+        Lanes sum = LaneMath.SumOfLogs(Precision.Span, together: 24);
         for (int bin = 0; bin < Precision.Length; bin++)
         {
             sum -= Periodogram[bin] * Precision[bin];
         }
 
         return sum * (circle.Freedom / 2);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void FillPrecision(Lanes floor)
+    {
+        Lanes* slows = slowShape.Start, activities = activityShape.Start, precision = Precision.Start;
+        Lanes slowWeight = slow, weight = Activity;
+        for (nint bin = 0, bins = Precision.Length; bin < bins; bin++)
+        {
+            precision[bin] = Lanes.One / (floor + (slowWeight * slows[bin]) + (weight * activities[bin]));
+        }
     }
 }

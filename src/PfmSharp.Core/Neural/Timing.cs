@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using PfmSharp.Core.Detection.Inputs;
 using PfmSharp.Core.Detection.Model;
@@ -44,17 +45,9 @@ internal sealed class Timing(Circle circle, DetectionSettings settings)
         Evidence = most + (Temperature * Math.Log(Vector256.Sum(weights) / Lanes.Count));
         weights /= Vector256.Sum(weights);
 
-        Lanes restsOn = RestsOn(weights), step = deconvolver.Step;
+        Lanes restsOn = RestsOn(weights);
         Lanes usable = Vector256.GreaterThan(evidence, Vector256.Create(-1e9));
-        Lanes sign = Vector256.CopySign(Lanes.One, step);
-        for (int t = 0; t < Mean.Length; t++)
-        {
-            Lanes mean = ((deconvolver.On[t] - restsOn) * step * deconvolver.Scale) & usable;
-            Lanes square = ((deconvolver.Variance[t] * (deconvolver.Scale * deconvolver.Scale)) & usable) + (mean * mean);
-            Active[t] = Sum(weights * ((sign * (deconvolver.On[t] - restsOn)) & usable));
-            Mean[t] = Sum(weights * mean);
-            Variance[t] = Math.Max(0, Sum(weights * square) - (Mean[t] * Mean[t]));
-        }
+        Average(weights, restsOn, usable);
     }
 
     /// <summary>Lists the stretches in which activity of one sign is likelier than not.</summary>
@@ -80,14 +73,30 @@ internal sealed class Timing(Circle circle, DetectionSettings settings)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Sum(Lanes values) => values[0] + values[1] + (values[2] + values[3]);
+
+    private void Average(Lanes weights, Lanes restsOn, Lanes usable)
+    {
+        Span<Lanes> ons = deconvolver.On.Span, variances = deconvolver.Variance.Span;
+        Span<double> active = Active, means = Mean, spread = Variance;
+        Lanes step = deconvolver.Step, sign = Vector256.CopySign(Lanes.One, step), scale = Vector256.Create(deconvolver.Scale);
+        for (int t = 0; t < ons.Length; t++)
+        {
+            Lanes risen = ons[t] - restsOn, mean = (risen * step * scale) & usable;
+            Lanes square = ((variances[t] * (scale * scale)) & usable) + (mean * mean);
+            active[t] = Sum(weights * ((sign * risen) & usable));
+            double average = means[t] = Sum(weights * mean);
+            spread[t] = Math.Max(0, Sum(weights * square) - (average * average));
+        }
+    }
 
     // The data fix only changes of level, so which is rest is a convention. It is the likelier to be the lower level,
     // that at which runs start and end, and that which holds for longer. Gives 1 where it is the chain's on state.
     private Lanes RestsOn(Lanes weights)
     {
         Lanes share = Lanes.Zero, ends = Lanes.Zero;
-        foreach (Lanes on in deconvolver.On)
+        foreach (Lanes on in deconvolver.On.Span)
         {
             share += on / layout.Scans;
         }

@@ -18,23 +18,29 @@ internal static unsafe class Rows
         Debug.Assert(right.Length >= left.Length, "The rows differ in length.");
         fixed (double* a = left, b = right)
         {
-            int i = 0;
-            Vector256<double> low = Vector256<double>.Zero, high = low;
-            for (; i + Lanes <= left.Length; i += Lanes)
-            {
-                low += Vector256.Load(a + i) * Vector256.Load(b + i);
-                high += Vector256.Load(a + i + 4) * Vector256.Load(b + i + 4);
-            }
-
-            low += high;
-            double sum = (low[0] + low[1]) + (low[2] + low[3]);
-            for (; i < left.Length; i++)
-            {
-                sum += a[i] * b[i];
-            }
-
-            return sum;
+            return Dot(a, b, left.Length);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Dot(double* left, double* right, nint length)
+    {
+        nint i = 0;
+        Vector256<double> low = Vector256<double>.Zero, high = low;
+        for (; i + Lanes <= length; i += Lanes)
+        {
+            low += Vector256.Load(left + i) * Vector256.Load(right + i);
+            high += Vector256.Load(left + i + 4) * Vector256.Load(right + i + 4);
+        }
+
+        low += high;
+        double sum = (low[0] + low[1]) + (low[2] + low[3]);
+        for (; i < length; i++)
+        {
+            sum += left[i] * right[i];
+        }
+
+        return sum;
     }
 
     /// <summary>target += weight·source.</summary>
@@ -50,6 +56,21 @@ internal static unsafe class Rows
             {
                 to[i] += weight * from[i];
             }
+        }
+    }
+
+    /// <summary>target −= Σ weight·source, in their order, four sources to a pass.</summary>
+    public static void Subtract(Span<double> target, ReadOnlySpan<double> weights, ReadOnlySpan<double[]> sources)
+    {
+        int done = 0;
+        for (; done + 4 <= weights.Length; done += 4)
+        {
+            SubtractFour(target, weights[done..], sources[done..]);
+        }
+
+        for (; done < weights.Length; done++)
+        {
+            Add(target, -weights[done], sources[done]);
         }
     }
 
@@ -120,13 +141,14 @@ internal static unsafe class Rows
     /// <summary>Entry by entry.</summary>
     public static void Multiply(Span<double> target, ReadOnlySpan<double> factors)
     {
-        int i = 0;
-        for (; i + Vector256<double>.Count <= target.Length; i += Vector256<double>.Count)
+        Span<Vector256<double>> wide = MemoryMarshal.Cast<double, Vector256<double>>(target);
+        ReadOnlySpan<Vector256<double>> wideFactors = MemoryMarshal.Cast<double, Vector256<double>>(factors)[..wide.Length];
+        for (int i = 0; i < wide.Length; i++)
         {
-            (Vector256.Create<double>(target[i..]) * Vector256.Create(factors[i..])).CopyTo(target[i..]);
+            wide[i] *= wideFactors[i];
         }
 
-        for (; i < target.Length; i++)
+        for (int i = wide.Length * Vector256<double>.Count; i < target.Length; i++)
         {
             target[i] *= factors[i];
         }
@@ -134,7 +156,13 @@ internal static unsafe class Rows
 
     public static void Scale(Span<double> target, double factor)
     {
-        foreach (ref double value in target)
+        Span<Vector256<double>> wide = MemoryMarshal.Cast<double, Vector256<double>>(target);
+        foreach (ref Vector256<double> values in wide)
+        {
+            values *= factor;
+        }
+
+        foreach (ref double value in target[(wide.Length * Vector256<double>.Count)..])
         {
             value *= factor;
         }
@@ -148,6 +176,29 @@ internal static unsafe class Rows
         return length;
     }
 
+    private static void SubtractFour(Span<double> target, ReadOnlySpan<double> weights, ReadOnlySpan<double[]> sources)
+    {
+        int length = target.Length;
+        Vector256<double> wa = Vector256.Create(weights[0]), wb = Vector256.Create(weights[1]);
+        Vector256<double> wc = Vector256.Create(weights[2]), wd = Vector256.Create(weights[3]);
+        fixed (double* to = target, a = sources[0].AsSpan(0, length), b = sources[1].AsSpan(0, length))
+        fixed (double* c = sources[2].AsSpan(0, length), d = sources[3].AsSpan(0, length))
+        {
+            nint i = 0;
+            for (; i + Vector256<double>.Count <= length; i += Vector256<double>.Count)
+            {
+                Vector256<double> rest = Vector256.Load(to + i) - (wa * Vector256.Load(a + i)) - (wb * Vector256.Load(b + i));
+                (rest - (wc * Vector256.Load(c + i)) - (wd * Vector256.Load(d + i))).Store(to + i);
+            }
+
+            for (; i < length; i++)
+            {
+                to[i] = to[i] - (wa[0] * a[i]) - (wb[0] * b[i]) - (wc[0] * c[i]) - (wd[0] * d[i]);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int Add<T>(double* target, double weight, double* source, int length)
         where T : unmanaged, ILanes<T>
     {

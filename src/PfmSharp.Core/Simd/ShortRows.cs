@@ -80,29 +80,35 @@ internal sealed class ShortRows
         }
     }
 
-    /// <summary>Writes a row's product with each of these, and 0 for the padding.</summary>
-    public void Products(short[] row, Span<int> products)
+    /// <summary>
+    /// Writes the products of two rows with each of these, and 0 for the padding. Fetching these is most of the work, so a second row
+    /// costs little.
+    /// </summary>
+    public void Products(short[] row, short[] other, Span<int> products, Span<int> otherProducts)
     {
-        ReadOnlySpan<int> own = MemoryMarshal.Cast<short, int>(row)[..pairCount];
+        ReadOnlySpan<int> own = MemoryMarshal.Cast<short, int>(row)[..pairCount], others = MemoryMarshal.Cast<short, int>(other)[..pairCount];
         Span<Vector256<int>> sums = MemoryMarshal.Cast<int, Vector256<int>>(products[..PaddedCount]);
+        Span<Vector256<int>> otherSums = MemoryMarshal.Cast<int, Vector256<int>>(otherProducts[..PaddedCount]);
         ref Vector256<short> next = ref Unsafe.As<int, Vector256<short>>(ref MemoryMarshal.GetArrayDataReference(pairs));
         for (int at = 0; at < sums.Length; at += 4)
         {
-            Vector256<int> a = default, b = default, c = default, d = default;
-            foreach (int pair in own)
+            Vector256<int> a = default, b = default, c = default, d = default, e = default, f = default, g = default, h = default;
+            for (int pair = 0; pair < own.Length; pair++)
             {
-                Vector256<short> repeated = Vector256.Create(pair).AsInt16();
-                a += PairProducts(repeated, next);
-                b += PairProducts(repeated, Unsafe.Add(ref next, 1));
-                c += PairProducts(repeated, Unsafe.Add(ref next, 2));
-                d += PairProducts(repeated, Unsafe.Add(ref next, 3));
+                Vector256<short> first = Vector256.Create(own[pair]).AsInt16(), second = Vector256.Create(others[pair]).AsInt16();
+                a += PairProducts(first, next);
+                e += PairProducts(second, next);
+                b += PairProducts(first, Unsafe.Add(ref next, 1));
+                f += PairProducts(second, Unsafe.Add(ref next, 1));
+                c += PairProducts(first, Unsafe.Add(ref next, 2));
+                g += PairProducts(second, Unsafe.Add(ref next, 2));
+                d += PairProducts(first, Unsafe.Add(ref next, 3));
+                h += PairProducts(second, Unsafe.Add(ref next, 3));
                 next = ref Unsafe.Add(ref next, 4);
             }
 
-            sums[at] = a;
-            sums[at + 1] = b;
-            sums[at + 2] = c;
-            sums[at + 3] = d;
+            (sums[at], sums[at + 1], sums[at + 2], sums[at + 3]) = (a, b, c, d);
+            (otherSums[at], otherSums[at + 1], otherSums[at + 2], otherSums[at + 3]) = (e, f, g, h);
         }
     }
 

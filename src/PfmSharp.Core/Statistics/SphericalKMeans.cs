@@ -6,13 +6,16 @@ namespace PfmSharp.Core.Statistics;
 internal static class SphericalKMeans
 {
     /// <summary>The centres of the best of some starts: at most <paramref name="k"/>, and fewer where points coincide.</summary>
-    public static double[][] Fit(IReadOnlyList<double[]> points, int k, SeededRandom random, int rounds, int starts = 1)
+    /// <remarks><paramref name="label"/> gives each point's <see cref="Nearest"/> centre, for a caller that has threads for it.</remarks>
+    public static double[][] Fit(
+        IReadOnlyList<double[]> points, int k, SeededRandom random, int rounds, int starts = 1, Func<double[][], int[]>? label = null)
     {
+        label ??= centres => [.. points.Select(point => Nearest(centres, point))];
         (double[][] best, double highest) = ([], double.NegativeInfinity);
         for (int start = 0; start < starts; start++)
         {
             double[][] centres = Seeds(points, k, random);
-            double likeness = Refine(points, centres, rounds);
+            double likeness = Refine(points, centres, rounds, label);
             if (likeness > highest)
             {
                 (best, highest) = (centres, likeness);
@@ -63,21 +66,15 @@ internal static class SphericalKMeans
     }
 
     /// <summary>Gives the sum of the cosines between points and their centres.</summary>
-    private static double Refine(IReadOnlyList<double[]> points, double[][] centres, int rounds)
+    private static double Refine(IReadOnlyList<double[]> points, double[][] centres, int rounds, Func<double[][], int[]> label)
     {
-        var labels = new int[points.Count];
+        int[] labels = [];
         double likeness = 0;
         for (int round = 0; round < rounds; round++)
         {
-            bool moved = round == 0;
-            for (int i = 0; i < labels.Length; i++)
-            {
-                int nearest = Nearest(centres, points[i]);
-                moved |= nearest != labels[i];
-                labels[i] = nearest;
-            }
-
-            if (!moved)
+            int[] before = labels;
+            labels = label(centres);
+            if (round > 0 && labels.AsSpan().SequenceEqual(before))
             {
                 break;
             }

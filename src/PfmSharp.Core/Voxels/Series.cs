@@ -1,3 +1,5 @@
+using PfmSharp.Core.Simd;
+
 namespace PfmSharp.Core.Voxels;
 
 internal enum SeriesKind
@@ -14,6 +16,7 @@ internal static class Series
     public static SeriesKind Gather(float[][] frames, int voxel, Span<double> series)
     {
         const int exponentBits = 0x7F800000;
+        Cache.PrefetchAhead(frames, voxel);
         float first = frames[0][voxel];
         bool varies = false, finite = true;
         for (int t = 0; t < frames.Length; t++)

@@ -67,11 +67,12 @@ internal static class ActiveScans
     private static void WriteScan(BinaryWriter writer, int[] members, float[] amplitudes, double share, double top)
     {
         int[] kept = IO.Names.Selector.All(members.Length);
-        if (share < 1)
+        if (share < 1 && kept.Length > 0)
         {
-            Array.Sort(Array.ConvertAll(amplitudes, amplitude => -Math.Abs(amplitude)), kept);
-            kept = kept[..(int)Math.Ceiling(share * kept.Length)];
-            Array.Sort(kept);
+            int count = (int)Math.Ceiling(share * kept.Length);
+            double least = Core.Statistics.Ranks.Select(Array.ConvertAll(amplitudes, one => (double)Math.Abs(one)), kept.Length - count);
+            int ties = count - amplitudes.Count(amplitude => Math.Abs(amplitude) > least);
+            kept = Array.FindAll(kept, i => Math.Abs(amplitudes[i]) > least || (Math.Abs(amplitudes[i]) == least && ties-- > 0));
         }
 
         writer.Write7BitEncodedInt(kept.Length);

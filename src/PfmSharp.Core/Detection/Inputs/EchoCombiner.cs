@@ -2,6 +2,7 @@ using PfmSharp.Core.Detection.Model;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Simd;
 using PfmSharp.Core.Statistics;
+using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Detection.Inputs;
 
@@ -41,6 +42,7 @@ internal sealed class EchoCombiner(DetectionInput input, DetectionSettings setti
     private const double SettledShare = 0.01;
 
     private readonly ScanLayout layout = series.Design.Layout;
+    private readonly ColumnReader[] readers = Array.ConvertAll(input.Echoes, frames => new ColumnReader(frames));
     private readonly double[] weights = new double[input.Echoes.Length];
     private readonly double[] shares = Array.ConvertAll(input.Echoes, _ => 1.0);
     private readonly double[] scratch = new double[series.Design.Scans], sorted = new double[series.Design.Scans];
@@ -69,7 +71,7 @@ internal sealed class EchoCombiner(DetectionInput input, DetectionSettings setti
         SkipReason reason = series.SetConfounds(input.Confounds, voxel) ? SkipReason.None : SkipReason.NotFinite;
         for (int echo = 0; echo < Echoes.Length && reason == SkipReason.None; echo++)
         {
-            reason = Read(input.Echoes[echo], voxel, Echoes[echo]);
+            reason = Read(readers[echo], voxel, Echoes[echo]);
         }
 
         if (reason != SkipReason.None)
@@ -138,13 +140,9 @@ internal sealed class EchoCombiner(DetectionInput input, DetectionSettings setti
         return Math.Abs(s0Energy - before) <= SettledShare * s0Energy;
     }
 
-    private SkipReason Read(float[][] frames, int voxel, double[] values)
+    private SkipReason Read(ColumnReader echo, int voxel, double[] values)
     {
-        for (int t = 0; t < values.Length; t++)
-        {
-            values[t] = frames[t][voxel];
-        }
-
+        echo.Read(voxel, values);
         layout.ClearCensored(values);
         if (!double.IsFinite(Rows.Dot(values, values)))
         {

@@ -293,10 +293,7 @@ internal sealed class EventFit(Design design)
         }
 
         Rows.Add(residual, 1, Data);
-        for (int i = 0; Count > 0 && i < nuisanceRows.Count; i++)
-        {
-            Rows.Add(residual, -solution[(Count * functions) + i], nuisanceRows[i]);
-        }
+        Rows.Subtract(residual, solution.AsSpan(Count * functions, Count > 0 ? nuisanceRows.Count : 0), CollectionsMarshal.AsSpan(nuisanceRows));
 
         hasResidual = true;
         return residual;

@@ -11,6 +11,7 @@ namespace PfmSharp.Core.Detection.Search;
 internal sealed class EventMover(EventShapes shapes, EventPrior prior)
 {
     private readonly List<Boxcar> moves = [];
+    private double lastChance = 1, lastLog;
 
     /// <summary>The boxcar that an event reaches by moves that each raise its posterior.</summary>
     /// <param name="fit">Whose events the prior has counted, but for this one.</param>
@@ -20,7 +21,7 @@ internal sealed class EventMover(EventShapes shapes, EventPrior prior)
     public Boxcar Climb(EventFit fit, int index, Boxcar limits, double variance)
     {
         var release = new Release(fit, index);
-        double Merit(Boxcar boxcar) => (0.5 * release.Gain(boxcar) / variance) + Math.Log(prior.DurationChance(boxcar));
+        double Merit(Boxcar boxcar) => (0.5 * release.Gain(boxcar) / variance) + LogOf(prior.DurationChance(boxcar));
 
         (Boxcar Boxcar, double Merit) best = (fit.Events[index], Merit(fit.Events[index]));
         for (Boxcar from = default; from != best.Boxcar;)
@@ -101,6 +102,18 @@ internal sealed class EventMover(EventShapes shapes, EventPrior prior)
             + (2 * a * b * gram.Product(first, second));
         double product = both.Of(fit.Residual) + (a * gram.Product(both, first)) + (b * gram.Product(both, second));
         return apart - (product * product / gram.Product(both, both));
+    }
+
+    // Most moves stay in one class of durations.
+    private double LogOf(double chance)
+    {
+        if (chance != lastChance)
+        {
+            lastChance = chance;
+            lastLog = Math.Log(chance);
+        }
+
+        return lastLog;
     }
 
     private readonly struct Release

@@ -71,22 +71,26 @@ internal sealed class EventPrior(DetectionProblem problem, EventShapes shapes, E
     {
         double sign = t > 0 ? rising + (UrnWeight * shares.Rising) : count - rising + (UrnWeight * (1 - shares.Rising));
         double signChance = problem.Settings.Positive ? 1 : sign / (count + UrnWeight);
-        double timeChance = Math.Min(0.5,
-            resolution * (((count + 1.0) / problem.Design.Layout.KeptCount) + (problem.Settings.Tr / SecondsApart)));
         double typical = Math.Max(WeakestT, typicalT > 0 ? typicalT : Math.Abs(t));
         double variance = 1 + (SizeSpread * SizeSpread * typical * typical), miss = Math.Abs(t) - typical;
 
         // A further basis function has a weight about 0, with the same spread.
         double occam = 1 / Math.Sqrt(variance);
         occam = problem.Design.Response.Count == 1 ? occam : Math.Pow(occam, problem.Design.Response.Count);
-        return (miss * miss / (2 * variance)) - Math.Log(timeChance * signChance * DurationChance(boxcar) * occam);
+        return (miss * miss / (2 * variance)) - Math.Log(TimeChance() * signChance * DurationChance(boxcar) * occam);
     }
 
-    /// <summary>The part of that which depends on the duration.</summary>
+    /// <summary>Less than the cost of any event: that of its time alone.</summary>
+    public double LeastCost() => -Math.Log(TimeChance());
+
+    /// <summary>The part of the cost which depends on the duration.</summary>
     public double DurationChance(Boxcar boxcar)
     {
         int kind = shapes.ClassOf(boxcar);
         double chance = (byClass[kind] + (UrnWeight * shares.Durations[kind])) / (count + UrnWeight);
         return shapes.Allows(boxcar.Duration) ? chance / Math.Max(1, shapes.ClassSizes[kind] / resolution) : RunChance;
     }
+
+    private double TimeChance() => Math.Min(
+        0.5, resolution * (((count + 1.0) / problem.Design.Layout.KeptCount) + (problem.Settings.Tr / SecondsApart)));
 }

@@ -214,22 +214,25 @@ internal sealed class EventSearch
     private (Candidate Candidate, double Merit) Offer(EventFit fit, Boxcar starts)
     {
         (Candidate Candidate, double Merit) top = (default, double.NegativeInfinity);
-        void Consider(Candidate candidate)
+        double leastCost = prior.LeastCost();
+        void Consider(double gain, int duration)
         {
-            double square = Math.Abs(candidate.Gain) / fit.Variance;
-            if (candidate.Gain != 0 && square / 2 > top.Merit)
+            // The cost does not depend on the place, which is looked up only for a new best.
+            double square = Math.Abs(gain) / fit.Variance;
+            if (square > 0 && (square / 2) - leastCost > top.Merit
+                && (square / 2) - prior.Cost(new Boxcar(0, duration), Math.CopySign(Math.Sqrt(square), gain)) is var merit
+                && merit > top.Merit)
             {
-                double merit = (square / 2)
-                    - prior.Cost(candidate.Boxcar, Math.CopySign(Math.Sqrt(square), candidate.Gain));
-                top = merit > top.Merit ? (candidate, merit) : top;
+                int start = gains.StartOf(gain, starts);
+                top = (new Candidate(new Boxcar(start, start + duration), gain), merit);
             }
         }
 
         for (int kind = 0; kind < shapes.Durations.Length; kind++)
         {
-            (Candidate rising, Candidate falling) = gains.Best(fit, kind, starts);
-            Consider(rising);
-            Consider(problem.Settings.Positive ? default : falling);
+            (double rising, double falling) = gains.Best(fit, kind, starts);
+            Consider(rising, shapes.Durations[kind]);
+            Consider(problem.Settings.Positive ? 0 : falling, shapes.Durations[kind]);
         }
 
         return top;

@@ -1,7 +1,8 @@
 using System.Diagnostics;
-using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using PfmSharp.Core.Detection.Model;
+using PfmSharp.Core.Simd;
 using Lanes = System.Runtime.Intrinsics.Vector256<double>;
 
 namespace PfmSharp.Core.Detection.Search;
@@ -13,7 +14,8 @@ namespace PfmSharp.Core.Detection.Search;
 internal sealed unsafe class GainTable(Design design, EventShapes shapes)
 {
     // The most scans that a boxcar may have, by its start.
-    private readonly double[] room = new double[design.EdgeStride];
+    private readonly AlignedArray room = new(design.EdgeStride);
+    private readonly AlignedArray gains = new(design.EdgeStride);
     private bool isFree;
 
     /// <summary>Rules out the boxcars that come within some scans of given events, and no others.</summary>
@@ -37,48 +39,45 @@ internal sealed unsafe class GainTable(Design design, EventShapes shapes)
     }
 
     /// <summary>
-    /// The boxcars of one class, starting in some scans from a multiple of 4, that gain most with each sign. A gain
-    /// has the sign of its amplitude, and is 0 where there is no such boxcar.
+    /// The greatest gains of each sign among the boxcars of one class that start in some scans, from a multiple of 4. A gain has
+    /// the sign of its amplitude, and is 0 where there is no such boxcar.
     /// </summary>
-    public (Candidate Rising, Candidate Falling) Best(EventFit fit, int kind, Boxcar starts)
+    public (double Rising, double Falling) Best(EventFit fit, int kind, Boxcar starts)
     {
         int duration = shapes.Durations[kind], end = Math.Min(starts.End, design.Scans + 1 - duration);
-        int stride = design.EdgeStride, length = design.EdgeLength;
-        Debug.Assert(end + duration + Lanes.Count <= stride, "A vector would pass the end of a function's edges.");
-        Lanes highest = default, lowest = default, highestAt = default, lowestAt = default;
-        Lanes scans = Vector256.Create((double)duration), place = Vector256.CreateSequence((double)starts.Start, 1);
-        fixed (double* edges = fit.Residual, inverses = shapes.InverseEnergies(fit.Level)[kind], free = room)
+        Debug.Assert(end + duration + Lanes.Count <= design.EdgeStride, "A vector would pass the end of a function's edges.");
+        return FillGains(fit.Residual, shapes.InverseEnergies(fit.Level)[kind], duration, starts.Start, end);
+    }
+
+    /// <summary>Where the first boxcar starts that has a gain which <see cref="Best"/> has just given.</summary>
+    public int StartOf(double gain, Boxcar starts) =>
+        starts.Start + MemoryMarshal.Cast<double, long>(gains.Span[starts.Start..]).IndexOf(BitConverter.DoubleToInt64Bits(gain));
+
+    private (double Highest, double Lowest) FillGains(double[] residual, double[] inverseEnergies, int duration, nint first, nint end)
+    {
+        nint stride = design.EdgeStride, length = design.EdgeLength;
+        Lanes highest = default, lowest = default, scans = Vector256.Create((double)duration);
+        fixed (double* pinnedEdges = residual, pinnedInverses = inverseEnergies)
         {
-            for (int start = starts.Start; start < end; start += Lanes.Count, place += Vector256.Create(4.0))
+            double* edges = pinnedEdges, ends = edges + duration, inverses = pinnedInverses, free = room.Start, target = gains.Start;
+            for (nint start = first; start < end; start += Lanes.Count)
             {
-                Lanes first = Vector256.Load(edges + start + duration) - Vector256.Load(edges + start);
-                Lanes gain = first * Vector256.Abs(first) * Vector256.Load(inverses + start);
-                for (int at = start + stride; at < length; at += stride)
+                Lanes leading = Vector256.Load(ends + start) - Vector256.Load(edges + start);
+                Lanes gain = leading * Vector256.Abs(leading) * Vector256.Load(inverses + start);
+                for (nint at = start + stride; at < length; at += stride)
                 {
-                    Lanes product = Vector256.Load(edges + at + duration) - Vector256.Load(edges + at);
-                    gain += Vector256.CopySign(product * product * Vector256.Load(inverses + at), first);
+                    Lanes product = Vector256.Load(ends + at) - Vector256.Load(edges + at);
+                    gain += Vector256.CopySign(product * product * Vector256.Load(inverses + at), leading);
                 }
 
                 gain &= Vector256.GreaterThanOrEqual(Vector256.Load(free + start), scans);
-                highestAt = Vector256.MaxNative(highestAt, place & Vector256.GreaterThan(gain, highest));
-                lowestAt = Vector256.MaxNative(lowestAt, place & Vector256.LessThan(gain, lowest));
+                gain.Store(target + start);
                 highest = Vector256.MaxNative(highest, gain);
                 lowest = Vector256.MinNative(lowest, gain);
             }
         }
 
-        return (Largest(highest, highestAt, duration), Largest(lowest, lowestAt, duration));
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Candidate Largest(Lanes gains, Lanes starts, int duration)
-    {
-        Lanes sizes = Vector256.Abs(gains);
-        double most = Math.Max(double.MaxNative(sizes[0], sizes[1]), double.MaxNative(sizes[2], sizes[3]));
-        int lane = int.TrailingZeroCount(
-            (int)Vector256.Equals(sizes, Vector256.Create(most)).ExtractMostSignificantBits() | 8);
-        int start = (int)starts[lane];
-        return new Candidate(new Boxcar(start, start + duration), gains[lane]);
+        return (Lanes256.Largest(new(highest)), -Lanes256.Largest(new(-lowest)));
     }
 }
 
