@@ -22,7 +22,7 @@ public sealed class InferenceTests
         var random = new SeededRandom(lane);
         var chain = new OnOffChain(new ScanLayout(scans), Vector256.Create(1.0, 1, 0, 0));
         double[] ratios = [.. Enumerable.Range(0, scans).Select(_ => Math.Exp(2 * random.NextNormal()))], leave = [phases / 6.0, phases / 5.0];
-        ratios.Select(ratio => Vector256.Create(ratio)).ToArray().CopyTo(chain.Ratios, 0);
+        ratios.Select(ratio => Vector256.Create(ratio)).ToArray().CopyTo(chain.Ratios.Span);
         chain.Infer(Vector256.Create(6.0), Vector256.Create(5.0));
 
         double total = 0, onsets = 0;
@@ -51,12 +51,16 @@ public sealed class InferenceTests
         Array.ForEach([.. Enumerable.Range(0, 2 * phases)], state => Walk([state], 1 / leave[state / phases] / 11));
         Assert.Equal(Math.Log(total), chain.LogLikelihood[lane], 1e-9);
         Assert.Equal(onsets / total, chain.Onsets[lane], 1e-9);
-        Assert.Equal(on.Select(sum => sum / total), chain.On.Select(lanes => lanes[lane]), (a, b) => Math.Abs(a - b) < 1e-9);
+        Assert.Equal(on.Select(sum => sum / total), chain.On.Span.ToArray().Select(lanes => lanes[lane]), (a, b) => Math.Abs(a - b) < 1e-9);
     }
 
     [Fact]
-    public void The_exponential_has_five_digits() => Assert.All(
-        Enumerable.Range(-300, 601), tenths => Assert.Equal(1, LaneMath.Exp(Vector256.Create(tenths / 10.0))[0] / Math.Exp(tenths / 10.0), 1e-5));
+    public void The_exponential_has_five_digits() => Assert.All(Enumerable.Range(-300, 601), tenths =>
+    {
+        Vector256<double>[] values = [Vector256.Create(tenths / 10.0)];
+        LaneMath.Exp(values);
+        Assert.Equal(1, values[0][0] / Math.Exp(tenths / 10.0), 1e-5);
+    });
 
     [Theory]
     [InlineData(2, 1, 9)]
