@@ -65,6 +65,9 @@ internal sealed class Dataset
     /// <summary>Whether a selector skips, repeats or reorders scans between its first and its last.</summary>
     public bool HasGaps => !Selector.IsConsecutive(Scans);
 
+    /// <summary>Whether it is stored volume by volume, and is taken in that order and without a range of values.</summary>
+    public bool CanVisit => reader is Binary.VolumeReader && valueRange is null && Selector.IsAscending(frames);
+
     /// <summary>Opens a name as users type it, with any selectors.</summary>
     public static Dataset Open(string name, CancellationToken cancellation = default) => Open(name, TableUse.Any, cancellation);
 
@@ -119,6 +122,10 @@ internal sealed class Dataset
 
         return result;
     });
+
+    /// <summary>Gives the values that <see cref="Load"/> would, piece by piece, and keeps none. See <see cref="CanVisit"/>.</summary>
+    public void Visit(Binary.PieceVisitor visit, Workers workers) =>
+        FileErrors.WhileReading(Name.Text, () => ((Binary.VolumeReader)reader).Read(frames, null, workers, visit));
 
     /// <summary>The first frame with all its digits, as large labels need; null where <see cref="Load"/> has them all.</summary>
     public double[]? LoadExact() =>

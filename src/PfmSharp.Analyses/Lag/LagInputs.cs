@@ -1,3 +1,4 @@
+using PfmSharp.Core.Voxels;
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Core.Lag;
 using PfmSharp.Core.Lag.Inputs;
@@ -22,7 +23,7 @@ internal sealed class LagInputs
         Tissues = masks.Tissues;
         RunClock clock = Tr == run.Tr ? run.Clock : RunClock.Of(run.Dataset, run.Sidecar, Tr);
         SliceTimes? slices = SliceTimesFile.Read(context, run, options.SliceTimes, Tr);
-        WithoutFrames = new LagInput([], Tr, run.Neighbours)
+        WithoutFrames = new LagInput(new WholeFrames([]), Tr, run.Neighbours)
         {
             Mask = masks.Processing,
             GlobalMeanMask = masks.GlobalMean,
@@ -56,14 +57,16 @@ internal sealed class LagInputs
 
     public LagInput WithoutFrames { get; }
 
-    public Cost Cost => run.CostOfCopies(denoiseSource is null ? 1 : 2);
+    public Cost Cost => SlowSeries.CostOfLoading(run) + run.CostOfCopies(denoiseSource is null ? 0 : 1);
 
     private static string SourceRole => $"{Setting.Named("denoisesourcefile")} run";
 
     public LagInput Load() => WithoutFrames with
     {
-        DenoiseSource = denoiseSource is null ? null : SlowSeries.Finite(context, denoiseSource, run.LoadSeries(denoiseSource, SourceRole)[Kept], Tr),
-        Frames = SlowSeries.Finite(context, run.Dataset, run.Load()[Kept], Tr),
+        DenoiseSource = denoiseSource is null
+            ? null
+            : new WholeFrames(SlowSeries.Finite(context, denoiseSource, run.LoadSeries(denoiseSource, SourceRole)[Kept], Tr)),
+        Frames = SlowSeries.Load(context, run, Kept, Tr),
     };
 
     private static Confounds[] Expanded(ConfoundChoice? choice, Func<string, double[][]> read) =>

@@ -123,7 +123,8 @@ internal sealed class LagPlan : Plan
         new(name, OutputRole.Text, description, of => new TextContent(text(of.Plan.Context)));
 
     private double BytesOfWork(double analysed) =>
-        new LagMemory(Inputs.WithoutFrames, settings, Inputs.FrameCount, Run.Count, analysed).Bytes(Context.Jobs);
+        new LagMemory(Inputs.WithoutFrames, settings, Inputs.FrameCount, Run.Count, analysed) { IsOnDisk = SlowSeries.StaysOnDisk(Run) }
+            .Bytes(Context.Jobs);
 
     private T NamingTheRun<T>(Func<T> work)
     {
@@ -158,8 +159,7 @@ internal sealed class LagPlan : Plan
         }
 
         Context.Note("analysed", $"analysing {count:N0} of {Words.Count(input.VoxelCount, input.Grid is null ? "series" : "voxel")}", count);
-        int first = settings.SimilarityFrames.Start.Value;
-        UnsteadyStart.Diagnose(input.Frames.AsSpan(first), analysis.Survey.Voxels.Voxels, Context.Report);
+        UnsteadyStart.Diagnose(input.Frames[settings.SimilarityFrames.Start..], analysis.Survey.Voxels.Voxels, Context.Report);
         return Context.WithProgress("finding delays", analysis.Work, analysis.Run);
     }
 

@@ -16,16 +16,17 @@ internal static class LagView
     public static ResultView Of(JsonRecord manifest, LagOutcome outcome)
     {
         (LagPlan plan, LagResult result, VoxelLoop loop) = (outcome.Plan, outcome.Result, outcome.Plan.Context.Loop());
-        (float[][] source, int[] voxels) = result.Cleaned.Source;
+        int[] voxels = result.Cleaned.Voxels;
+        (float[][] source, int[] columns) = result.Cleaned.Source.Take(voxels, loop);
         int scans = source.Length;
         return new ResultView(Describe(manifest), plan.Run.Space, voxels, scans, plan.Inputs.Tr)
         {
             SkippedScans = plan.Inputs.Kept.Start.Value,
             Maps = Maps(manifest, voxels.Length, i => outcome.Peaks[i].Good, i => result.Delays[i], i => outcome.Peaks[i].Height),
             Probe = result.Search.Probe,
-            Background = Background.Of(source, loop, voxels),
+            Background = Background.Of(source, loop, columns),
             Traces = members => Gather.Levelled(
-                Gather.From(source, Array.ConvertAll(members, member => voxels[member])),
+                Gather.From(source, Array.ConvertAll(members, member => columns[member])),
                 Gather.From(result.Cleaned.FillRemoved, scans, voxels.Length, members, loop)),
         };
     }

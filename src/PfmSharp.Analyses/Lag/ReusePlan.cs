@@ -1,3 +1,4 @@
+using PfmSharp.Core.Voxels;
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Analyses.Writing;
@@ -62,7 +63,7 @@ internal sealed class ReusePlan : Plan
         (voxels, delays) = ReadDelays();
         probe = SavedLag.ReadProbe(context, saved);
         SliceTimes? slices = ReadSliceTimes(options.SliceTimes);
-        input = new LagInput([], saved.Positive("tr"), Run.Neighbours) { SliceTimes = slices?.Seconds, SliceAxis = slices?.Axis ?? 2 };
+        input = new LagInput(new WholeFrames([]), saved.Positive("tr"), Run.Neighbours) { SliceTimes = slices?.Seconds, SliceAxis = slices?.Axis ?? 2 };
 
         Output cleaned = Series("lfofilterCleaned", ImageOutput.CleanedDescription, run => new(run.Source.Length, run.FillCleaned));
         Output removed = Series(
@@ -76,7 +77,8 @@ internal sealed class ReusePlan : Plan
 
     public override IReadOnlyList<Output> Outputs { get; }
 
-    public override Cost Cost => Run.CostOfCopies(settings.PreserveFiltering ? 2 : 1) + Run.CostOfWriting(Outputs)
+    public override Cost Cost => SlowSeries.CostOfLoading(Run) + Run.CostOfCopies(settings.PreserveFiltering ? 1 : 0) + Run.CostOfWriting(Outputs)
+        + new Cost(SlowSeries.StaysOnDisk(Run) ? (double)voxels.Length * Run.FrameCount * sizeof(float) : 0, 0)
         + new Cost((double)voxels.Length * LagMemory.ResultBytes, (double)voxels.Length * Run.FrameCount * SecondsPerSample);
 
     public override bool IsMasked => false;
@@ -102,7 +104,7 @@ internal sealed class ReusePlan : Plan
 
     protected override Result Compute()
     {
-        LagInput loaded = input with { Frames = SlowSeries.Finite(Context, Run.Dataset, Run.Load()[kept], input.Tr) };
+        LagInput loaded = input with { Frames = SlowSeries.Load(Context, Run, kept, input.Tr) };
         var cleaned = CleanedRun.Of(loaded, voxels, delays, probe, settings, Context.Loop());
         double change = Ranks.Median(cleaned.Removal.VarianceChange());
         var methods = new Methods();

@@ -1,3 +1,4 @@
+using PfmSharp.IO.Writing;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Core.Lag;
 using PfmSharp.Core.Signals;
@@ -126,19 +127,15 @@ internal sealed record SeriesOutput(string Name, string Description, Func<LagOut
     private static IEnumerable<(string, Waveform)> RegionMeans(LagOutcome of, bool cleaned)
     {
         var buffer = new float[of.Input.VoxelCount];
+        FrameSource fill = cleaned ? of.Result.Cleaned.FillCleaned : of.Result.Cleaned.Source.CopyTo;
         foreach ((string name, _, bool[] mask) in of.Plan.Inputs.Regions)
         {
             int[] voxels = [.. Enumerable.Range(0, mask.Length).Where(voxel => mask[voxel])];
             var means = new double[of.Input.Frames.Length];
             for (int t = 0; t < means.Length; t++)
             {
-                float[] frame = cleaned ? buffer : of.Result.Cleaned.Source.Frames[t];
-                if (cleaned)
-                {
-                    of.Result.Cleaned.FillCleaned(t, buffer);
-                }
-
-                means[t] = voxels.Average(voxel => (double)frame[voxel]);
+                fill(t, buffer);
+                means[t] = voxels.Average(voxel => (double)buffer[voxel]);
             }
 
             yield return (name, new Waveform(means, 1 / of.Input.Tr));

@@ -8,9 +8,10 @@ using PfmSharp.Core.Voxels;
 namespace PfmSharp.Core.Lag;
 
 /// <summary>A run with the fit of the moving signal to it. Its cleaned frames are made one at a time, while they are written.</summary>
-/// <param name="Source">The series that the probe was fitted to, in their whole frames.</param>
+/// <param name="Source">The frames that are cleaned.</param>
+/// <param name="Voxels">The places in them that the probe was fitted to.</param>
 /// <param name="Removal">That fit.</param>
-internal sealed record CleanedRun(SeriesSet Source, Removal Removal)
+internal sealed record CleanedRun(WholeFrames Source, int[] Voxels, Removal Removal)
 {
     /// <summary>From a probe and delays that are known already.</summary>
     /// <param name="input">Of which only the frames, the TR and the slice times matter.</param>
@@ -31,23 +32,24 @@ internal sealed record CleanedRun(SeriesSet Source, Removal Removal)
         CleanedRun Fit<T>()
             where T : unmanaged, ILanes<T>
         {
-            SeriesSet source = SourceOf<T>(input, voxels, settings, loop);
+            WholeFrames source = SourceOf<T>(input, voxels, settings, loop);
             var table = new ProbeTable(probe, source.Length, input.Tr);
-            return new CleanedRun(source, Removal.Fit<T>(source, input.AsSampled(delays, voxels), table, settings.ZeroMean, settings, loop));
+            double[] sampled = input.AsSampled(delays, voxels);
+            return new CleanedRun(source, voxels, Removal.Fit<T>(source.Take(voxels, loop), sampled, table, settings.ZeroMean, settings, loop));
         }
     }
 
-    /// <summary>The series to clean: the input's own, or a filtered copy that keeps their baselines.</summary>
-    public static SeriesSet SourceOf<T>(LagInput input, int[] voxels, LagSettings settings, VoxelLoop loop)
+    /// <summary>The frames to clean: the input's own, or a filtered copy that keeps their baselines.</summary>
+    public static WholeFrames SourceOf<T>(LagInput input, int[] voxels, LagSettings settings, VoxelLoop loop)
         where T : unmanaged, ILanes<T>
     {
-        var source = new SeriesSet(input.DenoiseSource ?? input.Frames, voxels);
+        WholeFrames frames = input.DenoiseSource ?? input.Frames;
         if (!settings.PreserveFiltering)
         {
-            return source;
+            return frames;
         }
 
-        source = source with { Frames = Array.ConvertAll(source.Frames, frame => frame.ToArray()) };
+        var source = new SeriesSet(frames.ToArrays(), voxels);
         var filter = new BandFilter(settings.Band, source.Length, 1 / input.Tr);
         source.Transform<T>(loop, filter.ScratchLength, (batch, scratch) =>
         {
@@ -58,14 +60,14 @@ internal sealed record CleanedRun(SeriesSet Source, Removal Removal)
                 value += baseline;
             }
         });
-        return source;
+        return source.Frames;
     }
 
     /// <summary>A whole frame without the moving signal. Voxels that were not analysed pass unchanged.</summary>
     public void FillCleaned(int frame, Span<float> cleaned)
     {
-        Source.Frames[frame].CopyTo(cleaned);
-        (int[] voxels, Removal removal) = (Source.Columns, Removal);
+        Source.CopyTo(frame, cleaned);
+        (int[] voxels, Removal removal) = (Voxels, Removal);
         for (int member = 0; member < voxels.Length; member++)
         {
             cleaned[voxels[member]] = (float)(cleaned[voxels[member]] - removal.Removed(member, frame));

@@ -59,7 +59,8 @@ internal sealed class LagAnalysis
         Array.ForEach([.. LagReview.Of(search, settings)], warn);
         VoxelLoop loop = counted with { Progress = null };
         int[] voxels = Survey.Voxels.Voxels;
-        SeriesSet source = CleanedRun.SourceOf<T>(input, voxels, settings, loop);
+        WholeFrames frames = CleanedRun.SourceOf<T>(input, voxels, settings, loop);
+        SeriesSet source = frames.Take(voxels, loop);
         var probe = new ProbeTable(search.Probe, source.Length, input.Tr);
         double[] found = Array.ConvertAll(search.Map.Peaks, peak => peak.Delay), delays = found;
         double[]? errors = null;
@@ -74,7 +75,7 @@ internal sealed class LagAnalysis
         }
 
         double[] removedAt = input.AsSampled(settings.RemoveAtRefinedDelay ? delays : found, voxels);
-        var cleaned = new CleanedRun(source, Removal.Fit<T>(source, removedAt, probe, Survey.ZeroMean, settings, loop));
+        var cleaned = new CleanedRun(frames, voxels, Removal.Fit<T>(source, removedAt, probe, Survey.ZeroMean, settings, loop));
         return new LagResult(Survey, search, delays, cleaned) { StandardErrors = errors };
     }
 

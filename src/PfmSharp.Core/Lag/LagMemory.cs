@@ -32,6 +32,9 @@ internal sealed record LagMemory(LagInput Input, LagSettings Settings, int Frame
     /// <summary>Arrays of a few hundred kB do not fill the collector's regions to the end.</summary>
     private const double Slack = 1.06;
 
+    /// <summary>Whether the input is not in memory, so that the analysed series are copied from it.</summary>
+    public bool IsOnDisk { get; init; }
+
     private int Factor => FineGrid.FactorFor(Input.Tr, Settings);
 
     private int FineCount => ((Settings.SimilarityFrames.GetOffsetAndLength(Frames).Length - 1) * Factor) + 1;
@@ -56,7 +59,7 @@ internal sealed record LagMemory(LagInput Input, LagSettings Settings, int Frame
     {
         bool smooths = Input.Grid is not null && Settings.SmoothingMm != 0;
         double aligned = Input.SliceTimes is null ? 0 : WholeRun;
-        double smoothed = smooths || Input.Confounds.Count > 0 ? Analysed * Frames * sizeof(float) : 0;
+        double smoothed = smooths || IsOnDisk || Input.Confounds.Count > 0 ? Analysed * Frames * sizeof(float) : 0;
 
         int thinned = new Decimator(FineCount, Step, Settings).Count;
         int surrogates = NullSampler.KeepsSurrogates(Settings) ? Settings.NullDraws : 0;

@@ -23,7 +23,7 @@ internal sealed record SearchData(SeriesSet Series, double[] GlobalMean, double[
     public static SearchData Prepare<T>(LagInput input, LagSettings settings, RunSurvey survey, VoxelLoop loop)
         where T : unmanaged, ILanes<T>
     {
-        float[][] frames = input.SliceTimes is null ? input.Frames : AtFrameTimes<T>(input, loop);
+        WholeFrames frames = input.SliceTimes is null ? input.Frames : AtFrameTimes<T>(input, loop);
         double sigma = input.Grid is null ? 0 : settings.SmoothingMm ?? input.Grid.AutomaticSigma;
         GaussianBlur? NewBlur() => sigma > 0 ? new GaussianBlur(input.Grid!, sigma) : null;
         double[] mean = [.. survey.Mean];
@@ -31,10 +31,14 @@ internal sealed record SearchData(SeriesSet Series, double[] GlobalMean, double[
         double[] weights = GlobalWeights(input, settings, mean);
         int[] voxels = survey.Voxels.Voxels;
         bool copies = sigma > 0 || input.Confounds.Count > 0;
-        var series = copies ? SeriesSet.Blank(voxels.Length, frames.Length) : new SeriesSet(frames, voxels);
+        var series = copies ? SeriesSet.Blank(voxels.Length, frames.Length) : frames.Take(voxels, loop);
         var globalMean = new double[frames.Length];
-        loop.Run(frames.Length, 1, () => (Volume: new double[input.VoxelCount], Blur: NewBlur()), (worker, tile) =>
-            globalMean[tile.Start] = Smooth<T>(frames[tile.Start], worker.Blur, worker.Volume, weights, voxels, copies ? series.Frames[tile.Start] : []));
+        loop.Run(frames.Length, 1, () => (frames.NewBuffer(frames.VoxelCount), new double[frames.VoxelCount], NewBlur()), (worker, tile) =>
+        {
+            (float[] buffer, double[] volume, GaussianBlur? blur) = worker;
+            float[] masked = copies ? series.Frames[tile.Start] : [];
+            globalMean[tile.Start] = Smooth<T>(frames.Frame(tile.Start, buffer), blur, volume, weights, voxels, masked);
+        });
         double[] deviation = copies ? SeriesSurvey.Of(series.Frames, loop).Deviation : Array.ConvertAll(voxels, voxel => survey.Deviation[voxel]);
         if (input.Confounds.Count > 0)
         {
@@ -64,7 +68,7 @@ internal sealed record SearchData(SeriesSet Series, double[] GlobalMean, double[
     }
 
     /// <summary>Fills <paramref name="masked"/>, unless it is empty, and gives the frame's weighted sum.</summary>
-    private static double Smooth<T>(float[] frame, GaussianBlur? blur, double[] volume, double[] weights, int[] voxels, float[] masked)
+    private static double Smooth<T>(ReadOnlySpan<float> frame, GaussianBlur? blur, double[] volume, double[] weights, int[] voxels, float[] masked)
         where T : unmanaged, ILanes<T>
     {
         Precision.Widen<T>(frame, volume);
@@ -95,7 +99,7 @@ internal sealed record SearchData(SeriesSet Series, double[] GlobalMean, double[
     private static float[][] AtFrameTimes<T>(LagInput input, VoxelLoop loop)
         where T : unmanaged, ILanes<T>
     {
-        float[][] frames = Array.ConvertAll(input.Frames, frame => frame.ToArray());
+        float[][] frames = input.Frames.ToArrays();
         int length = frames.Length;
         foreach (IGrouping<int, int> slice in Enumerable.Range(0, input.VoxelCount).GroupBy(input.SliceOf))
         {

@@ -7,7 +7,7 @@ namespace PfmSharp.Core.Voxels;
 /// <summary>Each series' mean and s.d. over time, and what they say of the run's units. A series that is not finite has an s.d. of NaN.</summary>
 internal sealed record SeriesSurvey(double[] Mean, double[] Deviation)
 {
-    private const int TileSize = 2048;
+    private const int TileSize = 8192;
 
     /// <summary>Whether most series that vary have a mean above their s.d., as intensities do and signal changes do not.</summary>
     public bool LooksRaw
@@ -38,31 +38,38 @@ internal sealed record SeriesSurvey(double[] Mean, double[] Deviation)
         }
     }
 
-    /// <param name="frames"><c>frames[t][i]</c> is series i at scan t.</param>
+    /// <inheritdoc cref="Of(WholeFrames, VoxelLoop, bool[])"/>
+    public static SeriesSurvey Of(float[][] frames, VoxelLoop loop, bool[]? kept = null) => Of(new WholeFrames(frames), loop, kept);
+
+    /// <param name="frames">The series.</param>
     /// <param name="loop">The threads. Its progress is not told.</param>
     /// <param name="kept">False for each censored scan; null for none.</param>
-    public static SeriesSurvey Of(float[][] frames, VoxelLoop loop, bool[]? kept = null)
+    public static SeriesSurvey Of(WholeFrames frames, VoxelLoop loop, bool[]? kept = null)
     {
-        float[][] used = kept is null ? frames : [.. frames.Where((_, scan) => kept[scan])];
-        var survey = new SeriesSurvey(new double[used[0].Length], new double[used[0].Length]);
-        (loop with { Progress = null }).Run(survey.Mean.Length, TileSize, tile => survey.Measure(used, tile));
+        int[] scans = [.. Enumerable.Range(0, frames.Length).Where(scan => kept?[scan] != false)];
+        var survey = new SeriesSurvey(new double[frames.VoxelCount], new double[frames.VoxelCount]);
+        (loop with { Progress = null }).Run(
+            frames.VoxelCount,
+            TileSize,
+            () => (Origin: frames.NewBuffer(TileSize), Values: frames.NewBuffer(TileSize)),
+            (buffers, tile) => survey.Measure(frames, scans, tile, buffers.Origin, buffers.Values));
         return survey;
     }
 
     // Summed about the first frame, so that a large baseline costs no precision and a constant series' s.d. is exactly 0.
-    private void Measure(float[][] frames, Tile tile)
+    private void Measure(WholeFrames frames, int[] scans, Tile tile, float[] originBuffer, float[] buffer)
     {
         Span<double> sums = Mean.AsSpan(tile.Start, tile.Count), squares = Deviation.AsSpan(tile.Start, tile.Count);
-        ReadOnlySpan<float> origin = frames[0].AsSpan(tile.Start, tile.Count);
-        foreach (float[] frame in frames)
+        ReadOnlySpan<float> origin = frames.Part(scans[0], tile.Start, tile.Count, originBuffer);
+        foreach (int scan in scans)
         {
-            Accumulate(frame.AsSpan(tile.Start, tile.Count), origin, sums, squares);
+            Accumulate(frames.Part(scan, tile.Start, tile.Count, buffer), origin, sums, squares);
         }
 
         for (int i = 0; i < sums.Length; i++)
         {
-            double shift = sums[i] / frames.Length;
-            squares[i] = Math.Sqrt(Math.Max(0, (squares[i] / frames.Length) - (shift * shift)));
+            double shift = sums[i] / scans.Length;
+            squares[i] = Math.Sqrt(Math.Max(0, (squares[i] / scans.Length) - (shift * shift)));
             sums[i] = origin[i] + shift;
         }
     }

@@ -17,10 +17,10 @@ internal static class UnsteadyStart
     /// <summary>The same in a typical series' s.d., since the mean of many series is so smooth that harmless offsets stand out in it.</summary>
     private const double LeastSize = 1.5;
 
-    /// <param name="frames">[scan][series].</param>
+    /// <param name="frames">The run.</param>
     /// <param name="series">Those that are analysed; null for all.</param>
     /// <param name="report">Where to.</param>
-    public static void Diagnose(ReadOnlySpan<float[]> frames, int[]? series, Action<Diagnostic> report)
+    public static void Diagnose(WholeFrames frames, int[]? series, Action<Diagnostic> report)
     {
         if (Count(frames, series) is > 0 and int scans)
         {
@@ -30,7 +30,7 @@ internal static class UnsteadyStart
         }
     }
 
-    private static int Count(ReadOnlySpan<float[]> frames, int[]? series)
+    private static int Count(WholeFrames frames, int[]? series)
     {
         if (frames.Length < ShortestWindow)
         {
@@ -50,17 +50,24 @@ internal static class UnsteadyStart
     }
 
     /// <summary>At each scan, the mean distance of a sample of series from their medians, each in its own robust s.d.</summary>
-    private static double[] MeanScores(ReadOnlySpan<float[]> frames, int[]? series)
+    private static double[] MeanScores(WholeFrames frames, int[]? series)
     {
-        int count = series?.Length ?? frames[0].Length, sampled = Math.Min(count, MostSeries), used = 0;
+        int count = series?.Length ?? frames.VoxelCount, sampled = Math.Min(count, MostSeries), used = 0;
+        var voxels = new int[sampled];
+        for (int pick = 0; pick < sampled; pick++)
+        {
+            int member = (int)((long)pick * count / sampled);
+            voxels[pick] = series?[member] ?? member;
+        }
+
+        SeriesSet sample = frames.Take(voxels, VoxelLoop.Serial);
         double[] sums = new double[frames.Length], values = new double[frames.Length];
         for (int pick = 0; pick < sampled; pick++)
         {
-            int member = (int)((long)pick * count / sampled), index = series?[member] ?? member;
             double total = 0;
             for (int t = 0; t < values.Length; t++)
             {
-                total += values[t] = frames[t][index];
+                total += values[t] = sample.Frames[t][sample.Columns[pick]];
             }
 
             if (double.IsFinite(total) && Ranks.MedianAndMad(values) is (double level, > 0 and double spread))

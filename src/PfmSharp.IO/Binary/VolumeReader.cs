@@ -1,5 +1,8 @@
 namespace PfmSharp.IO.Binary;
 
+/// <summary>Takes the values of a frame from a voxel on. Threads call it at once, and may give a piece twice.</summary>
+internal delegate void PieceVisitor(int frame, int firstVoxel, ReadOnlySpan<float> values);
+
 /// <summary>Reads frames that lie end to end, as in NIfTI and BRIK files.</summary>
 internal sealed class VolumeReader : IFrameReader
 {
@@ -50,20 +53,23 @@ internal sealed class VolumeReader : IFrameReader
         return codings[frame].DecodeExact(bytes);
     }
 
-    public float[][] Read(int[] frames, int[]? voxels, Workers workers)
+    public float[][] Read(int[] frames, int[]? voxels, Workers workers) => Read(frames, voxels, workers, visit: null);
+
+    /// <summary>With a visitor, that gets the values, and the result's frames are empty.</summary>
+    public float[][] Read(int[] frames, int[]? voxels, Workers workers, PieceVisitor? visit)
     {
         try
         {
-            return ReadPieces(frames, voxels, workers);
+            return ReadPieces(frames, voxels, workers, visit);
         }
         catch (Exception error) when (error is InvalidDataException or DatasetException && DataSource.InflatesInParallel(file, offsets[^1], workers))
         {
             // The file may be sound, and only seem to be one member. The library alone is the judge of that.
-            return ReadPieces(frames, voxels, workers with { Jobs = 1 });
+            return ReadPieces(frames, voxels, workers with { Jobs = 1 }, visit);
         }
     }
 
-    private float[][] ReadPieces(int[] frames, int[]? voxels, Workers workers)
+    private float[][] ReadPieces(int[] frames, int[]? voxels, Workers workers, PieceVisitor? visit)
     {
         var pieces = Piece.Cover(voxelCount, voxels, PieceVoxels);
         var result = new float[frames.Length][];
@@ -81,21 +87,26 @@ internal sealed class VolumeReader : IFrameReader
         workers.Run(frames.Length * pieces.Length, offsets[^1], turns =>
         {
             var buffer = GC.AllocateUninitializedArray<byte>(Math.Min(voxelCount, PieceVoxels) * sizeof(double));
+            float[]? passing = visit is null ? null : new float[PieceVoxels];
             return number =>
             {
                 var (slot, piece) = (number / pieces.Length, pieces[number % pieces.Length]);
                 var coding = codings[frames[slot]];
                 long offset = offsets[frames[slot]] + ((long)piece.First * coding.Size);
                 int length = piece.Length * coding.Size;
+                (float[] target, int start) = passing is null ? (Frame(slot), piece.Slot) : (passing, 0);
                 if (coding.IsPlainFloat && piece.IsWhole)
                 {
-                    source.Read(turns, number, offset, Frame(slot), piece.Slot * sizeof(float), length);
-                    return;
+                    source.Read(turns, number, offset, target, start * sizeof(float), length);
+                }
+                else
+                {
+                    source.Read(turns, number, offset, buffer, 0, length);
+                    var picks = piece.IsWhole ? [] : voxels.AsSpan(piece.Slot, piece.Chosen);
+                    coding.Decode(buffer.AsSpan(0, length), picks, piece.First, target.AsSpan(start, piece.Chosen));
                 }
 
-                source.Read(turns, number, offset, buffer, 0, length);
-                var picks = piece.IsWhole ? [] : voxels.AsSpan(piece.Slot, piece.Chosen);
-                coding.Decode(buffer.AsSpan(0, length), picks, piece.First, Frame(slot).AsSpan(piece.Slot, piece.Chosen));
+                visit?.Invoke(slot, piece.Slot, target.AsSpan(start, piece.Chosen));
             };
         });
         source.Finish();

@@ -1,4 +1,5 @@
 using System.Text;
+using Microsoft.Win32.SafeHandles;
 
 namespace PfmSharp.IO.Writing;
 
@@ -12,6 +13,7 @@ internal sealed class OutputSet(bool overwrite, Provenance provenance, Cancellat
 
     private readonly TemporaryFiles temporaries = new();
     private readonly List<PlannedFile> files = [];
+    private readonly List<SafeFileHandle> scratches = [];
     private readonly List<string> superseded = [];
     private readonly Dictionary<string, string> outputs = new(RealPath.Comparer);
     private readonly Dictionary<string, string> inputs = new(RealPath.Comparer);
@@ -38,6 +40,20 @@ internal sealed class OutputSet(bool overwrite, Provenance provenance, Cancellat
 
     /// <inheritdoc cref="TemporaryFiles.Adopt"/>
     public void Adopt(string path) => temporaries.Adopt(path);
+
+    /// <summary>A hidden file beside the first output, open until this is disposed. Null if no output is planned.</summary>
+    public SafeFileHandle? CreateScratch()
+    {
+        if (files.Count == 0)
+        {
+            return null;
+        }
+
+        string beside = files[0].Path;
+        FileErrors.WhileWriting(beside, () => TemporaryFiles.Undisturbed(() => scratches.Add(File.OpenHandle(
+            temporaries.NameBeside(beside), FileMode.CreateNew, FileAccess.ReadWrite, FileShare.Delete, FileOptions.DeleteOnClose))));
+        return scratches[^1];
+    }
 
     /// <summary>Plans a file under exactly this name.</summary>
     public PlannedFile PlanFile(string path)
@@ -94,6 +110,7 @@ internal sealed class OutputSet(bool overwrite, Provenance provenance, Cancellat
 
     public void Dispose()
     {
+        scratches.ForEach(scratch => scratch.Dispose());
         temporaries.Dispose();
 
         // One that another run has put files in stays.

@@ -1,13 +1,14 @@
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Space;
+using PfmSharp.Core.Voxels;
 
 namespace PfmSharp.Core.Lag.Inputs;
 
 /// <summary>A run, and what else is known of it. Nothing here is changed. Masks and maps have an entry for each voxel of a frame.</summary>
-/// <param name="Frames">frames[t][voxel], all finite.</param>
+/// <param name="Frames">All finite.</param>
 /// <param name="Tr">Seconds between frames.</param>
 /// <param name="Grid">Null for a table or a surface, which gets no step that looks at neighbours.</param>
-internal sealed record LagInput(float[][] Frames, double Tr, VoxelGrid? Grid)
+internal sealed record LagInput(WholeFrames Frames, double Tr, VoxelGrid? Grid)
 {
     /// <summary>The voxels to analyse, constant ones aside. Null finds the head.</summary>
     public bool[]? Mask { get; init; }
@@ -31,7 +32,7 @@ internal sealed record LagInput(float[][] Frames, double Tr, VoxelGrid? Grid)
     public TimeMask? TimeMask { get; init; }
 
     /// <summary>Another run of the same shape, from which the signal is removed.</summary>
-    public float[][]? DenoiseSource { get; init; }
+    public WholeFrames? DenoiseSource { get; init; }
 
     /// <summary>Each voxel's expected delay, in seconds.</summary>
     public double[]? InitialDelays { get; init; }
@@ -42,7 +43,7 @@ internal sealed record LagInput(float[][] Frames, double Tr, VoxelGrid? Grid)
     /// <summary>0, 1 or 2: the axis along which the slices are stacked.</summary>
     public int SliceAxis { get; init; } = 2;
 
-    public int VoxelCount => Frames[0].Length;
+    public int VoxelCount => Frames.VoxelCount;
 
     public double SampleTime(int voxel) => SliceTimes is null ? 0 : SliceTimes[SliceOf(voxel)];
 
