@@ -20,6 +20,7 @@ internal sealed class VoxelFitter
     private readonly ConvolutionGram gram;
     private readonly GramColumns gramColumns;
     private readonly KnotChooser chooser;
+    private readonly ColumnReader reader;
     private readonly Refit refit;
     private readonly EventTable.Writer events;
     private readonly double[] series, centred, kernel, tieBreakingKernel, correlations, voxelwise, t, z;
@@ -36,6 +37,7 @@ internal sealed class VoxelFitter
         chooser = new KnotChooser(path, problem.Rule, scans, size, problem.Wants(Extras.Costs));
         gram = new ConvolutionGram(scans, problem.Kernels.Length);
         gramColumns = new GramColumns(size);
+        reader = new ColumnReader(problem.Frames);
         refit = new Refit(problem.Design);
         events = new EventTable.Writer(result.Events);
         (series, centred, kernel, correlations) = (new double[scans], new double[scans], new double[problem.Kernels.Length], new double[size]);
@@ -103,7 +105,8 @@ internal sealed class VoxelFitter
             return VoxelOutcome.NoKernel;
         }
 
-        SeriesKind kind = Series.Gather(problem.Frames, voxel, series);
+        reader.Read(voxel, series);
+        SeriesKind kind = Series.KindOf(series);
         if (kind == SeriesKind.Constant)
         {
             fit.Intercept = series[0];

@@ -15,19 +15,31 @@ internal static class Series
     /// <summary>Copies the series. Neighbouring voxels share cache lines, so take them in order.</summary>
     public static SeriesKind Gather(float[][] frames, int voxel, Span<double> series)
     {
-        const int exponentBits = 0x7F800000;
-        Cache.PrefetchAhead(frames, voxel);
-        float first = frames[0][voxel];
-        bool varies = false, finite = true;
         for (int t = 0; t < frames.Length; t++)
         {
-            float value = frames[t][voxel];
-            series[t] = value;
-            varies |= value != first;
-            finite &= (BitConverter.SingleToInt32Bits(value) & exponentBits) != exponentBits;
+            series[t] = frames[t][voxel];
         }
 
-        return !finite ? SeriesKind.NotFinite : varies ? SeriesKind.Varying : SeriesKind.Constant;
+        return KindOf(series[..frames.Length]);
+    }
+
+    /// <summary>Of values that were floats, whose squares cannot overflow.</summary>
+    public static SeriesKind KindOf(ReadOnlySpan<double> series)
+    {
+        if (!double.IsFinite(Rows.Dot(series, series)))
+        {
+            return SeriesKind.NotFinite;
+        }
+
+        foreach (double value in series)
+        {
+            if (value != series[0])
+            {
+                return SeriesKind.Varying;
+            }
+        }
+
+        return SeriesKind.Constant;
     }
 
     /// <summary>Writes the series less its mean, and gives the sum of squares of that.</summary>
