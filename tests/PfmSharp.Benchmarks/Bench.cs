@@ -40,6 +40,8 @@ internal sealed class Bench : IDisposable
 
     public string Release => settings.Release;
 
+    public string FullRun => settings.FullRun;
+
     public string Options => settings.Options;
 
     /// <summary>A path in the folder of outside data, which may be absent.</summary>

@@ -17,6 +17,7 @@ using PfmSharp.Benchmarks.Accuracy;
     ("networks-memory", FindingRows.NetworkMemory, true),
     ("release", ReleaseRows.Speed, true),
     ("release-commands", ReleaseRows.Commands, true),
+    ("whole-job", WholeJobRows.Print, true),
     ("hcp", ConnectomeRows.Whole, true),
     ("hcp-sampled", ConnectomeRows.Sampled, true),
     ("quick", PathStudies.Quick, true),
@@ -35,9 +36,9 @@ using PfmSharp.Benchmarks.Accuracy;
 
 if (Settings.Parse(args) is not { } settings || settings.Groups.Except(groups.Select(group => group.Name)).Any())
 {
-    Console.Error.WriteLine($"Usage: [GROUP...] [--share F] [--pairs K] [--pfm PROGRAM] [--release PROGRAM] [--folder DIR] [--options TEXT]\nGroups: {string.Join(' ', groups.Select(group => group.Name))}");
+    Console.Error.WriteLine($"Usage: [GROUP...] [--share F] [--pairs K] [--pfm PROGRAM] [--release PROGRAM] [--run PREFIX] [--folder DIR] [--options TEXT]\nGroups: {string.Join(' ', groups.Select(group => group.Name))}");
     Console.Error.WriteLine("--share scales the number of series, for a quick look; --pfm times a build other than a fresh 'dotnet publish'; --folder keeps the inputs.");
-    Console.Error.WriteLine("--release names the earlier build with which the 'release' groups compare.");
+    Console.Error.WriteLine("--release names the earlier build with which 'whole-job' and the 'release' groups compare; --run names the run of 'whole-job'.");
     Console.Error.WriteLine("The accuracy groups print tables of scores in place of times; --options adds to each 'pfm detect' that they run.");
     return 2;
 }

@@ -1,8 +1,11 @@
 namespace PfmSharp.Benchmarks;
 
-/// <summary>The whole program on one thread, side by side with an earlier build.</summary>
+/// <summary>The whole program on one thread, side by side with an earlier build. The targets are those against version 1.1.</summary>
 internal static class ReleaseRows
 {
+    /// <summary>Two runs of one build differ by about this much.</summary>
+    private const double NoWorse = 0.95;
+
     public static void Speed(Bench bench)
     {
         if (bench.Release is null)
@@ -13,10 +16,11 @@ internal static class ReleaseRows
 
         var (few, many) = (bench.Series(1500), bench.Series(50_000));
         var multiband = $"-input {bench.Inputs.Multiband((100, few / 100, 1))} -hrf SPMG1";
-        Compare(bench, "1,200 scans, SPMG1, lasso", $"{multiband} -algorithm lasso", few, ("", 3));
-        Compare(bench, "1,200 scans, SPMG1, dantzig", $"{multiband} -algorithm dantzig", few, ("", 3), ("-quick", 15));
-        Compare(bench, "156 scans, GAM, lasso", $"-input {bench.Inputs.Run(many)} -algorithm lasso", many, ("", 1.5));
-        Compare(bench, "156 scans, GAM, dantzig", $"-input {bench.Inputs.Run(many)} -algorithm dantzig", many, ("", 1.5));
+        Compare(bench, "1,200 scans, SPMG1, lasso", $"{multiband} -algorithm lasso", few, NoWorse);
+        Compare(bench, "1,200 scans, SPMG1, dantzig", $"{multiband} -algorithm dantzig", few, NoWorse);
+        Compare(bench, "1,200 scans, SPMG1, dantzig, -quick", $"{multiband} -algorithm dantzig -quick", few, NoWorse);
+        Compare(bench, "156 scans, GAM, lasso", $"-input {bench.Inputs.Run(many)} -algorithm lasso", many, 1.4);
+        Compare(bench, "156 scans, GAM, dantzig", $"-input {bench.Inputs.Run(many)} -algorithm dantzig", many, 1.4);
     }
 
     /// <summary>The commands whose results have changed since, so that only time and memory are compared.</summary>
@@ -48,31 +52,23 @@ internal static class ReleaseRows
         }
     }
 
-    /// <summary>
-    /// In each round the earlier build runs once, and then ours with each of its options. The round with the median ratio is shown.
-    /// </summary>
-    private static void Compare(Bench bench, string work, string words, int series, params (string Options, double Target)[] variants)
+    /// <summary>The pair with the median ratio is shown.</summary>
+    private static void Compare(Bench bench, string work, string words, int series, double target)
     {
-        Outcome Run(string options, string program = null)
+        Outcome Run(string program = null)
         {
-            var job = bench.Pfm($"{words} {options} -jobs 1 -beta b.nii");
+            var job = bench.Pfm($"{words} -jobs 1 -beta b.nii");
             var (seconds, megabytes, _) = (job with { Program = program ?? job.Program }).Run(watchMemory: true);
             return new Outcome(seconds / series, megabytes, EventsOf(Volumes.Read(Path.Combine(job.Folder, "b.nii"))));
         }
 
-        var rounds = Enumerable.Range(0, bench.Pairs)
-            .Select(_ => (Old: Run("", bench.Release), Ours: Array.ConvertAll(variants, variant => Run(variant.Options))))
-            .ToList();
-        foreach (var (index, (options, target)) in variants.Index())
-        {
-            var pairs = rounds.Select(round => (round.Old, Ours: round.Ours[index])).OrderBy(pair => pair.Old.Seconds / pair.Ours.Seconds);
-            var (old, ours) = pairs.ElementAt(rounds.Count / 2);
-            var (name, gain) = ($"{work} {options}".Trim(), old.Seconds / ours.Seconds);
-            var changed = old.Events.Zip(ours.Events).Count(pair => pair.First != pair.Second);
-            Bench.Row($"{name}: speed, by the series", Bench.Time(ours.Seconds), Bench.Time(old.Seconds), gain, Bench.AtLeast(gain, target));
-            Bench.Row($"{name}: peak memory", $"{ours.Megabytes:0} MB", $"{old.Megabytes:0} MB", ours.Megabytes / old.Megabytes, "");
-            Bench.Row($"{name}: series with other events", $"{changed}", $"of {series:N0}", null, "");
-        }
+        var pairs = Enumerable.Range(0, bench.Pairs).Select(_ => (Old: Run(bench.Release), Ours: Run())).ToList();
+        var (old, ours) = pairs.OrderBy(pair => pair.Old.Seconds / pair.Ours.Seconds).ElementAt(pairs.Count / 2);
+        var gain = old.Seconds / ours.Seconds;
+        var changed = old.Events.Zip(ours.Events).Count(pair => pair.First != pair.Second);
+        Bench.Row($"{work}: speed, by the series", Bench.Time(ours.Seconds), Bench.Time(old.Seconds), gain, Bench.AtLeast(gain, target));
+        Bench.Row($"{work}: peak memory", $"{ours.Megabytes:0} MB", $"{old.Megabytes:0} MB", ours.Megabytes / old.Megabytes, "");
+        Bench.Row($"{work}: series with other events", $"{changed}", $"of {series:N0}", null, "");
     }
 
     /// <summary>For each series, a hash of the scans that hold an event.</summary>

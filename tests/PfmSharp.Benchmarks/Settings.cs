@@ -10,6 +10,9 @@ internal sealed record Settings(List<string> Groups, double Share = 1, int Pairs
     /// <summary>The program of an earlier build, to compare with.</summary>
     public string Release { get; init; }
 
+    /// <summary>The prefix of a run of full size and its mask.</summary>
+    public string FullRun { get; init; }
+
     /// <summary>Null for a wrong command line.</summary>
     public static Settings Parse(string[] words)
     {
@@ -28,6 +31,7 @@ internal sealed record Settings(List<string> Groups, double Share = 1, int Pairs
                 ("--pairs", var text) when int.TryParse(text, CultureInfo.InvariantCulture, out var pairs) && pairs > 0 => settings with { Pairs = pairs },
                 ("--pfm", { } path) => settings with { Pfm = Path.GetFullPath(path) },
                 ("--release", { } path) => settings with { Release = Path.GetFullPath(path) },
+                ("--run", { } path) => settings with { FullRun = Path.GetFullPath(path) },
                 ("--folder", { } path) => settings with { Folder = Path.GetFullPath(path) },
                 ("--options", { } options) => settings with { Options = options },
                 _ => null,

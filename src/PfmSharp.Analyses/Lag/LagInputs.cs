@@ -1,7 +1,7 @@
-using PfmSharp.Core.Voxels;
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Core.Lag;
 using PfmSharp.Core.Lag.Inputs;
+using PfmSharp.Core.Voxels;
 using PfmSharp.IO;
 using PfmSharp.IO.Text;
 

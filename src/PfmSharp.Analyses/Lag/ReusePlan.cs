@@ -1,4 +1,3 @@
-using PfmSharp.Core.Voxels;
 using PfmSharp.Analyses.Inputs;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Analyses.Writing;
@@ -6,6 +5,7 @@ using PfmSharp.Core.Lag;
 using PfmSharp.Core.Lag.Inputs;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Statistics;
+using PfmSharp.Core.Voxels;
 using PfmSharp.IO;
 using PfmSharp.IO.Json;
 using PfmSharp.IO.Writing;

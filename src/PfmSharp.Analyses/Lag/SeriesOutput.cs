@@ -1,10 +1,10 @@
-using PfmSharp.IO.Writing;
 using PfmSharp.Analyses.Results;
 using PfmSharp.Core.Lag;
 using PfmSharp.Core.Signals;
 using PfmSharp.Core.Statistics;
 using PfmSharp.IO.Json;
 using PfmSharp.IO.Text;
+using PfmSharp.IO.Writing;
 
 namespace PfmSharp.Analyses.Lag;
 

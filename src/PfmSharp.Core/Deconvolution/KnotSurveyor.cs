@@ -30,7 +30,7 @@ internal sealed class KnotSurveyor(bool dantzig, KnotRule rule, Criterion criter
     /// A rough survey that saves nothing adds this to a debt, and one that does takes it off. While the debt is over the limit, series
     /// go without, and each pays 1. So with a kernel or data that do not suit it, the time lost is small. No choice depends on this.
     /// </summary>
-    private const int Stake = 32, DebtLimit = 4 * Stake;
+    private const int Stake = 32, DebtLimit = 8 * Stake;
 
     private readonly bool isPrecise = costs.Length > 0;
     private PathSurvey? survey;
@@ -85,18 +85,19 @@ internal sealed class KnotSurveyor(bool dantzig, KnotRule rule, Criterion criter
             costs[step] = criterion.Cost(knots[step].Rss, knots[step].Df, energy);
         }
 
-        double least = double.PositiveInfinity;
-        int candidates = 0;
-        for (; candidates < knots.Length && knots[candidates].Df <= rule.MaxDf; candidates++)
+        double least = double.PositiveInfinity, close = least;
+        int candidates = 0, far = 0;
+        foreach (SurveyedKnot knot in knots)
         {
-            least = double.MinNative(least, criterion.Rank(knots[candidates].Rss, knots[candidates].Df, energy));
-        }
+            if (knot.Df > rule.MaxDf)
+            {
+                break;
+            }
 
-        double close = criterion.Raised(least, CloseMargin);
-        int far = candidates;
-        while (criterion.Rank(knots[far - 1].Rss, knots[far - 1].Df, energy) > close)
-        {
-            far--;
+            candidates++;
+            double rank = criterion.Rank(knot.Rss, knot.Df, energy);
+            close = rank < least ? criterion.Raised(least = rank, CloseMargin) : close;
+            far = rank <= close ? candidates : far;
         }
 
         return far < candidates ? knots[far].Lambda * (1 - LambdaMargin) : 0;

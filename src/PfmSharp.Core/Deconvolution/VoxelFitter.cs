@@ -21,6 +21,7 @@ internal sealed class VoxelFitter
     private readonly GramColumns gramColumns;
     private readonly KnotChooser chooser;
     private readonly ColumnReader reader;
+    private readonly ColumnWriter costs, lhsT;
     private readonly Refit refit;
     private readonly EventTable.Writer events;
     private readonly double[] series, centred, kernel, tieBreakingKernel, correlations, voxelwise, t, z;
@@ -38,6 +39,8 @@ internal sealed class VoxelFitter
         gram = new ConvolutionGram(scans, problem.Kernels.Length);
         gramColumns = new GramColumns(size);
         reader = new ColumnReader(problem.Frames);
+        costs = new ColumnWriter(result.Costs);
+        lhsT = new ColumnWriter(result.LhsT);
         refit = new Refit(problem.Design);
         events = new EventTable.Writer(result.Events);
         (series, centred, kernel, correlations) = (new double[scans], new double[scans], new double[problem.Kernels.Length], new double[size]);
@@ -54,6 +57,8 @@ internal sealed class VoxelFitter
         }
 
         events.Seal(tile);
+        costs.Flush();
+        lhsT.Flush();
     }
 
     /// <summary>The variances of white noise that would give the first and the third differences their size.</summary>
@@ -220,7 +225,7 @@ internal sealed class VoxelFitter
 
     private void KeepExtras(int voxel)
     {
-        Spread(chooser.Costs, result.Costs, voxel);
+        costs.Write(voxel, chooser.Costs);
         for (int column = 0; column < result.LhsCoefficients.Length; column++)
         {
             result.LhsCoefficients[column][voxel] = refit.LhsCoefficients[column];
@@ -229,7 +234,7 @@ internal sealed class VoxelFitter
         if (result.LhsT.Length > 0)
         {
             refit.LhsTValues(t);
-            Spread(t, result.LhsT, voxel);
+            lhsT.Write(voxel, t);
         }
 
         if (problem.Wants(Extras.Summary))
@@ -240,15 +245,6 @@ internal sealed class VoxelFitter
         if (problem.Wants(Extras.Condition))
         {
             result.Conditions[voxel] = (float)refit.ConditionNumber();
-        }
-    }
-
-    private static void Spread(ReadOnlySpan<double> values, float[][] frames, int voxel)
-    {
-        Cache.PrefetchAhead(frames, voxel);
-        for (int frame = 0; frame < frames.Length; frame++)
-        {
-            frames[frame][voxel] = (float)values[frame];
         }
     }
 }

@@ -18,7 +18,7 @@ internal sealed class WordDeflater
     private const int LongestCode = 14;
 
     /// <summary>The codes are fitted to the first so many words of each stride.</summary>
-    private const int SampledWords = 128, StrideWords = 1031;
+    private const int SampledWords = 128, StrideWords = 1031, MostStrides = 256;
 
     private readonly uint[] codes = new uint[Symbols];
     private readonly int[] lengths = new int[Symbols];
@@ -77,7 +77,8 @@ internal sealed class WordDeflater
     {
         long[] counts = new long[Symbols];
         int repeated = 0;
-        for (int start = 1; start < words.Length; start += StrideWords)
+        int stride = StrideWords * (1 + (words.Length / (StrideWords * MostStrides)));
+        for (int start = 1; start < words.Length; start += stride)
         {
             for (int at = start, run = 0; at < Math.Min(start + SampledWords, words.Length); at++)
             {

@@ -17,7 +17,7 @@ internal sealed unsafe class DantzigSurvey<T> : PathSurvey<T>
     private readonly T dualSlack = T.CreateTruncating(IsPrecise ? 1e-11 : 1e-5);
 
     public DantzigSurvey(int size, int steps)
-        : base(size, steps, symmetric: false)
+        : base(size, steps, isLasso: false)
     {
         int groups = Group.CountFor(size);
         row = new ShortVector<T>(groups);
@@ -55,14 +55,14 @@ internal sealed unsafe class DantzigSurvey<T> : PathSurvey<T>
             return false;
         }
 
-        Tableau.TakeColumn(q, p, Column);
         T pivot = row.Values[q], inverse = T.One / pivot, toward = WithSignOf(-side * pivot, T.One), loosened = tightSides[q];
         T joins = T.One - T.Abs(loosened), step = (joins - (toward * duals[q])) * T.Abs(inverse), intercept = Rows.Intercepts[p];
-        SetUnit(Column, p, T.NegativeOne);
         (Rows.Intercepts[p], Rows.Slopes[p], Rows.Signs[p]) = (T.Zero, -loosened, -toward * joins);
+        Tableau.TakeColumn(q, p, Column);
         MoveDuals(side * step, rate);
         (duals[q], tightSides[q]) = (side * (leaves - step), tightSide);
-        SetUnit(row, q, T.One);
+        row.Values[q] = T.One;
+        row.Peaks[q >> Group.Shift] = float.MaxNative(row.Peaks[q >> Group.Shift], 1);
         int tight = ToInteger(tightSide), entering = ToInteger(toward * -joins);
         Active += (entering & 1) + (tight & 1) - 1;
         Ties += step < T.CreateTruncating(TieShare) ? 1 : 0;
@@ -70,8 +70,6 @@ internal sealed unsafe class DantzigSurvey<T> : PathSurvey<T>
         labels.Exchange(p, q, tight, entering);
         return Tableau.Subtract(Column, row, inverse);
     }
-
-    protected override int Df(int leaving) => Active - leaving;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override double SlackRate(T lambda) => double.CreateTruncating(labels.SlackRate(lambda));

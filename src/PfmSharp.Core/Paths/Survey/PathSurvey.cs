@@ -81,13 +81,14 @@ internal abstract unsafe class PathSurvey<T> : PathSurvey
     private readonly Entries<T> products, x, r, trueR;
     private readonly SurveyedKnot[] knots;
     private readonly int size, steps;
+    private readonly bool isLasso;
     private int count;
 
-    protected PathSurvey(int size, int steps, bool symmetric)
+    protected PathSurvey(int size, int steps, bool isLasso)
     {
-        (this.size, this.steps) = (size, steps);
+        (this.size, this.steps, this.isLasso) = (size, steps, isLasso);
         int groups = Group.CountFor(size), padded = groups * Group.Size;
-        Tableau = new TiledTableau<T>(groups, symmetric, IsPrecise ? PreciseFloor : RoughFloor);
+        Tableau = new TiledTableau<T>(groups, symmetric: isLasso, IsPrecise ? PreciseFloor : RoughFloor);
         Rows = new SurveyRows<T>(groups);
         Column = new ShortVector<T>(groups);
         gram = new TiledGram<T>(size);
@@ -109,7 +110,8 @@ internal abstract unsafe class PathSurvey<T> : PathSurvey
 
     public override bool Follow(ReadOnlySpan<double> correlations, double energy, int largestDf)
     {
-        double scale = Start(correlations[..size]), lambda = 1, shortest = 1, rss = energy / (scale * scale);
+        double scale = Start(correlations[..size]), squaredScale = scale * scale;
+        double lambda = 1, shortest = 1, rss = energy / squaredScale;
         knots[0] = new SurveyedKnot(scale, energy, 0);
 
         // At a tie the exact path may take two steps fewer, and so get further.
@@ -131,12 +133,14 @@ internal abstract unsafe class PathSurvey<T> : PathSurvey
             Ties += next > lambda * (1 - TieShare) ? 1 : 0;
             shortest = double.MinNative(shortest, lambda - next);
             double halfway = (lambda + next) / 2;
-            rss -= 2 * (lambda - next) * ((halfway * NormSlope) - SlackRate(T.CreateTruncating(halfway)));
+            rss -= 2 * (lambda - next) * ((halfway * NormSlope) - (isLasso ? 0 : SlackRate(T.CreateTruncating(halfway))));
             lambda = next;
-            knots[count] = new SurveyedKnot(lambda * scale, rss * scale * scale, Df(ToInteger(isCoefficient)));
+
+            // The LASSO still counts a coefficient at the knot where it leaves.
+            knots[count] = new SurveyedKnot(lambda * scale, rss * squaredScale, isLasso ? Active : Active - ToInteger(isCoefficient));
         }
 
-        return Holds(lambda, shortest, rss, energy / (scale * scale));
+        return Holds(lambda, shortest, rss, energy / squaredScale);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -146,25 +150,16 @@ internal abstract unsafe class PathSurvey<T> : PathSurvey
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected static int ToInteger(T sign) => T.ConvertToIntegerNative<int>(sign);
 
-    /// <summary>Sets an entry of a pivot's row or column to ±1.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    protected static void SetUnit(ShortVector<T> vector, int index, T unit)
+    /// <summary>Returns to x = 0, beyond the tableau and its rows.</summary>
+    protected virtual void Reset()
     {
-        vector.Values[index] = unit;
-        vector.Peaks[index >> Group.Shift] = float.MaxNative(vector.Peaks[index >> Group.Shift], 1);
     }
-
-    /// <summary>Returns to x = 0.</summary>
-    protected abstract void Reset();
 
     /// <summary>Changes the basis at the row that has met its bound; false if it cannot.</summary>
     protected abstract bool Pivot(int row);
 
-    /// <summary>The size that a criterion counts, at a knot where 0 or 1 coefficients leave.</summary>
-    protected abstract int Df(int leaving);
-
     /// <summary>As λ falls, x moves along d and the RSS falls at the rate 2·rᵀd. This is λ·<see cref="NormSlope"/> − rᵀd.</summary>
-    protected abstract double SlackRate(T lambda);
+    protected virtual double SlackRate(T lambda) => 0;
 
     /// <summary>Writes x and r by column.</summary>
     protected abstract void WriteSolution(T lambda, T* x, T* r);

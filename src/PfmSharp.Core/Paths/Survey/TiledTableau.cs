@@ -30,6 +30,12 @@ internal sealed unsafe class TiledTableau<T>(int groups, bool symmetric, float f
     /// <summary>For each row of tiles, and each column, a bit for those that may not be 0. The diagonal has bit <see cref="MostReach"/>.</summary>
     private readonly Entries<uint> usedInRow = new(groups), usedInColumn = new(groups);
 
+    public ref T this[int row, int column]
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => ref Tile(row >> Group.Shift, column >> Group.Shift)[((row & (Group.Size - 1)) * Group.Size) + (column & (Group.Size - 1))];
+    }
+
     /// <summary>Sets B = G.</summary>
     public void Reset(TiledGram<T> gram)
     {
@@ -65,13 +71,13 @@ internal sealed unsafe class TiledTableau<T>(int groups, bool symmetric, float f
         }
     }
 
-    /// <summary>Reads and erases a column. The result always covers the group of the pivot's row.</summary>
+    /// <summary>Reads and erases a column, with −1 in the pivot's row, which has been taken.</summary>
     [MethodImpl(AggressiveOptimization)]
     public void TakeColumn(int index, int pivotRow, ShortVector<T> result)
     {
         (int first, int last) = Extent(usedInColumn, index >> Group.Shift);
-        uint kept = TakeDown(index, first, last, Vector256<T>.One, result);
-        Trim(result, first, kept | (1u << ((pivotRow >> Group.Shift) - first)));
+        this[pivotRow, index] = T.NegativeOne;
+        Trim(result, first, TakeDown(index, first, last, Vector256<T>.One, result));
         ClearColumn(index, result.First, result.Last);
     }
 

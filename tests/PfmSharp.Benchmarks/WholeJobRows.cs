@@ -1,0 +1,38 @@
+namespace PfmSharp.Benchmarks;
+
+/// <summary>Each command on a gzipped run of fMRIPrep's size with two threads, side by side with version 1.1.</summary>
+internal static class WholeJobRows
+{
+    public static void Print(Bench bench)
+    {
+        if (bench.Release is null || bench.FullRun is null)
+        {
+            Bench.Note("the whole job", "give --release, and --run with the prefix of PREFIX_bold.nii.gz and PREFIX_mask.nii.gz");
+            return;
+        }
+
+        var (bold, mask) = (bench.FullRun + "_bold.nii.gz", bench.FullRun + "_mask.nii.gz");
+        (string Work, string Words, double Target)[] rows =
+        [
+            ("pfm -beta", $"-input {bold} -mask {mask} -beta b.nii.gz", 1.3),
+            ("pfm -outALL", $"-input {bold} -mask {mask} -outALL all.nii.gz", 2),
+            ("pfm detect -report", $"detect -input {bold} -mask {mask} -prefix p -report p.html", 1.5),
+            ("pfm lag", $"lag {bold} run --brainmask {mask}", 1.3),
+        ];
+        foreach (var (work, words, target) in rows)
+        {
+            var peaks = new Dictionary<bool, double>();
+            double Run(bool isOld)
+            {
+                var job = bench.Pfm($"{words} -jobs 2");
+                (var seconds, var peak, _) = (isOld ? job with { Program = bench.Release } : job).Run(watchMemory: true);
+                peaks[isOld] = Math.Max(peaks.GetValueOrDefault(isOld), peak);
+                return seconds;
+            }
+
+            var (ours, old) = bench.Pair(() => Run(isOld: false), () => Run(isOld: true));
+            Bench.Row($"{work}: speed", Bench.Time(ours), Bench.Time(old), old / ours, Bench.AtLeast(old / ours, target));
+            Bench.Row($"{work}: peak memory", $"{peaks[false]:0} MB", $"{peaks[true]:0} MB", peaks[false] / peaks[true], "");
+        }
+    }
+}
