@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Bases;
@@ -42,7 +43,7 @@ internal sealed unsafe class BandedCholesky
 
     public void Clear() => Size = used = 0;
 
-    /// <summary>Gives the next row, from a column to the diagonal, to be filled before <see cref="Eliminate"/>.</summary>
+    /// <summary>Gives the next row, from a column to the diagonal, to be filled before <see cref="Eliminate(double)"/>.</summary>
     public Span<double> NextRow(int first)
     {
         int length = Size - first + 1;
@@ -64,22 +65,48 @@ internal sealed unsafe class BandedCholesky
     }
 
     /// <summary>Factors the last row. If its pivot is no more than the given one, its unknown is held at 0.</summary>
-    public void Eliminate(double leastPivot)
+    public void Eliminate(double leastPivot) => Eliminate(leastPivot, firsts[Size - 1]);
+
+    /// <summary>Adds and factors full rows whose own corner is the identity. They go through the band side by side.</summary>
+    /// <param name="border">For each present column, the rows' entries, padded to <see cref="BorderStride"/>. It is used up.</param>
+    /// <param name="rows">How many.</param>
+    /// <param name="leastPivot">As for <see cref="Eliminate(double)"/>.</param>
+    public void AddBorder(Span<double> border, int rows, double leastPivot)
     {
-        int i = Size - 1, first = firsts[i];
-        fixed (double* all = entries)
+        int columns = Size, stride = BorderStride(rows);
+        fixed (double* all = entries, start = border[..(columns * stride)])
         {
-            double* row = all + origins[i];
-            for (int j = first; j < i; j++)
+            for (nint j = 0; j < columns; j++)
             {
-                double* other = all + origins[j];
-                row[j] = (row[j] - Dot(row, other, Math.Max(first, firsts[j]), j)) * other[j];
+                double* row = all + origins[j];
+                for (double* lanes = start; lanes < start + stride; lanes += Vector256<double>.Count)
+                {
+                    Vector256<double> known = default;
+                    for (nint k = firsts[j]; k < j; k++)
+                    {
+                        known += Vector256.Load(lanes + (k * stride)) * row[k];
+                    }
+
+                    ((Vector256.Load(lanes + (j * stride)) - known) * row[j]).Store(lanes + (j * stride));
+                }
+            }
+        }
+
+        for (int added = 0; added < rows; added++)
+        {
+            Span<double> row = NextRow(0);
+            for (int j = 0; j < columns; j++)
+            {
+                row[j] = border[(j * stride) + added];
             }
 
-            double pivot = row[i] - Dot(row, row, first, i);
-            row[i] = pivot > leastPivot ? 1 / Math.Sqrt(pivot) : 0;
+            row[columns..].Clear();
+            row[^1] = 1;
+            Eliminate(leastPivot, columns);
         }
     }
+
+    public static int BorderStride(int rows) => (rows + Vector256<double>.Count - 1) & -Vector256<double>.Count;
 
     /// <summary>Turns a right-hand side into the solution.</summary>
     public void Solve(Span<double> values)
@@ -140,6 +167,24 @@ internal sealed unsafe class BandedCholesky
     /// <summary>Of the matrix without its dependent columns.</summary>
     public double LogDeterminant() =>
         -2 * Enumerable.Range(0, Size).Select(i => entries[origins[i] + i]).Where(entry => entry > 0).Sum(Math.Log);
+
+    /// <summary>The last row is already factored before this column.</summary>
+    private void Eliminate(double leastPivot, int from)
+    {
+        int i = Size - 1, first = firsts[i];
+        fixed (double* all = entries)
+        {
+            double* row = all + origins[i];
+            for (int j = from; j < i; j++)
+            {
+                double* other = all + origins[j];
+                row[j] = (row[j] - Dot(row, other, Math.Max(first, firsts[j]), j)) * other[j];
+            }
+
+            double pivot = row[i] - Dot(row, row, first, i);
+            row[i] = pivot > leastPivot ? 1 / Math.Sqrt(pivot) : 0;
+        }
+    }
 
     // Most bands are shorter than a vector.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

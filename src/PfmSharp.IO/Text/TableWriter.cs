@@ -43,12 +43,18 @@ internal sealed class TableWriter(TextWriter writer, char separator)
     };
 
     /// <summary>In the fewest digits that read back as the same value.</summary>
-    public TableWriter Number(double value) => Put(double.IsFinite(value) ? Numbers.Exact(value) : "n/a");
+    public TableWriter Number(double value) =>
+        value == (int)value ? Number((long)value) : Put(double.IsFinite(value) ? Numbers.Exact(value) : "n/a");
 
     /// <inheritdoc cref="Number(double)"/>
     public TableWriter Number(float value) => Put(value == 0 ? "0" : float.IsFinite(value) ? Numbers.Exact(value) : "n/a");
 
-    public TableWriter Number(long value) => Put(value.ToString(CultureInfo.InvariantCulture));
+    public TableWriter Number(long value)
+    {
+        Span<char> digits = stackalloc char[20];
+        value.TryFormat(digits, out int length, provider: CultureInfo.InvariantCulture);
+        return Put(digits[..length]);
+    }
 
     public void EndRow()
     {
@@ -56,7 +62,7 @@ internal sealed class TableWriter(TextWriter writer, char separator)
         rowStarted = false;
     }
 
-    private TableWriter Put(string cell)
+    private TableWriter Put(ReadOnlySpan<char> cell)
     {
         if (rowStarted)
         {

@@ -33,6 +33,7 @@ internal sealed class EventFit(Design design)
     private readonly BandedCholesky factor = new();
     private readonly double[] scratch = new double[design.ScratchLength], residual = new double[design.EdgeLength];
     private readonly double[] solution = new double[MostUnknowns(design)], variances = new double[MostUnknowns(design)];
+    private double[] border = [];
     private bool hasResidual, hasVariances;
 
     public Design Design => design;
@@ -225,13 +226,14 @@ internal sealed class EventFit(Design design)
 
     private double LeastEnergy(double full) => DependentShare * Math.Max(full, design.Response.Energy);
 
-    private void Gather(double[] edges, Span<double> products)
+    private void Gather(double[] edges, Span<double> products, int step = 1)
     {
-        for (int i = 0, column = 0; i < Count; i++)
+        int at = 0;
+        foreach (Boxcar boxcar in Events)
         {
-            for (int b = 0; b < functions; b++)
+            for (int offset = 0; offset < functions * stride; offset += stride, at += step)
             {
-                products[column++] = events[i].Of(edges, b * stride);
+                products[at] = boxcar.Of(edges, offset);
             }
         }
     }
@@ -263,14 +265,15 @@ internal sealed class EventFit(Design design)
             }
         }
 
-        foreach (double[] edges in nuisanceRows)
+        int width = BandedCholesky.BorderStride(nuisanceRows.Count);
+        border = border.Length < factor.Size * width ? new double[2 * factor.Size * width] : border;
+        Array.Clear(border, 0, factor.Size * width);
+        for (int row = 0; row < nuisanceRows.Count; row++)
         {
-            Span<double> row = factor.NextRow(0);
-            row.Clear();
-            Gather(edges, row);
-            row[^1] = 1;
-            factor.Eliminate(DependentShare);
+            Gather(nuisanceRows[row], border.AsSpan(row), width);
         }
+
+        factor.AddBorder(border, nuisanceRows.Count, DependentShare);
     }
 
     private double[] CorrelateResidual()
