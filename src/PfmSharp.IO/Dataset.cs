@@ -123,7 +123,9 @@ internal sealed class Dataset
         return result;
     });
 
-    /// <summary>Gives the values that <see cref="Load"/> would, piece by piece, and keeps none. See <see cref="CanVisit"/>.</summary>
+    /// <summary>
+    /// Gives the values that <see cref="Load"/> would, piece by piece, and keeps none. See <see cref="CanVisit"/>.
+    /// </summary>
     public void Visit(Binary.PieceVisitor visit, Workers workers) =>
         FileErrors.WhileReading(Name.Text, () => ((Binary.VolumeReader)reader).Read(frames, null, workers, visit));
 

@@ -5,7 +5,9 @@ using PfmSharp.IO.Writing;
 
 namespace PfmSharp.IO;
 
-/// <summary>A run's values as plain floats in a temporary file beside the outputs, in place of memory. Threads may read it at once.</summary>
+/// <summary>
+/// A run's values as plain floats in a temporary file beside the outputs, in place of memory. Threads may read it at once.
+/// </summary>
 internal sealed class UnpackedRun
 {
     private readonly Dataset dataset;

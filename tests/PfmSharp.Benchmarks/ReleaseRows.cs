@@ -34,7 +34,7 @@ internal static class ReleaseRows
 
         (string Work, string Words, double Limit)[] rows =
         [
-            ("detect, 156 scans", $"detect -input {bench.Inputs.Run(bench.Series(50_000))} -prefix p", 4),
+            ("detect, 156 scans", $"detect -input {bench.Inputs.Run(bench.Series(50_000))} -prefix p", 1),
             ("lag, 300 scans", $"lag {LagRows.Phantom(bench, tr: 1).Input} run --nothresh", 1),
         ];
         foreach (var (work, words, limit) in rows)

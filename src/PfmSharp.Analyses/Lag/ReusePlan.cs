@@ -63,7 +63,11 @@ internal sealed class ReusePlan : Plan
         (voxels, delays) = ReadDelays();
         probe = SavedLag.ReadProbe(context, saved);
         SliceTimes? slices = ReadSliceTimes(options.SliceTimes);
-        input = new LagInput(new WholeFrames([]), saved.Positive("tr"), Run.Neighbours) { SliceTimes = slices?.Seconds, SliceAxis = slices?.Axis ?? 2 };
+        input = new LagInput(new WholeFrames([]), saved.Positive("tr"), Run.Neighbours)
+        {
+            SliceTimes = slices?.Seconds,
+            SliceAxis = slices?.Axis ?? 2,
+        };
 
         Output cleaned = Series("lfofilterCleaned", ImageOutput.CleanedDescription, run => new(run.Source.Length, run.FillCleaned));
         Output removed = Series(
@@ -77,7 +81,8 @@ internal sealed class ReusePlan : Plan
 
     public override IReadOnlyList<Output> Outputs { get; }
 
-    public override Cost Cost => SlowSeries.CostOfLoading(Run) + Run.CostOfCopies(settings.PreserveFiltering ? 1 : 0) + Run.CostOfWriting(Outputs)
+    public override Cost Cost => SlowSeries.CostOfLoading(Run)
+        + Run.CostOfCopies(settings.PreserveFiltering ? 1 : 0) + Run.CostOfWriting(Outputs)
         + new Cost(SlowSeries.StaysOnDisk(Run) ? (double)voxels.Length * Run.FrameCount * sizeof(float) : 0, 0)
         + new Cost((double)voxels.Length * LagMemory.ResultBytes, (double)voxels.Length * Run.FrameCount * SecondsPerSample);
 

@@ -83,7 +83,10 @@ internal sealed class Activity(int scans, int count, FrameSource source)
         return [.. chosen.Select(WithT)];
     }
 
-    /// <summary>Fills the frame, and lists its members that are finite and not 0. Which they are cannot be predicted, so there is no branch.</summary>
+    /// <summary>
+    /// Fills the frame, and lists its members that are finite and not 0. Which they are cannot be predicted, so there is no
+    /// branch.
+    /// </summary>
     private ReadOnlySpan<int> Load(int scan)
     {
         const uint infinity = 0xFF000000;

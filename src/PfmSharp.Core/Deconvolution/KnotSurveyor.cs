@@ -3,7 +3,9 @@ using PfmSharp.Core.Paths.Survey;
 
 namespace PfmSharp.Core.Deconvolution;
 
-/// <summary>Learns from a <see cref="PathSurvey"/> how much of a path holds a knot that could be chosen. One for each thread.</summary>
+/// <summary>
+/// Learns from a <see cref="PathSurvey"/> how much of a path holds a knot that could be chosen. One for each thread.
+/// </summary>
 /// <param name="dantzig">Which path.</param>
 /// <param name="rule">One that <see cref="Suits(KnotRule, int)"/>.</param>
 /// <param name="criterion">The rule's.</param>
@@ -17,7 +19,9 @@ internal sealed class KnotSurveyor(bool dantzig, KnotRule rule, Criterion criter
     /// </summary>
     private const double CloseMargin = 5;
 
-    /// <summary>Against λ. The exact path goes this much further, past the survey's error and all knots tied with its last.</summary>
+    /// <summary>
+    /// Against λ. The exact path goes this much further, past the survey's error and all knots tied with its last.
+    /// </summary>
     private const double LambdaMargin = 0.01;
 
     /// <summary>Against λ: how far a precise survey's knot may be from the exact one.</summary>
@@ -74,7 +78,9 @@ internal sealed class KnotSurveyor(bool dantzig, KnotRule rule, Criterion criter
         return far;
     }
 
-    /// <summary>Whether the cost that was given for this knot of the exact path is its own. A tie can have set the two apart.</summary>
+    /// <summary>
+    /// Whether the cost that was given for this knot of the exact path is its own. A tie can have set the two apart.
+    /// </summary>
     public bool Covers(HomotopyPath path) => !isPrecise
         || (survey!.Knots[path.Step] is var knot && knot.Df == path.Df && Math.Abs(knot.Lambda - path.Lambda) <= SameShare * path.Lambda);
 

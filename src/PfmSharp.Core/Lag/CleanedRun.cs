@@ -35,7 +35,8 @@ internal sealed record CleanedRun(WholeFrames Source, int[] Voxels, Removal Remo
             WholeFrames source = SourceOf<T>(input, voxels, settings, loop);
             var table = new ProbeTable(probe, source.Length, input.Tr);
             double[] sampled = input.AsSampled(delays, voxels);
-            return new CleanedRun(source, voxels, Removal.Fit<T>(source.Take(voxels, loop), sampled, table, settings.ZeroMean, settings, loop));
+            Removal removal = Removal.Fit<T>(source.Take(voxels, loop), sampled, table, settings.ZeroMean, settings, loop);
+            return new CleanedRun(source, voxels, removal);
         }
     }
 

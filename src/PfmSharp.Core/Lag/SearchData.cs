@@ -33,7 +33,8 @@ internal sealed record SearchData(SeriesSet Series, double[] GlobalMean, double[
         bool copies = sigma > 0 || input.Confounds.Count > 0;
         var series = copies ? SeriesSet.Blank(voxels.Length, frames.Length) : frames.Take(voxels, loop);
         var globalMean = new double[frames.Length];
-        loop.Run(frames.Length, 1, () => (frames.NewBuffer(frames.VoxelCount), new double[frames.VoxelCount], NewBlur()), (worker, tile) =>
+        int count = frames.VoxelCount;
+        loop.Run(frames.Length, 1, () => (frames.NewBuffer(count), new double[count], NewBlur()), (worker, tile) =>
         {
             (float[] buffer, double[] volume, GaussianBlur? blur) = worker;
             float[] masked = copies ? series.Frames[tile.Start] : [];
@@ -68,7 +69,8 @@ internal sealed record SearchData(SeriesSet Series, double[] GlobalMean, double[
     }
 
     /// <summary>Fills <paramref name="masked"/>, unless it is empty, and gives the frame's weighted sum.</summary>
-    private static double Smooth<T>(ReadOnlySpan<float> frame, GaussianBlur? blur, double[] volume, double[] weights, int[] voxels, float[] masked)
+    private static double Smooth<T>(
+        ReadOnlySpan<float> frame, GaussianBlur? blur, double[] volume, double[] weights, int[] voxels, float[] masked)
         where T : unmanaged, ILanes<T>
     {
         Precision.Widen<T>(frame, volume);

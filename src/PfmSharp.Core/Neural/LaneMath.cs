@@ -7,7 +7,9 @@ namespace PfmSharp.Core.Neural;
 /// <summary>Functions of four lanes. The library's own fuse multiplications where they can, which changes bits.</summary>
 internal static class LaneMath
 {
-    /// <summary>Replaces each x by eˣ to five digits, with x held within ±30: a Padé approximant of e^(x/64), squared six times.</summary>
+    /// <summary>
+    /// Replaces each x by eˣ to five digits, with x held within ±30: a Padé approximant of e^(x/64), squared six times.
+    /// </summary>
     /// <remarks>In two passes, since the processor overlaps few chains as long as the whole.</remarks>
     public static void Exp(Span<Lanes> values)
     {

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using PfmSharp.Core.Signals;
+using PfmSharp.Core.Simd;
 using Lanes = System.Runtime.Intrinsics.Vector256<double>;
 
 namespace PfmSharp.Core.Neural;
@@ -24,14 +25,14 @@ internal sealed unsafe class OnOffChain(ScanLayout layout, Lanes regular)
     // The forward pass keeps, for each scan, the on phases and the chance of turning on after it.
     private const int Stored = Phases + 1;
 
-    private readonly LaneRow forward = new(Stored * layout.LongestRun), scales = new(layout.Scans);
+    private readonly AlignedRow<Lanes> forward = new(Stored * layout.LongestRun), scales = new(layout.Scans);
     private int scaleCount;
 
     /// <summary>To be filled: at each scan, the likelihood of on over that of off.</summary>
-    public LaneRow Ratios { get; } = new(layout.Scans);
+    public AlignedRow<Lanes> Ratios { get; } = new(layout.Scans);
 
     /// <summary>The posterior probability of being on at each scan.</summary>
-    public LaneRow On { get; } = new(layout.Scans);
+    public AlignedRow<Lanes> On { get; } = new(layout.Scans);
 
     /// <summary>The expected number of times that it turns on.</summary>
     public Lanes Onsets { get; private set; }

@@ -54,10 +54,10 @@ internal sealed unsafe class OnOffDeconvolver
     private readonly SpectrumFit linear, gaussian;
     private readonly double resolution;
     private readonly double[] scratch, visibility;
-    private readonly LaneRow data, work, guess, products;
+    private readonly AlignedRow<Lanes> data, work, guess, products;
 
     // r, above the off level.
-    private readonly LaneRow seen;
+    private readonly AlignedRow<Lanes> seen;
     private readonly Lanes firstStep, offScans, onScans;
     private Lanes offLevel, step, variance, errorVariance;
 
@@ -71,13 +71,13 @@ internal sealed unsafe class OnOffDeconvolver
         gaussian = new SpectrumFit(circle, GaussianShapes());
         scratch = new double[circle.Length];
         visibility = circle.Design.Response.Visibility(circle.Design.Layout);
-        data = new LaneRow(circle.BufferLength);
-        work = new LaneRow(circle.BufferLength);
-        guess = new LaneRow(circle.Length);
-        products = new LaneRow(2 * circle.Band.Length);
-        seen = new LaneRow(circle.Design.Scans);
-        Mean = new LaneRow(circle.Design.Scans);
-        Variance = new LaneRow(circle.Design.Scans);
+        data = new AlignedRow<Lanes>(circle.BufferLength);
+        work = new AlignedRow<Lanes>(circle.BufferLength);
+        guess = new AlignedRow<Lanes>(circle.Length);
+        products = new AlignedRow<Lanes>(2 * circle.Band.Length);
+        seen = new AlignedRow<Lanes>(circle.Design.Scans);
+        Mean = new AlignedRow<Lanes>(circle.Design.Scans);
+        Variance = new AlignedRow<Lanes>(circle.Design.Scans);
 
         offScans = OffSeconds / circle.Tr;
         onScans = Vector256.Max(OnSeconds / circle.Tr, Lanes.One);
@@ -91,13 +91,13 @@ internal sealed unsafe class OnOffDeconvolver
     }
 
     /// <summary>The posterior probability of being on at each scan.</summary>
-    public LaneRow On => chain.On;
+    public AlignedRow<Lanes> On => chain.On;
 
     /// <summary>The posterior mean above the off level, in units of <see cref="Scale"/>.</summary>
-    public LaneRow Mean { get; }
+    public AlignedRow<Lanes> Mean { get; }
 
     /// <summary>The posterior variance, likewise.</summary>
-    public LaneRow Variance { get; }
+    public AlignedRow<Lanes> Variance { get; }
 
     /// <summary>The on level above the off level, likewise.</summary>
     public Lanes Step { get; private set; }
@@ -116,7 +116,7 @@ internal sealed unsafe class OnOffDeconvolver
         step = firstStep;
         offLevel = -share * step;
         variance = 2 * share * (Lanes.One - share) * step * step;
-        guess.Span.Clear();
+        guess.Clear();
         linear.Start();
         for (int round = 1; round <= Rounds; round++)
         {
@@ -157,7 +157,7 @@ internal sealed unsafe class OnOffDeconvolver
     // Leaves the transform of the series, at variance 1, in every lane.
     private void Transform(ReadOnlySpan<double> series)
     {
-        data.Span.Clear();
+        data.Clear();
         circle.Spread(series, data.Span, 0, scratch);
         circle.Forward(data.Span);
         double sum = 0;
@@ -221,7 +221,7 @@ internal sealed unsafe class OnOffDeconvolver
     // Leaves the transform of r − m in work.
     private void Correct(Lanes factor)
     {
-        work.Span.Clear();
+        work.Clear();
         Lanes* change = work.Start, product = products.Start, precision = linear.Precision.Start;
         Lanes scale = factor;
         foreach (int slot in circle.Band)

@@ -124,7 +124,8 @@ internal sealed class Signatures
         }
 
         var places = new (int Nearest, int Next)[voxels.Length];
-        loop.Run(voxels.Length, TileSize, () => (One: new int[centres.PaddedCount], Other: new int[centres.PaddedCount]), (products, tile) =>
+        int room = centres.PaddedCount;
+        loop.Run(voxels.Length, TileSize, () => (One: new int[room], Other: new int[room]), (products, tile) =>
         {
             for (int i = tile.Start, last = tile.Start + tile.Count - 1; i <= last; i += 2)
             {

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using PfmSharp.Core.Simd;
 using Lanes = System.Runtime.Intrinsics.Vector256<double>;
 
 namespace PfmSharp.Core.Neural;
@@ -17,16 +18,16 @@ internal sealed unsafe class SpectrumFit(Circle circle, Lanes[] shape)
     /// </summary>
     private const double Misfit = 0.3;
 
-    private readonly LaneRow slowShape =
-        LaneRow.Of(Array.ConvertAll(circle.InBand(circle.Autoregressive(Circle.SlowSeconds)), value => Vector256.Create(value)));
+    private readonly AlignedRow<Lanes> slowShape =
+        new(Array.ConvertAll(circle.InBand(circle.Autoregressive(Circle.SlowSeconds)), value => Vector256.Create(value)));
 
-    private readonly LaneRow activityShape = LaneRow.Of(shape);
+    private readonly AlignedRow<Lanes> activityShape = new(shape);
     private Lanes white, slow;
 
-    public LaneRow Periodogram { get; } = new(circle.Band.Length);
+    public AlignedRow<Lanes> Periodogram { get; } = new(circle.Band.Length);
 
     /// <summary>1/C, as of the last <see cref="Fit"/>.</summary>
-    public LaneRow Precision { get; } = new(circle.Band.Length);
+    public AlignedRow<Lanes> Precision { get; } = new(circle.Band.Length);
 
     /// <summary>The weight of the activity's shape.</summary>
     public Lanes Activity { get; set; }

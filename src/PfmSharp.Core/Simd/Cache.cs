@@ -21,7 +21,10 @@ internal static class Cache
         }
     }
 
-    /// <summary>Asks for a voxel's series some way ahead. The processor follows a few streams, but not one for each of hundreds of frames.</summary>
+    /// <summary>
+    /// Asks for a voxel's series some way ahead. The processor follows a few streams, but not one for each of hundreds of
+    /// frames.
+    /// </summary>
     public static void PrefetchAhead(float[][] frames, int voxel)
     {
         const int perLine = LineBytes / sizeof(float);

@@ -86,7 +86,8 @@ internal sealed class ShortRows
     /// </summary>
     public void Products(short[] row, short[] other, Span<int> products, Span<int> otherProducts)
     {
-        ReadOnlySpan<int> own = MemoryMarshal.Cast<short, int>(row)[..pairCount], others = MemoryMarshal.Cast<short, int>(other)[..pairCount];
+        ReadOnlySpan<int> own = MemoryMarshal.Cast<short, int>(row)[..pairCount];
+        ReadOnlySpan<int> others = MemoryMarshal.Cast<short, int>(other)[..pairCount];
         Span<Vector256<int>> sums = MemoryMarshal.Cast<int, Vector256<int>>(products[..PaddedCount]);
         Span<Vector256<int>> otherSums = MemoryMarshal.Cast<int, Vector256<int>>(otherProducts[..PaddedCount]);
         ref Vector256<short> next = ref Unsafe.As<int, Vector256<short>>(ref MemoryMarshal.GetArrayDataReference(pairs));

@@ -78,7 +78,9 @@ internal sealed class WholeFrames
         ? new WholeFrames(length, VoxelCount, (frame, voxel, values) => read!(start + frame, voxel, values))
         : new WholeFrames(held[start..(start + length)]);
 
-    /// <summary>The series of some voxels, which must not be changed. They are copied only if the frames are not in memory.</summary>
+    /// <summary>
+    /// The series of some voxels, which must not be changed. They are copied only if the frames are not in memory.
+    /// </summary>
     public SeriesSet Take(int[] voxels, VoxelLoop loop)
     {
         if (held is not null)

@@ -13,10 +13,14 @@ internal sealed record InflatedGuess(Inflation Inflation, ReadOnlyMemory<byte> B
     /// <summary>Blocks are seldom longer than this.</summary>
     private const int SearchBytes = 1 << 18;
 
-    /// <summary>From a block's start to the mark. The inflater of the stretch before may have read this far past its own end.</summary>
+    /// <summary>
+    /// From a block's start to the mark. The inflater of the stretch before may have read this far past its own end.
+    /// </summary>
     private const int MarkDistance = 1 << 14;
 
-    /// <summary>Inflates from the first block after the start, to the end or until the buffer is full. Null if it finds no block.</summary>
+    /// <summary>
+    /// Inflates from the first block after the start, to the end or until the buffer is full. Null if it finds no block.
+    /// </summary>
     public static InflatedGuess? Make(string path, long start, long end, byte[] buffer)
     {
         var head = new byte[SearchBytes];

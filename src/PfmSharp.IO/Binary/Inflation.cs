@@ -41,7 +41,9 @@ internal sealed class Inflation : IDisposable
 
     public void Dispose() => inflater.Dispose();
 
-    /// <summary>A block with fixed codes (RFC 1951, 3.2.6) that fills the window, and ends this many bits into its last byte.</summary>
+    /// <summary>
+    /// A block with fixed codes (RFC 1951, 3.2.6) that fills the window, and ends this many bits into its last byte.
+    /// </summary>
     private static byte[] BlockOfZeros(int spareBits)
     {
         const string header = "010", zero = "00110000", repeat258 = "11000101" + "00000", end = "0000000";

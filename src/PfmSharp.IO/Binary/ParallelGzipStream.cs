@@ -158,7 +158,9 @@ internal sealed class ParallelGzipStream : ForwardStream
         misses++;
     }
 
-    /// <summary>Each guess has a thread of its own, since the readers of this stream may be holding all those of the pool.</summary>
+    /// <summary>
+    /// Each guess has a thread of its own, since the readers of this stream may be holding all those of the pool.
+    /// </summary>
     private void GuessAhead()
     {
         for (; ahead.Count < threads && nextStart < file.Length && misses < MostMissesInARow; nextStart += stride)

@@ -62,9 +62,10 @@ internal sealed class VolumeReader : IFrameReader
         {
             return ReadPieces(frames, voxels, workers, visit);
         }
-        catch (Exception error) when (error is InvalidDataException or DatasetException && DataSource.InflatesInParallel(file, offsets[^1], workers))
+        catch (Exception error) when (error is InvalidDataException or DatasetException or OutOfMemoryException
+            && DataSource.InflatesInParallel(file, offsets[^1], workers))
         {
-            // The file may be sound, and only seem to be one member. The library alone is the judge of that.
+            // The file may be sound, and only seem to be one member. One thread tells, and takes less memory.
             return ReadPieces(frames, voxels, workers with { Jobs = 1 }, visit);
         }
     }

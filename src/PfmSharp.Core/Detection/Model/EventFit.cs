@@ -296,7 +296,8 @@ internal sealed class EventFit(Design design)
         }
 
         Rows.Add(residual, 1, Data);
-        Rows.Subtract(residual, solution.AsSpan(Count * functions, Count > 0 ? nuisanceRows.Count : 0), CollectionsMarshal.AsSpan(nuisanceRows));
+        Span<double> nuisance = solution.AsSpan(Count * functions, Count > 0 ? nuisanceRows.Count : 0);
+        Rows.Subtract(residual, nuisance, CollectionsMarshal.AsSpan(nuisanceRows));
 
         hasResidual = true;
         return residual;

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Paths.Survey;
 
@@ -12,7 +13,7 @@ internal sealed unsafe class DantzigSurvey<T> : PathSurvey<T>
     private readonly Tags<T> tags = new(2 * (TiledTableau<T>.MostReach + 1) * Group.Size);
 
     /// <summary>By column of the tableau: its dual, and the side on which its constraint is tight, or 0.</summary>
-    private readonly Entries<T> duals, tightSides;
+    private readonly AlignedRow<T> duals, tightSides;
     private readonly SurveyLabels<T> labels;
     private readonly T dualSlack = T.CreateTruncating(IsPrecise ? 1e-11 : 1e-5);
 

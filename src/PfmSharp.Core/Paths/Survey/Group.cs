@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using PfmSharp.Core.Simd;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace PfmSharp.Core.Paths.Survey;
@@ -19,6 +18,28 @@ internal unsafe struct Group<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private Vector256<T> low, high;
+
+    /// <summary>tile −= u·(scale·w)ᵀ: most of a survey's work.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static void SubtractProduct(T* tile, T* u, T* w, T scale)
+    {
+        if (!Vector256.IsHardwareAccelerated)
+        {
+            SubtractInHalves(tile, u, w, scale);
+            return;
+        }
+
+        Group<T> scaled = default;
+        scaled.Load(w, Vector256.Create(scale));
+        scaled.SubtractFrom(tile, u[0]);
+        scaled.SubtractFrom(tile + 8, u[1]);
+        scaled.SubtractFrom(tile + 16, u[2]);
+        scaled.SubtractFrom(tile + 24, u[3]);
+        scaled.SubtractFrom(tile + 32, u[4]);
+        scaled.SubtractFrom(tile + 40, u[5]);
+        scaled.SubtractFrom(tile + 48, u[6]);
+        scaled.SubtractFrom(tile + 56, u[7]);
+    }
 
     [MethodImpl(AggressiveInlining)]
     public void Load(T* source, Vector256<T> factor)
@@ -57,18 +78,6 @@ internal unsafe struct Group<T>
         }
     }
 
-    /// <summary>target −= weight·this.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public readonly void SubtractFrom(T* target, T weight)
-    {
-        var by = Vector256.Create(weight);
-        (Vector256.Load(target) - (by * low)).Store(target);
-        if (typeof(T) == typeof(double))
-        {
-            (Vector256.Load(target + 4) - (by * high)).Store(target + 4);
-        }
-    }
-
     /// <summary>this −= weight·source.</summary>
     [MethodImpl(AggressiveInlining)]
     public void Subtract(T weight, T* source)
@@ -98,37 +107,34 @@ internal unsafe struct Group<T>
 
         return top.ToScalar();
     }
-}
 
-/// <summary>Values of either precision that start on a cache line and never move.</summary>
-internal readonly unsafe struct Entries<T>(int length)
-    where T : unmanaged
-{
-    private readonly AlignedArray storage = new(checked((int)((((long)length * sizeof(T)) + 7) / sizeof(double))));
-
-    public T* Start
+    /// <summary>The same numbers with 128-bit vectors. The library's imitation of wider ones takes twice as long.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private static void SubtractInHalves(T* tile, T* u, T* w, T scale)
     {
-        [MethodImpl(AggressiveInlining)]
-        get => (T*)storage.Start;
+        int count = Vector128<T>.Count;
+        for (nint column = 0; column < Group.Size; column += 2 * count)
+        {
+            Vector128<T> left = Vector128.Load(w + column) * scale, right = Vector128.Load(w + column + count) * scale;
+            T* line = tile + column;
+            for (nint row = 0; row < Group.Size; row++, line += Group.Size)
+            {
+                var by = Vector128.Create(u[row]);
+                (Vector128.Load(line) - (by * left)).Store(line);
+                (Vector128.Load(line + count) - (by * right)).Store(line + count);
+            }
+        }
     }
 
-    public ref T this[nint index]
+    /// <summary>target −= weight·this.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private readonly void SubtractFrom(T* target, T weight)
     {
-        [MethodImpl(AggressiveInlining)]
-        get => ref Start[index];
+        var by = Vector256.Create(weight);
+        (Vector256.Load(target) - (by * low)).Store(target);
+        if (typeof(T) == typeof(double))
+        {
+            (Vector256.Load(target + 4) - (by * high)).Store(target + 4);
+        }
     }
-
-    public void Clear() => storage.Span.Clear();
-}
-
-/// <summary>A row or column of a tableau. It is 0 outside the groups <see cref="First"/> to <see cref="Last"/>, whatever is stored.</summary>
-internal sealed class ShortVector<T>(int groups)
-    where T : unmanaged
-{
-    public readonly Entries<T> Values = new(groups * Group.Size);
-
-    /// <summary>The largest absolute entry of each group. Eight may be read from any of them on.</summary>
-    public readonly Entries<float> Peaks = new(groups + Group.Size);
-
-    public int First, Last;
 }

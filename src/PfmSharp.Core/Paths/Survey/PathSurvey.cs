@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Paths.Survey;
 
@@ -8,7 +9,7 @@ namespace PfmSharp.Core.Paths.Survey;
 internal readonly record struct SurveyedKnot(double Lambda, double Rss, int Df);
 
 /// <summary>
-/// Visits every knot of a path with a short response, several times as fast as a <see cref="HomotopyPath"/>, to learn each one's RSS
+/// Visits every knot of a path with a short response, about twice as fast as a <see cref="HomotopyPath"/>, to learn each one's RSS
 /// and size. It has none of that one's care for ties and rounding: it checks its last knot against G, and otherwise gives up.
 /// A survey is one thread's scratch space.
 /// </summary>
@@ -35,7 +36,10 @@ internal abstract class PathSurvey
     /// <summary>Takes G, whose half band is at most <see cref="WidestHalfBand"/>, for the series to come.</summary>
     public abstract void Load(IGram gram);
 
-    /// <summary>Goes to the last step or a little further, or to the first knot past the largest df. False if the knots cannot be trusted.</summary>
+    /// <summary>
+    /// Goes to the last step or a little further, or to the first knot past the largest df. False if the knots cannot be
+    /// trusted.
+    /// </summary>
     public abstract bool Follow(ReadOnlySpan<double> correlations, double energy, int largestDf);
 }
 
@@ -62,10 +66,14 @@ internal abstract unsafe class PathSurvey<T> : PathSurvey
     /// <summary>What a pivot must add to a tile. These leave nearly every path within the limits below.</summary>
     private const float PreciseFloor = 2e-10f, RoughFloor = 3e-5f;
 
-    /// <summary>How far r = c − G·x may be off: against the shortest step, which keeps the knots in their order; or against λ.</summary>
+    /// <summary>
+    /// How far r = c − G·x may be off: against the shortest step, which keeps the knots in their order; or against λ.
+    /// </summary>
     private const double OrderShare = 0.1, RoughShare = 0.01;
 
-    /// <summary>How far N·ln RSS may be off. The first is under half of the last digit of a float32 cost in the thousands.</summary>
+    /// <summary>
+    /// How far N·ln RSS may be off. The first is under half of the last digit of a float32 cost in the thousands.
+    /// </summary>
     private const double PreciseCostError = 1e-4, RoughCostError = 1;
 
     /// <summary>Below this the path is near its end, where the RSS is mostly rounding.</summary>
@@ -78,7 +86,7 @@ internal abstract unsafe class PathSurvey<T> : PathSurvey
     private const int FewTies = 2, StepsPerTie = 64;
 
     private readonly TiledGram<T> gram;
-    private readonly Entries<T> products, x, r, trueR;
+    private readonly AlignedRow<T> products, x, r, trueR;
     private readonly SurveyedKnot[] knots;
     private readonly int size, steps;
     private readonly bool isLasso;
@@ -158,7 +166,9 @@ internal abstract unsafe class PathSurvey<T> : PathSurvey
     /// <summary>Changes the basis at the row that has met its bound; false if it cannot.</summary>
     protected abstract bool Pivot(int row);
 
-    /// <summary>As λ falls, x moves along d and the RSS falls at the rate 2·rᵀd. This is λ·<see cref="NormSlope"/> − rᵀd.</summary>
+    /// <summary>
+    /// As λ falls, x moves along d and the RSS falls at the rate 2·rᵀd. This is λ·<see cref="NormSlope"/> − rᵀd.
+    /// </summary>
     protected virtual double SlackRate(T lambda) => 0;
 
     /// <summary>Writes x and r by column.</summary>
@@ -186,7 +196,9 @@ internal abstract unsafe class PathSurvey<T> : PathSurvey
         return scale;
     }
 
-    /// <summary>Whether r = c − G·x and the RSS hold. An error that enters them stays there, so this vouches for all the knots.</summary>
+    /// <summary>
+    /// Whether r = c − G·x and the RSS hold. An error that enters them stays there, so this vouches for all the knots.
+    /// </summary>
     private bool Holds(double lambda, double shortest, double rss, double energy)
     {
         WriteSolution(T.CreateTruncating(lambda), x.Start, r.Start);

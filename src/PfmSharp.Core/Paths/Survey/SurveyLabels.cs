@@ -14,7 +14,9 @@ internal sealed unsafe class SurveyLabels<T>(int size, SurveyRows<T> rows)
     private readonly PinnedArray<int> ofRow = new(size), ofColumn = new(size);
     private readonly PinnedArray<State> states = new(size);
 
-    /// <summary>From entry 1 on. Entry 0 takes the writes for columns that are not listed, which saves unpredictable branches.</summary>
+    /// <summary>
+    /// From entry 1 on. Entry 0 takes the writes for columns that are not listed, which saves unpredictable branches.
+    /// </summary>
     private readonly PinnedArray<SlackColumn> slack = new(size + 2);
     private nint count;
 
@@ -95,7 +97,9 @@ internal sealed unsafe class SurveyLabels<T>(int size, SurveyRows<T> rows)
         state->Place = (int)(count & -isSlack);
     }
 
-    /// <summary>One column of G. A variable that is not basic has the empty row. The pairs of fields are indexed as arrays.</summary>
+    /// <summary>
+    /// One column of G. A variable that is not basic has the empty row. The pairs of fields are indexed as arrays.
+    /// </summary>
     private struct State
     {
         public int CorrelationRow, CoefficientRow;

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Paths.Survey;
 
@@ -8,18 +9,18 @@ namespace PfmSharp.Core.Paths.Survey;
 internal sealed unsafe class SurveyRows<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    public readonly Entries<T> Intercepts, Slopes;
+    public readonly AlignedRow<T> Intercepts, Slopes;
 
     /// <summary>The sign of the coefficient that a row holds, or 0 if it holds a correlation.</summary>
-    public readonly Entries<T> Signs;
+    public readonly AlignedRow<T> Signs;
 
     /// <summary>The rows whose highest knot is kept together.</summary>
     private const int BlockShift = 6, BlockSize = 1 << BlockShift;
 
-    private readonly Entries<T> knots;
+    private readonly AlignedRow<T> knots;
 
     /// <summary>The highest knot of each block, with its row in the last bits.</summary>
-    private readonly Entries<double> tops;
+    private readonly AlignedRow<double> tops;
     private readonly Tags<T> tags = new(BlockSize);
     private readonly ShortVector<T> nothing;
     private readonly int groups, blocks;
@@ -32,7 +33,7 @@ internal sealed unsafe class SurveyRows<T>
         int rows = blocks * BlockSize;
         (Intercepts, Slopes, Signs, knots) = (new(rows + 1), new(rows + 1), new(rows), new(rows));
         Empty = rows;
-        tops = new Entries<double>(blocks);
+        tops = new AlignedRow<double>(blocks);
         nothing = new ShortVector<T>(groups);
         rowBits = BitOperations.RoundUpToPowerOf2((uint)rows) - 1;
     }
@@ -58,7 +59,9 @@ internal sealed unsafe class SurveyRows<T>
         Move(nothing, T.Zero, T.Zero);
     }
 
-    /// <summary>Subtracts multiples of the column from the intercepts and slopes, and finds the <see cref="Next"/> knot.</summary>
+    /// <summary>
+    /// Subtracts multiples of the column from the intercepts and slopes, and finds the <see cref="Next"/> knot.
+    /// </summary>
     /// <remarks>
     /// A correlation meets the bound on its intercept's side b at λ = intercept / (slope + b). A coefficient reaches 0 at
     /// intercept / slope, unless its intercept has its own sign.

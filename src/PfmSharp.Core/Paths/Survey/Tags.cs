@@ -1,15 +1,18 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using PfmSharp.Core.Simd;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace PfmSharp.Core.Paths.Survey;
 
-/// <summary>As <see cref="IndexTags"/>, for either precision, and for the few places that a float has bits to spare for.</summary>
+/// <summary>
+/// As <see cref="IndexTags"/>, for either precision, and for the few places that a float has bits to spare for.
+/// </summary>
 internal readonly unsafe struct Tags<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    public readonly Entries<T> OfPlace;
+    public readonly AlignedRow<T> OfPlace;
 
     private readonly int bits;
 
@@ -17,7 +20,7 @@ internal readonly unsafe struct Tags<T>
     public Tags(int places)
     {
         bits = places - 1;
-        OfPlace = new Entries<T>(places);
+        OfPlace = new AlignedRow<T>(places);
         for (int place = 0; place < places; place++)
         {
             OfPlace[place] = FromBits(bits - place);
@@ -32,7 +35,8 @@ internal readonly unsafe struct Tags<T>
     }
 
     [MethodImpl(AggressiveInlining)]
-    public int PlaceIn(T tagged) => ~(typeof(T) == typeof(double) ? (int)Unsafe.BitCast<T, long>(tagged) : Unsafe.BitCast<T, int>(tagged)) & bits;
+    public int PlaceIn(T tagged) =>
+        ~(typeof(T) == typeof(double) ? (int)Unsafe.BitCast<T, long>(tagged) : Unsafe.BitCast<T, int>(tagged)) & bits;
 
     [MethodImpl(AggressiveInlining)]
     private static T FromBits(int value) => typeof(T) == typeof(double) ? Unsafe.BitCast<long, T>(value) : Unsafe.BitCast<int, T>(value);

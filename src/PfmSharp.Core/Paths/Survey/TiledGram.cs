@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.Intrinsics;
+using PfmSharp.Core.Simd;
 
 namespace PfmSharp.Core.Paths.Survey;
 
@@ -11,7 +12,7 @@ internal sealed unsafe class TiledGram<T>(int size)
     private const int MostReach = 2;
 
     private readonly int groups = Group.CountFor(size);
-    private readonly Entries<T> store = new(Group.CountFor(size) * ((2 * MostReach) + 1) * Group.Area);
+    private readonly AlignedRow<T> store = new(Group.CountFor(size) * ((2 * MostReach) + 1) * Group.Area);
 
     /// <summary>The tiles on each side of the diagonal that are not 0.</summary>
     public int Reach { get; private set; }

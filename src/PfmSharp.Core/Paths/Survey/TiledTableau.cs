@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using PfmSharp.Core.Simd;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace PfmSharp.Core.Paths.Survey;
@@ -19,16 +20,23 @@ internal sealed unsafe class TiledTableau<T>(int groups, bool symmetric, float f
     /// <summary>Tiles on each side of the diagonal. A row's groups then fit the bits of an integer.</summary>
     public const int MostReach = 15;
 
-    /// <summary>In tiles, from one row of them to the next. It is odd, so that the tiles of a column do not share a cache set.</summary>
+    /// <summary>
+    /// In tiles, from one row of them to the next. It is odd, so that the tiles of a column do not share a cache set.
+    /// </summary>
     private const int Stride = (2 * MostReach) + 1;
 
-    /// <summary>Among eight by eight tiles, a bit for each: those of the first column, and those on and above the diagonal.</summary>
+    /// <summary>
+    /// Among eight by eight tiles, a bit for each: those of the first column, and those on and above the diagonal.
+    /// </summary>
     private const ulong FirstColumn = 0x0101010101010101, UpperTriangle = 0x80C0E0F0F8FCFEFF;
 
-    private readonly Entries<T> store = new(checked(groups * (Stride + 1) * Group.Area));
+    private readonly AlignedRow<T> store = new(checked(groups * (Stride + 1) * Group.Area));
 
-    /// <summary>For each row of tiles, and each column, a bit for those that may not be 0. The diagonal has bit <see cref="MostReach"/>.</summary>
-    private readonly Entries<uint> usedInRow = new(groups), usedInColumn = new(groups);
+    /// <summary>
+    /// For each row of tiles, and each column, a bit for those that may not be 0. The diagonal has bit
+    /// <see cref="MostReach"/>.
+    /// </summary>
+    private readonly AlignedRow<uint> usedInRow = new(groups), usedInColumn = new(groups);
 
     public ref T this[int row, int column]
     {
@@ -142,7 +150,9 @@ internal sealed unsafe class TiledTableau<T>(int groups, bool symmetric, float f
         }
     }
 
-    /// <summary>Narrows a vector to the groups from the first to the last whose bit is set, counting from <paramref name="origin"/>.</summary>
+    /// <summary>
+    /// Narrows a vector to the groups from the first to the last whose bit is set, counting from <paramref name="origin"/>.
+    /// </summary>
     [MethodImpl(AggressiveInlining)]
     private static void Trim(ShortVector<T> vector, int origin, uint kept)
     {
@@ -158,8 +168,6 @@ internal sealed unsafe class TiledTableau<T>(int groups, bool symmetric, float f
     private void SubtractTiles(ulong changed, int top, int left, T* u, T* w, T scale)
     {
         T* corner = Tile(top, left);
-        var factor = Vector256.Create(scale);
-        Group<T> part = default;
         uint* inRow = usedInRow.Start + top, inColumn = usedInColumn.Start + left;
         int rightwards = MostReach + left - top;
         for (; changed != 0; changed &= changed - 1)
@@ -169,19 +177,13 @@ internal sealed unsafe class TiledTableau<T>(int groups, bool symmetric, float f
             int diagonal = rightwards + (int)(column - row);
             inRow[row] |= 1u << diagonal;
             inColumn[column] |= (1u << (2 * MostReach)) >> diagonal;
-            part.Load(w + (column * Group.Size), factor);
-            part.SubtractFrom(tile, weights[0]);
-            part.SubtractFrom(tile + 8, weights[1]);
-            part.SubtractFrom(tile + 16, weights[2]);
-            part.SubtractFrom(tile + 24, weights[3]);
-            part.SubtractFrom(tile + 32, weights[4]);
-            part.SubtractFrom(tile + 40, weights[5]);
-            part.SubtractFrom(tile + 48, weights[6]);
-            part.SubtractFrom(tile + 56, weights[7]);
+            Group<T>.SubtractProduct(tile, weights, w + (column * Group.Size), scale);
         }
     }
 
-    /// <summary>Moves a row from a group on into the result. Gives a bit for each group above the floor, counting from the origin.</summary>
+    /// <summary>
+    /// Moves a row from a group on into the result. Gives a bit for each group above the floor, counting from the origin.
+    /// </summary>
     [MethodImpl(AggressiveInlining)]
     private uint TakeAcross(int index, int first, int last, int origin, Vector256<T> factor, ShortVector<T> result)
     {
@@ -230,7 +232,7 @@ internal sealed unsafe class TiledTableau<T>(int groups, bool symmetric, float f
     private Span<T> Tiles(int row, int first, int last) => new(Tile(row, first), (last - first + 1) * Group.Area);
 
     [MethodImpl(AggressiveInlining)]
-    private static (int First, int Last) Extent(in Entries<uint> used, int group)
+    private static (int First, int Last) Extent(in AlignedRow<uint> used, int group)
     {
         uint bits = used[group] | (1u << MostReach);
         return (group - MostReach + BitOperations.TrailingZeroCount(bits), group - MostReach + BitOperations.Log2(bits));
