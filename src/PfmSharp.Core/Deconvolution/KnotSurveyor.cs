@@ -17,7 +17,7 @@ internal sealed class KnotSurveyor(bool dantzig, KnotRule rule, Criterion criter
     /// In units of ln N. A knot that seems this near to the least cost is left to the exact path. A rough survey can take two knots
     /// in the wrong order or resolve a tie otherwise, which moves a cost by one or two units.
     /// </summary>
-    private const double CloseMargin = 5;
+    private const double CloseMargin = 4;
 
     /// <summary>
     /// Against λ. The exact path goes this much further, past the survey's error and all knots tied with its last.

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace PfmSharp.Core.Paths;
 
@@ -8,7 +9,8 @@ internal sealed class ColumnSet(int capacity)
 {
     private const int WordBits = 32;
 
-    private readonly uint[] words = new uint[(capacity + WordBits - 1) / WordBits];
+    /// <summary>Padded to whole vectors.</summary>
+    private readonly uint[] words = new uint[(capacity + 255) / 256 * Vector256<uint>.Count];
 
     public int Count { get; private set; }
 
@@ -34,9 +36,14 @@ internal sealed class ColumnSet(int capacity)
     }
 
     /// <summary>Becomes a copy of a set of the same capacity.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void CopyFrom(ColumnSet other)
     {
-        other.words.AsSpan().CopyTo(words);
+        for (int word = 0; word < words.Length; word += Vector256<uint>.Count)
+        {
+            Vector256.LoadUnsafe(ref other.words[word]).StoreUnsafe(ref words[word]);
+        }
+
         Count = other.Count;
     }
 

@@ -64,7 +64,7 @@ internal abstract unsafe class PathSurvey<T> : PathSurvey
     protected const double TieShare = 2e-5;
 
     /// <summary>What a pivot must add to a tile. These leave nearly every path within the limits below.</summary>
-    private const float PreciseFloor = 2e-10f, RoughFloor = 3e-5f;
+    private const float PreciseFloor = 2e-10f, RoughFloor = 5e-5f;
 
     /// <summary>
     /// How far r = c − G·x may be off: against the shortest step, which keeps the knots in their order; or against λ.
@@ -130,9 +130,7 @@ internal abstract unsafe class PathSurvey<T> : PathSurvey
                 return false;
             }
 
-            int row = Rows.Next;
-            T intercept = Rows.Intercepts[row], isCoefficient = T.Abs(Rows.Signs[row]);
-            double next = double.CreateTruncating(intercept / (Rows.Slopes[row] + WithSignOf(intercept, T.One - isCoefficient)));
+            double next = Rows.NextLambda;
             if (!(next > LeastLambda && next < lambda * (1 + RoughShare)))
             {
                 return false;
@@ -145,7 +143,8 @@ internal abstract unsafe class PathSurvey<T> : PathSurvey
             lambda = next;
 
             // The LASSO still counts a coefficient at the knot where it leaves.
-            knots[count] = new SurveyedKnot(lambda * scale, rss * squaredScale, isLasso ? Active : Active - ToInteger(isCoefficient));
+            int df = isLasso ? Active : Active - (ToInteger(Rows.Signs[Rows.Next]) & 1);
+            knots[count] = new SurveyedKnot(lambda * scale, rss * squaredScale, df);
         }
 
         return Holds(lambda, shortest, rss, energy / squaredScale);

@@ -44,6 +44,9 @@ internal sealed unsafe class SurveyRows<T>
     /// <summary>The first row to meet its bound, the lowest of equals.</summary>
     public int Next { get; private set; }
 
+    /// <summary>The λ at which it does, but for the last bits. It is about 0 if no row ever does.</summary>
+    public double NextLambda { get; private set; }
+
     /// <summary>Makes every row a correlation, with x = 0.</summary>
     public void Reset(T* correlations)
     {
@@ -101,6 +104,7 @@ internal sealed unsafe class SurveyRows<T>
         }
 
         Next = top > 0 ? (int)(~BitConverter.DoubleToInt64Bits(top) & rowBits) : 0;
+        NextLambda = top;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

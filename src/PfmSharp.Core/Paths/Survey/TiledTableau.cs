@@ -131,9 +131,13 @@ internal sealed unsafe class TiledTableau<T>(int groups, bool symmetric, float f
         var peaks = Vector256.Load(across);
         var bar = Vector256.Create(least);
         ulong bits = 0;
-        for (nint row = Group.Size - 1; row >= 0; row--)
+        for (int shift = 0; shift < Group.Area; shift += 32, down += 4)
         {
-            bits = (bits << Group.Size) | Vector256.GreaterThan(peaks * down[row], bar).ExtractMostSignificantBits();
+            uint first = Vector256.GreaterThan(peaks * down[0], bar).ExtractMostSignificantBits();
+            uint second = Vector256.GreaterThan(peaks * down[1], bar).ExtractMostSignificantBits();
+            uint third = Vector256.GreaterThan(peaks * down[2], bar).ExtractMostSignificantBits();
+            uint fourth = Vector256.GreaterThan(peaks * down[3], bar).ExtractMostSignificantBits();
+            bits |= (ulong)(first | (second << 8) | (third << 16) | (fourth << 24)) << shift;
         }
 
         return bits;
