@@ -86,7 +86,6 @@ internal sealed unsafe class TiledTableau<T>(int groups, bool symmetric, float f
         (int first, int last) = Extent(usedInColumn, index >> Group.Shift);
         this[pivotRow, index] = T.NegativeOne;
         Trim(result, first, TakeDown(index, first, last, Vector256<T>.One, result));
-        ClearColumn(index, result.First, result.Last);
     }
 
     /// <summary>Reads a column of a symmetric tableau, times a sign, and erases it and its row.</summary>
@@ -96,8 +95,8 @@ internal sealed unsafe class TiledTableau<T>(int groups, bool symmetric, float f
         int home = index >> Group.Shift, first = Extent(usedInColumn, home).First, last = Extent(usedInRow, home).Last;
         var factor = Vector256.Create(sign);
         uint kept = TakeAcross(index, home, last, first, factor, result) | TakeDown(index, first, home - 1, factor, result);
+        ClearColumn(Tile(home, home) + (index & (Group.Size - 1)));
         Trim(result, first, kept | (1u << (home - first)));
-        ClearColumn(index, result.First, home);
     }
 
     /// <summary>B −= scale·u·wᵀ. False if that could reach beyond the tiles.</summary>
@@ -144,14 +143,10 @@ internal sealed unsafe class TiledTableau<T>(int groups, bool symmetric, float f
     }
 
     [MethodImpl(AggressiveInlining)]
-    private void ClearColumn(int index, int first, int last)
+    private static void ClearColumn(T* top)
     {
-        T* top = Tile(first, index >> Group.Shift) + (index & (Group.Size - 1));
-        for (int group = first; group <= last; group++, top += Stride * Group.Area)
-        {
-            top[0] = top[8] = top[16] = top[24] = default;
-            top[32] = top[40] = top[48] = top[56] = default;
-        }
+        top[0] = top[8] = top[16] = top[24] = default;
+        top[32] = top[40] = top[48] = top[56] = default;
     }
 
     /// <summary>
@@ -219,6 +214,7 @@ internal sealed unsafe class TiledTableau<T>(int groups, bool symmetric, float f
         for (nint group = first; group <= last; group++, source += Stride * Group.Area)
         {
             part.LoadColumn(source, factor);
+            ClearColumn(source);
             part.Store(values + (group * Group.Size));
             kept |= IsKept(peaks[group] = part.Peak(), floorBits) << ((int)group - first);
         }
