@@ -37,6 +37,9 @@ internal sealed class KnotSurveyor(bool dantzig, KnotRule rule, Criterion criter
     private const int Stake = 32, DebtLimit = 8 * Stake;
 
     private readonly bool isPrecise = costs.Length > 0;
+
+    /// <summary>With two knots in the wrong order, a rough survey may pass the largest df where the exact path does not.</summary>
+    private readonly int largestDf = rule.MaxDf + (costs.Length > 0 ? 0 : 1);
     private PathSurvey? survey;
     private (GramColumns Gram, int Version) loaded;
     private bool isNarrow;
@@ -73,7 +76,7 @@ internal sealed class KnotSurveyor(bool dantzig, KnotRule rule, Criterion criter
             return null;
         }
 
-        double? far = survey!.Follow(correlations, energy, isPrecise ? columns : rule.MaxDf) ? Review(survey.Knots, energy) : null;
+        double? far = survey!.Follow(correlations, energy, isPrecise ? columns : largestDf) ? Review(survey.Knots, energy) : null;
         debt = isPrecise ? 0 : Math.Max(0, debt + (far > 0 ? -Stake : Stake));
         return far;
     }
@@ -95,7 +98,7 @@ internal sealed class KnotSurveyor(bool dantzig, KnotRule rule, Criterion criter
         int candidates = 0, far = 0;
         foreach (SurveyedKnot knot in knots)
         {
-            if (knot.Df > rule.MaxDf)
+            if (knot.Df > Math.Min(largestDf, columns))
             {
                 break;
             }

@@ -101,6 +101,18 @@ public sealed class SurveyTests
         Assert.InRange(apart, 0, dantzig ? 1 : 0);
     }
 
+    [Fact]
+    public void A_cost_that_plunges_in_the_last_two_steps_is_seen_though_the_survey_took_two_more()
+    {
+        var problem = PathProblem.Draw("drifting", seed: 400_472);
+        var scans = problem.Series.Length;
+        var rule = new KnotRule(scans, scans - 2) { Criterion = CriterionKind.Ebic };
+        var chooser = new KnotChooser(problem.NewPath(dantzig: false), rule, scans, problem.Columns, keepsCosts: false);
+
+        Assert.True(chooser.TryChooseBySurvey(problem.Gram(), problem.Correlations, problem.Energy));
+        Assert.Equal(scans, chooser.Step);
+    }
+
     [Theory]
     [InlineData(false)]
     [InlineData(true)]

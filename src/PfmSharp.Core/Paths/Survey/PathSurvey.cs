@@ -101,7 +101,7 @@ internal abstract unsafe class PathSurvey<T> : PathSurvey
         Column = new ShortVector<T>(groups);
         gram = new TiledGram<T>(size);
         (products, x, r, trueR) = (new(padded), new(padded), new(padded), new(padded));
-        knots = new SurveyedKnot[steps + 1 + (2 * MostTies)];
+        knots = new SurveyedKnot[steps + 1 + (2 * (MostTies + TiledGram<T>.MostReach))];
     }
 
     public override ReadOnlySpan<SurveyedKnot> Knots => knots.AsSpan(0, count);
@@ -122,8 +122,9 @@ internal abstract unsafe class PathSurvey<T> : PathSurvey
         double lambda = 1, shortest = 1, rss = energy / squaredScale;
         knots[0] = new SurveyedKnot(scale, energy, 0);
 
-        // At a tie the exact path may take two steps fewer, and so get further.
-        for (count = 1; count <= steps + (2 * Ties) && knots[count - 1].Df <= largestDf; count++)
+        // A tie or an error, which a wider G makes likelier, can add two steps that the exact path lacks. That one then gets further.
+        int allowed = steps + (IsPrecise ? 0 : 2 * gram.Reach);
+        for (count = 1; count <= allowed + (2 * Ties) && knots[count - 1].Df <= largestDf; count++)
         {
             if (Ties > MostTies || !Pivot(Rows.Next))
             {

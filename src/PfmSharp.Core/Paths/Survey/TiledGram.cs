@@ -9,7 +9,7 @@ internal sealed unsafe class TiledGram<T>(int size)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     /// <summary>Holds <see cref="PathSurvey.WidestHalfBand"/>.</summary>
-    private const int MostReach = 2;
+    public const int MostReach = 2;
 
     private readonly int groups = Group.CountFor(size);
     private readonly AlignedRow<T> store = new(Group.CountFor(size) * ((2 * MostReach) + 1) * Group.Area);
