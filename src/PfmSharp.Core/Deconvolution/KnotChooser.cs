@@ -54,7 +54,7 @@ internal sealed class KnotChooser(HomotopyPath path, KnotRule rule, int scans, i
     /// </summary>
     public bool TryChooseBySurvey(GramColumns gram, ReadOnlySpan<double> correlations, double energy)
     {
-        if (criterion is null || !KnotSurveyor.Suits(rule, scans))
+        if (criterion is null || !KnotSurveyor.Suits(rule, scans) || (costs.Length > 0 && path is LassoPath))
         {
             return false;
         }

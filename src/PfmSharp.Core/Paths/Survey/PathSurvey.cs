@@ -29,8 +29,8 @@ internal abstract class PathSurvey
     {
         (true, true) => new DantzigSurvey<double>(size, steps),
         (true, false) => new DantzigSurvey<float>(size, steps),
-        (false, true) => new LassoSurvey<double>(size, steps),
-        (false, false) => new LassoSurvey<float>(size, steps),
+        (false, false) => new LassoSurvey(size, steps),
+        (false, true) => throw new ArgumentException("The LASSO has no precise survey.", nameof(precise)),
     };
 
     /// <summary>Takes G, whose half band is at most <see cref="WidestHalfBand"/>, for the series to come.</summary>
