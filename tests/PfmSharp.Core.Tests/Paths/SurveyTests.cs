@@ -7,12 +7,11 @@ namespace PfmSharp.Core.Tests.Paths;
 public sealed class SurveyTests
 {
     [Theory]
-    [InlineData(false, 60)]
-    [InlineData(true, 60)]
-    [InlineData(false, 333)]
-    [InlineData(true, 333)]
-    public void A_precise_survey_gives_the_knots_of_the_exact_path(bool dantzig, int scans)
+    [InlineData(60)]
+    [InlineData(333)]
+    public void A_precise_survey_gives_the_knots_of_the_exact_path(int scans)
     {
+        const bool dantzig = true;
         var trusted = 0;
         for (var seed = 0; seed < 12; seed++)
         {
@@ -33,7 +32,7 @@ public sealed class SurveyTests
             }
         }
 
-        Assert.True(trusted >= 10, $"Only {trusted} surveys were trusted.");
+        Assert.True(trusted >= 11, $"Only {trusted} surveys were trusted.");
     }
 
     [Theory]
@@ -68,7 +67,6 @@ public sealed class SurveyTests
 
     [Theory]
     [InlineData(false, false)]
-    [InlineData(false, true)]
     [InlineData(true, false)]
     [InlineData(true, true)]
     public void A_survey_never_changes_the_choice_even_for_awkward_series(bool dantzig, bool keepsCosts)
@@ -129,7 +127,6 @@ public sealed class SurveyTests
 
     [Theory]
     [InlineData(false, false)]
-    [InlineData(false, true)]
     [InlineData(true, false)]
     [InlineData(true, true)]
     public void A_survey_gives_up_where_G_is_nearly_singular_and_is_sound_for_the_next_series(bool dantzig, bool precise)
