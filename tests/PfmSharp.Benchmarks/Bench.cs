@@ -80,6 +80,21 @@ internal sealed class Bench : IDisposable
         return results[results.Count / 2];
     }
 
+    /// <summary>The median pair of times of a command, ours and the earlier build's, and the most memory that each took.</summary>
+    public ((double Ours, double Old) Seconds, (double Ours, double Old) Megabytes) AgainstRelease(string words)
+    {
+        (double Ours, double Old) peaks = (0, 0);
+        double Run(string program, ref double peak)
+        {
+            var (seconds, megabytes, _) = (Pfm(words) with { Program = program }).Run(watchMemory: true);
+            peak = Math.Max(peak, megabytes);
+            return seconds;
+        }
+
+        var times = Pair(() => Run(pfm, ref peaks.Ours), () => Run(Release, ref peaks.Old));
+        return (times, peaks);
+    }
+
     /// <summary>Prints a row for two times, whose ratio should be at most the limit.</summary>
     public void Compare(string work, Func<double> ours, Func<double> other, double limit, int? pairs = null)
     {

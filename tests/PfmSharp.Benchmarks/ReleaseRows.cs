@@ -39,16 +39,9 @@ internal static class ReleaseRows
         ];
         foreach (var (work, words, limit) in rows)
         {
-            var peaks = new Dictionary<bool, double>();
-            double Run(bool isOld)
-            {
-                var job = bench.Pfm($"{words} -jobs 1");
-                (var seconds, peaks[isOld], _) = (isOld ? job with { Program = bench.Release } : job).Run(watchMemory: true);
-                return seconds;
-            }
-
-            bench.Compare($"{work}, against the earlier build", () => Run(isOld: false), () => Run(isOld: true), limit);
-            Bench.Row($"{work}: peak memory", $"{peaks[false]:0} MB", $"{peaks[true]:0} MB", peaks[false] / peaks[true], "");
+            var ((ours, old), peaks) = bench.AgainstRelease($"{words} -jobs 1");
+            Bench.Row($"{work}, against the earlier build", Bench.Time(ours), Bench.Time(old), ours / old, Bench.AtMost(ours / old, limit));
+            Bench.Row($"{work}: peak memory", $"{peaks.Ours:0} MB", $"{peaks.Old:0} MB", peaks.Ours / peaks.Old, "");
         }
     }
 

@@ -21,18 +21,9 @@ internal static class WholeJobRows
         ];
         foreach (var (work, words, target) in rows)
         {
-            var peaks = new Dictionary<bool, double>();
-            double Run(bool isOld)
-            {
-                var job = bench.Pfm($"{words} -jobs 2");
-                (var seconds, var peak, _) = (isOld ? job with { Program = bench.Release } : job).Run(watchMemory: true);
-                peaks[isOld] = Math.Max(peaks.GetValueOrDefault(isOld), peak);
-                return seconds;
-            }
-
-            var (ours, old) = bench.Pair(() => Run(isOld: false), () => Run(isOld: true));
+            var ((ours, old), peaks) = bench.AgainstRelease($"{words} -jobs 2");
             Bench.Row($"{work}: speed", Bench.Time(ours), Bench.Time(old), old / ours, Bench.AtLeast(old / ours, target));
-            Bench.Row($"{work}: peak memory", $"{peaks[false]:0} MB", $"{peaks[true]:0} MB", peaks[false] / peaks[true], "");
+            Bench.Row($"{work}: peak memory", $"{peaks.Ours:0} MB", $"{peaks.Old:0} MB", peaks.Ours / peaks.Old, "");
         }
     }
 }
