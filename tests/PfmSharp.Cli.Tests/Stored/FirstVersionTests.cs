@@ -1,5 +1,3 @@
-using System.Formats.Tar;
-using System.IO.Compression;
 using PfmSharp.Cli.Tests.Datasets;
 using PfmSharp.Cli.Tests.Report;
 
@@ -13,13 +11,7 @@ public sealed class FirstVersionTests : IDisposable
 
     private static readonly string[] Commands = ["detect", "pfm", "lag --searchrange -8 8 --numnull 0 --outputlevel min"];
 
-    private readonly TempFolder folder = new();
-
-    public FirstVersionTests()
-    {
-        using var archive = new GZipStream(File.OpenRead(Repository.Data("results-1.0.0.tar.gz")), CompressionMode.Decompress);
-        TarFile.ExtractToDirectory(archive, folder.Path, overwriteFiles: false);
-    }
+    private readonly TempFolder folder = StoredResults.Of("1.0.0");
 
     public void Dispose() => folder.Dispose();
 

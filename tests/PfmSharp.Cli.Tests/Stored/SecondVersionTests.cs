@@ -1,5 +1,3 @@
-using System.Formats.Tar;
-using System.IO.Compression;
 using PfmSharp.Cli.Tests.Datasets;
 using PfmSharp.Cli.Tests.Report;
 
@@ -8,13 +6,7 @@ namespace PfmSharp.Cli.Tests.Stored;
 /// <summary>What version 1.1.0 wrote must always open.</summary>
 public sealed class SecondVersionTests : IDisposable
 {
-    private readonly TempFolder folder = new();
-
-    public SecondVersionTests()
-    {
-        using var archive = new GZipStream(File.OpenRead(Repository.Data("results-1.1.0.tar.gz")), CompressionMode.Decompress);
-        TarFile.ExtractToDirectory(archive, folder.Path, overwriteFiles: false);
-    }
+    private readonly TempFolder folder = StoredResults.Of("1.1.0");
 
     public void Dispose() => folder.Dispose();
 
